@@ -1,0 +1,1 @@
+//! The case file format of shardiff, and the store of findings.

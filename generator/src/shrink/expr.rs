@@ -1,0 +1,131 @@
+//! Edits of one expression.
+
+use shardiff_model::sql::{BinaryOp, Body, Child, ChildMut, Comparison, Expr, Item, Quantifier, Query, same_name};
+use shardiff_model::{Dataset, Value};
+
+use super::Draft;
+
+pub(super) fn expressions(query: &Query) -> Vec<&Expr> {
+    let mut found = Vec::new();
+    Child::Query(query).descend(&mut |part| found.extend(if let Child::Expr(expr) = part { Some(expr) } else { None }));
+    found
+}
+
+pub(super) fn each_mut(query: &mut Query, visit: &mut dyn FnMut(&mut Expr)) {
+    ChildMut::Query(query).descend(&mut |part| {
+        if let ChildMut::Expr(expr) = part {
+            visit(expr);
+        }
+    });
+}
+
+pub(super) fn replaced(query: &Query, place: usize, replacement: Expr) -> Query {
+    let (mut copy, mut replacement, mut seen) = (query.clone(), Some(replacement), 0);
+    each_mut(&mut copy, &mut |expr| {
+        if seen == place && let Some(replacement) = replacement.take() {
+            *expr = replacement;
+        }
+        seen += 1;
+    });
+    copy
+}
+
+/// The first few values that columns of this name hold.
+pub(super) fn values_of(dataset: &Dataset, name: &str) -> Vec<Value> {
+    let mut values = Vec::new();
+    for (table, rows) in dataset.schema.tables.iter().zip(&dataset.rows) {
+        for position in table.columns.iter().position(|column| same_name(&column.name, name)).into_iter() {
+            for row in rows {
+                if values.len() < 4 && !values.contains(&row[position]) {
+                    values.push(row[position].clone());
+                }
+            }
+        }
+    }
+    values
+}
+
+pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
+    let query = draft.query.as_ref()?;
+    let expr = *expressions(query).get(place)?;
+    let mut options: Vec<Expr> = [Value::Int(0), Value::Int(1), Value::Null].map(Expr::Literal).into();
+    expr.children(&mut |child| match child {
+        Child::Expr(operand) => options.push(operand.clone()),
+        Child::Query(inner) => {
+            if let Body::Select(select) = &inner.body {
+                let items = select.items.iter().filter_map(|item| if let Item::Expr { expr, .. } = item { Some(expr) } else { None });
+                options.extend(items.chain(&select.filter).cloned());
+            }
+            options.extend([Expr::Subquery(Box::new(inner.clone())), Expr::Exists(Box::new(inner.clone()))]);
+        }
+    });
+    options.extend(variations(expr, &draft.database.dataset));
+    // A whole subexpression can often give way to a column that the query reads elsewhere.
+    let mut columns: Vec<&Expr> = Vec::new();
+    for column in expressions(query).into_iter().filter(|other| matches!(other, Expr::Column { .. })) {
+        if columns.len() < 4 && !columns.contains(&column) {
+            columns.push(column);
+        }
+    }
+    options.extend(columns.into_iter().cloned());
+    Some(options.into_iter().map(|option| draft.with_query(replaced(query, place, option))).collect())
+}
+
+fn without_each<T: Clone>(items: &[T], least: usize) -> impl Iterator<Item = Vec<T>> {
+    (0..items.len()).filter(move |_| items.len() > least).map(|gone| [&items[..gone], &items[gone + 1..]].concat())
+}
+
+/// The same kind of expression, with less in it.
+fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
+    match expr.clone() {
+        Expr::Column { name, .. } => values_of(dataset, &name).into_iter().chain([Value::Int(2)]).map(Expr::Literal).collect(),
+        Expr::Literal(_) => [Value::Int(2), Value::text("a"), Value::text("b")].map(Expr::Literal).into(),
+        Expr::Is { expr, test, .. } => vec![Expr::Is { expr, test, negated: false }],
+        Expr::InList { expr, list, negated } => {
+            let equal = Expr::binary(BinaryOp::Compare(Comparison::Eq), (*expr).clone(), list[0].clone());
+            let shorter = without_each(&list, 1).take(20).map(|list| Expr::InList { expr: expr.clone(), list, negated });
+            shorter.chain([equal, Expr::InList { expr: expr.clone(), list: list.clone(), negated: false }]).collect()
+        }
+        Expr::Between { expr, low, high, .. } => {
+            vec![Expr::binary(BinaryOp::Compare(Comparison::Ge), (*expr).clone(), *low), Expr::binary(BinaryOp::Compare(Comparison::Le), *expr, *high)]
+        }
+        Expr::Case { operand, branches, otherwise } => {
+            let fewer = without_each(&branches, 1).map(|branches| Expr::Case { operand: operand.clone(), branches, otherwise: otherwise.clone() });
+            fewer.chain([Expr::Case { operand: operand.clone(), branches: branches.clone(), otherwise: None }]).collect()
+        }
+        Expr::Call { function, args } => without_each(&args, 1).map(|args| Expr::Call { function, args }).collect(),
+        Expr::Aggregate { function, args, .. } => {
+            let count = Expr::Aggregate { function: shardiff_model::sql::AggregateFunction::Count, args: Vec::new(), distinct: false };
+            vec![count, Expr::Aggregate { function, args, distinct: false }]
+        }
+        Expr::Window(window) => {
+            let edits: [fn(&mut shardiff_model::sql::Window); 3] = [|window| window.partition_by.clear(), |window| drop(window.order_by.pop()), |window| window.frame = None];
+            let edited = edits.map(|edit| {
+                let mut window = window.clone();
+                edit(&mut window);
+                Expr::Window(window)
+            });
+            edited.into()
+        }
+        Expr::Binary { op, left, right } => columns_dropped(&left, &right).into_iter().map(|(left, right)| Expr::binary(op, left, right)).collect(),
+        Expr::InSubquery { expr, query, negated } => {
+            let narrower = columns_dropped(&expr, &Expr::Subquery(query.clone())).into_iter().filter_map(|(left, right)| match right {
+                Expr::Subquery(query) => Some(Expr::InSubquery { expr: Box::new(left), query, negated }),
+                _ => None,
+            });
+            narrower.chain([Expr::InSubquery { expr, query, negated: false }]).collect()
+        }
+        Expr::Quantified { expr, query, quantifier, .. } => vec![Expr::InSubquery { expr, query, negated: quantifier == Quantifier::All }],
+        _ => Vec::new(),
+    }
+}
+
+/// Two rows, each without the same column.
+fn columns_dropped(left: &Expr, right: &Expr) -> Vec<(Expr, Expr)> {
+    let without = |row: &Expr, position: usize| match row {
+        Expr::Row(items) => without_each(items, 1).nth(position).map(|mut rest| if rest.len() == 1 { rest.remove(0) } else { Expr::Row(rest) }),
+        Expr::Subquery(query) => super::query::without_column(query, position).map(|query| Expr::Subquery(Box::new(query))),
+        _ => None,
+    };
+    (0..).map_while(|position| without(left, position).zip(without(right, position))).collect()
+}

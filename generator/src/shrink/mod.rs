@@ -1,0 +1,154 @@
+//! Makes a failing case smaller, until no single step helps.
+//!
+//! Each pass proposes edits, boldest first. An edit is kept if it makes the case smaller and the
+//! caller says that it still fails in the same way. Edits need not keep the query valid: the
+//! caller turns down a query that the oracle rejects or cannot judge.
+
+mod data;
+mod expr;
+mod names;
+mod query;
+mod schema;
+mod size;
+
+use std::collections::HashSet;
+
+use shardiff_model::sql::Query;
+use shardiff_model::{Case, Database, Statement};
+
+/// What came of trying a candidate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trial {
+    Fails,
+    Passes,
+    /// Stop shrinking.
+    Abort,
+}
+
+#[non_exhaustive]
+pub struct Shrunk {
+    pub case: Case,
+    /// No step helps any more; it was not aborted.
+    pub complete: bool,
+    pub trials: usize,
+}
+
+/// A case while it is being shrunk. The query is `None` when it cannot be read as a tree.
+#[derive(Clone)]
+struct Draft {
+    database: Database,
+    query: Option<Query>,
+}
+
+/// The edits at one place in the case, or `None` past the last place.
+type Pass = fn(&Draft, usize) -> Option<Vec<Draft>>;
+
+const STRUCTURE: &[Pass] = &[
+    schema::drop_tables,
+    query::hoist,
+    query::simplify,
+    query::flatten,
+    expr::simplify,
+    schema::drop_tables,
+    data::drop_rows,
+    schema::drop_columns,
+    schema::merge_tables,
+    data::simplify_layout,
+    schema::simplify_columns,
+    data::replace_everywhere,
+    data::simplify_cells,
+];
+
+/// These come last, since a name that is no longer qualified gets in the way of other edits.
+const SPELLING: &[Pass] = &[names::shorten, names::drop_aliases, names::drop_qualifiers];
+
+struct Shrinker<'a> {
+    original: &'a Case,
+    best: Draft,
+    size: size::Size,
+    /// The queries that have passed on the best database.
+    passed: HashSet<String>,
+    trials: usize,
+    fails: &'a mut dyn FnMut(&Case) -> Trial,
+}
+
+/// `case` must fail. The result keeps its notes, but not its recorded answer.
+pub fn shrink(case: &Case, fails: &mut dyn FnMut(&Case) -> Trial) -> Shrunk {
+    let best = Draft { database: case.database.clone(), query: case.query.tree().ok().cloned() };
+    let mut shrinker = Shrinker { original: case, size: size::of(&best), best, passed: HashSet::new(), trials: 0, fails };
+    let complete = shrinker.run().is_some();
+    let unchanged = shrinker.best.query.as_ref() == case.query.tree().ok();
+    let mut smallest = shrinker.case(&shrinker.best);
+    if unchanged {
+        smallest.query = case.query.clone();
+    }
+    Shrunk { case: Case { notes: case.notes.clone(), ..smallest }, complete, trials: shrinker.trials }
+}
+
+impl Shrinker<'_> {
+    /// `None` if aborted.
+    fn run(&mut self) -> Option<()> {
+        while self.round(STRUCTURE)? || self.round(SPELLING)? {}
+        Some(())
+    }
+
+    fn round(&mut self, passes: &[Pass]) -> Option<bool> {
+        let mut improved = false;
+        for pass in passes {
+            let mut place = 0;
+            while let Some(candidates) = pass(&self.best, place) {
+                if self.adopt_first(candidates)? {
+                    improved = true;
+                } else {
+                    place += 1;
+                }
+            }
+        }
+        Some(improved)
+    }
+
+    fn adopt_first(&mut self, candidates: Vec<Draft>) -> Option<bool> {
+        for candidate in candidates {
+            let size = size::of(&candidate);
+            if size >= self.size {
+                continue;
+            }
+            let case = self.case(&candidate);
+            let same_database = candidate.database == self.best.database;
+            if same_database && !self.passed.insert(case.query.text().into()) {
+                continue;
+            }
+            self.trials += 1;
+            match (self.fails)(&case) {
+                Trial::Abort => return None,
+                Trial::Passes => {}
+                Trial::Fails => {
+                    if !same_database {
+                        self.passed.clear();
+                    }
+                    (self.best, self.size) = (candidate, size);
+                    return Some(true);
+                }
+            }
+        }
+        Some(false)
+    }
+
+    /// Through text, so that what is judged is exactly what a saved file would hold.
+    fn case(&self, draft: &Draft) -> Case {
+        let query = draft.query.as_ref().map_or_else(|| self.original.query.clone(), |query| Statement::parse(query.to_string()));
+        Case::new(draft.database.clone(), query)
+    }
+}
+
+impl Draft {
+    fn with_query(&self, query: Query) -> Self {
+        Self { database: self.database.clone(), query: Some(query) }
+    }
+
+    fn edited(&self, edit: impl FnOnce(&mut shardiff_model::Dataset, &mut shardiff_model::Sharding)) -> Self {
+        let mut draft = self.clone();
+        edit(std::sync::Arc::make_mut(&mut draft.database.dataset), &mut draft.database.sharding);
+        draft
+    }
+}

@@ -1,0 +1,54 @@
+//! Aims cases at the combinations that the weights alone would seldom reach.
+//!
+//! Steering by what a run has seen so far would make a case depend on those before it. So the
+//! aim is a function of the index: every other case takes the next cell of the table of kind,
+//! position, correlation and data condition, in a stride that visits each cell equally often.
+
+use crate::{Feature, Weights};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reach {
+    None,
+    Parent,
+    Distant,
+}
+
+/// What the subquery's own condition should do to its rows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Rows {
+    /// Leave them all, with their NULLs and duplicates, on all their shards.
+    All,
+    Some,
+    None,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Aim {
+    pub(crate) kind: Feature,
+    pub(crate) position: Feature,
+    pub(crate) reach: Reach,
+    pub(crate) rows: Rows,
+}
+
+pub(crate) fn aim(seed: u64, index: u64, weights: &Weights) -> Option<Aim> {
+    use Feature::*;
+    /// Shares no factor with the number of cells.
+    const STRIDE: u128 = 283;
+    let mut cell = u128::from(index / 2) * STRIDE + u128::from(seed);
+    let mut next = |choices: usize| {
+        let choice = cell % choices as u128;
+        cell /= choices as u128;
+        choice as usize
+    };
+    let kind = [Scalar, Row, In, NotIn, RowIn, Exists, NotExists, Any, All, Scalar][next(10)];
+    let position = [InSelect, InWhere, InOn, InGroupBy, InHaving, InOrderBy, InAggregate][next(7)];
+    let reach = [Reach::None, Reach::Parent, Reach::Distant][next(3)];
+    let rows = [Rows::All, Rows::Some, Rows::All, Rows::None][next(4)];
+    let needs: &[Feature] = match reach {
+        Reach::None => &[],
+        Reach::Parent => &[Correlation],
+        Reach::Distant => &[Correlation, DistantCorrelation, Nesting],
+    };
+    let allowed = needs.iter().chain([&kind, &position]).all(|&feature| weights.allows(feature));
+    (index % 2 == 1 && allowed).then_some(Aim { kind, position, reach, rows })
+}

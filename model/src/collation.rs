@@ -1,0 +1,171 @@
+//! How strings compare.
+
+use std::cmp::Ordering;
+use std::sync::LazyLock;
+
+use icu_collator::CollatorBorrowed;
+use icu_collator::options::{CollatorOptions, Strength};
+
+/// The Unicode Collation Algorithm at primary strength, which ignores case and accents.
+static UNICODE: LazyLock<CollatorBorrowed<'static>> = LazyLock::new(|| {
+    let mut options = CollatorOptions::default();
+    options.strength = Some(Strength::Primary);
+    CollatorBorrowed::try_new(Default::default(), options).expect("the root collation is built in")
+});
+
+/// A MySQL collation of `utf8mb4`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Collation {
+    /// `utf8mb4_0900_ai_ci`: ignores case and accents, but not trailing spaces.
+    #[default]
+    Default,
+    /// `utf8mb4_unicode_ci`: ignores case, accents and trailing spaces.
+    Unicode,
+    /// `utf8mb4_general_ci`, MariaDB's long-time default: the same, one character at a time.
+    General,
+    /// `utf8mb4_bin`: by code point, ignoring trailing spaces.
+    Binary,
+    /// `utf8mb4_0900_bin`: by code point, exactly.
+    Exact,
+}
+
+impl Collation {
+    pub const ALL: [Self; 5] =
+        [Self::Default, Self::Unicode, Self::General, Self::Binary, Self::Exact];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Default => "utf8mb4_0900_ai_ci",
+            Self::Unicode => "utf8mb4_unicode_ci",
+            Self::General => "utf8mb4_general_ci",
+            Self::Binary => "utf8mb4_bin",
+            Self::Exact => "utf8mb4_0900_bin",
+        }
+    }
+
+    /// Also reads the `utf8mb3` and MariaDB names of collations that order text the same way.
+    pub fn from_name(name: &str) -> Option<Self> {
+        let name = name.to_ascii_lowercase();
+        let (charset, rules) = name.split_once('_')?;
+        if !matches!(charset, "utf8mb4" | "utf8mb3" | "utf8") {
+            return None;
+        }
+        match rules {
+            "0900_ai_ci" | "uca1400_nopad_ai_ci" => Some(Self::Default),
+            "unicode_ci" | "unicode_520_ci" | "uca1400_ai_ci" => Some(Self::Unicode),
+            "general_ci" => Some(Self::General),
+            "bin" => Some(Self::Binary),
+            "0900_bin" | "nopad_bin" => Some(Self::Exact),
+            _ => None,
+        }
+    }
+
+    pub fn is_binary(self) -> bool {
+        matches!(self, Self::Binary | Self::Exact)
+    }
+
+    pub fn ignores_trailing_spaces(self) -> bool {
+        matches!(self, Self::Unicode | Self::General | Self::Binary)
+    }
+
+    pub fn compare(self, a: &str, b: &str) -> Ordering {
+        match self {
+            Self::Exact => a.cmp(b),
+            Self::Binary => compare_padded(a.chars(), b.chars()),
+            Self::General => compare_padded(a.chars().map(fold), b.chars().map(fold)),
+            Self::Default | Self::Unicode => {
+                let (a, b) = (self.significant(a), self.significant(b));
+                if is_plain(a) && is_plain(b) {
+                    let lower = |byte: u8| byte.to_ascii_lowercase();
+                    a.bytes().map(lower).cmp(b.bytes().map(lower))
+                } else {
+                    UNICODE.compare(a, b)
+                }
+            }
+        }
+    }
+
+    /// Bytes that are equal exactly when the strings compare equal.
+    pub fn key(self, text: &str) -> Vec<u8> {
+        let text = self.significant(text);
+        match self {
+            Self::Exact | Self::Binary => text.as_bytes().to_vec(),
+            Self::General => text.chars().map(fold).collect::<String>().into_bytes(),
+            Self::Default | Self::Unicode => {
+                let mut key = Vec::new();
+                let Ok(()) = UNICODE.write_sort_key_to(text, &mut key);
+                key
+            }
+        }
+    }
+
+    fn significant(self, text: &str) -> &str {
+        if self.ignores_trailing_spaces() { text.trim_end_matches(' ') } else { text }
+    }
+}
+
+/// Spaces, digits and letters sort in Unicode as they do in lower-case ASCII.
+fn is_plain(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b' ')
+}
+
+/// The weight of a character under `utf8mb4_general_ci`: its base letter, in upper case.
+fn fold(c: char) -> char {
+    match c {
+        _ if c.is_ascii() => c.to_ascii_uppercase(),
+        _ if c > '\u{ffff}' => char::REPLACEMENT_CHARACTER,
+        'ß' => 'S',
+        // Only Latin, Greek and Cyrillic letters lose their accents; Hangul and kana stay whole.
+        _ if c > '\u{2000}' => c,
+        _ => {
+            let mut base = None;
+            unicode_normalization::char::decompose_canonical(c, |part| {
+                base.get_or_insert(part);
+            });
+            base.unwrap_or(c).to_uppercase().next().unwrap_or(c)
+        }
+    }
+}
+
+fn compare_padded(mut a: impl Iterator<Item = char>, mut b: impl Iterator<Item = char>) -> Ordering {
+    loop {
+        match (a.next(), b.next()) {
+            (None, None) => return Ordering::Equal,
+            (x, y) => match x.unwrap_or(' ').cmp(&y.unwrap_or(' ')) {
+                Ordering::Equal => {}
+                unequal => return unequal,
+            },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_default_ignores_case_and_accents_but_not_trailing_spaces() {
+        assert!(Collation::Default.compare("É", "e").is_eq());
+        assert!(Collation::Default.compare("ß", "ss").is_eq());
+        assert!(Collation::Default.compare("a ", "a").is_gt());
+        assert!(Collation::Default.compare("_", "1").is_lt());
+    }
+
+    #[test]
+    fn binary_ignores_only_trailing_spaces() {
+        assert!(Collation::Binary.compare("a ", "a").is_eq());
+        assert!(Collation::Binary.compare("B", "a").is_lt());
+        assert!(Collation::Exact.compare("a ", "a").is_gt());
+    }
+
+    #[test]
+    fn keys_are_equal_exactly_when_strings_are() {
+        let words = ["", " ", "a", "A", "á", "a ", "ab", "a b", "ß", "s", "ss", "-1", "1", "語"];
+        for collation in Collation::ALL {
+            for (a, b) in words.iter().flat_map(|a| words.iter().map(move |b| (a, b))) {
+                let same_key = collation.key(a) == collation.key(b);
+                assert_eq!(collation.compare(a, b).is_eq(), same_key, "{collation:?} {a:?} {b:?}");
+            }
+        }
+    }
+}

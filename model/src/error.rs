@@ -1,0 +1,67 @@
+//! SQL errors, by MySQL's codes.
+
+use std::fmt;
+
+/// A MySQL error number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Code(pub u16);
+
+impl Code {
+    pub const UNKNOWN_TABLE_IN_STAR: Self = Self(1051);
+    pub const AMBIGUOUS_COLUMN: Self = Self(1052);
+    pub const UNKNOWN_COLUMN: Self = Self(1054);
+    pub const NOT_GROUPED: Self = Self(1055);
+    pub const CANNOT_GROUP: Self = Self(1056);
+    pub const DUPLICATE_COLUMN: Self = Self(1060);
+    pub const SYNTAX: Self = Self(1064);
+    pub const DUPLICATE_ALIAS: Self = Self(1066);
+    pub const NO_TABLES: Self = Self(1096);
+    pub const TOO_MANY_ROWS: Self = Self(1104);
+    pub const INTERNAL: Self = Self(1105);
+    pub const MISPLACED_AGGREGATE: Self = Self(1111);
+    pub const TOO_MANY_TABLES: Self = Self(1116);
+    pub const MIXED_WITH_AGGREGATE: Self = Self(1140);
+    pub const NO_SUCH_TABLE: Self = Self(1146);
+    pub const SET_COLUMN_COUNT: Self = Self(1222);
+    pub const NOT_SUPPORTED: Self = Self(1235);
+    pub const OPERAND_COLUMNS: Self = Self(1241);
+    /// "Subquery returns more than 1 row".
+    pub const SUBQUERY_OVERFLOW: Self = Self(1242);
+    pub const ILLEGAL_REFERENCE: Self = Self(1247);
+    pub const DERIVED_NEEDS_ALIAS: Self = Self(1248);
+    pub const TABLE_IN_SET_ORDER: Self = Self(1250);
+    pub const COLLATION_MIX: Self = Self(1267);
+    pub const COLUMN_LIST_COUNT: Self = Self(1353);
+    pub const BAD_TEMPORAL: Self = Self(1525);
+    pub const ARGUMENT_COUNT: Self = Self(1582);
+    pub const OUT_OF_RANGE: Self = Self(1690);
+    pub const ORDER_NOT_IN_DISTINCT: Self = Self(3065);
+    pub const MISPLACED_WINDOW: Self = Self(3593);
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("error {code}: {message}")]
+pub struct SqlError {
+    pub code: Code,
+    pub message: String,
+}
+
+impl SqlError {
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
+        Self { code, message: message.into() }
+    }
+
+    pub fn overflow() -> Self {
+        Self::new(Code::SUBQUERY_OVERFLOW, "Subquery returns more than 1 row")
+    }
+
+    pub fn operand_columns(expected: usize) -> Self {
+        Self::new(Code::OPERAND_COLUMNS, format!("Operand should contain {expected} column(s)"))
+    }
+}

@@ -1,0 +1,20 @@
+//! MySQL queries: reading them, walking them and printing them.
+//!
+//! sqlparser reads the text, and its tree, which covers every dialect, is narrowed once to the
+//! small one here. What does not fit is refused by name, so no later stage can ignore a clause
+//! that it does not know.
+
+mod ast;
+mod function;
+mod names;
+mod parse;
+mod print;
+mod sites;
+mod walk;
+
+pub use ast::*;
+pub use function::{AggregateFunction, Function, WindowFunction};
+pub use names::{Identifier, same_name};
+pub use parse::{ParseError, narrow, parse_query};
+pub use sites::{Position, Site, SubqueryKind, sites};
+pub use walk::{Child, ChildMut};

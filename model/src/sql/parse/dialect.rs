@@ -1,0 +1,99 @@
+//! sqlparser's MySQL dialect, with MySQL's real precedence.
+
+use std::any::TypeId;
+
+use sqlparser::ast::{Expr, Ident, UnaryOperator, Value};
+use sqlparser::dialect::{Dialect, MySqlDialect, Precedence};
+use sqlparser::keywords::Keyword;
+use sqlparser::parser::{Parser, ParserError};
+use sqlparser::tokenizer::Token;
+
+const STOCK: MySqlDialect = MySqlDialect {};
+
+#[derive(Debug)]
+pub(super) struct MySql;
+
+macro_rules! as_stock {
+    ($($method:ident($($arg:ident: $ty:ty),*) -> $result:ty;)*) => {
+        $(fn $method(&self, $($arg: $ty),*) -> $result {
+            STOCK.$method($($arg),*)
+        })*
+    };
+}
+
+impl Dialect for MySql {
+    fn dialect(&self) -> TypeId {
+        TypeId::of::<MySqlDialect>()
+    }
+
+    as_stock! {
+        is_identifier_start(c: char) -> bool;
+        is_identifier_part(c: char) -> bool;
+        is_delimited_identifier_start(c: char) -> bool;
+        is_table_factor_alias(explicit: bool, keyword: &Keyword, parser: &mut Parser) -> bool;
+        parse_infix(parser: &mut Parser, left: &Expr, precedence: u8) -> Option<Result<Expr, ParserError>>;
+        ignores_wildcard_escapes() -> bool;
+        require_interval_qualifier() -> bool;
+        requires_single_line_comment_whitespace() -> bool;
+        supports_binary_kw_as_cast() -> bool;
+        supports_bitwise_shift_operators() -> bool;
+        supports_cross_join_constraint() -> bool;
+        supports_group_by_with_modifier() -> bool;
+        supports_hash_comment() -> bool;
+        supports_left_associative_joins_without_parens() -> bool;
+        supports_limit_comma() -> bool;
+        supports_literal_prefix_in_qualified_name() -> bool;
+        supports_match_against() -> bool;
+        supports_numeric_prefix() -> bool;
+        supports_select_modifiers() -> bool;
+        supports_string_literal_backslash_escape() -> bool;
+        supports_string_literal_concatenation() -> bool;
+        supports_string_literal_table_alias(explicit: bool) -> bool;
+        supports_table_hints() -> bool;
+        supports_table_partitions() -> bool;
+    }
+
+    fn prec_value(&self, precedence: Precedence) -> u8 {
+        match precedence {
+            // Between OR and AND.
+            Precedence::Xor => STOCK.prec_value(Precedence::Or) + 1,
+            // `a = b IS NULL` and `a IS NULL = b` both read from left to right, while
+            // `a = b IN (…)` compares `a` with the outcome of IN.
+            Precedence::Eq => STOCK.prec_value(Precedence::Is),
+            Precedence::Like => STOCK.prec_value(Precedence::Between),
+            other => STOCK.prec_value(other),
+        }
+    }
+
+    /// Adds `!a`, and keeps NOT from binding tightly to EXISTS.
+    ///
+    /// It also takes names and numbers at once: sqlparser would first try each as a
+    /// type and format an error, which doubles the time of a parse.
+    fn parse_prefix(&self, parser: &mut Parser) -> Option<Result<Expr, ParserError>> {
+        let name = |token: &Token| match token {
+            Token::Word(word) if word.keyword == Keyword::NoKeyword && word.quote_style.is_none() => {
+                Some(Ident::new(&*word.value))
+            }
+            _ => None,
+        };
+        let ahead = |distance: usize| &parser.peek_nth_token_ref(distance).token;
+        let (expr, length) = match (ahead(0), ahead(1)) {
+            (Token::ExclamationMark, _) => return Some(not(parser, self.prec_value(Precedence::MulDivModOp))),
+            (Token::Word(word), _) if word.keyword == Keyword::NOT => {
+                return Some(not(parser, self.prec_value(Precedence::UnaryNot)));
+            }
+            (Token::Number(digits, false), _) => (Expr::value(Value::Number(digits.clone(), false)), 1),
+            (table, Token::Period) if !matches!(ahead(3), Token::Period | Token::LParen) => {
+                (Expr::CompoundIdentifier(vec![name(table)?, name(ahead(2))?]), 3)
+            }
+            _ => return None,
+        };
+        (0..length).for_each(|_| parser.advance_token());
+        Some(Ok(expr))
+    }
+}
+
+fn not(parser: &mut Parser, precedence: u8) -> Result<Expr, ParserError> {
+    parser.advance_token();
+    Ok(Expr::UnaryOp { op: UnaryOperator::Not, expr: Box::new(parser.parse_subexpr(precedence)?) })
+}

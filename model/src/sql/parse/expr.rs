@@ -1,0 +1,211 @@
+//! Narrows expressions.
+
+use sqlparser::ast as wide;
+
+use super::query::{Narrower, plain_name};
+use super::{ParseError, Result, invalid, unsupported};
+use crate::sql::*;
+use crate::{Code, Collation, Value, parse_datetime};
+
+fn literal(value: wide::Value) -> Result<Value> {
+    match value {
+        wide::Value::Number(digits, false) => {
+            Value::number(&digits).map_or_else(|| unsupported(format!("the number {digits}")), Ok)
+        }
+        wide::Value::SingleQuotedString(text) | wide::Value::DoubleQuotedString(text) => Ok(Value::text(text)),
+        wide::Value::Boolean(truth) => Ok(truth.into()),
+        wide::Value::Null => Ok(Value::Null),
+        wide::Value::HexStringLiteral(_) => unsupported("a hexadecimal literal"),
+        other => unsupported(format!("the literal {other}")),
+    }
+}
+
+fn temporal_literal(typed: wide::TypedString) -> Result<Value> {
+    let text = literal(typed.value.value)?.plain();
+    match (&typed.data_type, parse_datetime(&text)) {
+        (wide::DataType::Date, Some(date @ Value::Date(_))) => Ok(date),
+        (wide::DataType::Timestamp(..), Some(moment @ Value::DateTime(_))) => Ok(moment),
+        (wide::DataType::Date | wide::DataType::Timestamp(..), _) => {
+            invalid(Code::BAD_TEMPORAL, format!("Incorrect {} value: '{text}'", typed.data_type))
+        }
+        (other, _) => unsupported(format!("a {other} literal")),
+    }
+}
+
+fn operator(op: &wide::BinaryOperator) -> Result<BinaryOp> {
+    use wide::BinaryOperator as Op;
+    Ok(match op {
+        Op::Or => BinaryOp::Or,
+        Op::Xor => BinaryOp::Xor,
+        Op::And => BinaryOp::And,
+        Op::Eq => BinaryOp::Compare(Comparison::Eq),
+        Op::NotEq => BinaryOp::Compare(Comparison::Ne),
+        Op::Lt => BinaryOp::Compare(Comparison::Lt),
+        Op::LtEq => BinaryOp::Compare(Comparison::Le),
+        Op::Gt => BinaryOp::Compare(Comparison::Gt),
+        Op::GtEq => BinaryOp::Compare(Comparison::Ge),
+        Op::Spaceship => BinaryOp::Compare(Comparison::NullSafeEq),
+        Op::Plus => BinaryOp::Arithmetic(Arithmetic::Add),
+        Op::Minus => BinaryOp::Arithmetic(Arithmetic::Subtract),
+        Op::Multiply => BinaryOp::Arithmetic(Arithmetic::Multiply),
+        Op::Divide => BinaryOp::Arithmetic(Arithmetic::Divide),
+        Op::MyIntegerDivide => BinaryOp::Arithmetic(Arithmetic::Quotient),
+        Op::Modulo => BinaryOp::Arithmetic(Arithmetic::Modulo),
+        other => return unsupported(format!("the operator {other}")),
+    })
+}
+
+fn cast_type(to: wide::DataType) -> Result<CastType> {
+    use wide::{DataType, ExactNumberInfo};
+    Ok(match to {
+        DataType::Signed | DataType::SignedInteger => CastType::Signed,
+        DataType::Decimal(info) | DataType::Dec(info) => match info {
+            ExactNumberInfo::None => CastType::Decimal { precision: 10, scale: 0 },
+            ExactNumberInfo::Precision(precision @ 1..=65) => CastType::Decimal { precision: precision as u8, scale: 0 },
+            ExactNumberInfo::PrecisionAndScale(precision @ 1..=65, scale @ 0..=30) if scale as u64 <= precision => {
+                CastType::Decimal { precision: precision as u8, scale: scale as u8 }
+            }
+            _ => return unsupported(format!("CAST to DECIMAL{info}")),
+        },
+        DataType::Double(ExactNumberInfo::None) | DataType::DoublePrecision | DataType::Real => CastType::Double,
+        DataType::Char(None) => CastType::Char,
+        DataType::Date => CastType::Date,
+        DataType::Datetime(None | Some(0)) => CastType::DateTime(0),
+        DataType::Datetime(Some(6)) => CastType::DateTime(6),
+        other => return unsupported(format!("CAST to {other}")),
+    })
+}
+
+/// A minus sign before a number is part of it, as it is in MySQL.
+fn negate(operand: Expr) -> Expr {
+    match operand {
+        Expr::Literal(Value::Int(int @ 0..)) => Expr::int(-int),
+        Expr::Literal(Value::Decimal(number)) if *number == -bigdecimal::BigDecimal::from(i64::MIN) => Expr::int(i64::MIN),
+        Expr::Literal(Value::Decimal(number)) => Expr::Literal(Value::decimal(-&*number)),
+        operand => Expr::Negate(Box::new(operand)),
+    }
+}
+
+impl Narrower {
+    pub(super) fn exprs(&mut self, exprs: Vec<wide::Expr>) -> Result<Vec<Expr>> {
+        exprs.into_iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    pub(super) fn boxed(&mut self, expr: wide::Expr) -> Result<Box<Expr>> {
+        self.expr(expr).map(Box::new)
+    }
+
+    pub(super) fn expr(&mut self, expr: wide::Expr) -> Result<Expr> {
+        use wide::Expr as E;
+        match expr {
+            E::Nested(inner) => self.expr(*inner),
+            E::BinaryOp { left, op, right } => self.binary(*left, &op, *right),
+            E::UnaryOp { op, expr } => match op {
+                wide::UnaryOperator::Plus => self.expr(*expr),
+                wide::UnaryOperator::Minus => self.expr(*expr).map(negate),
+                wide::UnaryOperator::Not => self.boxed(*expr).map(Expr::Not),
+                other => unsupported(format!("the operator {other}")),
+            },
+            other => self.operand(other),
+        }
+    }
+
+    fn binary(&mut self, left: wide::Expr, op: &wide::BinaryOperator, right: wide::Expr) -> Result<Expr> {
+        match (left, op, right) {
+            (date, wide::BinaryOperator::Plus, wide::Expr::Interval(interval))
+            | (wide::Expr::Interval(interval), wide::BinaryOperator::Plus, date) => self.date_add(date, interval, false),
+            (date, wide::BinaryOperator::Minus, wide::Expr::Interval(interval)) => self.date_add(date, interval, true),
+            (left, op, right) => Ok(Expr::binary(operator(op)?, self.expr(left)?, self.expr(right)?)),
+        }
+    }
+
+    /// Kept apart from [`Self::expr`] so that a long chain of operators uses small stack frames.
+    #[inline(never)]
+    fn operand(&mut self, expr: wide::Expr) -> Result<Expr> {
+        use wide::Expr as E;
+        Ok(match expr {
+            E::Identifier(name) => Expr::Column { table: None, name: name.value },
+            E::CompoundIdentifier(parts) => match <[_; 2]>::try_from(parts) {
+                Ok([table, name]) => Expr::column(table.value, name.value),
+                Err(parts) => return Err(ParseError::Unsafe(format!("the qualified name {}", E::CompoundIdentifier(parts)))),
+            },
+            E::Value(value) => Expr::Literal(literal(value.value)?),
+            E::Prefixed { prefix, value } if prefix.value.eq_ignore_ascii_case("_utf8mb4") => self.expr(*value)?,
+            E::TypedString(typed) => Expr::Literal(temporal_literal(typed)?),
+            E::IsNull(expr) | E::IsUnknown(expr) => self.is(*expr, IsTest::Null, false)?,
+            E::IsNotNull(expr) | E::IsNotUnknown(expr) => self.is(*expr, IsTest::Null, true)?,
+            E::IsTrue(expr) => self.is(*expr, IsTest::True, false)?,
+            E::IsNotTrue(expr) => self.is(*expr, IsTest::True, true)?,
+            E::IsFalse(expr) => self.is(*expr, IsTest::False, false)?,
+            E::IsNotFalse(expr) => self.is(*expr, IsTest::False, true)?,
+            E::In { expr, target, negated, .. } => self.is_in(*expr, target, negated)?,
+            E::Between { expr, negated, low, high } => {
+                Expr::Between { expr: self.boxed(*expr)?, low: self.boxed(*low)?, high: self.boxed(*high)?, negated }
+            }
+            E::Like { negated, any: false, expr, pattern, escape_char } => {
+                let escape = match escape_char.map(|escape| self.expr(*escape)).transpose()? {
+                    None => '\\',
+                    Some(Expr::Literal(Value::Text(text))) if text.len() == 1 => char::from(text.as_bytes()[0]),
+                    Some(_) => return unsupported("an ESCAPE that is not one ASCII character"),
+                };
+                Expr::Like { expr: self.boxed(*expr)?, pattern: self.boxed(*pattern)?, escape, negated }
+            }
+            E::AnyOp { left, compare_op, right, is_some } => {
+                self.quantified(*left, &compare_op, if is_some { Quantifier::Some } else { Quantifier::Any }, *right)?
+            }
+            E::AllOp { left, compare_op, right } => self.quantified(*left, &compare_op, Quantifier::All, *right)?,
+            E::Cast { kind: wide::CastKind::Cast, expr, data_type, format: None }
+            | E::Convert { expr, data_type: Some(data_type), charset: None, .. } => {
+                Expr::Cast { to: cast_type(data_type)?, expr: self.boxed(*expr)? }
+            }
+            E::Collate { expr, collation } => {
+                let name = plain_name(collation)?;
+                match Collation::from_name(&name) {
+                    Some(collation) => Expr::Collate { expr: self.boxed(*expr)?, collation },
+                    None => return unsupported(format!("the collation {name}")),
+                }
+            }
+            E::Case { operand, conditions, else_result, .. } => Expr::Case {
+                operand: operand.map(|operand| self.boxed(*operand)).transpose()?,
+                branches: (conditions.into_iter())
+                    .map(|branch| Ok((self.expr(branch.condition)?, self.expr(branch.result)?)))
+                    .collect::<Result<_>>()?,
+                otherwise: else_result.map(|otherwise| self.boxed(*otherwise)).transpose()?,
+            },
+            E::Exists { subquery, negated } => {
+                let exists = Expr::Exists(Box::new(self.query(*subquery)?));
+                if negated { Expr::Not(Box::new(exists)) } else { exists }
+            }
+            E::Subquery(query) => Expr::Subquery(Box::new(self.query(*query)?)),
+            E::Tuple(items) => Expr::Row(self.exprs(items)?),
+            other => self.call(other)?,
+        })
+    }
+
+    fn is(&mut self, expr: wide::Expr, test: IsTest, negated: bool) -> Result<Expr> {
+        Ok(Expr::Is { expr: self.boxed(expr)?, test, negated })
+    }
+
+    fn is_in(&mut self, expr: wide::Expr, target: wide::InTarget, negated: bool) -> Result<Expr> {
+        let expr = self.boxed(expr)?;
+        let mut list = match target {
+            wide::InTarget::Subquery(query) => vec![Expr::Subquery(Box::new(self.query(*query)?))],
+            wide::InTarget::List(list) if !list.is_empty() => self.exprs(list)?,
+            _ => return invalid(Code::SYNTAX, "IN needs a list or a subquery"),
+        };
+        let alone = list.len() == 1;
+        Ok(match list.pop_if(|only| alone && matches!(only, Expr::Subquery(_))) {
+            Some(Expr::Subquery(query)) => Expr::InSubquery { expr, query, negated },
+            _ => Expr::InList { expr, list, negated },
+        })
+    }
+
+    fn quantified(&mut self, left: wide::Expr, op: &wide::BinaryOperator, quantifier: Quantifier, right: wide::Expr) -> Result<Expr> {
+        match (self.boxed(left)?, operator(op)?, self.expr(right)?) {
+            (expr, BinaryOp::Compare(op), Expr::Subquery(query)) if op != Comparison::NullSafeEq => {
+                Ok(Expr::Quantified { expr, op, quantifier, query })
+            }
+            _ => invalid(Code::SYNTAX, "ANY and ALL need a comparison and a subquery"),
+        }
+    }
+}

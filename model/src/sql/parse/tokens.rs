@@ -1,0 +1,109 @@
+//! Tokens, checked against the limits and the safety rules before anything recurses on them.
+
+use sqlparser::keywords::Keyword;
+use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer, Whitespace};
+
+use super::{ParseError, Result, dialect};
+use crate::sql::names::is_reserved;
+
+const MAX_BYTES: usize = 1 << 20;
+/// Of parentheses and CASE. MySQL itself stops at 63 nested selects.
+pub(super) const MAX_NESTING: usize = 100;
+/// Each operator of a chain such as `a + b + c` makes the tree one level deeper.
+const MAX_CHAIN: usize = 1000;
+
+/// The words that MySQL does not reserve but that the parser needs. Any other is a plain name,
+/// whatever it means in other dialects.
+const SOFT_KEYWORDS: &[Keyword] = {
+    use Keyword::*;
+    &[
+        ANY, SOME, END, ESCAPE, UNKNOWN, CAST, EXTRACT, SUBSTRING, SUBSTR, TRIM, CEIL, FLOOR, DATE, TIME, TIMESTAMP,
+        DATETIME, SIGNED, YEAR, QUARTER, MONTH, WEEK, DAY, HOUR, MINUTE, SECOND, MICROSECOND, CURRENT, PRECEDING,
+        FOLLOWING, UNBOUNDED, ROLLUP, SHARE, FULL,
+    ]
+};
+
+pub(super) fn too_deep() -> ParseError {
+    ParseError::TooLarge(format!("it nests more than {MAX_NESTING} levels deep"))
+}
+
+/// The tokens of a query, without white space, and with MySQL's synonyms spelled one way.
+pub(super) fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
+    if text.len() > MAX_BYTES {
+        return Err(ParseError::TooLarge(format!("it is longer than {MAX_BYTES} bytes")));
+    }
+    let mut tokens = Vec::with_capacity(text.len() / 2);
+    Tokenizer::new(&dialect::MySql, text).tokenize_with_location_into_buf(&mut tokens).map_err(|error| {
+        let (line, column) = (error.location.line as usize, error.location.column as usize);
+        ParseError::Syntax { line, column, message: format!("syntax error: {}", error.message) }
+    })?;
+    tokens.iter().try_for_each(|token| check_safety(&token.token))?;
+    tokens.retain(|token| !matches!(token.token, Token::Whitespace(_)));
+    tokens.pop_if(|last| last.token == Token::SemiColon);
+    for position in 0..tokens.len() {
+        let (before, rest) = tokens.split_at_mut(position);
+        respell(before.last().map(|token| &token.token), &mut rest[0].token);
+    }
+    check_shape(&tokens)?;
+    Ok(tokens)
+}
+
+fn check_safety(token: &Token) -> Result<()> {
+    let forbidden = match token {
+        Token::Whitespace(Whitespace::MultiLineComment(text)) if text.starts_with('!') || text.starts_with("M!") => {
+            "an executable comment in its query"
+        }
+        Token::Word(word) if word.keyword == Keyword::INTO => "INTO",
+        Token::Word(word) if word.value.eq_ignore_ascii_case("LOAD_FILE") => "LOAD_FILE",
+        Token::Word(word) if word.quote_style.is_none() && word.value.contains('@') => "variables",
+        Token::AtSign | Token::AtAt | Token::Assignment => "variables",
+        _ => return Ok(()),
+    };
+    Err(ParseError::Unsafe(forbidden.into()))
+}
+
+fn respell(previous: Option<&Token>, token: &mut Token) {
+    let after_operand = || match previous {
+        Some(Token::Word(word)) => matches!(word.keyword, Keyword::NoKeyword | Keyword::END | Keyword::NULL),
+        Some(token) => matches!(token, Token::RParen | Token::Number(..) | Token::SingleQuotedString(_)),
+        None => false,
+    };
+    match token {
+        Token::StringConcat => *token = Token::make_keyword("OR"),
+        Token::Overlap => *token = Token::make_keyword("AND"),
+        Token::Word(word) if word.keyword == Keyword::NoKeyword => {}
+        Token::Word(word) if previous == Some(&Token::Period) => word.keyword = Keyword::NoKeyword,
+        Token::Word(word) if word.keyword == Keyword::MOD && after_operand() => *token = Token::Mod,
+        Token::Word(word) if !is_reserved(&word.value) && !SOFT_KEYWORDS.contains(&word.keyword) => {
+            word.keyword = Keyword::NoKeyword;
+        }
+        _ => {}
+    }
+}
+
+/// Bounds the depth of the tree that these tokens can make.
+fn check_shape(tokens: &[TokenWithSpan]) -> Result<()> {
+    // The depth at which each open group began, and the depth of the present operand.
+    let (mut groups, mut depth) = (Vec::new(), 0);
+    let mut arms = 0;
+    for token in tokens {
+        let keyword = if let Token::Word(word) = &token.token { word.keyword } else { Keyword::NoKeyword };
+        match (&token.token, keyword) {
+            (Token::SemiColon, _) => return Err(ParseError::Unsafe("a second statement in its query".into())),
+            (Token::LParen, _) | (_, Keyword::CASE) => groups.push(depth),
+            (Token::RParen, _) | (_, Keyword::END) => depth = groups.pop().unwrap_or(depth),
+            (Token::Comma, _) | (_, Keyword::WHEN | Keyword::SELECT) => depth = groups.last().copied().unwrap_or(0),
+            (_, Keyword::UNION | Keyword::INTERSECT | Keyword::EXCEPT) => arms += 1,
+            (Token::Word(_), Keyword::NoKeyword) => {}
+            (Token::Period | Token::Number(..) | Token::SingleQuotedString(_), _) => {}
+            _ => depth += 1,
+        }
+        if groups.len() > MAX_NESTING {
+            return Err(too_deep());
+        }
+        if depth + arms > MAX_CHAIN {
+            return Err(ParseError::TooLarge(format!("it chains more than {MAX_CHAIN} operators")));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,122 @@
+//! The subqueries of a query: what kind each is, and where it stands.
+
+use super::{Child, Expr, Quantifier, Query};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum SubqueryKind {
+    Scalar,
+    Row,
+    In,
+    NotIn,
+    RowIn,
+    Exists,
+    NotExists,
+    Any,
+    All,
+    Derived,
+}
+
+impl SubqueryKind {
+    pub const ALL: [Self; 10] = {
+        use SubqueryKind::*;
+        [Scalar, Row, In, NotIn, RowIn, Exists, NotExists, Any, All, Derived]
+    };
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            Self::Row => "row",
+            Self::In => "in",
+            Self::NotIn => "not-in",
+            Self::RowIn => "row-in",
+            Self::Exists => "exists",
+            Self::NotExists => "not-exists",
+            Self::Any => "any",
+            Self::All => "all",
+            Self::Derived => "derived",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Position {
+    Select,
+    From,
+    On,
+    Where,
+    GroupBy,
+    Having,
+    OrderBy,
+    AggregateArgument,
+}
+
+impl Position {
+    pub const ALL: [Self; 8] = {
+        use Position::*;
+        [Select, From, On, Where, GroupBy, Having, OrderBy, AggregateArgument]
+    };
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Select => "select",
+            Self::From => "from",
+            Self::On => "on",
+            Self::Where => "where",
+            Self::GroupBy => "group-by",
+            Self::Having => "having",
+            Self::OrderBy => "order-by",
+            Self::AggregateArgument => "aggregate",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Site<'a> {
+    pub query: &'a Query,
+    pub kind: SubqueryKind,
+    pub position: Position,
+}
+
+/// Every subquery, in the order of the text. Its place in this list is its number, by which the
+/// planner and the oracle can speak of the same subquery.
+pub fn sites(query: &Query) -> Vec<Site<'_>> {
+    let mut found = Vec::new();
+    in_query(query, &mut found);
+    found
+}
+
+fn in_query<'a>(query: &'a Query, found: &mut Vec<Site<'a>>) {
+    query.children(&mut |position, child| match child {
+        Child::Expr(expr) => in_expr(expr, None, position.unwrap_or(Position::Select), found),
+        Child::Query(query) => {
+            found.extend(position.map(|position| Site { query, kind: SubqueryKind::Derived, position }));
+            in_query(query, found);
+        }
+    });
+}
+
+fn in_expr<'a>(expr: &'a Expr, parent: Option<&Expr>, position: Position, found: &mut Vec<Site<'a>>) {
+    let position = if matches!(expr, Expr::Aggregate { .. }) { Position::AggregateArgument } else { position };
+    expr.children(&mut |child| match child {
+        Child::Expr(operand) => in_expr(operand, Some(expr), position, found),
+        Child::Query(query) => {
+            found.push(Site { query, kind: kind_of(expr, parent), position });
+            in_query(query, found);
+        }
+    });
+}
+
+fn kind_of(expr: &Expr, parent: Option<&Expr>) -> SubqueryKind {
+    let is_row = |expr: &Expr| matches!(expr, Expr::Row(_));
+    match (expr, parent) {
+        (Expr::Exists(_), Some(Expr::Not(_))) => SubqueryKind::NotExists,
+        (Expr::Exists(_), _) => SubqueryKind::Exists,
+        (Expr::InSubquery { expr, .. } | Expr::Quantified { expr, .. }, _) if is_row(expr) => SubqueryKind::RowIn,
+        (Expr::InSubquery { negated: true, .. }, _) => SubqueryKind::NotIn,
+        (Expr::InSubquery { .. }, _) => SubqueryKind::In,
+        (Expr::Quantified { quantifier: Quantifier::All, .. }, _) => SubqueryKind::All,
+        (Expr::Quantified { .. }, _) => SubqueryKind::Any,
+        (_, Some(Expr::Binary { left, right, .. })) if is_row(left) || is_row(right) => SubqueryKind::Row,
+        _ => SubqueryKind::Scalar,
+    }
+}

@@ -1,0 +1,224 @@
+//! Grouping, aggregates and window functions.
+//!
+//! A grouped block becomes two: an inner one that computes keys and aggregates, and an outer one
+//! that reads them as columns. Subqueries can then use an enclosing block's aggregates anywhere.
+
+use shardiff_model::sql::{self, AggregateFunction, ChildMut, WindowFunction};
+use shardiff_model::{Code, Type};
+
+use super::names::{Clause, Field, Scope, Selected};
+use super::term::{Shape, Term};
+use super::{Lowerer, Result, comma_list, invalid, separated};
+use crate::Doubt;
+
+#[derive(Default)]
+pub(super) struct Grouping<'a> {
+    pub(super) active: bool,
+    /// The source that stands for the inner block.
+    pub(super) source: usize,
+    /// The inner block's select list: the keys first.
+    pub(super) columns: Vec<String>,
+    pub(super) keys: Vec<(Key<'a>, Shape)>,
+    /// Columns that are read after grouping though they are not keys.
+    pub(super) ungrouped: Vec<Field<'a>>,
+    /// How often one of this block's aggregates has been met.
+    pub(super) uses: usize,
+}
+
+pub(super) enum Key<'a> {
+    Field(Field<'a>),
+    Expr(sql::Expr),
+}
+
+impl<'a> Grouping<'a> {
+    pub(super) fn fields(&self) -> impl Iterator<Item = &Field<'a>> {
+        self.keys.iter().filter_map(|(key, _)| if let Key::Field(field) = key { Some(field) } else { None })
+    }
+
+    fn export(&mut self, sql: String) -> String {
+        let position = self.columns.iter().position(|column| *column == sql).unwrap_or_else(|| {
+            self.columns.push(sql);
+            self.columns.len() - 1
+        });
+        format!("t{}.c{position}", self.source)
+    }
+}
+
+/// Spells each column one way, so that `a + 1` and `t.a + 1` are the same key.
+fn canonical(scope: &Scope, expr: &sql::Expr) -> sql::Expr {
+    fn respell(scope: &Scope, expr: &mut sql::Expr) {
+        if let sql::Expr::Column { table, name } = expr && let Ok(Some(field)) = scope.field(table.as_deref(), name) {
+            *expr = sql::Expr::column(field.table, &*field.name);
+        }
+        expr.children_mut(&mut |child| {
+            if let ChildMut::Expr(operand) = child {
+                respell(scope, operand);
+            }
+        });
+    }
+    let mut copy = expr.clone();
+    respell(scope, &mut copy);
+    copy
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn group_key(&mut self, key: &'a sql::Expr) -> Result<()> {
+        let scope = self.scope();
+        let item = match key {
+            sql::Expr::Column { table: None, name } if scope.field(None, name)?.is_none() => scope.item(name)?,
+            _ => super::query::position(key, scope.items.len())?,
+        };
+        let selected = item.map_or(Selected::Expr(key), |position| scope.items[position].1.clone());
+        let term = match item {
+            Some(position) => self.item_again(position),
+            None => self.expr(key),
+        };
+        let term = term.map_err(|stop| match stop {
+            super::Stop::Invalid(error) if error.code == Code::MISPLACED_AGGREGATE => {
+                super::Stop::Invalid(shardiff_model::SqlError::new(Code::CANNOT_GROUP, "Can't group on an aggregate"))
+            }
+            other => other,
+        })?;
+        let scope = self.scope();
+        let key = match (scope.plain(&selected), selected) {
+            (Some(field), _) | (_, Selected::Field(field)) => Key::Field(field),
+            (None, Selected::Expr(expr)) => Key::Expr(canonical(scope, expr)),
+        };
+        scope.grouping.keys.push((key, term.shape.picked()));
+        scope.grouping.columns.push(term.collated());
+        Ok(())
+    }
+
+    /// The key that `expr` repeats, if it stands after grouping.
+    pub(super) fn as_group_key(&mut self, expr: &sql::Expr) -> Option<Term> {
+        let scope = self.scopes.last().filter(|scope| scope.sees_groups() && !matches!(expr, sql::Expr::Column { .. } | sql::Expr::Literal(_)))?;
+        let Grouping { keys, source, .. } = &scope.grouping;
+        let same = |key: &sql::Expr| std::mem::discriminant(key) == std::mem::discriminant(expr) && *key == canonical(scope, expr);
+        let position = keys.iter().position(|(key, _)| matches!(key, Key::Expr(key) if same(key)))?;
+        self.reads.push(*source);
+        Some(Term::new(format!("t{source}.c{position}"), keys[position].1))
+    }
+
+    pub(super) fn read_from_group(&mut self, level: usize, field: &Field<'a>) -> Term {
+        let sql = self.field_sql(field);
+        let grouping = &mut self.scopes[level].grouping;
+        self.reads.push(grouping.source);
+        match grouping.keys.iter().position(|(key, _)| matches!(key, Key::Field(key) if key.is(field))) {
+            Some(position) => Term::new(format!("t{}.c{position}", grouping.source), field.shape.picked()),
+            None => {
+                grouping.ungrouped.push(field.clone());
+                Term::new(grouping.export(format!("min({sql})")), field.shape.picked())
+            }
+        }
+    }
+
+    pub(super) fn aggregate(&mut self, function: AggregateFunction, args: &'a [sql::Expr], distinct: bool) -> Result<Term> {
+        let guards = self.guards.take();
+        let (reads, hazards) = (self.reads.len(), self.hazards.len());
+        let first_source = self.sources.len();
+        let before: Vec<_> = self.scopes.iter().map(|scope| (scope.grouping.columns.len(), scope.grouping.ungrouped.len())).collect();
+        let mut terms = self.arguments(args)?;
+
+        let levels = self.reads[reads..].iter().filter(|&&source| source < first_source).map(|&source| self.sources[source].level);
+        let nearest = levels.max().unwrap_or(self.level());
+        let floor = self.scopes.iter().rposition(|scope| scope.clause == Clause::From).map_or(0, |level| level + 1);
+        let owner = (nearest.max(floor)..self.scopes.len()).find(|&level| self.scopes[level].takes_aggregates());
+        let Some(owner) = owner.filter(|&level| !self.scopes[level].in_aggregate) else {
+            return invalid(Code::MISPLACED_AGGREGATE, "Invalid use of group function");
+        };
+        if owner < self.level() {
+            self.reads.truncate(reads);
+            self.hazards.truncate(hazards);
+            for (scope, (columns, ungrouped)) in self.scopes.iter_mut().zip(before) {
+                scope.grouping.columns.truncate(columns);
+                scope.grouping.ungrouped.truncate(ungrouped);
+            }
+            terms = self.at_level(owner, |lowerer| lowerer.arguments(args))?;
+        }
+        let (call, shape) = self.aggregate_call(function, terms, distinct);
+        // SQLite, too, gives an aggregate to the innermost block whose columns it reads.
+        let anchor = self.scopes[owner].fields.first().map_or_else(|| format!("t{}_row.c0", self.scopes[owner].grouping.source), |field| self.field_sql(field));
+        let call = if nearest < owner { format!("{call} FILTER (WHERE {anchor} IS {anchor})") } else { call };
+
+        let read = self.reads.split_off(reads);
+        self.reads.extend(read.into_iter().filter(|&source| self.sources[source].level < owner));
+        let grouping = &mut self.scopes[owner].grouping;
+        grouping.uses += 1;
+        self.reads.push(grouping.source);
+        self.guards = guards;
+        Ok(Term::new(grouping.export(finish(function, call, shape)), shape))
+    }
+
+    fn arguments(&mut self, args: &'a [sql::Expr]) -> Result<Vec<Term>> {
+        let was_inside = std::mem::replace(&mut self.scope().in_aggregate, true);
+        let terms = self.exprs(args)?;
+        self.scope().in_aggregate = was_inside;
+        Ok(terms)
+    }
+
+    fn aggregate_call(&mut self, function: AggregateFunction, mut args: Vec<Term>, distinct: bool) -> (String, Shape) {
+        use AggregateFunction::*;
+        let distinct = if distinct { "DISTINCT " } else { "" };
+        if args.len() > 1 {
+            let keys = args.into_iter().map(|arg| format!("sd_key({}, '{}')", arg.sql, arg.ty().collation().name()));
+            return (format!("count(DISTINCT {})", separated(keys, " || ")), Type::Int.into());
+        }
+        let Some(arg) = args.pop().map(Term::rounded) else { return ("count(*)".into(), Type::Int.into()) };
+        let arg = if matches!(function, Sum | Avg) { arg.numeric() } else { arg };
+        let (name, shape) = match (function, arg.ty()) {
+            (Count, _) => ("count", Type::Int.into()),
+            (Min, _) => ("min", arg.shape.picked()),
+            (Max, _) => ("max", arg.shape.picked()),
+            (Sum | Avg, Type::Double) => {
+                self.doubt(Doubt::Ambiguous("a sum of doubles depends on the order of the rows"));
+                (if function == Sum { "sum" } else { "avg" }, Type::Double.into())
+            }
+            (Sum, ty) => ("sd_sum", Type::Decimal(ty.scale()).into()),
+            (Avg, ty) => ("sd_mean", Shape { unrounded: true, ..Type::Decimal((ty.scale() + 4).min(30)).into() }),
+        };
+        (format!("{name}({distinct}{})", arg.collated()), shape)
+    }
+
+    pub(super) fn window(&mut self, window: &'a sql::Window) -> Result<Term> {
+        let scope = self.scope();
+        if !matches!(scope.clause, Clause::Item(_) | Clause::OrderBy) || scope.in_aggregate || std::mem::replace(&mut scope.in_window, true) {
+            return invalid(Code::MISPLACED_WINDOW, "You cannot use a window function in this context.");
+        }
+        let guards = self.guards.take();
+        let args = self.exprs(&window.args)?;
+        let partition = self.exprs(&window.partition_by)?;
+        let order = self.exprs(window.order_by.iter().map(|key| &key.expr))?;
+        self.guards = guards;
+        self.scope().in_window = false;
+
+        let keys = order.iter().zip(&window.order_by).map(|(term, key)| term.collated() + if key.descending { " DESC" } else { "" });
+        let clause = |words: &str, list: String| if list.is_empty() { list } else { format!("{words} {list} ") };
+        let (partition_by, order_by) = (clause("PARTITION BY", comma_list(partition.iter().map(Term::collated))), clause("ORDER BY", comma_list(keys)));
+        let over = format!(" OVER ({partition_by}{order_by}{})", window.frame.map_or(String::new(), |frame| frame.to_string()));
+        let term = match window.function {
+            WindowFunction::Aggregate(function) => {
+                let (call, shape) = self.aggregate_call(function, args, false);
+                Term::new(finish(function, call + &over, shape), shape).rounded()
+            }
+            WindowFunction::Ntile(tiles) => Term::new(format!("ntile({tiles}){over}"), Type::Int),
+            WindowFunction::PercentRank | WindowFunction::CumeDist => Term::new(format!("{}(){over}", window.function.name()), Type::Double),
+            function => Term::new(format!("{}(){over}", function.name()), Type::Int),
+        };
+        let by_position = match window.function {
+            WindowFunction::Aggregate(_) => window.frame.is_some_and(|frame| frame.rows && (frame.start, frame.end) != (None, None)),
+            function => matches!(function, WindowFunction::RowNumber | WindowFunction::Ntile(_)),
+        };
+        if !by_position || self.purpose != super::Purpose::Reference {
+            return Ok(term);
+        }
+        let peers = clause("PARTITION BY", comma_list(partition.iter().chain(&order).map(Term::collated)));
+        Ok(Term::new(format!("sd_untied({}, count(*) OVER ({peers}))", term.sql), term.shape))
+    }
+}
+
+fn finish(function: AggregateFunction, call: String, shape: Shape) -> String {
+    match (function, shape.ty) {
+        (AggregateFunction::Avg, Type::Decimal(scale)) => format!("sd_average({call}, {scale})"),
+        _ => call,
+    }
+}

@@ -1,0 +1,194 @@
+//! Expressions.
+
+use shardiff_model::sql::{self, BinaryOp, CastType, Comparison, IsTest};
+use shardiff_model::{Code, Collation, SqlError, Type, Value};
+
+use super::term::{EXPLICIT, IMPLICIT, Shape, Term};
+use super::{Lowerer, Result, Stop, beyond, comma_list, invalid, separated};
+
+pub(super) fn wrong_width<T>(expected: usize) -> Result<T> {
+    Err(Stop::Invalid(SqlError::operand_columns(expected)))
+}
+
+pub(super) fn not_if(negated: bool, sql: String) -> Term {
+    Term::truth_value(if negated { format!("(NOT {sql})") } else { sql })
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn exprs(&mut self, exprs: impl IntoIterator<Item = &'a sql::Expr>) -> Result<Vec<Term>> {
+        exprs.into_iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    pub(super) fn expr(&mut self, expr: &'a sql::Expr) -> Result<Term> {
+        use sql::Expr as E;
+        if let Some(key) = self.as_group_key(expr) {
+            return Ok(key);
+        }
+        let term = match expr {
+            E::Literal(value) => Ok(Term::of(value)),
+            E::Column { table, name } => self.name(table.as_deref(), name),
+            E::Binary { op, left, right } => self.binary(*op, left, right),
+            E::Aggregate { function, args, distinct } => self.aggregate(*function, args, *distinct),
+            E::Window(window) => self.window(window),
+            E::Call { function, args } => self.call(*function, args),
+            E::Case { operand, branches, otherwise } => self.case(operand.as_deref(), branches, otherwise.as_deref()),
+            E::Subquery(_) | E::Exists(_) | E::InSubquery { .. } | E::Quantified { .. } => self.subquery(expr),
+            _ => self.operator(expr),
+        }?;
+        self.check_growth(&term.sql).map(|()| term)
+    }
+
+    fn binary(&mut self, op: BinaryOp, left: &'a sql::Expr, right: &'a sql::Expr) -> Result<Term> {
+        if let BinaryOp::Compare(op) = op {
+            let (left, right) = (self.row(left)?, self.row(right)?);
+            return self.compare_rows(op, left, right).map(Term::truth_value);
+        }
+        let (left, right) = (self.expr(left)?, self.expr(right)?);
+        Ok(Term::truth_value(match op {
+            BinaryOp::Arithmetic(op) => return Ok(super::arithmetic::apply(op, left, right)),
+            BinaryOp::Xor => format!("((NOT {}) <> (NOT {}))", left.condition(), right.condition()),
+            BinaryOp::Or => format!("({} OR {})", left.condition(), right.condition()),
+            _ => format!("({} AND {})", left.condition(), right.condition()),
+        }))
+    }
+
+    fn operator(&mut self, expr: &'a sql::Expr) -> Result<Term> {
+        use sql::Expr as E;
+        Ok(match expr {
+            E::Not(operand) => not_if(true, self.expr(operand)?.condition()),
+            E::Negate(operand) => super::arithmetic::apply(sql::Arithmetic::Multiply, Term::of(&Value::Int(-1)), self.expr(operand)?),
+            E::Is { expr, test, negated } => {
+                let operand = self.expr(expr)?;
+                not_if(*negated, match test {
+                    IsTest::Null => format!("({} IS NULL)", operand.sql),
+                    IsTest::True => format!("({} IS TRUE)", operand.condition()),
+                    IsTest::False => format!("({} IS FALSE)", operand.condition()),
+                })
+            }
+            E::Between { expr, low, high, negated } => {
+                let mut terms = self.exprs([&**expr, low, high])?;
+                self.comparable(&mut terms)?;
+                not_if(*negated, format!("({} BETWEEN {} AND {})", terms[0].collated(), terms[1].sql, terms[2].sql))
+            }
+            E::InList { expr, list, negated } => not_if(*negated, self.in_list(expr, list)?),
+            E::Like { expr, pattern, escape, negated } => {
+                let mut terms = [self.expr(expr)?.text(), self.expr(pattern)?.text()];
+                let shape = self.agree_on_collation(&mut terms)?;
+                if shape.ty.collation() != Collation::Default {
+                    self.reads_bytes_of(shape);
+                }
+                not_if(*negated, format!("sd_like({}, {}, {}, '{}')", terms[0].sql, terms[1].sql, u32::from(*escape), shape.ty.collation().name()))
+            }
+            E::Cast { expr, to } => self.expr(expr).and_then(|operand| self.cast(operand, *to))?,
+            E::Collate { expr, collation } => {
+                let operand = self.expr(expr)?;
+                if !operand.ty().is_text() {
+                    return invalid(Code(1253), "COLLATION is not valid for this operand");
+                }
+                if operand.ty().collation() != *collation {
+                    self.reads_bytes_of(operand.shape);
+                }
+                Term { shape: Shape { ty: Type::Text(*collation), coercibility: EXPLICIT, ..operand.shape }, ..operand }
+            }
+            E::DateAdd { date, amount, unit, subtract } => {
+                let (date, amount) = (self.expr(date)?, self.expr(amount)?);
+                if (date.ty().is_text() && date.literal.is_none()) || (*unit == sql::DateUnit::Second && !matches!(amount.ty(), Type::Int | Type::Null | Type::Decimal(0))) {
+                    return beyond("this use of an interval");
+                }
+                let date = date.moment()?;
+                let ty = if date.ty() == Type::Date && !unit.is_time() { Type::Date } else { Type::DateTime };
+                Term::new(format!("sd_shift({}, {}, {}, '{}')", date.sql, amount.integer().sql, if *subtract { -1 } else { 1 }, unit.name()), ty)
+            }
+            E::Row(_) => return wrong_width(1),
+            other => return beyond(format!("the expression {other}")),
+        })
+    }
+
+    fn cast(&mut self, operand: Term, to: CastType) -> Result<Term> {
+        let moment = |operand: Term| match operand.ty() {
+            Type::Null | Type::Date | Type::DateTime => operand.sql,
+            _ => format!("sd_moment({})", operand.text().sql),
+        };
+        Ok(match to {
+            CastType::Signed => Term::new(operand.integer().sql, Type::Int),
+            CastType::Double => Term::new(operand.double().sql, Type::Double),
+            CastType::Decimal { precision, scale } => Term::new(format!("sd_fit({}, {precision}, {scale})", operand.decimal().sql), Type::Decimal(scale)),
+            CastType::Char => {
+                let text = operand.text();
+                if text.ty().collation() != Collation::Default {
+                    self.reads_bytes_of(text.shape);
+                }
+                Term::new(text.sql, Shape { ty: Type::Text(Collation::Default), coercibility: IMPLICIT, ..text.shape })
+            }
+            CastType::Date => Term::new(format!("sd_midnight({})", moment(operand)), Type::Date),
+            CastType::DateTime(0) => Term::new(format!("(sd_seconds({} + 500000) * 1000000)", moment(operand)), Type::DateTime),
+            CastType::DateTime(_) => Term::new(moment(operand), Type::DateTime),
+        })
+    }
+
+    pub(super) fn compare(&mut self, op: Comparison, mut pair: [Term; 2]) -> Result<String> {
+        self.comparable(&mut pair)?;
+        Ok(format!("({} {} {})", pair[0].collated(), if op == Comparison::NullSafeEq { "IS" } else { op.symbol() }, pair[1].sql))
+    }
+
+    pub(super) fn compare_rows(&mut self, op: Comparison, left: Vec<Term>, right: Vec<Term>) -> Result<String> {
+        if left.len() != right.len() {
+            return wrong_width(left.len());
+        }
+        let mut pairs: Vec<[Term; 2]> = left.into_iter().zip(right).map(Into::into).collect();
+        if pairs.len() == 1 {
+            return self.compare(op, pairs.remove(0));
+        }
+        if let Comparison::Eq | Comparison::NullSafeEq | Comparison::Ne = op {
+            let parts = pairs.into_iter().map(|pair| self.compare(op, pair)).collect::<Result<Vec<_>>>()?;
+            return Ok(format!("({})", separated(parts, if op == Comparison::Ne { " OR " } else { " AND " })));
+        }
+        // The first pair that is not equal decides; the last pair decides if all before it are.
+        let mut sql = String::from("CASE");
+        let last = pairs.len() - 1;
+        for (position, pair) in pairs.into_iter().enumerate() {
+            let lead = if position == last { "ELSE".into() } else { format!("WHEN {} IS NOT TRUE THEN", self.compare(Comparison::Eq, pair.clone())?) };
+            sql += &format!(" {lead} {}", self.compare(op, pair)?);
+        }
+        Ok(format!("({sql} END)"))
+    }
+
+    fn in_list(&mut self, expr: &'a sql::Expr, list: &'a [sql::Expr]) -> Result<String> {
+        let left = self.row(expr)?;
+        let rows = list.iter().map(|item| self.row(item)).collect::<Result<Vec<_>>>()?;
+        let alike = |a: Type, b: Type| b == Type::Null || a.is_temporal() || (a.is_text() && b.is_text()) || (a.is_exact_number() && b.is_exact_number()) || a == b;
+        if left.len() == 1 && rows.iter().all(|row| row.len() == 1 && alike(left[0].ty(), row[0].ty())) {
+            let mut terms: Vec<Term> = left.into_iter().chain(rows.into_iter().flatten()).collect();
+            self.comparable(&mut terms)?;
+            return Ok(format!("({} IN ({}))", terms[0].collated(), comma_list(terms[1..].iter().map(|term| format!("+{}", term.sql)))));
+        }
+        let mut tests = rows.into_iter().map(|row| self.compare_rows(Comparison::Eq, left.clone(), row)).collect::<Result<Vec<_>>>()?;
+        // In pairs, because SQLite limits the depth of an expression.
+        while tests.len() > 1 {
+            tests = tests.chunks(2).map(|pair| format!("({})", pair.join(" OR "))).collect();
+        }
+        Ok(tests.concat())
+    }
+
+    fn case(&mut self, operand: Option<&'a sql::Expr>, branches: &'a [(sql::Expr, sql::Expr)], otherwise: Option<&'a sql::Expr>) -> Result<Term> {
+        let operand = operand.map(|operand| self.expr(operand)).transpose()?;
+        let depth = self.guards.as_ref().map_or(0, Vec::len);
+        let (mut conditions, mut values) = (Vec::new(), Vec::new());
+        for (when, then) in branches {
+            let when = self.expr(when)?;
+            let condition = match &operand {
+                Some(operand) => self.compare(Comparison::Eq, [operand.clone(), when])?,
+                None => when.condition(),
+            };
+            self.guards.iter_mut().for_each(|guards| guards.push(format!("{condition} IS TRUE")));
+            values.push(self.expr(then)?);
+            self.guards.iter_mut().filter_map(|guards| guards.last_mut()).for_each(|guard| *guard = format!("{condition} IS NOT TRUE"));
+            conditions.push(condition);
+        }
+        values.push(otherwise.map_or(Ok(Term::of(&Value::Null)), |otherwise| self.expr(otherwise))?);
+        self.guards.iter_mut().for_each(|guards| guards.truncate(depth));
+        let shape = self.interchangeable(&mut values)?;
+        let arms = conditions.iter().zip(&values).map(|(condition, value)| format!("WHEN {condition} THEN {}", value.sql));
+        Ok(Term::new(format!("(CASE {} ELSE {} END)", separated(arms, " "), values[conditions.len()].sql), shape))
+    }
+}

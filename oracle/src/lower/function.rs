@@ -1,0 +1,120 @@
+//! Scalar functions: SQLite's own where they match MySQL's, and ours where they do not.
+
+use shardiff_model::sql::{self, Comparison, Function};
+use shardiff_model::{Collation, Type, Value};
+
+use super::term::{Shape, Term};
+use super::{Lowerer, Result, beyond, comma_list, separated};
+
+fn list(terms: &[Term]) -> String {
+    comma_list(terms.iter().map(|term| &term.sql))
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn call(&mut self, function: Function, args: &'a [sql::Expr]) -> Result<Term> {
+        use Function::*;
+        let mut args = self.exprs(args)?;
+        Ok(match function {
+            Coalesce | IfNull => {
+                let shape = self.interchangeable(&mut args)?;
+                Term::new(format!("coalesce({}, NULL)", list(&args)), shape)
+            }
+            If => {
+                let condition = args.remove(0).condition();
+                let shape = self.interchangeable(&mut args)?;
+                Term::new(format!("iif({condition}, {})", list(&args)), shape)
+            }
+            NullIf => {
+                let (other, value) = (args.remove(1), args.remove(0));
+                let same = self.compare(Comparison::Eq, [value.clone(), other])?;
+                Term::new(format!("iif({same}, NULL, {})", value.sql), value.shape)
+            }
+            Greatest | Least => {
+                let dates = args.iter().any(|arg| arg.ty().is_temporal());
+                let shape = self.interchangeable(&mut args)?;
+                if dates && shape.ty.is_text() {
+                    return beyond(format!("{} of dates and other values", function.name()));
+                }
+                let first = Term::new(args.remove(0).sql, shape).collated();
+                Term::new(format!("{}({first}, {})", if function == Least { "min" } else { "max" }, list(&args)), shape.picked())
+            }
+            Abs | Sign | Ceiling | Floor | Round | Truncate | Power | Sqrt => numeric(function, args),
+            Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second | DateDiff | LastDay => {
+                temporal(function, &args.into_iter().map(Term::moment).collect::<Result<Vec<_>>>()?)
+            }
+            _ => self.textual(function, args)?,
+        })
+    }
+
+    fn textual(&mut self, function: Function, args: Vec<Term>) -> Result<Term> {
+        use Function::*;
+        let counts = match function {
+            Substring => 1..3,
+            Left | Right | LPad | RPad | Repeat => 1..2,
+            _ => 0..0,
+        };
+        let mut args: Vec<Term> = args.into_iter().enumerate().map(|(position, arg)| if counts.contains(&position) { arg.integer() } else { arg.text() }).collect();
+        let shape = self.agree_on_collation(&mut args)?;
+        let collation = shape.ty.collation();
+        // These give equal results for equal strings, unless trailing spaces make the strings equal.
+        let keeps_equality = function == StrCmp || (matches!(function, Concat | ConcatWs | Upper | Lower) && collation == Collation::Default);
+        if !keeps_equality {
+            self.reads_bytes_of(shape);
+        }
+        let (all, first) = (list(&args), &args[0].sql);
+        let int = |sql| Ok(Term::new(sql, Type::Int));
+        let sql = match function {
+            Length => return int(format!("octet_length({first})")),
+            CharLength => return int(format!("sd_char_length({first})")),
+            Ascii => return int(format!("sd_first_byte({first})")),
+            StrCmp => return int(format!("sd_compare({all}, '{}')", collation.name())),
+            Instr if collation.is_binary() => return int(format!("instr({all})")),
+            Instr => return int(format!("instr(sd_fold({first}), sd_fold({}))", args[1].sql)),
+            Concat => format!("('' || {})", separated(args.iter().map(|arg| &arg.sql), " || ")),
+            ConcatWs => format!("concat_ws({all})"),
+            Trim | LTrim | RTrim => format!("{}({first}, ' ')", function.name()),
+            Replace => format!("replace({all})"),
+            Left => format!("sd_substring({first}, 1, {})", args[1].sql),
+            Substring | Upper | Lower | Right | LPad | RPad | Repeat | Reverse => format!("sd_{}({all})", function.name()),
+            other => return beyond(format!("the function {}", other.name())),
+        };
+        Ok(Term::new(sql, shape))
+    }
+}
+
+fn numeric(function: Function, mut args: Vec<Term>) -> Term {
+    let value = args.remove(0).numeric();
+    let direction = match function {
+        Function::Sign => return Term::new(format!("sd_sign({})", value.sql), Type::Int),
+        Function::Abs => return Term::new(format!("sd_abs({})", value.sql), value.shape),
+        Function::Sqrt => return Term::new(format!("sd_sqrt({})", value.double().sql), Type::Double),
+        Function::Power => return Term::new(format!("sd_power({}, {})", value.double().sql, args.remove(0).double().sql), Type::Double),
+        other => other.name(),
+    };
+    let digits = args.pop().map_or(Term::of(&Value::Int(0)), Term::integer);
+    let ty = match (value.ty(), &digits.literal) {
+        (Type::Decimal(scale), Some(Value::Int(digits))) => Type::Decimal((*digits).clamp(0, scale.into()) as u8),
+        (Type::Decimal(_), Some(Value::Null)) => Type::Decimal(0),
+        (ty, _) => ty,
+    };
+    Term::new(format!("sd_round({}, {}, '{direction}')", value.sql, digits.sql), Shape::from(ty))
+}
+
+fn temporal(function: Function, args: &[Term]) -> Term {
+    let field = |format| args[0].date_field(format);
+    let sql = match function {
+        Function::Year => field("%Y"),
+        Function::Quarter => format!("(({} + 2) / 3)", field("%m")),
+        Function::Month => field("%m"),
+        Function::Day => field("%d"),
+        Function::DayOfWeek => format!("({} + 1)", field("%w")),
+        Function::DayOfYear => field("%j"),
+        Function::Weekday => format!("({} - 1)", field("%u")),
+        Function::Hour => field("%H"),
+        Function::Minute => field("%M"),
+        Function::Second => field("%S"),
+        Function::DateDiff => format!("((sd_midnight({}) - sd_midnight({})) / 86400000000)", args[0].sql, args[1].sql),
+        _ => return Term::new(format!("(unixepoch(sd_seconds({}), 'unixepoch', 'start of month', '+1 month', '-1 day') * 1000000)", args[0].sql), Type::Date),
+    };
+    Term::new(sql, Type::Int)
+}

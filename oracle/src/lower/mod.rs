@@ -1,0 +1,145 @@
+//! Rewrites a MySQL query as a SQLite query with the same answer.
+//!
+//! ```text
+//! SELECT x / 2 FROM a WHERE x > ALL (SELECT y FROM b)
+//! SELECT sd_divide(sd_decimal(t0.c0), x'02800132', 4) c0 FROM d0_1 t0 WHERE (SELECT … FROM (…) t1)
+//! ```
+//!
+//! SQLite is left with what it does as MySQL does: joins, grouping, three-valued logic. Names,
+//! types, conversions and collations are worked out here and written in, and each type is stored
+//! so that SQLite's own order is the right one. It shares no code with the planner's binder.
+
+mod aggregate;
+mod arithmetic;
+mod block;
+mod expr;
+mod from;
+mod function;
+mod names;
+mod probe;
+mod query;
+mod subquery;
+mod term;
+
+use shardiff_model::sql::{self, Site};
+use shardiff_model::{Code, Schema, SqlError};
+
+use crate::Doubt;
+
+pub(crate) use probe::Risk;
+pub(crate) use term::Shape;
+
+/// Aliases and CTEs are written out at each use, so a short query can grow without bound.
+const MAX_TEXT: usize = 16 << 20;
+const MAX_STEPS: usize = 2_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    /// Run it as a server would.
+    Shard,
+    /// Also notice when a LIMIT cuts between rows that tie.
+    Reference,
+    /// Also write the queries that ask whether a subquery could ever overflow.
+    Probe,
+    /// Also report what each subquery's rows were like.
+    Watch,
+}
+
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// MySQL rejects the query.
+    Invalid(SqlError),
+    /// SQLite cannot be made to do this exactly.
+    Beyond(String),
+}
+
+type Result<T> = std::result::Result<T, Stop>;
+
+fn invalid<T>(code: Code, message: impl Into<String>) -> Result<T> {
+    Err(Stop::Invalid(SqlError::new(code, message)))
+}
+
+fn beyond<T>(what: impl Into<String>) -> Result<T> {
+    Err(Stop::Beyond(what.into()))
+}
+
+pub(crate) struct Lowered {
+    pub(crate) sql: String,
+    /// Of every column of `sql`. Those past `width` are only there to be ordered by.
+    pub(crate) shapes: Vec<Shape>,
+    pub(crate) width: usize,
+    /// The columns that the rows are ordered by.
+    pub(crate) order: Vec<usize>,
+    pub(crate) doubt: Option<Doubt>,
+    /// It uses LATERAL, an outer reference in a derived table or a column list, which MariaDB lacks.
+    pub(crate) needs_mysql: bool,
+    pub(crate) risks: Vec<Risk>,
+}
+
+struct Lowerer<'a> {
+    schema: &'a Schema,
+    purpose: Purpose,
+    scopes: Vec<names::Scope<'a>>,
+    ctes: Vec<(&'a sql::Cte, usize)>,
+    /// Everything that has been given an alias: `t0`, `t1` and so on.
+    sources: Vec<probe::Source>,
+    /// The source of each column reference so far.
+    reads: Vec<usize>,
+    /// The CASE conditions that lead here, while this is directly in the outermost select list.
+    guards: Option<Vec<String>>,
+    hazards: Vec<probe::Hazard>,
+    /// The FROM and WHERE of the outermost block.
+    outermost: String,
+    sites: Vec<Site<'a>>,
+    doubt: Option<Doubt>,
+    needs_mysql: bool,
+    steps: usize,
+}
+
+pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Result<Lowered> {
+    let mut lowerer = Lowerer {
+        schema,
+        purpose,
+        scopes: Vec::new(),
+        ctes: Vec::new(),
+        sources: Vec::new(),
+        reads: Vec::new(),
+        guards: None,
+        hazards: Vec::new(),
+        outermost: String::new(),
+        sites: if purpose == Purpose::Watch { sql::sites(query) } else { Vec::new() },
+        doubt: None,
+        needs_mysql: false,
+        steps: 0,
+    };
+    let rows = lowerer.query(query, query::Use::Result)?;
+    let (width, risks) = (rows.names.len(), lowerer.risks());
+    let order = rows.order.iter().map(|(column, _)| *column).collect();
+    Ok(Lowered { sql: rows.sql, shapes: rows.shapes, width, order, doubt: lowerer.doubt, needs_mysql: lowerer.needs_mysql, risks })
+}
+
+impl Lowerer<'_> {
+    fn doubt(&mut self, doubt: Doubt) {
+        self.doubt.get_or_insert(doubt);
+    }
+
+    fn check_growth(&mut self, sql: &str) -> Result<()> {
+        self.steps += 1;
+        if sql.len() > MAX_TEXT || self.steps > MAX_STEPS { beyond("a query that expands this much") } else { Ok(()) }
+    }
+}
+
+fn comma_list(parts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    separated(parts, ", ")
+}
+
+fn separated(parts: impl IntoIterator<Item = impl AsRef<str>>, separator: &str) -> String {
+    let mut text = String::new();
+    for (position, part) in parts.into_iter().enumerate() {
+        if position > 0 {
+            text.push_str(separator);
+        }
+        text.push_str(part.as_ref());
+    }
+    text
+}

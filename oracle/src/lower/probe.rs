@@ -1,0 +1,101 @@
+//! Writes the queries that ask whether a subquery could overflow at all.
+//!
+//! An engine may evaluate a subquery before any condition around it, and before it has looked at
+//! a table that the subquery does not read. So a probe tries the subquery on every combination of
+//! rows of just the tables that it does read.
+
+use std::collections::BTreeSet;
+
+use super::names::Field;
+use super::{Lowerer, Purpose, comma_list, from};
+
+/// A table, a derived table, or the groups of a block.
+#[derive(Default)]
+pub(super) struct Source {
+    /// The depth of its block.
+    pub(super) level: usize,
+    pub(super) table: Option<usize>,
+    /// It is lateral, so each row is one handle.
+    pub(super) packed: bool,
+    /// An outer join may put a row of NULLs in its place.
+    pub(super) padded: bool,
+    rows: String,
+    width: usize,
+    reads: Vec<usize>,
+}
+
+/// A subquery that could return several rows.
+pub(super) struct Hazard {
+    overflows: String,
+    reads: Vec<usize>,
+    guards: Option<Vec<String>>,
+}
+
+/// Each query returns a row if the subquery overflows.
+pub(crate) struct Risk {
+    pub(crate) for_any_rows: String,
+    /// If it stands directly in the outermost select list: for a row that WHERE and CASE let through.
+    pub(crate) when_reached: Option<String>,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn new_source(&mut self) -> usize {
+        self.sources.push(Source { level: self.level(), ..Source::default() });
+        self.sources.len() - 1
+    }
+
+    /// The sources older than `first_source` that have been read since `reads`.
+    fn read_since(&self, reads: usize, first_source: usize) -> Vec<usize> {
+        self.reads[reads..].iter().copied().filter(|&source| source < first_source).collect()
+    }
+
+    pub(super) fn describe_source(&mut self, source: usize, width: usize, rows: impl FnOnce() -> String, reads: usize, first_source: usize) {
+        if self.purpose == Purpose::Probe {
+            let reads = self.read_since(reads, first_source);
+            let source = &mut self.sources[source];
+            (source.rows, source.width, source.reads) = (rows(), width, reads);
+        }
+    }
+
+    pub(super) fn note_hazard(&mut self, rows: &str, reads: usize, first_source: usize) {
+        if self.purpose == Purpose::Probe {
+            let overflows = format!("(SELECT count(*) FROM ({rows})) > 1");
+            self.hazards.push(Hazard { overflows, reads: self.read_since(reads, first_source), guards: self.guards.clone() });
+        }
+    }
+
+    fn every_row(&self, number: usize) -> String {
+        let Source { rows, width, packed, padded, .. } = &self.sources[number];
+        let (select, width) = match packed {
+            true => (format!("SELECT value FROM {}", from::packed(rows, *width)), 1),
+            false => (format!("SELECT {} FROM ({rows})", comma_list((0..*width).map(|position| format!("c{position}")))), *width),
+        };
+        let nulls = if *padded { format!(" UNION ALL SELECT {}", comma_list(vec!["NULL"; width])) } else { String::new() };
+        format!("({select}{nulls}) t{number}")
+    }
+
+    /// A FROM clause for the sources of `fields`, with no conditions.
+    pub(super) fn every_combination(&self, fields: &[Field]) -> String {
+        let sources: BTreeSet<usize> = fields.iter().map(|field| field.source).collect();
+        let list = comma_list(sources.iter().map(|&source| self.every_row(source)));
+        if list.is_empty() { list } else { format!(" FROM {list}") }
+    }
+
+    pub(super) fn risks(&self) -> Vec<Risk> {
+        let risk = |hazard: &Hazard| {
+            // A source reads only older ones, so the youngest goes innermost.
+            let mut pending: BTreeSet<usize> = hazard.reads.iter().copied().collect();
+            let mut condition = hazard.overflows.clone();
+            while let Some(source) = pending.pop_last() {
+                condition = format!("(SELECT 1 FROM {} WHERE {condition})", self.every_row(source));
+                pending.extend(&self.sources[source].reads);
+            }
+            let reached = |guards: &Vec<String>| {
+                let guards: String = guards.iter().map(|guard| format!(" AND {guard}")).collect();
+                format!("SELECT 1{}{guards} AND {}", self.outermost, hazard.overflows)
+            };
+            Risk { for_any_rows: format!("SELECT 1 WHERE {condition}"), when_reached: hazard.guards.as_ref().map(reached) }
+        };
+        self.hazards.iter().map(risk).collect()
+    }
+}

@@ -1,0 +1,197 @@
+//! WITH, set operations, ORDER BY and LIMIT.
+
+use std::borrow::Cow;
+
+use shardiff_model::sql::{self, Body, SetOp};
+use shardiff_model::{Code, Value};
+
+use super::block::select_list;
+use super::names::{Clause, Field, Scope, unknown};
+use super::term::{IMPLICIT, Shape, Term};
+use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid};
+
+/// What a query's rows are for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Use {
+    /// The answer.
+    Result,
+    /// A derived table, or an arm of a set operation.
+    Table,
+    Values,
+    /// Only whether there are any.
+    Existence,
+}
+
+/// A SELECT whose columns are `c0`, `c1` and so on.
+pub(super) struct Rows<'a> {
+    pub(super) sql: String,
+    /// Its visible columns. `shapes` goes on to those that it is only ordered by.
+    pub(super) names: Vec<Cow<'a, str>>,
+    pub(super) shapes: Vec<Shape>,
+    /// A column, and whether it descends.
+    pub(super) order: Vec<(usize, bool)>,
+    /// There is at most one row, whatever the data.
+    pub(super) single: bool,
+    /// For probes: the rows before any condition, which an engine sees if it merges this query
+    /// into the one around it.
+    pub(super) unfiltered: Option<String>,
+}
+
+impl Rows<'_> {
+    /// The visible columns, as a query that selects from this one under `alias` reads them.
+    pub(super) fn columns(&self, alias: &str) -> Vec<Term> {
+        (0..self.names.len()).map(|position| Term::new(format!("{alias}.c{position}"), self.shapes[position])).collect()
+    }
+}
+
+pub(super) fn position(key: &sql::Expr, items: usize) -> Result<Option<usize>> {
+    match key {
+        sql::Expr::Literal(Value::Int(number)) if (1..=items as i64).contains(number) => Ok(Some(*number as usize - 1)),
+        sql::Expr::Literal(Value::Int(number @ 0..)) => unknown(number),
+        _ => Ok(None),
+    }
+}
+
+fn names(columns: impl IntoIterator<Item = usize>) -> String {
+    comma_list(columns.into_iter().map(|column| format!("c{column}")))
+}
+
+fn clause(words: &str, list: String) -> String {
+    if list.is_empty() { list } else { format!(" {words} {list}") }
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn query(&mut self, query: &'a sql::Query, usage: Use) -> Result<Rows<'a>> {
+        let (ctes, guards) = (self.ctes.len(), self.guards.take());
+        let start = (self.reads.len(), self.sources.len());
+        for cte in &query.with {
+            if self.ctes[ctes..].iter().any(|(earlier, _)| earlier.name == cte.name) {
+                return invalid(Code::DUPLICATE_ALIAS, format!("Not unique table/alias: '{}'", cte.name));
+            }
+            self.ctes.push((cte, self.scopes.len()));
+        }
+        let rows = match &query.body {
+            Body::Select(select) => self.block(select, query, usage),
+            Body::Nested(inner) => self.query(inner, Use::Table).and_then(|rows| self.reorder(rows, query, start)),
+            Body::Values(rows) => self.values(rows).and_then(|rows| self.reorder(rows, query, start)),
+            Body::Set { op, all, left, right } => {
+                let arms = [self.query(left, Use::Table)?, self.query(right, Use::Table)?];
+                self.set(*op, *all, arms).and_then(|rows| self.reorder(rows, query, start))
+            }
+        }?;
+        self.ctes.truncate(ctes);
+        self.guards = guards;
+        self.check_growth(&rows.sql)?;
+        Ok(self.limit(rows, query.limit, usage))
+    }
+
+    fn limit(&mut self, mut rows: Rows<'a>, limit: Option<sql::Limit>, usage: Use) -> Rows<'a> {
+        let direction = |descending: bool| if descending { " DESC" } else { "" };
+        let by_position = clause("ORDER BY", comma_list(rows.order.iter().map(|&(column, down)| format!("{}{}", column + 1, direction(down)))));
+        let Some(sql::Limit { count, offset }) = limit else {
+            if usage == Use::Result {
+                rows.sql += &by_position;
+            } else {
+                rows.order.clear();
+            }
+            return rows;
+        };
+        let (count, offset) = (count.min(1 << 60), offset.min(1 << 60));
+        let width = rows.names.len();
+        let total = rows.single || (0..width).all(|column| rows.order.iter().any(|&(key, _)| key == column));
+        if total || usage == Use::Existence || self.purpose != Purpose::Reference {
+            rows.sql += &format!("{by_position} LIMIT {count} OFFSET {offset}");
+        } else {
+            // Each row is told where its ties begin, how many they are, and how many are just like it.
+            let keys = || rows.order.iter().map(|&(column, _)| column);
+            let order = clause("ORDER BY", comma_list(rows.order.iter().map(|&(column, down)| format!("c{column}{}", direction(down)))));
+            let (ties, twins) = (clause("PARTITION BY", names(keys())), clause("PARTITION BY", names(keys().chain(0..width))));
+            let numbered = format!("SELECT *, row_number() OVER ({order}) n, rank() OVER ({order}) r, count(*) OVER ({ties}) p, count(*) OVER ({twins}) s FROM ({})", rows.sql);
+            rows.sql = format!("SELECT {} FROM ({numbered}) WHERE sd_cut(n, r, p, s, {offset}, {count}){by_position}", names(0..rows.shapes.len()));
+        }
+        let shapes = rows.shapes.iter().map(|shape| shape.picked()).collect();
+        Rows { shapes, single: rows.single || count <= 1, unfiltered: None, ..rows }
+    }
+
+    /// An ORDER BY around finished rows, which sees only their columns.
+    fn reorder(&mut self, rows: Rows<'a>, query: &'a sql::Query, start: (usize, usize)) -> Result<Rows<'a>> {
+        if query.order_by.is_empty() {
+            let sql = if query.limit.is_some() { format!("SELECT * FROM ({})", rows.sql) } else { rows.sql };
+            return Ok(Rows { sql, order: if query.limit.is_some() { rows.order } else { Vec::new() }, ..rows });
+        }
+        self.scopes.push(Scope { clause: Clause::Condition, ..Scope::default() });
+        let source = self.new_source();
+        self.describe_source(source, rows.names.len(), || rows.sql.clone(), start.0, start.1);
+        let field = |(position, name): (usize, &Cow<'a, str>)| Field { table: "", name: name.clone(), source, position, shape: rows.shapes[position], opaque: false, merged: false };
+        self.scope().fields = rows.names.iter().enumerate().map(field).collect();
+        let (mut terms, mut order) = (rows.columns(&format!("t{source}")), Vec::new());
+        for key in &query.order_by {
+            let column = match position(&key.expr, rows.names.len())? {
+                Some(column) => column,
+                None => {
+                    let term = self.expr(&key.expr).or_else(|stop| match &key.expr {
+                        sql::Expr::Column { table: None, .. } => Err(stop),
+                        _ => beyond("this ORDER BY of a set operation"),
+                    })?;
+                    terms.iter().position(|other| other.sql == term.sql && other.ty() == term.ty()).unwrap_or_else(|| {
+                        terms.push(term);
+                        terms.len() - 1
+                    })
+                }
+            };
+            order.push((column, key.descending));
+        }
+        self.scopes.pop();
+        let sql = format!("SELECT {} FROM ({}) t{source}", select_list(terms.iter().map(Term::collated)), rows.sql);
+        Ok(Rows { sql, shapes: terms.iter().map(|term| term.shape).collect(), order, unfiltered: None, ..rows })
+    }
+
+    /// Gives the columns of several rows or arms their common types.
+    fn align(&mut self, lines: &mut [Vec<Term>]) -> Result<Vec<Shape>> {
+        (0..lines[0].len())
+            .map(|position| {
+                let mut column: Vec<Term> = lines.iter().map(|line| line[position].clone().rounded()).collect();
+                let shape = self.interchangeable(&mut column)?;
+                lines.iter_mut().zip(column).for_each(|(line, term)| line[position] = Term { shape, ..term });
+                Ok(Shape { coercibility: shape.coercibility.max(IMPLICIT), ..shape })
+            })
+            .collect()
+    }
+
+    fn values(&mut self, rows: &'a [Vec<sql::Expr>]) -> Result<Rows<'a>> {
+        self.scopes.push(Scope { clause: Clause::Condition, ..Scope::default() });
+        let mut lines = rows.iter().map(|row| self.exprs(row)).collect::<Result<Vec<_>>>()?;
+        self.scopes.pop();
+        let shapes = self.align(&mut lines)?;
+        let tuples = comma_list(lines.iter().map(|line| format!("({})", comma_list(line.iter().map(|term| &term.sql)))));
+        let list = select_list((1..).zip(&shapes).map(|(number, &shape)| Term::new(format!("column{number}"), shape).collated()));
+        let names = (0..shapes.len()).map(|position| format!("column_{position}").into()).collect();
+        Ok(Rows { sql: format!("SELECT {list} FROM (VALUES {tuples})"), names, shapes, order: Vec::new(), single: rows.len() == 1, unfiltered: None })
+    }
+
+    fn set(&mut self, op: SetOp, all: bool, arms: [Rows<'a>; 2]) -> Result<Rows<'a>> {
+        let width = arms[0].names.len();
+        if arms[1].names.len() != width {
+            return invalid(Code::SET_COLUMN_COUNT, "The used SELECT statements have a different number of columns");
+        }
+        let mut lines = [arms[0].columns("arm"), arms[1].columns("arm")];
+        let shapes = self.align(&mut lines)?;
+        let combine = |word: &str, numbered: bool, sql: [&String; 2]| {
+            let [left, right] = [0, 1].map(|side| {
+                let columns = || lines[side].iter().map(Term::collated);
+                // Numbering the copies of a row makes a bag a set.
+                let copy = if numbered { format!(", row_number() OVER (PARTITION BY {})", comma_list(columns())) } else { String::new() };
+                format!("SELECT {}{copy} FROM ({}) arm", select_list(columns()), sql[side])
+            });
+            let columns = shapes.iter().enumerate().map(|(position, &shape)| Term::new(format!("c{position}"), shape).collated());
+            format!("SELECT {} FROM ({left} {word} {right})", select_list(columns))
+        };
+        let keeps_all = op == SetOp::Union && all;
+        let sql = combine(if keeps_all { "UNION ALL" } else { op.name() }, all && !keeps_all, [&arms[0].sql, &arms[1].sql]);
+        let loose = |side: usize| arms[side].unfiltered.as_ref().unwrap_or(&arms[side].sql);
+        let unfiltered = (keeps_all && self.purpose == Purpose::Probe).then(|| combine("UNION ALL", false, [loose(0), loose(1)]));
+        let shapes = shapes.iter().map(|&shape| if keeps_all { shape } else { shape.picked() }).collect();
+        let [first, _] = arms;
+        Ok(Rows { sql, names: first.names, shapes, order: Vec::new(), single: false, unfiltered })
+    }
+}

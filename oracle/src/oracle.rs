@@ -1,0 +1,130 @@
+//! The oracle: SQLite, a MySQL server beside it if there is one, and a case's recorded answer.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use shardiff_model::sql::ParseError;
+use shardiff_model::{Code, Dataset, Expectation, Failure, MismatchClass, Outcome, OverflowClass, Statement};
+
+use crate::lower::{Purpose, lower};
+use crate::reference::{Examiner, Reference};
+use crate::sqlite::{Digits, Sqlite};
+use crate::{Doubt, Observation, Session, Verdict, verdict};
+
+/// When a server is asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Consult {
+    Always,
+    /// Only before a mismatch is reported.
+    OnMismatch,
+}
+
+pub struct Oracle {
+    sqlite: Sqlite,
+    server: Option<(Session, Consult)>,
+    dataset: Arc<Dataset>,
+    timeout: Duration,
+}
+
+impl Oracle {
+    pub fn new(server: Option<(Session, Consult)>, timeout: Duration) -> Result<Self, Failure> {
+        Ok(Self { sqlite: Sqlite::new()?, server, dataset: Arc::default(), timeout })
+    }
+
+    pub fn load(&mut self, dataset: &Arc<Dataset>) -> Result<(), Failure> {
+        if !Arc::ptr_eq(&self.dataset, dataset) {
+            self.sqlite.load(&dataset.schema, &dataset.rows)?;
+            self.dataset = dataset.clone();
+            self.server.iter_mut().for_each(|(session, _)| session.stage(dataset.clone()));
+        }
+        Ok(())
+    }
+
+    fn examiner(&self) -> Examiner<'_> {
+        Examiner { sqlite: &self.sqlite, schema: &self.dataset.schema, timeout: self.timeout }
+    }
+
+    /// The right answer. It fails only if a server cannot be reached.
+    pub fn ask(&mut self, query: &Statement, recorded: Option<&Expectation>) -> Result<Reference, Failure> {
+        let mut reference = match query.tree() {
+            Ok(tree) => self.examiner().reference(tree, Digits::Usual),
+            Err(error @ (ParseError::Syntax { .. } | ParseError::Invalid(_))) => Reference::of(Err(error.into())),
+            Err(error) => Reference::undecided(Doubt::Inexact(format!("what shardiff cannot read ({error})"))),
+        };
+        if matches!(self.server, Some((_, Consult::Always))) {
+            self.consult(query, &mut reference)?;
+        }
+        match recorded {
+            Some(Expectation::Rows(rows)) => self.reconcile(query, &mut reference, Ok(rows.clone())),
+            Some(Expectation::Error(code)) => self.reconcile(query, &mut reference, Err(Failure::sql(*code, "as recorded"))),
+            _ => {}
+        }
+        Ok(reference)
+    }
+
+    /// Judges a target's answer. It fails only if a server cannot be reached.
+    pub fn judge(&mut self, query: &Statement, reference: &mut Reference, actual: &Outcome) -> Result<Verdict, Failure> {
+        if let Err(failure @ Failure::Infrastructure(_)) = actual {
+            return Err(failure.clone());
+        }
+        let verdict = verdict::judge(&self.examiner(), query.tree().ok(), reference, actual);
+        if matches!((&verdict, &self.server), (Verdict::Mismatch(_), Some((_, Consult::OnMismatch)))) && reference.settled.is_none() {
+            self.consult(query, reference)?;
+            return Ok(verdict::judge(&self.examiner(), query.tree().ok(), reference, actual));
+        }
+        Ok(verdict)
+    }
+
+    fn consult(&mut self, query: &Statement, reference: &mut Reference) -> Result<(), Failure> {
+        let Some((session, _)) = self.server.as_mut().filter(|_| query.tree().is_ok()) else { return Ok(()) };
+        match session.ask(query, reference) {
+            Err(failure @ Failure::Infrastructure(_)) => return Err(failure),
+            Err(Failure::Unsupported(_)) => {}
+            Err(Failure::Timeout) => reference.settled = Some(Verdict::Inconclusive("the oracle's server timed out".into())),
+            Err(crash @ Failure::Crash(_)) => {
+                reference.settled = Some(Verdict::Mismatch(MismatchClass::Crash));
+                reference.dissent = Some(Err(crash));
+            }
+            answer => self.reconcile(query, reference, answer),
+        }
+        Ok(())
+    }
+
+    /// Checks a server's or a recorded answer against the reference, or lets it stand in.
+    fn reconcile(&self, query: &Statement, reference: &mut Reference, other: Outcome) {
+        match verdict::judge(&self.examiner(), query.tree().ok(), reference, &other) {
+            Verdict::Mismatch(_) if reference.settled.is_none() => {
+                reference.settled = Some(Verdict::Mismatch(MismatchClass::OracleDisagreement));
+                reference.dissent = Some(other);
+            }
+            Verdict::Inconclusive(_) if matches!(reference.doubt, Some(Doubt::Inexact(_))) => *reference = Reference::bare(other, query.tree().ok()),
+            // MySQL has confirmed what SQLite could only approximate.
+            Verdict::Agree if matches!(reference.doubt, Some(Doubt::Inexact(_))) => reference.doubt = None,
+            _ => {}
+        }
+    }
+
+    /// The query's class for error 1242, worked out in full. `None` if it has no rows to judge by.
+    pub fn classify(&self, query: &Statement, reference: &Reference) -> Option<OverflowClass> {
+        let tree = query.tree().ok().filter(|_| !reference.bare && reference.answer.is_ok());
+        reference.class.or_else(|| tree.map(|tree| self.examiner().classify(tree)))
+    }
+
+    /// What the rows of each of the query's [`sites`](shardiff_model::sql::sites) were like. Those
+    /// past the end were never evaluated.
+    pub fn observe(&self, query: &Statement) -> Vec<Observation> {
+        query.tree().map(|tree| self.examiner().observe(tree)).unwrap_or_default()
+    }
+
+    /// The SQLite text of a query and a connection that runs it: the baseline of the benchmarks.
+    #[doc(hidden)]
+    pub fn lowered(&self, query: &Statement) -> Option<(String, &rusqlite::Connection)> {
+        let lowered = lower(query.tree().ok()?, &self.dataset.schema, Purpose::Reference).ok()?;
+        Some((lowered.sql, self.sqlite.connection()))
+    }
+}
+
+/// Whether an error is how MariaDB refuses syntax or scoping that only MySQL has.
+pub(crate) fn is_missing_in_mariadb(code: Code, reference: &Reference) -> bool {
+    reference.needs_mysql && matches!(code, Code::SYNTAX | Code::UNKNOWN_COLUMN)
+}

@@ -1,0 +1,185 @@
+//! The right answer to one query, and how sure we are of it.
+
+use std::time::{Duration, Instant};
+
+use shardiff_model::{Collation, Failure, Outcome, OverflowClass, Row, Schema, sql};
+
+use crate::lower::{Lowered, Purpose, Stop, lower};
+use crate::rows::difference;
+use crate::sqlite::{Digits, Settings, Sqlite, StandIn};
+use crate::{Doubt, Verdict};
+
+/// More rows than this are not compared.
+const MAX_ROWS: usize = 2_000_000;
+
+pub struct Reference {
+    /// Error 1242 exactly when the class is `must`.
+    pub(crate) answer: Outcome,
+    /// Known so far. Telling `never` and `guarded` from `may` waits until a target raises.
+    pub(crate) class: Option<OverflowClass>,
+    /// The lengths of the runs of rows that tie on ORDER BY; empty if any order will do.
+    pub(crate) runs: Vec<usize>,
+    /// How each column's strings compare.
+    pub(crate) collations: Vec<Collation>,
+    /// Why a difference from `answer` would prove nothing.
+    pub(crate) doubt: Option<Doubt>,
+    /// The answer was given whole by a server or a recording, so its class is unknown.
+    pub(crate) bare: bool,
+    pub(crate) rounded: bool,
+    pub(crate) needs_mysql: bool,
+    /// The verdict for any target, when there is nothing to judge it by.
+    pub(crate) settled: Option<Verdict>,
+    /// What the other reference said, if it disagreed.
+    pub(crate) dissent: Option<Outcome>,
+}
+
+impl Reference {
+    pub(crate) fn of(answer: Outcome) -> Self {
+        let (runs, collations) = Default::default();
+        Self { answer, class: None, runs, collations, doubt: None, bare: false, rounded: false, needs_mysql: false, settled: None, dissent: None }
+    }
+
+    pub(crate) fn undecided(doubt: Doubt) -> Self {
+        let settled = Some(Verdict::Inconclusive(doubt.to_string()));
+        Self { settled, ..Self::of(Err(Failure::unsupported(doubt.to_string()))) }.doubting(Some(doubt))
+    }
+
+    fn doubting(self, doubt: Option<Doubt>) -> Self {
+        Self { doubt, ..self }
+    }
+
+    /// An answer that came without the analysis of the query.
+    pub(crate) fn bare(answer: Outcome, query: Option<&sql::Query>) -> Self {
+        let mut limited = query.is_none();
+        query.into_iter().for_each(|query| {
+            sql::Child::Query(query).descend(&mut |part| {
+                limited |= matches!(part, sql::Child::Query(sql::Query { limit: Some(_), .. }) | sql::Child::Expr(sql::Expr::Window(_)));
+            });
+        });
+        let width = answer.as_ref().ok().and_then(|rows| rows.first()).map_or(0, Vec::len);
+        let doubt = limited.then_some(Doubt::Ambiguous("its LIMIT or window may depend on the order of rows"));
+        Self { bare: true, collations: vec![Collation::Unicode; width], ..Self::of(answer) }.doubting(doubt)
+    }
+
+    pub fn answer(&self) -> &Outcome {
+        &self.answer
+    }
+
+    /// The query's class for error 1242, as far as it has been needed.
+    pub fn class(&self) -> Option<OverflowClass> {
+        self.class
+    }
+
+    /// The verdict that holds whatever a target answers: the references disagree, or cannot tell.
+    pub fn settled(&self) -> Option<&Verdict> {
+        self.settled.as_ref()
+    }
+
+    /// The answer of the server or recording that disagreed with [`Self::answer`].
+    pub fn dissent(&self) -> Option<&Outcome> {
+        self.dissent.as_ref()
+    }
+
+    /// Whether a different answer would certainly be wrong.
+    pub fn is_certain(&self) -> bool {
+        self.settled.is_none() && self.doubt.is_none()
+    }
+}
+
+/// Puts questions about a query to SQLite.
+pub(crate) struct Examiner<'a> {
+    pub(crate) sqlite: &'a Sqlite,
+    pub(crate) schema: &'a Schema,
+    pub(crate) timeout: Duration,
+}
+
+impl Examiner<'_> {
+    fn settings(&self, stand_in: StandIn, digits: Digits) -> Settings {
+        Settings { stand_in, digits, deadline: Instant::now().checked_add(self.timeout), max_rows: Some(MAX_ROWS) }
+    }
+
+    pub(crate) fn reference(&self, query: &sql::Query, digits: Digits) -> Reference {
+        let lowered = match lower(query, self.schema, Purpose::Reference) {
+            Ok(lowered) => lowered,
+            Err(Stop::Invalid(error)) => return Reference::of(Err(error.into())),
+            Err(Stop::Beyond(what)) => return Reference::undecided(Doubt::Inexact(what)),
+        };
+        let (outcome, noticed) = self.sqlite.run(&lowered.sql, &lowered.shapes, self.settings(StandIn::Null, digits));
+        let mut reference = match outcome {
+            Ok(rows) if rows.len() > MAX_ROWS => return Reference::undecided(Doubt::Ambiguous("its result is too large to compare")),
+            Ok(rows) => arranged(rows, &lowered),
+            Err(Failure::Sql(error)) => Reference::of(Err(error.into())),
+            Err(Failure::Unsupported(what)) => return Reference::undecided(Doubt::Inexact(what)),
+            Err(_) => return Reference::undecided(Doubt::Inexact("a query this slow".into())),
+        };
+        if noticed.overflowed && let Ok(rows) = &reference.answer {
+            let changes = |stand_in| {
+                let other = self.sqlite.run(&lowered.sql, &lowered.shapes, self.settings(stand_in, digits)).0;
+                other.is_ok_and(|other| arranged(other, &lowered).answer.is_ok_and(|other| !reference.accepts(rows, &other)))
+            };
+            let must = [StandIn::Greatest, StandIn::Least, StandIn::FarAbove, StandIn::FarBelow].into_iter().any(changes);
+            reference.class = Some(if must { OverflowClass::Must } else { OverflowClass::May });
+            if must {
+                reference.answer = Err(shardiff_model::SqlError::overflow().into());
+            }
+        }
+        let tie = Doubt::Ambiguous("a LIMIT cuts between rows that its ORDER BY does not tell apart");
+        if noticed.cut_a_tie && reference.answer.is_ok() {
+            return Reference::undecided(tie);
+        }
+        let doubt = noticed.cut_a_tie.then_some(tie).or(lowered.doubt).or(noticed.doubt);
+        Reference { rounded: noticed.rounded, needs_mysql: lowered.needs_mysql, ..reference }.doubting(doubt)
+    }
+
+    /// The class of a query whose evaluation met no overflow.
+    pub(crate) fn classify(&self, query: &sql::Query) -> OverflowClass {
+        let Ok(lowered) = lower(query, self.schema, Purpose::Probe) else { return OverflowClass::May };
+        let settings = Settings { max_rows: Some(0), ..self.settings(StandIn::Null, Digits::Usual) };
+        // A probe that cannot be run rules nothing out.
+        let overflows = |probe: &String| self.sqlite.run(probe, &[], settings).0.map_or(true, |rows| !rows.is_empty());
+        let mut class = OverflowClass::Never;
+        for risk in lowered.risks.iter().filter(|risk| overflows(&risk.for_any_rows)) {
+            if risk.when_reached.as_ref().is_none_or(overflows) {
+                return OverflowClass::May;
+            }
+            class = OverflowClass::Guarded;
+        }
+        class
+    }
+
+    pub(crate) fn observe(&self, query: &sql::Query) -> Vec<crate::Observation> {
+        let watch = |lowered: Lowered| self.sqlite.run(&lowered.sql, &[], self.settings(StandIn::Null, Digits::Usual)).1.observations;
+        lower(query, self.schema, Purpose::Watch).map(watch).unwrap_or_default()
+    }
+}
+
+/// Finds the runs of ties, and drops the columns that were only ordered by.
+fn arranged(mut rows: Vec<Row>, lowered: &Lowered) -> Reference {
+    let ties = |a: &Row, b: &Row| lowered.order.iter().all(|&key| a[key].compare(&b[key], lowered.shapes[key].ty.collation()).is_eq());
+    let runs = if lowered.order.is_empty() { Vec::new() } else { rows.chunk_by(ties).map(<[Row]>::len).collect() };
+    rows.iter_mut().for_each(|row| row.truncate(lowered.width));
+    let collations = lowered.shapes.iter().map(|shape| if shape.picked { shape.ty.collation() } else { Collation::Exact }).collect();
+    Reference { runs, collations, ..Reference::of(Ok(rows)) }
+}
+
+impl Reference {
+    /// Whether `actual` has the rows of `expected`, in an order that ORDER BY allows.
+    pub(crate) fn accepts(&self, expected: &[Row], actual: &[Row]) -> bool {
+        if expected.len() != actual.len() || self.runs.is_empty() {
+            return expected.len() == actual.len() && difference(expected, actual, &self.collations).is_empty();
+        }
+        let mut start = 0;
+        self.runs.iter().all(|length| {
+            start += length;
+            difference(&expected[start - length..start], &actual[start - length..start], &self.collations).is_empty()
+        })
+    }
+
+    /// The rows that `actual` lacks, and those that it should not have.
+    pub fn difference(&self, actual: &Outcome) -> crate::Difference {
+        match (&self.answer, actual) {
+            (Ok(expected), Ok(actual)) => difference(expected, actual, &self.collations),
+            _ => crate::Difference::default(),
+        }
+    }
+}

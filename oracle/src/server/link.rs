@@ -1,0 +1,138 @@
+//! One connection to a server.
+
+use std::io::ErrorKind;
+use std::time::{Duration, SystemTime};
+
+use mysql::consts::ColumnType;
+use mysql::prelude::Queryable;
+use mysql::{Conn, DriverError, OptsBuilder, SslOpts};
+use shardiff_model::{Code, Failure, Row, SqlError, Value, parse_datetime};
+
+use super::url::{ServerUrl, Tls};
+
+pub(super) enum Trouble {
+    Refused(SqlError),
+    /// The connection is gone, and perhaps the server.
+    Lost(String),
+    /// The server said nothing for too long, and may still be at work.
+    Silent,
+}
+
+impl Trouble {
+    pub(super) fn on_connecting(self, url: &ServerUrl) -> Failure {
+        Failure::Infrastructure(match self {
+            Self::Refused(SqlError { code: Code(1044 | 1045 | 1698), .. }) => {
+                format!("{url} denied access. Check the user and the password, in the URL or in MYSQL_PWD")
+            }
+            Self::Refused(error) => format!("{url} refused the connection: {}", url.redact(&error.to_string())),
+            Self::Lost(why) => format!("cannot connect to {url}: {why}. Check that the server is running there, and its TLS settings"),
+            Self::Silent => format!("{url} does not answer. Check that it is a MySQL server"),
+        })
+    }
+}
+
+impl From<mysql::Error> for Trouble {
+    fn from(error: mysql::Error) -> Self {
+        match error {
+            // The server is shutting down, or has killed the connection.
+            mysql::Error::MySqlError(error) if matches!(error.code, 1053 | 1927 | 4031) => Self::Lost(error.message),
+            mysql::Error::MySqlError(error) => Self::Refused(SqlError::new(Code(error.code), error.message)),
+            other if timed_out(&other) => Self::Silent,
+            mysql::Error::IoError(error) => Self::Lost(error.to_string()),
+            other => Self::Lost(other.to_string()),
+        }
+    }
+}
+
+fn timed_out(error: &mysql::Error) -> bool {
+    let io = match error {
+        mysql::Error::IoError(error) => Some(error),
+        mysql::Error::CodecError(error) => std::error::Error::source(error).and_then(|source| source.downcast_ref()),
+        _ => None,
+    };
+    io.is_some_and(|error: &std::io::Error| matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut))
+}
+
+pub(super) struct Link {
+    conn: Conn,
+    pub(super) version: String,
+    /// When the server started, if it says.
+    pub(super) booted: Option<SystemTime>,
+}
+
+impl Link {
+    pub(super) fn open(url: &ServerUrl, patience: Duration) -> Result<Self, Trouble> {
+        let connect = |tls: Tls| {
+            let ssl = SslOpts::default()
+                .with_root_cert_path(url.authority.clone())
+                .with_danger_accept_invalid_certs(matches!(tls, Tls::Preferred | Tls::Required))
+                .with_danger_skip_domain_validation(tls != Tls::VerifyIdentity);
+            let options = OptsBuilder::new()
+                .ip_or_hostname(Some(&url.host))
+                .tcp_port(url.port)
+                .user(Some(&url.user))
+                .pass(Some(&url.password))
+                // Otherwise the driver would move to whatever local socket the server names.
+                .prefer_socket(false)
+                .tcp_connect_timeout(Some(Duration::from_secs(10)))
+                .read_timeout(Some(patience))
+                .write_timeout(Some(patience))
+                .ssl_opts((tls != Tls::Disabled).then_some(ssl));
+            Conn::new(options)
+        };
+        let conn = match connect(url.tls) {
+            Err(mysql::Error::DriverError(DriverError::TlsNotSupported) | mysql::Error::TlsError(_)) if url.tls == Tls::Preferred => connect(Tls::Disabled),
+            other => other,
+        }?;
+        let mut link = Self { conn, version: String::new(), booted: None };
+        link.version = link.scalar("SELECT VERSION()")?;
+        let uptime = link.scalar("SHOW GLOBAL STATUS LIKE 'Uptime'").ok().and_then(|seconds| seconds.parse().ok());
+        link.booted = uptime.and_then(|seconds| SystemTime::now().checked_sub(Duration::from_secs(seconds)));
+        Ok(link)
+    }
+
+    pub(super) fn id(&self) -> u32 {
+        self.conn.connection_id()
+    }
+
+    pub(super) fn execute(&mut self, sql: &str) -> Result<(), Trouble> {
+        let mut results = self.conn.query_iter(sql)?;
+        // The error of a later statement arrives only when its result is read.
+        while let Some(rows) = results.iter() {
+            rows.into_iter().try_for_each(|row| row.map(drop))?;
+        }
+        Ok(())
+    }
+
+    /// The last column of the first row.
+    pub(super) fn scalar(&mut self, sql: &str) -> Result<String, Trouble> {
+        Ok(self.query(sql, 1)?.first().and_then(|row| row.last()).map(Value::plain).unwrap_or_default())
+    }
+
+    /// Keeps at most one row more than `max_rows`.
+    pub(super) fn query(&mut self, sql: &str, max_rows: usize) -> Result<Vec<Row>, Trouble> {
+        let mut rows = Vec::new();
+        for row in self.conn.query_iter(sql)? {
+            let row = row?;
+            if rows.len() <= max_rows {
+                let columns = row.columns();
+                rows.push(row.unwrap().into_iter().zip(columns.iter()).map(|(cell, column)| decode(cell, column.column_type())).collect());
+            }
+        }
+        Ok(rows)
+    }
+}
+
+/// The text protocol sends each value as a string.
+fn decode(cell: mysql::Value, ty: ColumnType) -> Value {
+    use ColumnType::*;
+    let mysql::Value::Bytes(bytes) = cell else { return Value::Null };
+    let text = String::from_utf8_lossy(&bytes);
+    let typed = match ty {
+        MYSQL_TYPE_FLOAT | MYSQL_TYPE_DOUBLE => text.parse().ok().map(Value::Double),
+        MYSQL_TYPE_DATE | MYSQL_TYPE_NEWDATE | MYSQL_TYPE_DATETIME | MYSQL_TYPE_TIMESTAMP => parse_datetime(&text),
+        _ if ty.is_numeric_type() || ty == MYSQL_TYPE_YEAR => Value::number(&text),
+        _ => None,
+    };
+    typed.unwrap_or_else(|| Value::text(&*text))
+}

@@ -1,0 +1,133 @@
+//! An in-memory SQLite database that answers as MySQL does.
+
+mod dates;
+mod functions;
+mod numbers;
+mod shards;
+pub(crate) mod storage;
+mod strings;
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use rusqlite::{Connection, ErrorCode};
+use shardiff_model::{Code, Failure, Outcome, Row, Schema, Table, Type};
+
+use crate::lower::Shape;
+use crate::{Doubt, Observation};
+use functions::{Shared, State};
+
+pub(crate) use functions::{Digits, StandIn};
+pub use shards::SqliteShards;
+
+/// A table with more rows than this is worth indexing.
+const LARGE: usize = 200;
+
+pub(crate) struct Sqlite {
+    connection: Connection,
+    shared: Shared,
+    /// The tables that exist, and whether each has indexes.
+    tables: BTreeMap<String, bool>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Settings {
+    pub(crate) stand_in: StandIn,
+    pub(crate) digits: Digits,
+    pub(crate) deadline: Option<Instant>,
+    /// Reading stops one row past this.
+    pub(crate) max_rows: Option<usize>,
+}
+
+/// What the functions noticed during one statement.
+pub(crate) struct Noticed {
+    pub(crate) overflowed: bool,
+    pub(crate) rounded: bool,
+    pub(crate) cut_a_tie: bool,
+    pub(crate) doubt: Option<Doubt>,
+    pub(crate) observations: Vec<Observation>,
+}
+
+fn broken(error: rusqlite::Error) -> Failure {
+    Failure::Infrastructure(format!("SQLite failed: {error}"))
+}
+
+impl Sqlite {
+    pub(crate) fn new() -> Result<Self, Failure> {
+        let (mut connection, shared) = (Connection::open_in_memory().map_err(broken)?, Shared::default());
+        functions::register(&mut connection, &shared).map_err(broken)?;
+        connection.set_prepared_statement_cache_capacity(128);
+        connection.execute_batch("PRAGMA temp_store = MEMORY; PRAGMA journal_mode = OFF").map_err(broken)?;
+        Ok(Self { connection, shared, tables: BTreeMap::new() })
+    }
+
+    /// Replaces the data. `rows` has an entry for each table of the schema.
+    pub(crate) fn load(&mut self, schema: &Schema, rows: &[Vec<Row>]) -> Result<(), Failure> {
+        self.shared.lock().deadline = None;
+        let load = |this: &mut Self| {
+            this.execute("BEGIN")?;
+            schema.tables.iter().zip(rows).enumerate().try_for_each(|(index, (table, rows))| this.fill(index, table, rows))?;
+            this.execute("COMMIT")
+        };
+        load(self).map_err(broken)
+    }
+
+    fn execute(&self, sql: &str) -> rusqlite::Result<()> {
+        self.connection.prepare_cached(sql)?.execute([]).map(drop)
+    }
+
+    fn fill(&mut self, index: usize, table: &Table, rows: &[Row]) -> rusqlite::Result<()> {
+        let (width, large) = (table.columns.len(), rows.len() > LARGE);
+        let name = storage::table_name(index, width);
+        if self.tables.insert(name.clone(), large) == Some(false) {
+            self.execute(&format!("DELETE FROM {name}"))?;
+        } else {
+            // With no declared types, SQLite converts nothing behind our back.
+            let columns: Vec<String> = (0..width).map(|position| format!("c{position}")).collect();
+            self.connection.execute_batch(&format!("DROP TABLE IF EXISTS {name}; CREATE TABLE {name} ({})", columns.join(", ")))?;
+        }
+        if !rows.is_empty() {
+            let mut insert = self.connection.prepare_cached(&format!("INSERT INTO {name} VALUES (?{})", ", ?".repeat(width - 1)))?;
+            rows.iter().try_for_each(|row| insert.execute(rusqlite::params_from_iter(row.iter().map(storage::store))).map(drop))?;
+        }
+        if large { self.index(&name, table) } else { Ok(()) }
+    }
+
+    /// Without indexes a correlated subquery would read its whole table for each outer row.
+    fn index(&self, name: &str, table: &Table) -> rusqlite::Result<()> {
+        for (position, column) in table.columns.iter().enumerate() {
+            let collate = match column.declared.ty() {
+                Some(Type::Text(collation)) if table.columns.len() <= 6 || table.keys.iter().any(|key| key.columns[0] == position) => format!(" COLLATE {}", collation.name()),
+                Some(Type::Int | Type::Date | Type::DateTime | Type::Decimal(_)) => String::new(),
+                _ => continue,
+            };
+            self.connection.execute_batch(&format!("CREATE INDEX {name}_{position} ON {name} (c{position}{collate})"))?;
+        }
+        self.connection.execute_batch(&format!("ANALYZE {name}"))
+    }
+
+    /// A query that SQLite itself will not run comes back as unsupported.
+    pub(crate) fn run(&self, sql: &str, shapes: &[Shape], settings: Settings) -> (Outcome, Noticed) {
+        let Settings { stand_in, digits, deadline, max_rows } = settings;
+        *self.shared.lock() = State { stand_in, digits, deadline, ..State::default() };
+        let rows = self.connection.prepare(sql).and_then(|mut statement| {
+            let read = |row: &rusqlite::Row| shapes.iter().enumerate().map(|(position, shape)| Ok(storage::typed(storage::raw(row.get_ref(position)?), shape.ty))).collect();
+            statement.query_map([], read)?.take(max_rows.map_or(usize::MAX, |rows| rows.saturating_add(1))).collect()
+        });
+        let State { error, overflowed, rounded, cut_a_tie, doubt, observations, .. } = std::mem::take(&mut *self.shared.lock());
+        let outcome = rows.map_err(|failure| match error {
+            Some(error) if error.code == Code::NOT_SUPPORTED => Failure::Unsupported(error.message),
+            Some(error) => error.into(),
+            None if failure.sqlite_error_code() == Some(ErrorCode::OperationInterrupted) => Failure::Timeout,
+            None => Failure::unsupported(match failure {
+                rusqlite::Error::SqlInputError { msg, .. } => format!("a query that SQLite refuses ({msg})"),
+                other => format!("a query that SQLite refuses ({other})"),
+            }),
+        });
+        (outcome, Noticed { overflowed, rounded, cut_a_tie, doubt, observations })
+    }
+
+    pub(crate) fn connection(&self) -> &Connection {
+        &self.connection
+    }
+}

@@ -1,0 +1,185 @@
+//! Binds expressions.
+
+use shardiff_model::sql::{self, Arithmetic, BinaryOp, CastType, Comparison, Quantifier};
+use shardiff_model::{Code, Failure, SqlError, Type};
+
+use super::coerce::{cast, collate};
+use super::{Binder, Typed, reject};
+use crate::Result;
+use crate::ir::{Expr, Op, Strength, Test};
+
+/// MySQL's `div_precision_increment`: the digits that `/` and `AVG` add.
+pub(super) const DIVISION_DIGITS: u8 = 4;
+pub(super) const MAX_SCALE: u8 = 30;
+
+fn negate_if(negated: bool, expr: Expr) -> Expr {
+    if negated { expr.not() } else { expr }
+}
+
+pub(super) fn opposite(op: Comparison) -> Comparison {
+    match op {
+        Comparison::Eq | Comparison::NullSafeEq => Comparison::Ne,
+        Comparison::Ne => Comparison::Eq,
+        Comparison::Lt => Comparison::Ge,
+        Comparison::Le => Comparison::Gt,
+        Comparison::Gt => Comparison::Le,
+        Comparison::Ge => Comparison::Lt,
+    }
+}
+
+impl<'a> Binder<'a> {
+    pub(super) fn exprs(&mut self, exprs: impl IntoIterator<Item = &'a sql::Expr>) -> Result<Vec<Typed>> {
+        exprs.into_iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    pub(super) fn expr(&mut self, expr: &'a sql::Expr) -> Result<Typed> {
+        use sql::Expr as E;
+        self.spend(1)?;
+        match expr {
+            E::Literal(value) => Ok(Expr::Literal(value.clone()).into()),
+            E::Column { table, name } => self.resolve(table.as_deref(), name),
+            E::Binary { op: BinaryOp::Arithmetic(op), left, right } => {
+                let (left, right) = (self.expr(left)?, self.expr(right)?);
+                Ok(self.arithmetic(*op, left, right))
+            }
+            E::Binary { op: op @ (BinaryOp::And | BinaryOp::Or | BinaryOp::Xor), left, right } => {
+                let op = if *op == BinaryOp::And { Op::And } else if *op == BinaryOp::Or { Op::Or } else { Op::Xor };
+                let mut args = match self.expr(left)?.expr {
+                    Expr::Call { op: inner, args, .. } if inner == op && op != Op::Xor => args,
+                    left => vec![left],
+                };
+                args.push(self.expr(right)?.expr);
+                Ok(Expr::test(op, args).into())
+            }
+            E::Aggregate { function, args, distinct } => self.aggregate(*function, args, *distinct),
+            E::Window(window) => self.window(window),
+            E::Call { function, args } => self.function(*function, args),
+            E::Case { operand, branches, otherwise } => self.case(operand.as_deref(), branches, otherwise.as_deref()),
+            E::Subquery(query) => self.scalar_subquery(query),
+            E::Row(_) => Err(SqlError::operand_columns(1).into()),
+            E::Parameter(name) => Err(Failure::unsupported(format!("the bind variable :{name}"))),
+            E::Negate(_) | E::Cast { .. } | E::Collate { .. } | E::DateAdd { .. } => self.conversion(expr),
+            _ => self.predicate(expr).map(Typed::from),
+        }
+    }
+
+    fn predicate(&mut self, expr: &'a sql::Expr) -> Result<Expr> {
+        use sql::Expr as E;
+        Ok(match expr {
+            E::Not(operand) => self.expr(operand)?.expr.not(),
+            E::Is { expr, test, negated } => negate_if(*negated, self.expr(expr)?.expr.is(*test)),
+            E::Binary { op: BinaryOp::Compare(op), left, right } => self.comparison(*op, left, right)?,
+            E::Between { expr, low, high, negated } => {
+                let mut operands = [self.expr(expr)?, self.expr(low)?, self.expr(high)?];
+                let collation = self.make_comparable(&mut operands)?;
+                let [value, low, high] = operands;
+                let above = Expr::test(Op::Compare(Comparison::Ge, collation), vec![self.repeat(&value)?.expr, low.expr]);
+                let below = Expr::test(Op::Compare(Comparison::Le, collation), vec![value.expr, high.expr]);
+                negate_if(*negated, Expr::test(Op::And, vec![above, below]))
+            }
+            E::InList { expr, list, negated } => negate_if(*negated, self.in_list(expr, list)?),
+            E::Like { expr, pattern, escape, negated } => {
+                let mut operands = [self.expr(expr)?, self.expr(pattern)?].map(|operand| self.text(operand));
+                let (collation, _) = self.share_collation(&mut operands)?;
+                negate_if(*negated, Expr::test(Op::Like { escape: *escape, collation }, operands.map(|operand| operand.expr).into()))
+            }
+            E::Exists(query) => self.test_subquery(Test::Exists, Vec::new(), query)?,
+            E::InSubquery { expr, query, negated } => {
+                let left = self.row(expr)?;
+                negate_if(*negated, self.test_subquery(Test::Any(Comparison::Eq), left, query)?)
+            }
+            E::Quantified { expr, op, quantifier, query } => {
+                let all = *quantifier == Quantifier::All;
+                let (left, op) = (self.row(expr)?, if all { opposite(*op) } else { *op });
+                if left.len() > 1 && op != Comparison::Eq {
+                    return Err(SqlError::operand_columns(1).into());
+                }
+                negate_if(all, self.test_subquery(Test::Any(op), left, query)?)
+            }
+            other => return Err(Failure::unsupported(format!("the expression {other}"))),
+        })
+    }
+
+    fn conversion(&mut self, expr: &'a sql::Expr) -> Result<Typed> {
+        use sql::Expr as E;
+        Ok(match expr {
+            E::Negate(operand) => {
+                let operand = self.expr(operand)?;
+                let operand = self.number(operand);
+                let ty = self.ty(&operand);
+                Typed { expr: Expr::Call { op: Op::Negate, args: vec![operand.expr], ty }, ..operand }
+            }
+            E::Cast { expr, to } => {
+                let operand = self.expr(expr)?;
+                let operand = if *to == CastType::Char { self.text(operand) } else { operand };
+                Typed { expr: cast(operand.expr, *to), strength: Strength::Column, hidden_digits: false }
+            }
+            E::Collate { expr, collation } => {
+                let operand = self.expr(expr)?;
+                if !self.ty(&operand).is_text() {
+                    return reject(Code(1253), format!("COLLATION '{}' is not valid for this operand", collation.name()));
+                }
+                Typed { expr: collate(operand.expr, *collation), strength: Strength::Explicit, hidden_digits: false }
+            }
+            E::DateAdd { date, amount, unit, subtract } => {
+                let (date, amount) = (self.expr(date)?, self.expr(amount)?);
+                if self.ty(&date).is_text() && !matches!(date.expr, Expr::Literal(_)) {
+                    return Err(Failure::unsupported("an interval added to a string"));
+                }
+                if *unit == sql::DateUnit::Second && !matches!(self.ty(&amount), Type::Int | Type::Null | Type::Decimal(0)) {
+                    return Err(Failure::unsupported("an interval of fractional seconds"));
+                }
+                let date = self.temporal(date)?;
+                let ty = if self.ty(&date) == Type::Date && !unit.is_time() { Type::Date } else { Type::DateTime };
+                let op = Op::DateAdd { unit: *unit, subtract: *subtract };
+                Expr::Call { op, args: vec![date.expr, self.integer(amount).expr], ty }.into()
+            }
+            other => return Err(Failure::unsupported(format!("the expression {other}"))),
+        })
+    }
+
+    fn arithmetic(&self, op: Arithmetic, left: Typed, right: Typed) -> Typed {
+        let (left, right) = (self.number(left), self.number(right));
+        let (a, b) = (self.ty(&left), self.ty(&right));
+        let ty = match op {
+            Arithmetic::Quotient => Type::Int,
+            _ if a == Type::Double || b == Type::Double => Type::Double,
+            Arithmetic::Divide => Type::Decimal((a.scale() + DIVISION_DIGITS).min(MAX_SCALE)),
+            _ if !matches!(a, Type::Decimal(_)) && !matches!(b, Type::Decimal(_)) => Type::Int,
+            Arithmetic::Multiply => Type::Decimal((a.scale() + b.scale()).min(MAX_SCALE)),
+            Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Modulo => Type::Decimal(a.scale().max(b.scale())),
+        };
+        let hidden_digits = matches!(ty, Type::Decimal(_)) && (left.hidden_digits || right.hidden_digits);
+        let expr = Expr::Call { op: Op::Arithmetic(op), args: vec![left.expr, right.expr], ty };
+        let result = Typed { expr, strength: Strength::Literal, hidden_digits };
+        // A shard sees an average at its full width, and would size the quotient by that.
+        if op == Arithmetic::Divide { self.rounded(result) } else { result }
+    }
+
+    fn case(&mut self, operand: Option<&'a sql::Expr>, branches: &'a [(sql::Expr, sql::Expr)], otherwise: Option<&'a sql::Expr>) -> Result<Typed> {
+        let operand = operand.map(|operand| self.expr(operand)).transpose()?;
+        let (mut conditions, mut values) = (Vec::new(), Vec::new());
+        for (when, then) in branches {
+            let when = self.expr(when)?;
+            conditions.push(match &operand {
+                Some(operand) => {
+                    let operand = self.repeat(operand)?;
+                    self.compare(Comparison::Eq, operand, when)?
+                }
+                None => when.expr,
+            });
+            values.push(self.expr(then)?);
+        }
+        values.push(otherwise.map_or(Ok(Expr::NULL.into()), |otherwise| self.expr(otherwise))?);
+        self.choose(conditions, values)
+    }
+
+    /// The value beside the first true condition, or the last value.
+    pub(super) fn choose(&self, conditions: Vec<Expr>, mut values: Vec<Typed>) -> Result<Typed> {
+        let (ty, strength) = self.unify(&mut values)?;
+        let hidden_digits = values.iter().any(|value| value.hidden_digits);
+        let mut conditions = conditions.into_iter();
+        let args = values.into_iter().flat_map(|value| conditions.next().into_iter().chain([value.expr])).collect();
+        Ok(Typed { expr: Expr::Call { op: Op::Case, args, ty }, strength, hidden_digits })
+    }
+}

@@ -1,0 +1,77 @@
+//! Binds calls of scalar functions.
+
+use shardiff_model::sql::{self, Comparison, Function};
+use shardiff_model::{Collation, Failure, Type, Value};
+
+use super::expr::MAX_SCALE;
+use super::{Binder, Typed};
+use crate::Result;
+use crate::ir::{Expr, Op, Strength};
+
+fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, strength: Strength) -> Typed {
+    let keeps_digits = matches!(function, Function::Coalesce | Function::Greatest | Function::Least | Function::Abs);
+    let hidden_digits = keeps_digits && args.iter().any(|arg| arg.hidden_digits);
+    let args = args.into_iter().map(|arg| arg.expr).collect();
+    Typed { expr: Expr::Call { op: Op::Function(function, collation), args, ty }, strength, hidden_digits }
+}
+
+impl<'a> Binder<'a> {
+    pub(super) fn function(&mut self, function: Function, args: &'a [sql::Expr]) -> Result<Typed> {
+        use Function::*;
+        let mut args = self.exprs(args)?;
+        let plain = |args, ty| Ok(call(function, Collation::Default, args, ty, Strength::Literal));
+        match function {
+            If => self.choose(vec![args.remove(0).expr], args),
+            NullIf => {
+                let (other, value) = (args.remove(1), args.remove(0));
+                let again = self.repeat(&value)?;
+                let same = self.compare(Comparison::Eq, again, other)?;
+                self.choose(vec![same], vec![Expr::NULL.into(), value])
+            }
+            Coalesce | IfNull | Greatest | Least => {
+                let dates = args.iter().any(|arg| self.ty(arg).is_temporal());
+                let (ty, strength) = self.unify(&mut args)?;
+                if dates && ty.is_text() && matches!(function, Greatest | Least) {
+                    return Err(Failure::unsupported(format!("{} of dates and other values", function.name())));
+                }
+                Ok(call(if function == IfNull { Coalesce } else { function }, ty.collation(), args, ty, strength))
+            }
+            Abs | Sign | Ceiling | Floor | Round | Truncate => {
+                let digits = args.drain(1..).next().map(|digits| self.integer(digits));
+                let number = self.number(args.remove(0));
+                let ty = match (function, self.ty(&number), digits.as_ref().map(|digits| &digits.expr)) {
+                    (Sign, ..) | (_, Type::Null, _) => Type::Int,
+                    (Abs, ty, _) | (_, ty @ (Type::Int | Type::Double), _) => ty,
+                    (_, _, None | Some(Expr::Literal(Value::Null))) => Type::Decimal(0),
+                    (_, ty, Some(Expr::Literal(Value::Int(digits)))) => {
+                        Type::Decimal(((*digits).clamp(0, MAX_SCALE.into()) as u8).min(ty.scale()))
+                    }
+                    (_, ty, Some(_)) => ty,
+                };
+                plain([number].into_iter().chain(digits).collect(), ty)
+            }
+            Power | Sqrt => plain(args.into_iter().map(|arg| self.double(arg)).collect(), Type::Double),
+            Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second | DateDiff | LastDay => {
+                let args = args.into_iter().map(|arg| self.temporal(arg)).collect::<Result<_>>()?;
+                plain(args, if function == LastDay { Type::Date } else { Type::Int })
+            }
+            Length | CharLength | Ascii | Instr | StrCmp => self.text_function(function, args, false),
+            Concat | ConcatWs | Upper | Lower | Substring | Left | Right | Trim | LTrim | RTrim | LPad | RPad | Repeat
+            | Replace | Reverse => self.text_function(function, args, true),
+            other => Err(Failure::unsupported(format!("the function {}", other.name()))),
+        }
+    }
+
+    fn text_function(&self, function: Function, args: Vec<Typed>, gives_text: bool) -> Result<Typed> {
+        use Function::*;
+        let is_count = |position: usize| match function {
+            Substring => position > 0,
+            Left | Right | LPad | RPad | Repeat => position == 1,
+            _ => false,
+        };
+        let convert = |(position, arg)| if is_count(position) { self.integer(arg) } else { self.text(arg) };
+        let mut args: Vec<Typed> = args.into_iter().enumerate().map(convert).collect();
+        let (collation, strength) = self.share_collation(&mut args)?;
+        Ok(call(function, collation, args, if gives_text { Type::Text(collation) } else { Type::Int }, strength))
+    }
+}

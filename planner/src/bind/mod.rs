@@ -1,0 +1,117 @@
+//! Turns a syntax tree into a logical plan: resolves names, gives types, and rejects what MySQL
+//! rejects, with MySQL's code.
+
+mod aggregate;
+mod coerce;
+mod compare;
+mod expr;
+mod from;
+mod function;
+mod grouping;
+mod query;
+mod scope;
+mod select;
+
+use shardiff_model::sql::{self, Site};
+use shardiff_model::{Code, Failure, Schema};
+
+use crate::ir::{ColumnId, Columns, Expr, Node, Strength};
+use crate::{Correlation, Result};
+
+/// CTEs and aliases are expanded where they are used, so a short text can ask for a huge plan.
+const MAX_WORK: usize = 200_000;
+
+/// A whole query as a logical plan.
+#[derive(Clone)]
+pub(crate) struct Bound {
+    pub(crate) root: Node,
+    pub(crate) outputs: Vec<Output>,
+    pub(crate) columns: Columns,
+    /// Of each subquery of the text.
+    pub(crate) correlations: Vec<Correlation>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    pub(crate) name: String,
+    pub(crate) column: ColumnId,
+}
+
+/// A query or a part of one, with its columns in order.
+struct Relation {
+    node: Node,
+    outputs: Vec<Output>,
+}
+
+/// An expression, with what its type alone does not say.
+#[derive(Clone)]
+struct Typed {
+    expr: Expr,
+    strength: Strength,
+    hidden_digits: bool,
+}
+
+impl From<Expr> for Typed {
+    fn from(expr: Expr) -> Self {
+        Self { expr, strength: Strength::Literal, hidden_digits: false }
+    }
+}
+
+struct Binder<'a> {
+    schema: &'a Schema,
+    columns: Columns,
+    /// The blocks being bound, outermost first.
+    scopes: Vec<scope::Scope<'a>>,
+    ctes: Vec<query::VisibleCte<'a>>,
+    sites: Vec<Site<'a>>,
+    correlations: Vec<Correlation>,
+    work: usize,
+}
+
+pub(crate) fn bind(query: &sql::Query, schema: &Schema) -> Result<Bound> {
+    let sites = sql::sites(query);
+    let correlations = vec![Correlation::None; sites.len()];
+    let (columns, scopes, ctes) = Default::default();
+    let mut binder = Binder { schema, columns, scopes, ctes, sites, correlations, work: 0 };
+    let Relation { node, outputs } = binder.query(query, true)?;
+    Ok(Bound { root: node, outputs, columns: binder.columns, correlations: binder.correlations })
+}
+
+impl Binder<'_> {
+    fn spend(&mut self, work: usize) -> Result<()> {
+        self.work += work;
+        if self.work > MAX_WORK {
+            return Err(Failure::unsupported(format!("a query that expands to more than {MAX_WORK} operators")));
+        }
+        Ok(())
+    }
+
+    /// A copy of an expression that the plan needs twice, charged by its size.
+    fn repeat(&mut self, typed: &Typed) -> Result<Typed> {
+        let mut copy = typed.clone();
+        let mut size = 0;
+        copy.expr.rewrite(&mut |_| {
+            size += 1;
+            None
+        });
+        self.spend(size).map(|()| copy)
+    }
+
+    /// Notes how the subquery `query`, bound to `body`, is correlated, and gives its number.
+    fn record_site(&mut self, query: &sql::Query, body: &Node) -> usize {
+        let site = self.sites.iter().position(|site| std::ptr::eq(site.query, query)).unwrap_or_default();
+        let free = body.free();
+        let nearest = self.scopes.iter().rev().find(|scope| !scope.own.is_empty());
+        let correlation = match nearest {
+            _ if free.is_empty() => Correlation::None,
+            Some(scope) if free.is_within(&scope.own) => Correlation::Parent,
+            _ => Correlation::Distant,
+        };
+        self.correlations[site] = self.correlations[site].max(correlation);
+        site
+    }
+}
+
+fn reject<T>(code: Code, message: impl Into<String>) -> Result<T> {
+    Err(Failure::sql(code, message))
+}

@@ -1,0 +1,46 @@
+//! Lets shards sort and cut their own rows, and merges what they send.
+//!
+//! ```text
+//! SELECT x FROM a ORDER BY x LIMIT 2 OFFSET 3
+//! shards:  SELECT x FROM a ORDER BY x LIMIT 5
+//! gateway: merge by x, skip 3, take 2
+//! ```
+//!
+//! A shard cannot apply the offset, because it does not know how many earlier rows the others hold.
+
+use super::Distributor;
+use crate::ir::{ColumnSet, Node};
+
+impl Distributor<'_> {
+    pub(super) fn split_order(&mut self, mut node: Node, needed: &ColumnSet) -> Node {
+        let keys = node.reads();
+        let (Node::Sort { input, .. } | Node::Limit { input, .. }) = &mut node else { return self.at_gateway(node, needed) };
+        let Some(placement) = self.on_shards(input) else {
+            // Columns that the order does not use are computed afterwards, for the rows that remain.
+            if let Node::Map { input: below, items } = &mut **input && !items.iter().any(|(column, _)| keys.contains(*column)) {
+                let items = std::mem::take(items);
+                **input = below.take();
+                return self.plan(node.map(items), needed);
+            }
+            return self.at_gateway(node, needed);
+        };
+        let shipped = needed.or(&keys);
+        let (body, merge, rest) = match node {
+            Node::Sort { input, keys } => (Node::Sort { input, keys: keys.clone() }, keys, None),
+            Node::Limit { input, partition, order, offset, count } => {
+                let each = Node::Limit { input, partition: partition.clone(), order: order.clone(), offset: 0, count: count.saturating_add(offset) };
+                let (merge, order) = if partition.is_empty() { (order, Vec::new()) } else { (Vec::new(), order) };
+                (each, merge, Some((partition, order, offset, count)))
+            }
+            other => (other, Vec::new(), None),
+        };
+        let mut route = self.route(body, placement.reach, &shipped);
+        if let Node::Route(route) = &mut route {
+            route.merge = merge;
+        }
+        match rest {
+            Some((partition, order, offset, count)) => Node::Limit { input: Box::new(route), partition, order, offset, count },
+            None => route,
+        }
+    }
+}

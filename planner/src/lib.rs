@@ -1,0 +1,157 @@
+//! A distributed SQL planner and executor that pushes subqueries to shards.
+//!
+//! It gets MySQL text, as it would from a client, and knows only the schema, the layout and what
+//! shards answer. A query is parsed, bound, normalised, divided between shards and gateway with a
+//! [`Strategy`] for each subquery, and run through the [`Shards`] trait.
+//!
+//! ```
+//! use shardiff_model::{Dataset, Layout, Sharding};
+//! use shardiff_planner::Planner;
+//!
+//! let dataset = Dataset::default();
+//! let layout = Layout::new(&dataset, &Sharding { shards: 4, tables: vec![] });
+//! let planner = Planner::new(&dataset.schema, &layout);
+//! let plan = planner.plan(&planner.prepare("SELECT 1 IN (SELECT 2)")?, None);
+//! assert_eq!(plan.decisions()[0].strategy.name(), "pullout");
+//! # Ok::<(), shardiff_model::Failure>(())
+//! ```
+
+mod bind;
+mod distribute;
+mod eval;
+mod exec;
+mod explain;
+mod faults;
+mod ir;
+mod render;
+mod rewrite;
+mod shards;
+mod strategy;
+
+use std::borrow::Cow;
+
+use shardiff_model::{Failure, Layout, Outcome, Schema, Type, sql};
+
+use distribute::{Distributor, Placer};
+use ir::{ColumnId, ColumnSet, Columns, Node};
+
+pub use explain::Step;
+pub use faults::Fault;
+pub use shards::{Limits, Request, Sent, Shards, Traffic};
+pub use strategy::{Decision, Strategy};
+
+type Result<T> = std::result::Result<T, Failure>;
+
+/// Which enclosing blocks a subquery reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Correlation {
+    None,
+    /// Only the nearest one that has tables.
+    Parent,
+    /// One further out.
+    Distant,
+}
+
+pub struct Planner<'a> {
+    schema: &'a Schema,
+    layout: Cow<'a, Layout>,
+    faults: &'a [Fault],
+}
+
+/// A query that has been parsed and bound, ready to be planned in any number of ways.
+pub struct Prepared(bind::Bound);
+
+impl Prepared {
+    pub fn column_names(&self) -> impl Iterator<Item = &str> {
+        self.0.outputs.iter().map(|output| &*output.name)
+    }
+
+    /// For each of the query's [`sql::sites`].
+    pub fn correlations(&self) -> &[Correlation] {
+        &self.0.correlations
+    }
+}
+
+pub struct Plan<'a> {
+    schema: &'a Schema,
+    layout: &'a Layout,
+    root: Node,
+    outputs: Vec<ColumnId>,
+    columns: Columns,
+    slots: usize,
+    decisions: Vec<Decision>,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(schema: &'a Schema, layout: &'a Layout) -> Self {
+        Self { schema, layout: Cow::Borrowed(layout), faults: &[] }
+    }
+
+    /// Plants bugs, to show that a tester finds them.
+    #[must_use]
+    pub fn with_faults(mut self, faults: &'a [Fault]) -> Self {
+        faults.iter().for_each(|fault| fault.misinform(self.schema, &mut self.layout));
+        Self { faults, ..self }
+    }
+
+    pub fn prepare(&self, text: &str) -> Result<Prepared> {
+        let query = sql::parse_query(text).map_err(|error| Failure::from(&error))?;
+        let mut bound = bind::bind(&query, self.schema)?;
+        let placer = Placer { schema: self.schema, layout: &self.layout, columns: &bound.columns, forced: None };
+        let needed: ColumnSet = bound.outputs.iter().map(|output| output.column).collect();
+        bound.root = rewrite::normalise(bound.root, &needed, &placer);
+        distribute::check_types(&mut bound.root, &needed, &placer)?;
+        self.faults.iter().for_each(|fault| fault.damage_logical(&mut bound));
+        Ok(Prepared(bound))
+    }
+
+    /// Plans by the planner's own choice, or with one strategy forced wherever it is legal.
+    pub fn plan(&self, prepared: &Prepared, forced: Option<Strategy>) -> Plan<'_> {
+        let (schema, layout, bound) = (self.schema, &*self.layout, &prepared.0);
+        let columns = bound.columns.clone();
+        let mut distributor = Distributor { schema, layout, columns, forced, decisions: Vec::new(), slots: 0, routes: 0 };
+        let outputs: Vec<ColumnId> = bound.outputs.iter().map(|output| output.column).collect();
+        let root = distributor.plan(bound.root.clone(), &outputs.iter().copied().collect());
+        let Distributor { columns, slots, mut decisions, .. } = distributor;
+        decisions.sort_by_key(|decision| (decision.site, decision.strategy));
+        decisions.dedup();
+        let mut plan = Plan { schema, layout, root, outputs, columns, slots, decisions };
+        self.faults.iter().for_each(|fault| fault.damage_plan(&mut plan));
+        plan
+    }
+}
+
+impl Plan<'_> {
+    /// In the order of the text. A derived table, or a subquery that nothing reads, has none.
+    pub fn decisions(&self) -> &[Decision] {
+        &self.decisions
+    }
+
+    /// Whether two plans of one query give each subquery the same strategy, and so are the same.
+    pub fn same_as(&self, other: &Plan) -> bool {
+        let choice = |decision: &Decision| (decision.site, decision.strategy);
+        self.decisions.iter().map(choice).eq(other.decisions.iter().map(choice))
+    }
+
+    /// Whether it takes more than passing one statement on and putting the answers together.
+    pub fn needs_gateway(&self) -> bool {
+        let pulls_out = self.decisions.iter().any(|decision| decision.strategy != Strategy::Merge);
+        pulls_out || !matches!(&self.root, Node::Route(route) if route.merge.is_empty())
+    }
+
+    /// The plan as a tree. With the traffic of a run, each route shows its counts.
+    pub fn explain(&self, traffic: Option<&Traffic>) -> Step {
+        explain::explain(self, traffic)
+    }
+
+    pub fn execute(&self, shards: &mut dyn Shards, limits: Limits, traffic: &mut Traffic) -> Outcome {
+        let cluster = exec::Cluster { schema: self.schema, layout: self.layout, shards, traffic };
+        let result = exec::Executor::new(&self.columns, self.slots, Some(cluster), limits).run(&self.root)?;
+        let positions = result.positions(&self.outputs);
+        let shown = |(value, &column): (_, &ColumnId)| match self.columns[column].ty {
+            Type::Decimal(scale) => eval::round_to(&value, scale),
+            ty => exec::conform(value, ty),
+        };
+        Ok(result.rows.iter().map(|row| exec::pick(row, &positions).into_iter().zip(&self.outputs).map(shown).collect()).collect())
+    }
+}

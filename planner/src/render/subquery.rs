@@ -1,0 +1,85 @@
+//! Subqueries as SQL: written out when merged, and as their values when pulled out.
+
+use shardiff_model::sql::{self, BinaryOp, Comparison, Quantifier};
+use shardiff_model::{Row, Value};
+
+use super::Renderer;
+use super::expr::in_list;
+use crate::ir::{Method, Subquery, Test};
+
+fn row(mut items: Vec<sql::Expr>) -> sql::Expr {
+    if items.len() == 1 { items.remove(0) } else { sql::Expr::Row(items) }
+}
+
+fn compare(op: Comparison, left: sql::Expr, right: sql::Expr) -> sql::Expr {
+    sql::Expr::binary(BinaryOp::Compare(op), left, right)
+}
+
+/// An expression of the same type as `value` that raises error 1242 if it is ever evaluated.
+fn overflow(value: sql::Expr) -> sql::Expr {
+    sql::Expr::Subquery(Box::new(sql::Body::Values(vec![vec![value.clone()], vec![value]]).into()))
+}
+
+fn with_left(test: Test, left: sql::Expr, query: sql::Query) -> sql::Expr {
+    let (expr, query) = (Box::new(left), Box::new(query));
+    match test {
+        Test::Scalar | Test::Rows => sql::Expr::Subquery(query),
+        Test::Exists => sql::Expr::Exists(query),
+        Test::Row(op) => compare(op, *expr, sql::Expr::Subquery(query)),
+        Test::Any(Comparison::Eq) => sql::Expr::InSubquery { expr, query, negated: false },
+        Test::Any(op) => sql::Expr::Quantified { expr, op, quantifier: Quantifier::Any, query },
+    }
+}
+
+impl Renderer<'_> {
+    pub(super) fn subquery(&mut self, subquery: &Subquery, vindex: Option<usize>) -> sql::Expr {
+        let left = row(subquery.left.iter().map(|left| self.expr(left)).collect());
+        if subquery.method == Method::Inline {
+            let query = match subquery.test {
+                Test::Any(_) => self.query_without_limit(&subquery.body, &subquery.outputs),
+                _ => self.query(&subquery.body, &subquery.outputs),
+            };
+            return with_left(subquery.test, left, query);
+        }
+        match self.binds.map(|binds| binds.rows(subquery)) {
+            None => self.named(subquery, left),
+            Some(Ok(rows)) if rows.len() < 2 || !subquery.test.wants_one_row() => self.with_values(subquery, left, rows, vindex),
+            Some(_) if subquery.test == Test::Scalar => overflow(self.bound(&Value::Null, subquery.outputs[0])),
+            Some(_) => overflow(sql::Expr::int(0)),
+        }
+    }
+
+    fn named(&self, subquery: &Subquery, left: sql::Expr) -> sql::Expr {
+        let name = |suffix: &str| sql::Expr::Parameter(format!("sq{}{suffix}", subquery.site + 1));
+        match subquery.test {
+            Test::Scalar | Test::Rows => name(""),
+            Test::Exists => name("_has_values"),
+            Test::Row(op) => compare(op, left, name("")),
+            Test::Any(Comparison::Eq) if self.describing => in_list(left, vec![name("")]),
+            Test::Any(Comparison::Eq) => sql::Expr::binary(BinaryOp::And, name("_has_values"), in_list(left, vec![name("")])),
+            Test::Any(op) => compare(op, left, name("_any")),
+        }
+    }
+
+    fn with_values(&mut self, subquery: &Subquery, left: sql::Expr, rows: &[Row], vindex: Option<usize>) -> sql::Expr {
+        let literals = |values: Option<&Row>| {
+            let value = |position: usize| values.map_or(&Value::Null, |values| &values[position]);
+            row(subquery.outputs.iter().enumerate().map(|(position, &column)| self.bound(value(position), column)).collect())
+        };
+        match (subquery.test, &subquery.method) {
+            (Test::Scalar | Test::Rows, _) => literals(rows.first()),
+            (Test::Row(op), _) => compare(op, left, literals(rows.first())),
+            (Test::Exists, _) => sql::Expr::int((!rows.is_empty()).into()),
+            (Test::Any(_), Method::PulledOut { when_empty, .. }) if rows.is_empty() => sql::Expr::Literal(when_empty.clone()),
+            (Test::Any(Comparison::Eq), _) => {
+                let list: Vec<_> = rows.iter().filter(|row| self.wants(vindex, &row[0])).map(|row| literals(Some(row))).collect();
+                self.rows_bound += list.len();
+                in_list(left, list)
+            }
+            (Test::Any(op), _) => {
+                let terms = rows.iter().map(|row| compare(op, left.clone(), literals(Some(row))));
+                terms.reduce(|a, b| sql::Expr::binary(BinaryOp::Or, a, b)).unwrap_or(sql::Expr::int(0))
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! The results of a shardiff run as text, JSON, JUnit, Markdown and HTML.
