@@ -1,1 +1,19 @@
 //! The case file format of shardiff, and the store of findings.
+//!
+//! A case file is plain MySQL with directives in comments, so a pasted bug report or a dump is
+//! already one. It is read into the model and never sent to a server as it stands.
+
+mod bless;
+mod encoding;
+mod error;
+mod read;
+mod slt;
+mod store;
+mod write;
+
+pub use bless::bless;
+pub use error::{Problem, ReadError};
+pub use read::{Entry, is_plain_setting, parse, read_file, read_text};
+pub use slt::Recording;
+pub use store::{Saved, Store, list, write_atomically};
+pub use write::{FORMAT, print};

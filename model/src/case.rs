@@ -68,6 +68,8 @@ pub struct Notes {
     pub index: Option<u64>,
     /// What kind of failure this is, so that the same bug is recognised when it is found again.
     pub signature: Option<String>,
+    /// `SET` statements for an outside target's optimiser, as written.
+    pub settings: Vec<String>,
     /// The shrink was cut short.
     pub unshrunk: bool,
 }

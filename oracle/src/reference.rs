@@ -80,6 +80,11 @@ impl Reference {
         self.dissent.as_ref()
     }
 
+    /// Whether ORDER BY leaves the rows just one order.
+    pub fn is_totally_ordered(&self) -> bool {
+        self.answer.as_ref().map_or(true, |rows| rows.len() <= self.runs.len().max(1))
+    }
+
     /// Whether a different answer would certainly be wrong.
     pub fn is_certain(&self) -> bool {
         self.settled.is_none() && self.doubt.is_none()

@@ -1,1 +1,29 @@
 //! The results of a shardiff run as text, JSON, JUnit, Markdown and HTML.
+//!
+//! A [`Report`] is plain data, and is its own JSON form. Each other format is one function of it,
+//! registered in [`FORMATS`]. SQL and data stay text in all of them.
+
+mod coverage;
+mod finding;
+mod fold;
+mod html;
+mod junit;
+mod markdown;
+mod report;
+mod terminal;
+
+pub use coverage::{Cell, Coverage};
+pub use finding::{Answer, Finding, PlanStep, Sent, ShardData, Status, TableData};
+pub use fold::{covers, fold};
+pub use report::{Counts, Report, ReportError};
+pub use terminal::{finding as finding_text, printable, summary as summary_text};
+
+/// Writes a report in one format.
+pub type Format = fn(&Report) -> Result<String, ReportError>;
+
+/// The files of a report folder.
+pub const FORMATS: &[(&str, Format)] =
+    &[(JSON_FILE, Report::to_json), ("junit.xml", junit::render), ("summary.md", markdown::render), ("index.html", html::render)];
+
+/// The file that [`Report::from_json`] reads back.
+pub const JSON_FILE: &str = "report.json";

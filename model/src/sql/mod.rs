@@ -15,6 +15,6 @@ mod walk;
 pub use ast::*;
 pub use function::{AggregateFunction, Function, WindowFunction};
 pub use names::{Identifier, same_name};
-pub use parse::{ParseError, narrow, parse_query};
+pub use parse::{ParseError, count_tokens, narrow, parse_query};
 pub use sites::{Position, Site, SubqueryKind, sites};
 pub use walk::{Child, ChildMut};

@@ -36,6 +36,7 @@ impl SessionOptions {
 pub struct Session {
     server: Arc<Server>,
     options: SessionOptions,
+    settings: Vec<String>,
     database: String,
     /// With the server's generation when it was opened.
     link: Option<(Link, u64)>,
@@ -59,7 +60,7 @@ impl From<Trouble> for Setback {
 impl Session {
     pub fn new(server: Arc<Server>, options: SessionOptions) -> Result<Self, Failure> {
         let database = format!("{PREFIX}{}", random_name(12)?);
-        Ok(Self { server, options, database, link: None, wanted: Default::default(), present: None, spider_shards: 0 })
+        Ok(Self { server, options, settings: Vec::new(), database, link: None, wanted: Default::default(), present: None, spider_shards: 0 })
     }
 
     /// The data for the queries that follow. It is sent with the first of them.
@@ -70,6 +71,13 @@ impl Session {
     /// The same for a target, which lays the data out over shards if it is Spider.
     pub fn stage_database(&mut self, database: &Database) {
         self.wanted = (database.dataset.clone(), self.server.url().spider.then(|| database.sharding.clone()));
+    }
+
+    /// Further statements for each connection, after those of the options. A change reconnects.
+    pub fn use_settings(&mut self, settings: &[String]) {
+        if self.settings != settings {
+            (self.settings, self.link) = (settings.to_vec(), None);
+        }
     }
 
     /// Runs a case's query. One that could not be read in full is never sent, since only reading
@@ -192,6 +200,12 @@ impl Session {
         }
         required.iter().chain(&spider).try_for_each(|statement| self.set_up(&mut link, statement, "a session setting; it needs MySQL 8 or MariaDB 10.10, with the Spider plugin for spider://"))?;
         self.options.init.iter().try_for_each(|statement| self.set_up(&mut link, statement, "--target-init"))?;
+        // A case may have been saved from a server with other switches than this one has.
+        for statement in &self.settings {
+            if let Err(trouble @ (Trouble::Lost(_) | Trouble::Silent)) = link.execute(statement) {
+                return Err(trouble.into());
+            }
+        }
         Ok(link)
     }
 

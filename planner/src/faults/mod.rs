@@ -1,9 +1,106 @@
+//! Planted bugs, to measure what a tester would catch.
+//!
+//! A fault damages a correct plan, or what the planner is told about the layout. The planner
+//! proper knows nothing of them. To add one, add an entry to one of the lists below.
+
+mod aggregates;
+mod bindings;
+mod cardinality;
+mod empty_sets;
+mod motion;
+mod nulls;
+mod ordering;
+mod sharding;
+mod tools;
+
 use std::borrow::Cow;
+use std::fmt;
+
 use shardiff_model::{Layout, Schema};
+
+use crate::Plan;
+use crate::bind::Bound;
+use crate::ir::{Columns, Node};
+
+const FAULTS: &[&[Fault]] = &[
+    nulls::FAULTS,
+    empty_sets::FAULTS,
+    cardinality::FAULTS,
+    sharding::FAULTS,
+    motion::FAULTS,
+    aggregates::FAULTS,
+    bindings::FAULTS,
+    ordering::FAULTS,
+];
+
 #[derive(Clone, Copy)]
-pub struct Fault;
+pub struct Fault {
+    name: &'static str,
+    description: &'static str,
+    damage: Damage,
+}
+
+#[derive(Clone, Copy)]
+enum Damage {
+    Layout(fn(&Schema, &mut Layout)),
+    /// Applied to each node of the plan before it is divided, children first.
+    Logical(fn(&mut Node, &mut Columns)),
+    /// The same, to the root alone.
+    Root(fn(&mut Node, &mut Columns)),
+    /// Applied to each node of the finished plan that the gateway runs, routes included.
+    Gateway(fn(&mut Node, &mut Columns)),
+}
+
+const fn fault(name: &'static str, description: &'static str, damage: Damage) -> Fault {
+    Fault { name, description, damage }
+}
+
 impl Fault {
-    pub(crate) fn misinform(self, _: &Schema, _: &mut Cow<Layout>) {}
-    pub(crate) fn damage_logical(self, _: &mut crate::bind::Bound) {}
-    pub(crate) fn damage_plan(self, _: &mut crate::Plan) {}
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        FAULTS.iter().copied().flatten().copied()
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::all().find(|fault| fault.name == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    pub fn description(self) -> &'static str {
+        self.description
+    }
+
+    pub(crate) fn misinform(self, schema: &Schema, layout: &mut Cow<Layout>) {
+        if let Damage::Layout(damage) = self.damage {
+            damage(schema, layout.to_mut());
+        }
+    }
+
+    pub(crate) fn damage_logical(self, bound: &mut Bound) {
+        match self.damage {
+            Damage::Logical(damage) => bound.root.each_mut(&mut |node| damage(node, &mut bound.columns)),
+            Damage::Root(damage) => damage(&mut bound.root, &mut bound.columns),
+            Damage::Layout(_) | Damage::Gateway(_) => {}
+        }
+    }
+
+    pub(crate) fn damage_plan(self, plan: &mut Plan) {
+        if let Damage::Gateway(damage) = self.damage {
+            tools::each_at_gateway(&mut plan.root, &mut |node| damage(node, &mut plan.columns));
+        }
+    }
+}
+
+impl fmt::Debug for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name)
+    }
+}
+
+impl PartialEq for Fault {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
 }

@@ -67,6 +67,11 @@ pub fn parse_query(text: &str) -> Result<Query> {
     }
 }
 
+/// The length of a query in tokens, of which `t.a` has three; 0 if it cannot be read.
+pub fn count_tokens(text: &str) -> usize {
+    tokens::read(text).map_or(0, |tokens| tokens.len())
+}
+
 /// Narrows a tree of sqlparser's to one of ours.
 pub fn narrow(query: sqlparser::ast::Query) -> Result<Query> {
     query::Narrower::default().query(query)

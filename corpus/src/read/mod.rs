@@ -1,0 +1,232 @@
+//! Reads case files.
+
+mod column;
+mod directive;
+pub(crate) mod setup;
+mod split;
+pub(crate) mod statement;
+mod words;
+
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+use shardiff_model::sql::ParseError;
+use shardiff_model::{Case, Code, DEFAULT_SHARDS, Database, Expectation, Notes, Sharding, Statement};
+
+use crate::error::{Located, offset_of, suggestion};
+use crate::{Problem, ReadError, Recording, encoding, slt};
+use directive::{Directive, Note, Placement};
+use split::Piece;
+use statement::Kind;
+use words::Result;
+
+pub use statement::is_plain_setting;
+
+const MAX_BYTES: u64 = 64 << 20;
+/// Each query that follows a change to the data needs a copy of it.
+const MAX_COPIED_ROWS: usize = 5_000_000;
+
+/// One case of a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Entry {
+    pub case: Case,
+    /// The line on which its query starts.
+    pub line: usize,
+    /// The result that a sqllogictest file gives for it.
+    pub recording: Option<Recording>,
+}
+
+/// Reads a case file, a sqllogictest file (`.slt` or `.test`), or standard input for `-`.
+pub fn read_file(file: &Path) -> std::result::Result<Vec<Entry>, ReadError> {
+    parse(&read_bytes(file)?, file)
+}
+
+/// Any text file of a user's, in whichever encoding a case file may have.
+pub fn read_text(file: &Path) -> std::result::Result<String, ReadError> {
+    encoding::decode(&read_bytes(file)?).map(|(text, _)| text).map_err(|problem| ReadError { file: file.into(), place: None, problem })
+}
+
+pub(crate) fn read_bytes(file: &Path) -> std::result::Result<Vec<u8>, ReadError> {
+    let failed = |problem| ReadError { file: file.into(), place: None, problem };
+    let mut bytes = Vec::new();
+    let mut read = || match file.as_os_str() == "-" {
+        true => std::io::stdin().take(MAX_BYTES + 1).read_to_end(&mut bytes),
+        false => std::fs::File::open(file)?.take(MAX_BYTES + 1).read_to_end(&mut bytes),
+    };
+    if read().map_err(|error| failed(error.into()))? as u64 > MAX_BYTES {
+        return Err(failed(Problem::TooLarge(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20))));
+    }
+    Ok(bytes)
+}
+
+/// Reads the contents of a file. Its name decides the format, and is used in errors.
+pub fn parse(bytes: &[u8], file: &Path) -> std::result::Result<Vec<Entry>, ReadError> {
+    let (text, _) = encoding::decode(bytes).map_err(|problem| ReadError { file: file.into(), place: None, problem })?;
+    let entries = if slt::is_slt(file) { slt::read(&text) } else { read_cases(&text).map(|found| found.into_iter().map(|found| found.entry).collect()) };
+    entries.map_err(|located| located.within(file, &text))
+}
+
+/// A case, with where its parts are in the text.
+pub(crate) struct Found {
+    pub(crate) entry: Entry,
+    pub(crate) query: Range<usize>,
+    /// Past its semicolon, if it has one.
+    pub(crate) end: usize,
+    pub(crate) answer_comments: Vec<Range<usize>>,
+}
+
+#[derive(Default)]
+struct Answer {
+    expect: Option<Expectation>,
+    /// How many rows `@expect` promised, and where it stands.
+    promised: (usize, usize),
+    comments: Vec<Range<usize>>,
+}
+
+#[derive(Default)]
+struct Reader {
+    tables: setup::Tables,
+    found: Vec<Found>,
+    /// One for each query. The first may be written before its query.
+    answers: Vec<Answer>,
+    shards: Option<usize>,
+    placements: Vec<(Placement, usize)>,
+    /// What is said before the first query holds for all of them.
+    notes: Notes,
+    started: bool,
+    copied_rows: usize,
+}
+
+pub(crate) fn read_cases(text: &str) -> Result<Vec<Found>> {
+    let mut text = split::without_decoration(text);
+    let mut reader = Reader { answers: vec![Answer::default()], ..Reader::default() };
+    let (mut line, mut counted) = (1, 0);
+    for piece in split::split(&mut text)? {
+        match piece {
+            Piece::Comment { text: inside, whole } => {
+                if reader.comment(&text[inside.clone()], inside.start, whole.clone())? {
+                    // A directive in the middle of a query is no part of it.
+                    let blank: String = text[whole.clone()].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
+                    text.replace_range(whole, &blank);
+                }
+            }
+            Piece::Statement { text: range, end } => {
+                line += text[counted..range.start].matches('\n').count();
+                counted = range.start;
+                reader.statement(&text[range.clone()], range, end, line)?;
+            }
+        }
+    }
+    reader.finish(&text)
+}
+
+impl Reader {
+    /// Whether the comment was a directive.
+    fn comment(&mut self, text: &str, offset: usize, whole: Range<usize>) -> Result<bool> {
+        let trimmed = text.trim();
+        if !trimmed.starts_with('@') {
+            if !self.started && !trimmed.is_empty() {
+                self.notes.description.extend(trimmed.lines().map(|line| line.trim().to_string()));
+            }
+            return Ok(false);
+        }
+        let offset = offset + text.len() - text.trim_start().len();
+        let wrong = |message: &str| Err(Problem::Directive(message.into()).at(offset));
+        let answer = self.answers.last_mut().expect("there is always one");
+        match (directive::parse(trimmed, offset)?, &mut answer.expect) {
+            (Directive::Format, _) => return Ok(true),
+            (Directive::Shards(shards), _) if self.shards.replace(shards).is_some_and(|earlier| earlier != shards) => return wrong("this contradicts an earlier @shards"),
+            (Directive::Shards(_), _) => return Ok(true),
+            (Directive::Table(placement), _) => {
+                if self.placements.iter().any(|(earlier, _)| earlier.table == placement.table && *earlier != placement) {
+                    return wrong("this contradicts an earlier @table");
+                }
+                self.placements.push((placement, offset));
+                return Ok(true);
+            }
+            (Directive::Note(note), _) => {
+                take_note(self.found.last_mut().map_or(&mut self.notes, |found| &mut found.entry.case.notes), note);
+                return Ok(true);
+            }
+            (Directive::ExpectRows(_) | Directive::ExpectError(_), Some(_)) => return wrong("this query already has an @expect; each goes after its own query"),
+            (Directive::ExpectRows(rows), expect) => (*expect, answer.promised) = (Some(Expectation::Rows(Vec::new())), (rows, offset)),
+            (Directive::ExpectError(code), expect) => *expect = Some(Expectation::Error(code)),
+            (Directive::Row(row), Some(Expectation::Rows(rows))) => rows.push(row),
+            (Directive::Row(_), _) => return wrong("@row must follow an \"@expect N rows\""),
+        }
+        answer.comments.push(whole);
+        Ok(true)
+    }
+
+    fn statement(&mut self, text: &str, range: Range<usize>, end: usize, line: usize) -> Result<()> {
+        self.started = true;
+        match statement::apply(&mut self.tables, text, range.start)? {
+            Kind::SetUp => {}
+            Kind::Setting => self.notes.settings.push(text.into()),
+            Kind::Query => {
+                let dataset = self.tables.dataset.clone();
+                if self.found.last().is_some_and(|earlier| !std::sync::Arc::ptr_eq(&earlier.entry.case.database.dataset, &dataset)) {
+                    self.copied_rows += dataset.row_count();
+                }
+                if self.copied_rows > MAX_COPIED_ROWS {
+                    return Err(Problem::TooLarge("the data changes between too many queries; split the file".into()).at(range.start));
+                }
+                let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
+                let case = Case { notes: self.notes.clone(), ..Case::new(Database { dataset, sharding }, Statement::parse(text)) };
+                self.answers.extend((!self.found.is_empty()).then(Answer::default));
+                self.found.push(Found { entry: Entry { case, line, recording: None }, query: range, end, answer_comments: Vec::new() });
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, text: &str) -> Result<Vec<Found>> {
+        let tables = || self.found.iter().map(|found| &found.entry.case.database.dataset).chain([&self.tables.dataset]).flat_map(|dataset| &dataset.schema.tables);
+        if let Some((placement, offset)) = self.placements.iter().find(|(placement, _)| tables().all(|table| table.name != placement.table)) {
+            let hint = suggestion(&placement.table, tables().map(|table| &*table.name), "");
+            return Err(Problem::Directive(format!("@table names {}, which the file does not create{hint}", placement.table)).at(*offset));
+        }
+        for (found, answer) in self.found.iter_mut().zip(self.answers) {
+            let case = &mut found.entry.case;
+            if let (Some(Expectation::Rows(rows)), (promised, offset)) = (&answer.expect, answer.promised) && rows.len() != promised {
+                return Err(Problem::Directive(format!("@expect promises {promised} rows, and {} @row lines follow", rows.len())).at(offset));
+            }
+            (case.expect, found.answer_comments) = (answer.expect, answer.comments);
+            check_query(case, found.query.start)?;
+            case.database.sharding.shards = self.shards.unwrap_or(DEFAULT_SHARDS);
+            for (placement, offset) in &self.placements {
+                let schema = &case.database.dataset.schema;
+                if let Some(table) = schema.table(&placement.table) {
+                    case.database.sharding.tables[table] = Some(placement.resolve(&schema.tables[table]).map_err(|problem| problem.at(*offset))?);
+                }
+            }
+        }
+        if self.found.is_empty() { Err(Problem::NoQuery.at(text.trim_end().len())) } else { Ok(self.found) }
+    }
+}
+
+fn take_note(notes: &mut Notes, note: Note) {
+    match note {
+        Note::Known(reason) => notes.known = Some(reason),
+        Note::Strategy(name) => notes.strategy = Some(name),
+        Note::Fault(name) => notes.faults.push(name),
+        Note::Seed(seed) => notes.seed = Some(seed),
+        Note::Index(index) => notes.index = Some(index),
+        Note::Signature(signature) => notes.signature = Some(signature),
+        Note::Unshrunk => notes.unshrunk = true,
+    }
+}
+
+/// A query that is merely unsupported or invalid is still a case, and gets its verdict.
+pub(crate) fn check_query(case: &Case, start: usize) -> std::result::Result<(), Located> {
+    match case.query.tree() {
+        Err(ParseError::Syntax { line, column, message }) if case.expect != Some(Expectation::Error(Code::SYNTAX)) => {
+            Err(Problem::Syntax(message.clone()).at(start + offset_of(case.query.text(), *line, *column)))
+        }
+        Err(error @ ParseError::Unsafe(_)) => Err(Problem::Forbidden(error.to_string()).at(start)),
+        Err(error @ ParseError::TooLarge(_)) => Err(Problem::TooLarge(error.to_string()).at(start)),
+        _ => Ok(()),
+    }
+}

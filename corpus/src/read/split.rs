@@ -1,0 +1,104 @@
+//! Cuts a file into statements and comments, as the `mysql` client would.
+
+use std::ops::Range;
+
+use crate::Problem;
+use crate::error::Located;
+
+pub(crate) enum Piece {
+    /// The text inside the comment's markers, and the whole comment.
+    Comment { text: Range<usize>, whole: Range<usize> },
+    /// From its first word to its last. `end` is past its semicolon, if it has one.
+    Statement { text: Range<usize>, end: usize },
+}
+
+/// Blanks out what comes along with SQL that is pasted from a terminal or a web page: prompts,
+/// results and code fences. Every byte keeps its offset.
+pub(crate) fn without_decoration(text: &str) -> String {
+    let prompt = |line: &str| {
+        let end = line.find("> ").map(|at| at + 2).or_else(|| line.trim_end().ends_with('>').then(|| line.trim_end().len()))?;
+        (line.starts_with("mysql>") || line.starts_with("MariaDB [") || line.starts_with("MySQL [")).then_some(end)
+    };
+    let is_transcript = text.lines().find(|line| !is_filler(line)).is_some_and(|line| prompt(line).is_some());
+    let fenced = text.lines().find(|line| !line.trim().is_empty() && !line.starts_with("--")).is_some_and(|line| line.starts_with("```"));
+    let mut plain = String::with_capacity(text.len());
+    for line in text.split_inclusive('\n') {
+        let content = line.trim_end_matches('\n').len();
+        let blank = match line.trim_start() {
+            _ if fenced && line.starts_with("```") => content,
+            _ if !is_transcript || line.starts_with("-- ") => 0,
+            rest if rest.starts_with("->") => line.len() - rest.len() + 2,
+            _ => prompt(line).unwrap_or(content),
+        };
+        plain.extend(std::iter::repeat_n(' ', blank));
+        plain.push_str(&line[blank..]);
+    }
+    plain
+}
+
+fn is_filler(line: &str) -> bool {
+    line.trim().is_empty() || line.starts_with("--") || line.starts_with("```")
+}
+
+/// Spaces that editors and web pages leave behind, and DOS's end-of-file mark.
+fn is_odd_space(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a')
+}
+
+/// Also turns odd spaces outside strings and comments into plain ones, in place.
+pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
+    let (mut pieces, mut odd) = (Vec::new(), Vec::new());
+    let mut delimiter = String::from(";");
+    let mut statement: Option<Range<usize>> = None;
+    let mut at = 0;
+    while let Some(c) = text[at..].chars().next() {
+        let (start, rest) = (at, &text[at..]);
+        let line_end = || start + rest.find('\n').unwrap_or(rest.len());
+        let closing = || rest[2..].find("*/").map(|end| start + end + 4).ok_or_else(|| Problem::Syntax("this comment is never closed".into()).at(start));
+        // MySQL wants a space after the dashes, but between statements they can mean nothing else.
+        let dashes = rest.starts_with("--") && (statement.is_none() || rest[2..].chars().next().is_none_or(char::is_whitespace));
+        if dashes || c == '#' {
+            at = line_end();
+            pieces.push(Piece::Comment { text: start + if dashes { 2 } else { 1 }..at, whole: start..at });
+        } else if rest.starts_with("/*M!999999") {
+            // MariaDB's dumps open with a command for its client alone.
+            at = closing()?;
+        } else if rest.starts_with("/*") && !rest.starts_with("/*!") && !rest.starts_with("/*M!") {
+            at = closing()?;
+            pieces.push(Piece::Comment { text: start + 2..at - 2, whole: start..at });
+        } else if statement.is_none() && rest.get(..10).is_some_and(|word| word.eq_ignore_ascii_case("DELIMITER ")) {
+            at = line_end();
+            delimiter = text[start + 10..at].split_whitespace().next().unwrap_or(";").into();
+        } else if let Some(end) = [&*delimiter, "\\G", "\\g"].into_iter().find(|end| rest.starts_with(end)) {
+            at += end.len();
+            pieces.extend(statement.take().map(|text| Piece::Statement { text, end: at }));
+        } else if is_odd_space(c) {
+            at += c.len_utf8();
+            odd.extend((!c.is_ascii_whitespace()).then_some(start..at));
+        } else {
+            at = match c {
+                '\'' | '"' | '`' => start + quoted_length(rest).ok_or_else(|| Problem::Syntax(format!("this {c} is never closed")).at(start))?,
+                '/' if rest.starts_with("/*") => closing()?,
+                _ => start + c.len_utf8(),
+            };
+            statement.get_or_insert(start..at).end = at;
+        }
+    }
+    pieces.extend(statement.map(|text| Piece::Statement { end: text.end, text }));
+    odd.into_iter().for_each(|range| text.replace_range(range.clone(), &" ".repeat(range.len())));
+    Ok(pieces)
+}
+
+/// A doubled quote reads as two strings side by side, which comes to the same length.
+fn quoted_length(text: &str) -> Option<usize> {
+    let (quote, mut bytes) = (text.as_bytes()[0], text.bytes().enumerate().skip(1));
+    while let Some((position, byte)) = bytes.next() {
+        if byte == quote {
+            return Some(position + 1);
+        }
+        if byte == b'\\' && quote != b'`' {
+            bytes.next();
+        }
+    }
+    None
+}

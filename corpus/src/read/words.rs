@@ -1,0 +1,178 @@
+//! A cursor over the tokens of a set-up statement or a directive.
+//!
+//! Set-up statements are read from tokens rather than from sqlparser's tree. Dumps are full of
+//! options that mean nothing to a case, and this way an unknown one is stepped over.
+
+use shardiff_model::Value;
+use sqlparser::dialect::MySqlDialect;
+use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
+
+use crate::Problem;
+use crate::error::{Located, offset_of};
+
+pub(crate) type Result<T> = std::result::Result<T, Located>;
+
+/// A longer statement would take too much memory as tokens. Dumps keep theirs under a megabyte.
+const MAX_BYTES: usize = 16 << 20;
+
+pub(crate) struct Words<'a> {
+    text: &'a str,
+    /// Where `text` starts in its file.
+    base: usize,
+    tokens: Vec<TokenWithSpan>,
+    pub(crate) position: usize,
+}
+
+impl<'a> Words<'a> {
+    /// The inside of a versioned comment is read as if it were not in one.
+    pub(crate) fn new(text: &'a str, base: usize) -> Result<Self> {
+        if text.len() > MAX_BYTES {
+            return Err(Problem::TooLarge(format!("this statement is longer than {} MiB", MAX_BYTES >> 20)).at(base));
+        }
+        let mut tokens = Tokenizer::new(&MySqlDialect {}, text).tokenize_with_location().map_err(|error| {
+            Problem::Syntax(error.message).at(base + offset_of(text, error.location.line as usize, error.location.column as usize))
+        })?;
+        tokens.retain(|token| !matches!(token.token, Token::Whitespace(_)));
+        Ok(Self { text, base, tokens, position: 0 })
+    }
+
+    pub(crate) fn peek(&self, ahead: usize) -> &Token {
+        self.tokens.get(self.position + ahead).map_or(&Token::EOF, |token| &token.token)
+    }
+
+    pub(crate) fn next(&mut self) -> Token {
+        self.position += 1;
+        self.tokens.get(self.position - 1).map_or(Token::EOF, |token| token.token.clone())
+    }
+
+    pub(crate) fn is_done(&self) -> bool {
+        self.position >= self.tokens.len()
+    }
+
+    pub(crate) fn fail_at<T>(&self, position: usize, problem: Problem) -> Result<T> {
+        let offset = self.tokens.get(position).map_or(self.text.len(), |token| offset_of(self.text, token.span.start.line as usize, token.span.start.column as usize));
+        Err(problem.at(self.base + offset))
+    }
+
+    pub(crate) fn expected<T>(&self, what: &str) -> Result<T> {
+        let found = if self.is_done() { "the end".into() } else { format!("{:.40}", self.peek(0).to_string()) };
+        self.fail_at(self.position, Problem::Syntax(format!("expected {what}, found {found}")))
+    }
+
+    /// The next token in upper case, if it is a word without quotes.
+    pub(crate) fn keyword(&self) -> String {
+        match self.peek(0) {
+            Token::Word(word) if word.quote_style.is_none() => word.value.to_ascii_uppercase(),
+            _ => String::new(),
+        }
+    }
+
+    /// Takes these words, which spaces separate, if they all come next.
+    pub(crate) fn eat(&mut self, phrase: &str) -> bool {
+        let is_next = |(ahead, wanted): (usize, &str)| matches!(self.peek(ahead), Token::Word(word) if word.quote_style.is_none() && word.value.eq_ignore_ascii_case(wanted));
+        let found = phrase.split(' ').enumerate().all(is_next);
+        self.position += if found { phrase.split(' ').count() } else { 0 };
+        found
+    }
+
+    pub(crate) fn eat_any(&mut self, phrases: &[&str]) -> bool {
+        phrases.iter().any(|phrase| self.eat(phrase))
+    }
+
+    pub(crate) fn eat_token(&mut self, token: &Token) -> bool {
+        let found = self.peek(0) == token;
+        self.position += usize::from(found);
+        found
+    }
+
+    pub(crate) fn expect(&mut self, token: &Token) -> Result<()> {
+        if self.eat_token(token) { Ok(()) } else { self.expected(&token.to_string()) }
+    }
+
+    pub(crate) fn finish(&self) -> Result<()> {
+        if self.is_done() { Ok(()) } else { self.expected("the end of the statement (is a semicolon missing?)") }
+    }
+
+    pub(crate) fn name(&mut self) -> Result<String> {
+        let name = match self.peek(0) {
+            Token::Word(word) => word.value.clone(),
+            Token::SingleQuotedString(text) | Token::DoubleQuotedString(text) => text.clone(),
+            _ => return self.expected("a name"),
+        };
+        if name.is_empty() || name.chars().count() > 64 || name.contains(char::is_control) || name.ends_with(' ') {
+            return self.expected("a name of 1 to 64 printable characters");
+        }
+        self.position += 1;
+        if self.peek(0) == &Token::Period {
+            return self.fail_at(self.position - 1, Problem::Forbidden(format!("a case may not use a qualified name; remove \"{name}.\"")));
+        }
+        Ok(name)
+    }
+
+    /// Steps over one token, or over a whole group in parentheses, and returns it as text.
+    pub(crate) fn skip(&mut self) -> String {
+        let (mut depth, mut text) = (0, String::new());
+        loop {
+            match self.next() {
+                Token::EOF => return text,
+                Token::SingleQuotedString(string) => text += &Value::text(string).to_string(),
+                token => {
+                    depth += i64::from(token == Token::LParen) - i64::from(token == Token::RParen);
+                    text += &token.to_string();
+                }
+            }
+            if depth <= 0 {
+                return text;
+            }
+        }
+    }
+
+    pub(crate) fn at_item_end(&self) -> bool {
+        matches!(self.peek(0), Token::Comma | Token::RParen | Token::EOF)
+    }
+
+    /// `(item, item, …)`.
+    pub(crate) fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        self.expect(&Token::LParen)?;
+        let mut items = Vec::new();
+        while !self.eat_token(&Token::RParen) {
+            if !items.is_empty() && !self.eat_token(&Token::Comma) {
+                return self.expected("a comma or )");
+            }
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    pub(crate) fn whole_number(&mut self) -> Result<u64> {
+        let Some(number) = (if let Token::Number(digits, _) = self.peek(0) { digits.parse().ok() } else { None }) else { return self.expected("a whole number") };
+        self.position += 1;
+        Ok(number)
+    }
+
+    pub(crate) fn literal(&mut self) -> Result<Value> {
+        let start = self.position;
+        let introduced = matches!(self.peek(0), Token::Word(word) if word.value.starts_with('_') || ["DATE", "TIMESTAMP"].contains(&&*self.keyword()));
+        self.position += usize::from(introduced);
+        let sign = if self.eat_token(&Token::Minus) { "-" } else if self.eat_token(&Token::Plus) { "+" } else { "" };
+        let keyword = self.keyword();
+        let value = match (self.next(), sign) {
+            (Token::Number(digits, false), _) => Value::number(&format!("{sign}{digits}")),
+            (Token::SingleQuotedString(text) | Token::DoubleQuotedString(text) | Token::NationalStringLiteral(text), "") => Some(Value::text(text)),
+            (Token::HexStringLiteral(digits), "") => from_hex(&digits),
+            (Token::SingleQuotedByteStringLiteral(bits), "") => i64::from_str_radix(&bits, 2).ok().map(Value::Int),
+            (_, "") if keyword == "NULL" => Some(Value::Null),
+            (_, "") if keyword == "TRUE" || keyword == "FALSE" => Some((keyword == "TRUE").into()),
+            _ => None,
+        };
+        value.map_or_else(|| {
+            self.position = start;
+            self.expected("a number, a string or NULL")
+        }, Ok)
+    }
+}
+
+fn from_hex(digits: &str) -> Option<Value> {
+    let bytes = (0..digits.len()).step_by(2).map(|at| u8::from_str_radix(digits.get(at..at + 2)?, 16).ok());
+    Some(Value::text(&*String::from_utf8_lossy(&bytes.collect::<Option<Vec<u8>>>()?)))
+}

@@ -1,0 +1,64 @@
+//! Puts the minimal cases of one bug together.
+//!
+//! A signature lists what a minimal case still needs. A bug shows in a least form and in forms that
+//! need more, so a variant is folded into one whose words are all among its own. The outcome depends
+//! only on the set of variants, so partitions of a run fold, once merged, as the whole run does.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::{Finding, Status};
+
+fn words(signature: &str) -> BTreeSet<&str> {
+    signature.split_whitespace().collect()
+}
+
+/// Whether a failure with the `narrower` signature is a form of one with the `wider`.
+pub fn covers(wider: &str, narrower: &str) -> bool {
+    words(wider).is_subset(&words(narrower))
+}
+
+/// Keeps one variant for each signature: that of the first case, with the counts of all.
+pub(crate) fn distinct(variants: impl IntoIterator<Item = Finding>) -> Vec<Finding> {
+    let (mut by_signature, mut alone): (BTreeMap<(String, bool), Finding>, Vec<Finding>) = Default::default();
+    for mut variant in variants {
+        let Some(signature) = variant.signature.clone().filter(|_| variant.shrunk) else {
+            alone.push(variant);
+            continue;
+        };
+        let key = (signature, variant.status == Status::Known);
+        if let Some(mut other) = by_signature.remove(&key) {
+            if other.case < variant.case {
+                std::mem::swap(&mut variant, &mut other);
+            }
+            absorb(&mut variant, &other);
+        }
+        by_signature.insert(key, variant);
+    }
+    by_signature.into_values().chain(alone).collect()
+}
+
+fn absorb(finding: &mut Finding, other: &Finding) {
+    finding.count += other.count;
+    finding.case = finding.case.min(other.case);
+    finding.seconds = finding.seconds.min(other.seconds);
+}
+
+/// The findings that these variants come to: the new ones first, and then by first case.
+pub fn fold<'a>(variants: impl IntoIterator<Item = &'a Finding>) -> Vec<Finding> {
+    let foldable = |finding: &'a Finding| finding.signature.as_deref().filter(|_| finding.shrunk);
+    let mut variants: Vec<&Finding> = variants.into_iter().collect();
+    variants.sort_by_key(|variant| (foldable(variant).map(|signature| (words(signature).len(), signature)), variant.case));
+    let mut findings: Vec<(Option<&str>, Finding)> = Vec::new();
+    for variant in variants {
+        let takes = |(head, finding): &&mut (Option<&str>, Finding)| {
+            head.zip(foldable(variant)).is_some_and(|(head, own)| covers(head, own)) && (finding.status == Status::Known) == (variant.status == Status::Known)
+        };
+        match findings.iter_mut().find(takes) {
+            Some((_, finding)) => absorb(finding, variant),
+            None => findings.push((foldable(variant), variant.clone())),
+        }
+    }
+    let mut findings: Vec<Finding> = findings.into_iter().map(|(_, finding)| finding).collect();
+    findings.sort_by_key(|finding| (finding.status, finding.case));
+    findings
+}

@@ -1,0 +1,211 @@
+//! The results of a run.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Coverage, Finding, Status, fold};
+
+/// The version of `report.json` that is written, and the newest that is read.
+const FORMAT: u64 = 1;
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReportError {
+    #[error("not a shardiff report: {0}")]
+    Json(#[from] serde_json::Error),
+    #[error("the report has format {0}, and this shardiff reads up to {FORMAT}; upgrade shardiff")]
+    NewerFormat(u64),
+    #[error("cannot write the page: {0}")]
+    Html(#[from] minijinja::Error),
+    #[error("cannot write JUnit XML: {0}")]
+    Junit(#[from] quick_junit::SerializeError),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Counts {
+    pub cases: u64,
+    pub comparisons: u64,
+    pub agree: u64,
+    pub mismatch: u64,
+    pub unsupported: u64,
+    pub inconclusive: u64,
+    /// How many cases were `correlated`, needed the `gateway`, returned `rows` or were class `must`.
+    pub traits: BTreeMap<String, u64>,
+    /// In how many cases each strategy fired.
+    pub strategies: BTreeMap<String, u64>,
+    /// Of the cases on which a target raised error 1242 or had to, how many were of each class.
+    pub classes: BTreeMap<String, u64>,
+    /// Why cases were unsupported or inconclusive.
+    pub reasons: BTreeMap<String, u64>,
+}
+
+impl Counts {
+    pub fn merge(&mut self, other: Self) {
+        self.cases += other.cases;
+        self.comparisons += other.comparisons;
+        self.agree += other.agree;
+        self.mismatch += other.mismatch;
+        self.unsupported += other.unsupported;
+        self.inconclusive += other.inconclusive;
+        let maps = [(&mut self.traits, other.traits), (&mut self.strategies, other.strategies), (&mut self.classes, other.classes), (&mut self.reasons, other.reasons)];
+        for (own, other) in maps {
+            other.into_iter().for_each(|(name, count)| *own.entry(name).or_default() += count);
+        }
+    }
+
+    pub(crate) fn percent(&self, count: u64) -> String {
+        format!("{:.1}%", 100.0 * count as f64 / self.cases.max(1) as f64)
+    }
+
+    pub(crate) fn shares(&self) -> Vec<(&'static str, String)> {
+        let labels = [("correlated", "correlated"), ("gateway", "need the gateway"), ("rows", "return rows"), ("must", "class must")];
+        labels.into_iter().map(|(key, label)| (label, self.percent(self.traits.get(key).copied().unwrap_or(0)))).collect()
+    }
+
+    /// The commonest first.
+    pub(crate) fn top_reasons(&self) -> Vec<(&str, u64)> {
+        let mut reasons: Vec<_> = self.reasons.iter().map(|(reason, count)| (&**reason, *count)).collect();
+        reasons.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+        reasons.truncate(8);
+        reasons
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    #[serde(flatten)]
+    pub counts: Counts,
+    pub seconds: f64,
+    pub findings: Vec<Finding>,
+    /// What was run against what; several lines after a merge.
+    pub setups: Vec<String>,
+    pub seeds: Vec<u64>,
+    /// Unsupported and inconclusive cases fail the run too.
+    pub strict: bool,
+    pub interrupted: bool,
+    /// The `@known` cases that no longer fail.
+    pub fixed: Vec<String>,
+    /// Files that could not be read.
+    pub unreadable: Vec<String>,
+    /// What stopped the run: a server, Docker or the disk.
+    pub failures: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<Coverage>,
+    /// One finding for each distinct signature, before folding. Merging needs them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub variants: Vec<Finding>,
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    format: u64,
+    passed: bool,
+    combinations: usize,
+    #[serde(flatten)]
+    report: &'a Report,
+}
+
+pub(crate) fn plural(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl Report {
+    pub fn set_variants(&mut self, variants: impl IntoIterator<Item = Finding>) {
+        self.variants = fold::distinct(variants);
+        self.findings = fold::fold(&self.variants);
+    }
+
+    /// Runs that went on side by side take as long as the longest.
+    pub fn merge(&mut self, other: Self) {
+        self.counts.merge(other.counts);
+        self.seconds = self.seconds.max(other.seconds);
+        self.strict |= other.strict;
+        self.interrupted |= other.interrupted;
+        for (own, others) in [(&mut self.setups, other.setups), (&mut self.fixed, other.fixed), (&mut self.unreadable, other.unreadable), (&mut self.failures, other.failures)] {
+            own.extend(others);
+            own.sort();
+            own.dedup();
+        }
+        self.seeds.extend(other.seeds);
+        self.seeds.sort();
+        self.seeds.dedup();
+        other.coverage.into_iter().for_each(|coverage| self.coverage.get_or_insert_default().merge(coverage));
+        let theirs = if other.variants.is_empty() { other.findings } else { other.variants };
+        let variants = std::mem::take(&mut self.variants);
+        self.set_variants(variants.into_iter().chain(theirs));
+    }
+
+    /// Whether something was found that fails the run.
+    pub fn has_mismatch(&self) -> bool {
+        self.failing().next().is_some() || (self.strict && self.counts.unsupported + self.counts.inconclusive > 0)
+    }
+
+    pub fn judged_nothing(&self) -> bool {
+        self.counts.agree + self.counts.mismatch == 0
+    }
+
+    pub(crate) fn failing(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| finding.status != Status::Known)
+    }
+
+    pub(crate) fn passed(&self) -> bool {
+        !self.has_mismatch() && !self.judged_nothing() && self.failures.is_empty() && self.unreadable.is_empty()
+    }
+
+    pub(crate) fn combinations(&self) -> usize {
+        self.coverage.as_ref().map_or(0, Coverage::reached)
+    }
+
+    /// The verdict in a line.
+    pub(crate) fn headline(&self) -> String {
+        let (cases, failing) = (plural(self.counts.cases, "case"), self.failing().count() as u64);
+        let (new, known) = (self.failing().filter(|finding| finding.status == Status::New).count(), self.findings.len() as u64 - failing);
+        let verdict = match () {
+            () if !self.failures.is_empty() => format!("The run broke off after {cases}, with {}", plural(failing, "finding")),
+            () if failing > 0 => format!("{} ({new} new) in {cases}", plural(failing, "finding")),
+            () if self.has_mismatch() => format!("{} of {cases} could not be judged, under --strict", self.counts.unsupported + self.counts.inconclusive),
+            () if !self.unreadable.is_empty() => format!("{} could not be read; no mismatch in {cases}", plural(self.unreadable.len() as u64, "file")),
+            () if self.judged_nothing() => "Nothing could be judged".into(),
+            () if known > 0 => format!("No mismatch in {cases}, but for {}", plural(known, "known finding")),
+            () => format!("No mismatch in {cases}"),
+        };
+        if self.interrupted { verdict + " (interrupted)" } else { verdict }
+    }
+
+    /// What a reader must be told apart from the findings.
+    pub(crate) fn notices(&self) -> Vec<String> {
+        self.failures.iter().chain(&self.unreadable).map(|error| format!("error: {error}")).chain(self.repairs()).collect()
+    }
+
+    pub(crate) fn repairs(&self) -> impl Iterator<Item = String> {
+        self.fixed.iter().map(|file| format!("fixed: {file} no longer fails; remove its @known"))
+    }
+
+    pub fn to_json(&self) -> Result<String, ReportError> {
+        self.document(self)
+    }
+
+    /// The same document without what only merging needs.
+    pub fn to_brief_json(&self) -> Result<String, ReportError> {
+        self.document(&Self { coverage: None, variants: Vec::new(), ..self.clone() })
+    }
+
+    fn document(&self, report: &Self) -> Result<String, ReportError> {
+        Ok(serde_json::to_string_pretty(&Document { format: FORMAT, passed: self.passed(), combinations: self.combinations(), report })? + "\n")
+    }
+
+    pub fn from_json(text: &str) -> Result<Self, ReportError> {
+        #[derive(Deserialize)]
+        struct Header {
+            format: u64,
+        }
+        let text = text.trim_start_matches('\u{feff}');
+        match serde_json::from_str::<Header>(text)?.format {
+            ..=FORMAT => Ok(serde_json::from_str(text)?),
+            newer => Err(ReportError::NewerFormat(newer)),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Runs one case on the target and the oracle, and gives the verdict.
+
+mod describe;
+mod minimise;
+mod setup;
+mod signature;
+mod target;
+
+use shardiff_corpus::Recording;
+use shardiff_model::sql::ParseError;
+use shardiff_model::{Case, Database, Expectation, Failure, MismatchClass, Outcome, OverflowClass};
+use shardiff_oracle::{Oracle, Reference, Verdict};
+use shardiff_planner::{Correlation, Fault, Strategy};
+
+use crate::cli::Strategies;
+use crate::error::Result;
+
+pub(crate) use describe::plan_step;
+pub(crate) use minimise::Minimal;
+pub(crate) use setup::Setup;
+pub(crate) use target::{Attempt, Target, install_panic_hook};
+
+/// How the bundled planner is run.
+#[derive(Clone, Debug)]
+pub(crate) struct Conditions {
+    pub(crate) strategies: Strategies,
+    pub(crate) faults: Vec<Fault>,
+}
+
+/// One worker's own databases and connections.
+pub(crate) struct Judge<'s> {
+    setup: &'s Setup,
+    pub(crate) oracle: Oracle,
+    pub(crate) target: Target,
+}
+
+pub(crate) struct Judgement {
+    /// The worst of the verdicts on its plans.
+    pub(crate) verdict: Verdict,
+    pub(crate) reference: Reference,
+    /// One for each distinct plan, with its verdict.
+    pub(crate) attempts: Vec<(Attempt, Verdict)>,
+    /// Of each subquery, if the query could be bound.
+    pub(crate) correlations: Vec<Correlation>,
+}
+
+fn severity(verdict: &Verdict) -> u8 {
+    match verdict {
+        Verdict::Agree => 0,
+        Verdict::Inconclusive(_) => 1,
+        Verdict::Unsupported(_) => 2,
+        Verdict::Mismatch(_) => 3,
+    }
+}
+
+impl Judgement {
+    pub(crate) fn mismatch(&self) -> Option<MismatchClass> {
+        if let Verdict::Mismatch(class) = self.verdict { Some(class) } else { None }
+    }
+
+    /// The first plan with the worst verdict.
+    pub(crate) fn decisive(&self) -> Option<&Attempt> {
+        self.attempts.iter().find(|(_, verdict)| *verdict == self.verdict).map(|(attempt, _)| attempt)
+    }
+
+    pub(crate) fn is_worse_than(&self, other: &Self) -> bool {
+        severity(&self.verdict) > severity(&other.verdict)
+    }
+
+    pub(crate) fn fired(&self, strategy: Strategy) -> bool {
+        self.attempts.iter().any(|(attempt, _)| attempt.choices.iter().any(|(_, chosen)| *chosen == strategy))
+    }
+
+    /// Where the oracle's server is to blame, its answer is the wrong one.
+    pub(crate) fn wrong_answer(&self) -> Option<&Outcome> {
+        self.reference.dissent().or_else(|| self.decisive().map(|attempt| &attempt.outcome))
+    }
+}
+
+/// The oracle's answer as a case file records it, if there is just one right answer.
+pub(crate) fn expectation(reference: &Reference) -> Option<Expectation> {
+    match reference.answer() {
+        _ if !reference.is_certain() && reference.dissent().is_none() => None,
+        Ok(rows) => Some(Expectation::Rows(rows.clone())),
+        Err(Failure::Sql(error)) => Some(Expectation::Error(error.code)),
+        Err(_) => None,
+    }
+}
+
+impl Judge<'_> {
+    pub(crate) fn load(&mut self, database: &Database) -> Result<()> {
+        self.oracle.load(&database.dataset)?;
+        Ok(self.target.load(database)?)
+    }
+
+    pub(crate) fn judge(&mut self, case: &Case, conditions: &Conditions) -> Result<Judgement> {
+        self.load(&case.database)?;
+        let mut reference = self.oracle.ask(&case.query, case.expect.as_ref())?;
+        let (attempts, correlations) = self.target.attempt(case, conditions, Some(&reference), false);
+        let mut judged = Vec::with_capacity(attempts.len());
+        for attempt in attempts {
+            let verdict = self.oracle.judge(&case.query, &mut reference, &attempt.outcome)?;
+            judged.push((attempt, verdict));
+        }
+        let verdict = judged.iter().map(|(_, verdict)| verdict).min_by_key(|verdict| std::cmp::Reverse(severity(verdict))).cloned().unwrap_or(Verdict::Agree);
+        Ok(Judgement { verdict, reference, attempts: judged, correlations })
+    }
+
+    /// Also checks a sqllogictest result: against the oracle, or else against the target itself.
+    pub(crate) fn judge_recorded(&mut self, case: &Case, conditions: &Conditions, recording: &Recording) -> Result<Judgement> {
+        let mut judgement = self.judge(case, conditions)?;
+        let reference = &judgement.reference;
+        let either_way = |outcome: &Outcome| recording.expects_error() && outcome.is_ok() && self.oracle.classify(&case.query, reference) == Some(OverflowClass::May);
+        judgement.verdict = match (&judgement.verdict, case.query.tree()) {
+            (_, Err(error @ ParseError::Syntax { .. })) if !recording.expects_error() => Verdict::Unsupported(error.to_string()),
+            (Verdict::Agree, _) if either_way(reference.answer()) => Verdict::Agree,
+            (Verdict::Agree, _) => match recording.matches(reference.answer(), reference.is_totally_ordered()) {
+                Some(true) => Verdict::Agree,
+                Some(false) => Verdict::Mismatch(MismatchClass::OracleDisagreement),
+                None => Verdict::Inconclusive("the recorded hash depends on an order that the query does not fix".into()),
+            },
+            (Verdict::Inconclusive(_), _) if judgement.attempts.iter().all(|(attempt, _)| recording.matches(&attempt.outcome, false) == Some(true)) => Verdict::Agree,
+            (other, _) => other.clone(),
+        };
+        Ok(judgement)
+    }
+}

@@ -1,0 +1,181 @@
+//! Starts or reaches the servers that the flags name, and gives each worker its own sessions.
+
+use std::sync::Arc;
+
+use shardiff_model::{Case, Code};
+use shardiff_oracle::{Consult, MySqlShards, Oracle, Server, Session, SessionOptions, ShardStore, SqliteShards};
+use shardiff_planner::Fault;
+
+use super::{Conditions, Judge, Target};
+use crate::cli::{Endpoint, Strategies, SystemArgs, fault_named};
+use crate::error::{Error, Result};
+use crate::{interrupt, output};
+
+/// How MySQL says "not supported yet", and that `subquery_to_derived` cannot take a query.
+const UNSUPPORTED: [u16; 2] = [1235, 3973];
+
+struct Reached {
+    endpoint: Endpoint,
+    server: Arc<Server>,
+}
+
+impl Reached {
+    fn name(&self) -> String {
+        let version = self.server.version();
+        let product = if self.server.is_mariadb() { "MariaDB" } else { "MySQL" };
+        let spider = if matches!(&self.endpoint, Endpoint::Url(url) if url.is_spider()) { "Spider on " } else { "" };
+        format!("{spider}{product} {}", version.split('-').next().unwrap_or(version))
+    }
+
+    fn flag(&self, flag: &str) -> [String; 2] {
+        [flag.into(), if let Endpoint::Url(url) = &self.endpoint { url.to_string() } else { "mysql".into() }]
+    }
+}
+
+pub(crate) struct Setup {
+    pub(crate) args: SystemArgs,
+    oracle: Option<(Reached, Consult)>,
+    target: Option<Reached>,
+    shards: Vec<Reached>,
+    /// `None` leaves each case its own.
+    faults: Option<Vec<Fault>>,
+}
+
+fn reach(endpoint: Endpoint, role: &str, image: &str) -> Result<Option<Reached>> {
+    let server = match &endpoint {
+        Endpoint::BuiltIn => return Ok(None),
+        Endpoint::Url(url) => Server::connect(url.clone(), interrupt::flag())?,
+        Endpoint::Container => {
+            output::note(&format!("starting {image} for the {role}"));
+            let server = Server::start(image, interrupt::flag())?;
+            output::note(&format!("container {:.12} answers as {}", server.container_id().unwrap_or_default(), server.version()));
+            interrupt::guard(&server);
+            server
+        }
+    };
+    Ok(Some(Reached { endpoint, server }))
+}
+
+impl Setup {
+    /// Every flag is checked before any container is started.
+    pub(crate) fn new(args: &SystemArgs) -> Result<Self> {
+        let usage = |message: &str| Err(Error::Usage(message.into()));
+        let planted = args.fault.iter().filter(|name| *name != "none").map(|name| fault_named(name));
+        let faults = planted.collect::<std::result::Result<Vec<_>, _>>().map_err(Error::Usage)?;
+        let target = Endpoint::parse("--target", args.target.as_ref(), "planner")?;
+        let (oracle, consult) = match (Endpoint::parse("--oracle", args.oracle.as_ref(), "sqlite")?, Endpoint::parse("--arbiter", args.arbiter.as_ref(), "sqlite")?) {
+            (Endpoint::BuiltIn, arbiter) => (arbiter, Consult::OnMismatch),
+            (oracle, _) => (oracle, Consult::Always),
+        };
+        let backends = args.shard_backend.iter().map(|backend| Endpoint::parse("--shard-backend", Some(backend), "sqlite")).collect::<Result<Vec<_>>>()?;
+        let on_servers = backends.iter().any(|backend| *backend != Endpoint::BuiltIn);
+        match target {
+            _ if on_servers && backends.contains(&Endpoint::BuiltIn) => return usage("the shards are all on SQLite or all on servers"),
+            Endpoint::BuiltIn if !args.target_init.is_empty() => return usage("--target-init needs an outside --target"),
+            Endpoint::Container | Endpoint::Url(_) if !faults.is_empty() || on_servers => return usage("--fault and --shard-backend apply only to the bundled planner"),
+            _ => {}
+        }
+
+        interrupt::listen()?;
+        let image = &args.mysql_image;
+        Ok(Self {
+            oracle: reach(oracle, "oracle", image)?.map(|reached| (reached, consult)),
+            target: reach(target, "target", image)?,
+            shards: backends.into_iter().filter_map(|backend| reach(backend, "shards", image).transpose()).collect::<Result<_>>()?,
+            faults: (!args.fault.is_empty()).then_some(faults),
+            args: args.clone(),
+        })
+    }
+
+    fn options(&self) -> SessionOptions {
+        SessionOptions::new(self.args.timeout)
+    }
+
+    pub(crate) fn judge(&self) -> Result<Judge<'_>> {
+        let consulted = self.oracle.as_ref().map(|(reached, consult)| Session::new(reached.server.clone(), self.options()).map(|session| (session, *consult)));
+        let target = match (&self.target, self.shards.split_first()) {
+            (Some(reached), _) => {
+                let mut options = self.options();
+                options.init.clone_from(&self.args.target_init);
+                options.unsupported = UNSUPPORTED.iter().chain(&self.args.unsupported_error).map(|&code| Code(code)).collect();
+                Target::server(Session::new(reached.server.clone(), options)?)
+            }
+            (None, backends) => {
+                let store: Box<dyn ShardStore> = match backends {
+                    Some((first, others)) => Box::new(MySqlShards::new(first.server.clone(), others.iter().map(|other| other.server.clone()).collect(), self.options())),
+                    None => Box::<SqliteShards>::default(),
+                };
+                Target::planner(store, self.args.row_cap, self.args.timeout)
+            }
+        };
+        Ok(Judge { setup: self, oracle: Oracle::new(consulted.transpose()?, self.args.timeout)?, target })
+    }
+
+    /// Applies `--shards`, and settles the strategies and the faults: the flags', else the case's own.
+    pub(crate) fn adapt(&self, case: &mut Case, default: Strategies) -> std::result::Result<Conditions, String> {
+        case.database.sharding.shards = self.args.shards.unwrap_or(case.database.sharding.shards);
+        let recorded = case.notes.strategy.as_deref().map(str::parse).transpose()?;
+        let faults = match &self.faults {
+            Some(faults) => faults.clone(),
+            None => case.notes.faults.iter().filter(|name| *name != "none").map(|name| fault_named(name)).collect::<std::result::Result<_, _>>()?,
+        };
+        Ok(Conditions { strategies: self.args.strategy.or(recorded).unwrap_or(default), faults })
+    }
+
+    /// The conditions for generated cases.
+    pub(crate) fn conditions(&self) -> Conditions {
+        Conditions { strategies: self.args.strategy.unwrap_or(Strategies::All), faults: self.faults.clone().unwrap_or_default() }
+    }
+
+    pub(crate) fn tests_planner(&self) -> bool {
+        self.target.is_none()
+    }
+
+    /// Whether the target is given each case whole, so that layouts make no difference.
+    pub(crate) fn ignores_layout(&self) -> bool {
+        self.target.as_ref().is_some_and(|target| !matches!(&target.endpoint, Endpoint::Url(url) if url.is_spider()))
+    }
+
+    pub(crate) fn server_oracle_name(&self) -> Option<String> {
+        self.oracle.as_ref().map(|(reached, _)| reached.name())
+    }
+
+    pub(crate) fn oracle_name(&self) -> String {
+        self.server_oracle_name().map_or("SQLite".into(), |server| format!("{server} and SQLite"))
+    }
+
+    pub(crate) fn target_name(&self) -> String {
+        match (&self.target, self.shards.first()) {
+            (Some(target), _) => target.name(),
+            (None, Some(backend)) => format!("the planner on {}", backend.name()),
+            (None, None) => "the planner".into(),
+        }
+    }
+
+    pub(crate) fn describe(&self) -> String {
+        let faults: String = self.faults.iter().flatten().map(|fault| format!(" with the fault {}", fault.name())).collect();
+        let settings: String = self.settings().map(|setting| format!(" after {setting}")).collect();
+        format!("{}{faults}{settings} against {}", self.target_name(), self.oracle_name())
+    }
+
+    /// The `--target-init` statements that a case file can hold.
+    pub(crate) fn settings(&self) -> impl Iterator<Item = String> {
+        let statements = self.args.target_init.iter().flat_map(|init| init.split(';')).map(str::trim);
+        statements.filter(|statement| shardiff_corpus::is_plain_setting(statement)).map(String::from)
+    }
+
+    /// The flags that bring a replay to the same servers. They hold no password.
+    pub(crate) fn flags(&self) -> Vec<String> {
+        let oracle = self.oracle.iter().map(|(reached, _)| ("--oracle", reached));
+        let servers: Vec<_> = oracle.chain(self.target.iter().map(|target| ("--target", target))).chain(self.shards.iter().map(|backend| ("--shard-backend", backend))).collect();
+        let mut flags: Vec<String> = servers.iter().flat_map(|(flag, reached)| reached.flag(flag)).collect();
+        if servers.iter().any(|(_, reached)| reached.endpoint == Endpoint::Container) {
+            flags.extend(["--mysql-image".into(), self.args.mysql_image.clone()]);
+        }
+        for init in &self.args.target_init {
+            let url = self.target.iter().find_map(|target| if let Endpoint::Url(url) = &target.endpoint { Some(url) } else { None });
+            flags.extend(["--target-init".into(), url.map_or_else(|| init.clone(), |url| url.redact(init))]);
+        }
+        flags
+    }
+}

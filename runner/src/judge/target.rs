@@ -1,0 +1,139 @@
+//! The system under test.
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use shardiff_model::{Case, Database, Failure, Layout, Outcome, Row};
+use shardiff_oracle::{Reference, Session, ShardStore};
+use shardiff_planner::{Correlation, Decision, Limits, Plan, Planner, Request, Shards, Step, Strategy, Traffic};
+
+use super::Conditions;
+
+thread_local! {
+    /// `Some` while the planner runs, whose panics are findings and are kept off the terminal.
+    static PANIC: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+pub(crate) fn install_panic_hook() {
+    let default = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |info| {
+        PANIC.with_borrow_mut(|caught| match caught {
+            Some(message) => *message = format!("the planner panicked: {}", info.payload_as_str().unwrap_or("no message")),
+            None => default(info),
+        });
+    }));
+}
+
+fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+    PANIC.set(Some(String::new()));
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    let message = PANIC.take().unwrap_or_default();
+    outcome.unwrap_or(Err(Failure::Crash(message)))
+}
+
+/// One run of a query on the target.
+pub(crate) struct Attempt {
+    pub(crate) forced: Option<Strategy>,
+    pub(crate) outcome: Outcome,
+    /// Each subquery's number and strategy.
+    pub(crate) choices: Vec<(usize, Strategy)>,
+    pub(crate) needs_gateway: bool,
+    pub(crate) traffic: Traffic,
+    /// Only when it was asked for.
+    pub(crate) explanation: Option<Explanation>,
+}
+
+pub(crate) struct Explanation {
+    pub(crate) columns: Vec<String>,
+    pub(crate) plan: Step,
+    pub(crate) decisions: Vec<Decision>,
+}
+
+impl Attempt {
+    fn of(forced: Option<Strategy>, outcome: Outcome) -> Self {
+        Self { forced, outcome, choices: Vec::new(), needs_gateway: false, traffic: Traffic::default(), explanation: None }
+    }
+}
+
+/// Lets the planner reach a store of shards.
+struct Bridge(Box<dyn ShardStore>);
+
+impl Shards for Bridge {
+    fn run(&mut self, requests: &[Request], limits: Limits) -> Result<Vec<Vec<Row>>, Failure> {
+        let statements: Vec<_> = requests.iter().map(|request| (request.query, request.shards)).collect();
+        self.0.run(&statements, limits.rows, limits.deadline)
+    }
+}
+
+enum Engine {
+    Planner { shards: Bridge, row_cap: usize, timeout: Duration },
+    Server(Box<Session>),
+}
+
+pub(crate) struct Target {
+    engine: Engine,
+    loaded: Option<(Database, Layout)>,
+}
+
+impl Target {
+    pub(super) fn planner(store: Box<dyn ShardStore>, row_cap: usize, timeout: Duration) -> Self {
+        Self { engine: Engine::Planner { shards: Bridge(store), row_cap, timeout }, loaded: None }
+    }
+
+    pub(super) fn server(session: Session) -> Self {
+        Self { engine: Engine::Server(Box::new(session)), loaded: None }
+    }
+
+    pub(crate) fn load(&mut self, database: &Database) -> Result<(), Failure> {
+        if self.loaded.as_ref().is_some_and(|(loaded, _)| Arc::ptr_eq(&loaded.dataset, &database.dataset) && loaded.sharding == database.sharding) {
+            return Ok(());
+        }
+        let layout = database.layout();
+        match &mut self.engine {
+            Engine::Planner { shards, .. } => shards.0.load(&database.dataset, &layout)?,
+            Engine::Server(session) => session.stage_database(database),
+        }
+        self.loaded = Some((database.clone(), layout));
+        Ok(())
+    }
+
+    /// Runs the case, whose database is loaded, under each distinct plan. Also gives the
+    /// correlation of each subquery.
+    pub(crate) fn attempt(&mut self, case: &Case, conditions: &Conditions, reference: Option<&Reference>, explain: bool) -> (Vec<Attempt>, Vec<Correlation>) {
+        let (database, layout) = self.loaded.as_ref().expect("a case's database is loaded before it runs");
+        let planner = Planner::new(&database.dataset.schema, layout).with_faults(&conditions.faults);
+        let prepared = guarded(|| planner.prepare(case.query.text()));
+        let correlations = prepared.as_ref().map(|prepared| prepared.correlations().to_vec()).unwrap_or_default();
+        let (shards, row_cap, timeout, prepared) = match (&mut self.engine, prepared) {
+            (Engine::Server(session), _) => {
+                session.use_settings(&case.notes.settings);
+                let outcome = reference.map(|reference| session.ask(&case.query, reference)).unwrap_or_else(|| session.run(&case.query));
+                return (vec![Attempt::of(None, outcome)], correlations);
+            }
+            (_, Err(failure)) => return (vec![Attempt::of(None, Err(failure))], correlations),
+            (Engine::Planner { shards, row_cap, timeout }, Ok(prepared)) => (shards, *row_cap, *timeout, prepared),
+        };
+
+        let (mut plans, mut attempts): (Vec<Plan>, _) = (Vec::new(), Vec::new());
+        for forced in conditions.strategies.each() {
+            let plan = match guarded(|| Ok(planner.plan(&prepared, forced))) {
+                Ok(plan) if plans.iter().any(|earlier| earlier.same_as(&plan)) => continue,
+                Ok(plan) => plan,
+                Err(failure) => {
+                    attempts.push(Attempt::of(forced, Err(failure)));
+                    continue;
+                }
+            };
+            let mut traffic = if explain { Traffic::logged() } else { Traffic::default() };
+            let outcome = guarded(|| plan.execute(shards, Limits::new(row_cap, Instant::now().checked_add(timeout)), &mut traffic));
+            let columns = || prepared.column_names().map(String::from).collect();
+            let explanation = explain.then(|| guarded(|| Ok(Explanation { columns: columns(), plan: plan.explain(Some(&traffic)), decisions: plan.decisions().to_vec() })).ok()).flatten();
+            let choices = plan.decisions().iter().map(|decision| (decision.site, decision.strategy)).collect();
+            attempts.push(Attempt { forced, outcome, choices, needs_gateway: plan.needs_gateway(), traffic, explanation });
+            plans.push(plan);
+        }
+        (attempts, correlations)
+    }
+}

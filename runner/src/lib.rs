@@ -1,1 +1,0 @@
-//! A differential tester for SQL subqueries on sharded databases.

@@ -1,0 +1,38 @@
+//! The command line and the campaign loop: the only crate that wires the others together.
+
+mod campaign;
+mod cli;
+mod commands;
+mod error;
+mod interrupt;
+mod judge;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Enough for the deepest query that the reader lets through. Only what is used is committed.
+const STACK_BYTES: usize = 512 << 20;
+
+fn thread() -> std::thread::Builder {
+    std::thread::Builder::new().stack_size(STACK_BYTES)
+}
+
+fn main() -> ExitCode {
+    let command = cli::Cli::parse().command;
+    judge::install_panic_hook();
+    let outcome = match thread().spawn(|| commands::run(command)).map(std::thread::JoinHandle::join) {
+        Ok(Ok(outcome)) => outcome,
+        Ok(Err(_)) => Err(error::Error::Internal),
+        Err(cause) => Err(error::Error::Environment(format!("cannot start a thread: {cause}"))),
+    };
+    let exit = outcome.unwrap_or_else(|error| {
+        output::note(&format!("error: {error}"));
+        error.exit()
+    });
+    ExitCode::from(exit as u8)
+}
