@@ -41,6 +41,8 @@ fn printing_keeps_what_was_written() {
         "SELECT DISTINCT a, b AS `order` FROM t x, u LEFT JOIN v USING (a) WHERE a <=> 'it''s' LIMIT 2 OFFSET 1",
         "WITH c (n) AS (SELECT 1) SELECT * FROM c JOIN LATERAL (SELECT c.n) d ON 1",
         "(SELECT 1 UNION SELECT 2) INTERSECT (SELECT a FROM t ORDER BY a LIMIT 1)",
+        "SELECT ((SELECT 1 LIMIT 1) UNION SELECT 2), a > ALL ((SELECT 1 UNION SELECT 2) EXCEPT SELECT 3)",
+        "SELECT (SELECT 1) UNION SELECT a IN ((SELECT 1 UNION SELECT 2) EXCEPT SELECT 3)",
         "SELECT RANK() OVER (PARTITION BY a ORDER BY b DESC), a - -1, -(-a) FROM t",
         "SELECT top, view, t.date, value FROM sample t WHERE (a, b) <> ALL (SELECT 1, 2)",
         "SELECT a FROM t LEFT JOIN (u JOIN v ON u.a = v.a) ON t.a = u.a NATURAL JOIN w",

@@ -119,7 +119,7 @@ impl Grammar<'_> {
             (Some(Feature::InOrderBy), _) => [5, 0, 0, 1],
             (_, Role::Result) => [66, 7, 8, 17],
             (_, Role::Table) => [50, 12, 10, 26],
-            (_, Role::OneRow) => [38, 4, 48, 7],
+            (_, Role::OneRow) => [42, 5, 44, 8],
             (_, Role::List | Role::Existence) => [72, 6, 8, 11],
         };
         let tableless = usize::from(matches!(position, None | Some(Feature::InSelect)) && plain > 0) * 3;
@@ -130,7 +130,7 @@ impl Grammar<'_> {
     fn block(&mut self, order: Order, is_arm: bool) -> Box<Query> {
         let position = self.featured_position(order, is_arm);
         let mut form = self.form(order, position);
-        let must_limit = order.role == Role::OneRow && matches!(form, Form::Plain | Form::Distinct | Form::Grouped) && !self.chance(Feature::Overflow, 45);
+        let must_limit = order.role == Role::OneRow && matches!(form, Form::Plain | Form::Distinct | Form::Grouped) && !self.chance(Feature::Overflow, 65);
         if must_limit && !self.weights.allows(Feature::Limit) {
             form = if self.weights.allows(Feature::Aggregate) { Form::Aggregated } else { Form::Tableless };
         }

@@ -57,9 +57,9 @@ fn derived(query: sql::Query, alias: String) -> Block {
     from(Source::Derived { query: Box::new(query), alias, columns: Vec::new(), lateral: false })
 }
 
-fn has_inline_subquery(node: &Node) -> bool {
+fn has_subquery(node: &Node) -> bool {
     let mut found = false;
-    node.subqueries(&mut |subquery| found |= !subquery.is_bound());
+    node.subqueries(&mut |_| found = true);
     found
 }
 
@@ -100,8 +100,9 @@ impl Renderer<'_> {
 
     fn block(&mut self, node: &Node, needed: &ColumnSet) -> Block {
         let below = &if matches!(node, Node::Aggregate { .. }) { node.reads() } else { needed.or(&node.reads()) };
-        // A subquery must see real columns: an aggregate written inside it could change its block.
-        let nested = has_inline_subquery(node);
+        // A subquery must see real columns. An aggregate written inside it could change its block,
+        // and one beside it could vanish along with an empty list.
+        let nested = has_subquery(node);
         match node {
             Node::Single => Block::default(),
             Node::Scan(scan) => self.scan(scan, needed),

@@ -65,7 +65,7 @@ impl Dialect for MySql {
         }
     }
 
-    /// Adds `!a`, and keeps NOT from binding tightly to EXISTS.
+    /// Adds `!a` and `((SELECT …) UNION …)`, and keeps NOT from binding tightly to EXISTS.
     ///
     /// It also takes names and numbers at once: sqlparser would first try each as a
     /// type and format an error, which doubles the time of a parse.
@@ -82,6 +82,7 @@ impl Dialect for MySql {
             (Token::Word(word), _) if word.keyword == Keyword::NOT => {
                 return Some(not(parser, self.prec_value(Precedence::UnaryNot)));
             }
+            (Token::LParen, _) if opens_first_arm(parser) => return Some(parser.parse_query().map(Expr::Subquery)),
             (Token::Number(digits, false), _) => (Expr::value(Value::Number(digits.clone(), false)), 1),
             (table, Token::Period) if !matches!(ahead(3), Token::Period | Token::LParen) => {
                 (Expr::CompoundIdentifier(vec![name(table)?, name(ahead(2))?]), 3)
@@ -96,4 +97,24 @@ impl Dialect for MySql {
 fn not(parser: &mut Parser, precedence: u8) -> Result<Expr, ParserError> {
     parser.advance_token();
     Ok(Expr::UnaryOp { op: UnaryOperator::Not, expr: Box::new(parser.parse_subexpr(precedence)?) })
+}
+
+/// Whether the next parenthesis comes straight after another, and holds the first arm of a query.
+fn opens_first_arm(parser: &Parser) -> bool {
+    let mut depth = 0;
+    let mut positions = parser.index()..;
+    let closing = |&position: &usize| {
+        match parser.token_at(position).token {
+            Token::LParen => depth += 1,
+            Token::RParen => depth -= 1,
+            Token::EOF => depth = 0,
+            _ => {}
+        }
+        depth == 0
+    };
+    parser.get_current_token().token == Token::LParen
+        && positions.find(closing).is_some_and(|position| {
+            use Keyword::{EXCEPT, INTERSECT, LIMIT, ORDER, UNION};
+            matches!(&parser.token_at(position + 1).token, Token::Word(word) if [UNION, INTERSECT, EXCEPT, ORDER, LIMIT].contains(&word.keyword))
+        })
 }
