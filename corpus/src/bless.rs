@@ -17,11 +17,17 @@ pub fn bless(file: &Path, answers: &[Option<Expectation>]) -> Result<Vec<u8>, Re
     }
     let bytes = read_bytes(file)?;
     let (mut text, style) = encoding::decode(&bytes).map_err(failed)?;
-    if style.encode(&text).is_none_or(|same| same.len() > bytes.len() && !text.is_ascii() && std::str::from_utf8(&bytes).is_err()) {
-        return Err(failed(Problem::Encoding("it holds raw bytes that --bless could not write back; dump it with --hex-blob")));
+    if style.encode(&text).is_none_or(|same| {
+        same.len() > bytes.len() && !text.is_ascii() && std::str::from_utf8(&bytes).is_err()
+    }) {
+        return Err(failed(Problem::Encoding(
+            "it holds raw bytes that --bless could not write back; dump it with --hex-blob",
+        )));
     }
     let mut edits: Vec<(Range<usize>, String)> = Vec::new();
-    for (found, answer) in read_cases(&text).map_err(|located| located.within(file, &text))?.into_iter().zip(answers) {
+    for (found, answer) in
+        read_cases(&text).map_err(|located| located.within(file, &text))?.into_iter().zip(answers)
+    {
         let Some(answer) = answer else { continue };
         for Range { start, end } in found.answer_comments {
             let alone = (start == 0 || text[..start].ends_with('\n')) && text[end..].starts_with('\n');

@@ -25,9 +25,16 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Style), Problem> {
     let encoding = marked.map_or_else(|| guess(body), |(encoding, _)| encoding);
     let text = if encoding == UTF_8 {
         // A dump is UTF-8 apart from the raw bytes of its BLOBs.
-        body.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]).collect()
+        body.utf8_chunks()
+            .flat_map(|chunk| {
+                [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+            })
+            .collect()
     } else {
-        encoding.decode_without_bom_handling_and_without_replacement(body).ok_or(Problem::Encoding("it is not valid UTF-16; was it cut short?"))?.into_owned()
+        encoding
+            .decode_without_bom_handling_and_without_replacement(body)
+            .ok_or(Problem::Encoding("it is not valid UTF-16; was it cut short?"))?
+            .into_owned()
     };
     let line_end = ["\r\n", "\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n");
     let text = if line_end == "\n" { text } else { text.replace("\r\r\n", "\n").replace(line_end, "\n") };
@@ -37,9 +44,15 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Style), Problem> {
 fn guess(bytes: &[u8]) -> &'static Encoding {
     // SQL is mostly ASCII, which in UTF-16 has a zero in every other byte.
     let start = &bytes[..bytes.len().min(512)];
-    let mostly_zero = |parity: usize| start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4 > start.len();
-    let declares_utf8 = || bytes[..bytes.len().min(4096)].windows(14).any(|window| window == b"SET NAMES utf8");
-    let has_blobs = || bytes.windows(4).any(|window| window.eq_ignore_ascii_case(b"blob")) || bytes.windows(6).any(|window| window == b"binary");
+    let mostly_zero = |parity: usize| {
+        start.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4 > start.len()
+    };
+    let declares_utf8 =
+        || bytes[..bytes.len().min(4096)].windows(14).any(|window| window == b"SET NAMES utf8");
+    let has_blobs = || {
+        bytes.windows(4).any(|window| window.eq_ignore_ascii_case(b"blob"))
+            || bytes.windows(6).any(|window| window == b"binary")
+    };
     match () {
         () if mostly_zero(1) => UTF_16LE,
         () if mostly_zero(0) => UTF_16BE,
@@ -51,10 +64,15 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 impl Style {
     /// `None` if the encoding lacks one of the characters.
     pub(crate) fn encode(self, text: &str) -> Option<Vec<u8>> {
-        let text = format!("{}{}", if self.mark { "\u{feff}" } else { "" }, text.replace('\n', self.line_end));
+        let text =
+            format!("{}{}", if self.mark { "\u{feff}" } else { "" }, text.replace('\n', self.line_end));
         match self.encoding {
-            encoding if encoding == UTF_16LE => Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect()),
-            encoding if encoding == UTF_16BE => Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
+            encoding if encoding == UTF_16LE => {
+                Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect())
+            }
+            encoding if encoding == UTF_16BE => {
+                Some(text.encode_utf16().flat_map(u16::to_be_bytes).collect())
+            }
             encoding => match encoding.encode(&text) {
                 (bytes, _, false) => Some(bytes.into_owned()),
                 _ => None,

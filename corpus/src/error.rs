@@ -63,19 +63,27 @@ impl Located {
     pub(crate) fn within(self, file: &std::path::Path, text: &str) -> ReadError {
         let before = &text[..text.floor_char_boundary(self.offset)];
         let column = before.rsplit('\n').next().map_or(0, |line| line.chars().count()) + 1;
-        ReadError { file: file.into(), place: Some((before.matches('\n').count() + 1, column)), problem: self.problem }
+        ReadError {
+            file: file.into(),
+            place: Some((before.matches('\n').count() + 1, column)),
+            problem: self.problem,
+        }
     }
 }
 
 /// The byte offset of a line and a column that count from 1.
 pub(crate) fn offset_of(text: &str, line: usize, column: usize) -> usize {
     let start: usize = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
-    text[start..].char_indices().nth(column.saturating_sub(1)).map_or(text.len(), |(offset, _)| start + offset)
+    text[start..]
+        .char_indices()
+        .nth(column.saturating_sub(1))
+        .map_or(text.len(), |(offset, _)| start + offset)
 }
 
 /// `; did you mean …?`, for the nearest of the known names.
 pub(crate) fn suggestion<'a>(wanted: &str, known: impl IntoIterator<Item = &'a str>, prefix: &str) -> String {
     let wanted: String = wanted.to_lowercase().chars().take(64).collect();
-    let nearest = known.into_iter().min_by_key(|name| strsim::damerau_levenshtein(&name.to_lowercase(), &wanted));
+    let nearest =
+        known.into_iter().min_by_key(|name| strsim::damerau_levenshtein(&name.to_lowercase(), &wanted));
     nearest.map_or(String::new(), |name| format!("; did you mean {prefix}{name}?"))
 }

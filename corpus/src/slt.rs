@@ -6,12 +6,14 @@ use bigdecimal::RoundingMode;
 use md5::{Digest, Md5};
 use shardiff_model::sql::ParseError;
 use shardiff_model::{Case, DEFAULT_SHARDS, Database, Outcome, Row, Sharding, Statement, Value};
-use sqllogictest::{ColumnType, Condition, Control, DefaultColumnType, QueryExpect, Record, SortMode, StatementExpect};
+use sqllogictest::{
+    ColumnType, Condition, Control, DefaultColumnType, QueryExpect, Record, SortMode, StatementExpect,
+};
 
+use crate::Problem;
 use crate::error::{Located, offset_of};
 use crate::read::setup::Tables;
 use crate::read::{Entry, check_query, statement};
-use crate::Problem;
 
 const ENGINE: &str = "mysql";
 
@@ -24,11 +26,17 @@ enum Recorded {
     AnyError,
     AnyRows,
     /// A letter for each column's type, and the lines below `----`.
-    Lines { types: Vec<char>, sort: SortMode, lines: Vec<String> },
+    Lines {
+        types: Vec<char>,
+        sort: SortMode,
+        lines: Vec<String>,
+    },
 }
 
 pub(crate) fn is_slt(file: &Path) -> bool {
-    file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("slt") || extension.eq_ignore_ascii_case("test"))
+    file.extension().is_some_and(|extension| {
+        extension.eq_ignore_ascii_case("slt") || extension.eq_ignore_ascii_case("test")
+    })
 }
 
 /// As the suite's own runner prints a value.
@@ -37,7 +45,9 @@ fn show(value: &Value, ty: char) -> String {
     match (value, ty) {
         (Value::Null, _) => "NULL".into(),
         (_, 'I') => number().unwrap_or_default().with_scale_round(0, RoundingMode::Down).to_plain_string(),
-        (_, 'R') => format!("{:.3}", value.as_double().or_else(|| value.plain().parse().ok()).unwrap_or_default()),
+        (_, 'R') => {
+            format!("{:.3}", value.as_double().or_else(|| value.plain().parse().ok()).unwrap_or_default())
+        }
         _ if value.plain().is_empty() => "(empty)".into(),
         _ => value.plain(),
     }
@@ -51,8 +61,15 @@ impl Recording {
     /// Whether this is the recorded result. `ordered` says that the query fixes the order of its
     /// rows; if it does not, a hash of them in some other order proves nothing, and gives `None`.
     pub fn matches(&self, outcome: &Outcome, ordered: bool) -> Option<bool> {
-        let (Recorded::Lines { types, sort, lines }, Ok(rows)) = (&self.0, outcome) else { return Some(outcome.is_err() == self.expects_error()) };
-        let show_row = |row: &Row| row.iter().enumerate().map(|(column, value)| show(value, types.get(column).copied().unwrap_or('T'))).collect();
+        let (Recorded::Lines { types, sort, lines }, Ok(rows)) = (&self.0, outcome) else {
+            return Some(outcome.is_err() == self.expects_error());
+        };
+        let show_row = |row: &Row| {
+            row.iter()
+                .enumerate()
+                .map(|(column, value)| show(value, types.get(column).copied().unwrap_or('T')))
+                .collect()
+        };
         let mut rows: Vec<Vec<String>> = rows.iter().map(show_row).collect();
         if *sort == SortMode::ValueSort {
             rows = rows.into_iter().flatten().map(|value| vec![value]).collect();
@@ -61,15 +78,27 @@ impl Recording {
             rows.sort();
         }
         let unordered = *sort == SortMode::NoSort && !ordered;
-        if let [line] = &lines[..] && let Some((count, hash)) = line.split_once(" values hashing to ") {
-            let digest = rows.iter().flatten().fold(Md5::new(), |digest, value| digest.chain_update(value).chain_update("\n")).finalize();
-            let (same_count, same_hash) = (count.trim().parse() == Ok(rows.iter().flatten().count()), format!("{digest:x}") == hash.trim());
+        if let [line] = &lines[..]
+            && let Some((count, hash)) = line.split_once(" values hashing to ")
+        {
+            let digest = rows
+                .iter()
+                .flatten()
+                .fold(Md5::new(), |digest, value| digest.chain_update(value).chain_update("\n"))
+                .finalize();
+            let (same_count, same_hash) = (
+                count.trim().parse() == Ok(rows.iter().flatten().count()),
+                format!("{digest:x}") == hash.trim(),
+            );
             return (same_hash || !same_count || !unordered).then_some(same_count && same_hash);
         }
         // Some files give a value on each line, and others a row.
         let per_row = if lines.len() == rows.len() { 1 } else { rows.first().map_or(1, Vec::len) };
-        let tidy = |parts: &[String]| parts.iter().flat_map(|part| part.split_whitespace()).collect::<Vec<_>>().join(" ");
-        let (mut expected, mut actual): (Vec<_>, Vec<_>) = (lines.chunks(per_row).map(tidy).collect(), rows.iter().map(|row| tidy(row)).collect());
+        let tidy = |parts: &[String]| {
+            parts.iter().flat_map(|part| part.split_whitespace()).collect::<Vec<_>>().join(" ")
+        };
+        let (mut expected, mut actual): (Vec<_>, Vec<_>) =
+            (lines.chunks(per_row).map(tidy).collect(), rows.iter().map(|row| tidy(row)).collect());
         if unordered {
             expected.sort();
             actual.sort();
@@ -105,9 +134,13 @@ impl ColumnType for Letter {
 pub(crate) fn read(text: &str) -> Result<Vec<Entry>, Located> {
     // SQLite's own files put comments after conditions, which the crate does not take.
     let is_condition = |line: &&str| line.starts_with("onlyif ") || line.starts_with("skipif ");
-    let script: Vec<&str> = text.lines().map(|line| Some(line).filter(is_condition).and_then(|line| line.split('#').next()).unwrap_or(line)).collect();
+    let script: Vec<&str> = text
+        .lines()
+        .map(|line| Some(line).filter(is_condition).and_then(|line| line.split('#').next()).unwrap_or(line))
+        .collect();
     let at = |line: u32| offset_of(text, line as usize, 1);
-    let records = sqllogictest::parse::<Letter>(&script.join("\n")).map_err(|error| Problem::Syntax(error.kind().to_string()).at(at(error.location().line())))?;
+    let records = sqllogictest::parse::<Letter>(&script.join("\n"))
+        .map_err(|error| Problem::Syntax(error.kind().to_string()).at(at(error.location().line())))?;
 
     let (mut tables, mut entries) = (Tables::default(), Vec::new());
     let (mut skipped, mut default_sort) = (false, SortMode::NoSort);
@@ -127,13 +160,29 @@ pub(crate) fn read(text: &str) -> Result<Vec<Entry>, Located> {
                 default_sort = sort;
                 continue;
             }
-            Record::Statement { loc, sql, expected: StatementExpect::Error(_), .. } | Record::Query { loc, sql, expected: QueryExpect::Error(_), .. } => (loc.line(), sql, Recorded::AnyError),
-            Record::Statement { loc, sql, .. } => (loc.line(), sql, Recorded::AnyRows),
-            Record::Query { loc, sql, expected: QueryExpect::Results { types, sort_mode, results, .. }, .. } => {
-                (loc.line(), sql, Recorded::Lines { types: types.iter().map(|letter| letter.0).collect(), sort: sort_mode.unwrap_or(default_sort), lines: results })
+            Record::Statement { loc, sql, expected: StatementExpect::Error(_), .. }
+            | Record::Query { loc, sql, expected: QueryExpect::Error(_), .. } => {
+                (loc.line(), sql, Recorded::AnyError)
             }
+            Record::Statement { loc, sql, .. } => (loc.line(), sql, Recorded::AnyRows),
+            Record::Query {
+                loc,
+                sql,
+                expected: QueryExpect::Results { types, sort_mode, results, .. },
+                ..
+            } => (
+                loc.line(),
+                sql,
+                Recorded::Lines {
+                    types: types.iter().map(|letter| letter.0).collect(),
+                    sort: sort_mode.unwrap_or(default_sort),
+                    lines: results,
+                },
+            ),
             Record::System { loc, .. } | Record::Include { loc, .. } | Record::Let { loc, .. } => {
-                return Err(Problem::Forbidden("a case may not use system, include or let".into()).at(at(loc.line())));
+                return Err(
+                    Problem::Forbidden("a case may not use system, include or let".into()).at(at(loc.line()))
+                );
             }
             _ => continue,
         };
@@ -146,7 +195,8 @@ pub(crate) fn read(text: &str) -> Result<Vec<Entry>, Located> {
             }
             continue;
         }
-        let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; tables.dataset.schema.tables.len()] };
+        let sharding =
+            Sharding { shards: DEFAULT_SHARDS, tables: vec![None; tables.dataset.schema.tables.len()] };
         let case = Case::new(Database { dataset: tables.dataset.clone(), sharding }, Statement::parse(sql));
         // These files are written for many engines, so foreign syntax is a verdict and not an error.
         if !matches!(case.query.tree(), Err(ParseError::Syntax { .. })) {

@@ -40,7 +40,10 @@ pub fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
     }
     // Through a link to its file, so that the link survives.
     let path = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let file = staged(path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")), contents)?;
+    let file = staged(
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")),
+        contents,
+    )?;
     existing.iter().try_for_each(|metadata| file.as_file().set_permissions(metadata.permissions()))?;
     file.persist(path).map(drop).map_err(|error| error.error)
 }
@@ -83,7 +86,10 @@ pub fn list(path: &Path) -> io::Result<Vec<PathBuf>> {
         // A link to a folder is not followed, since it could lead in a circle.
         if entry.file_type()?.is_dir() && !hidden {
             files.extend(list(&path)?);
-        } else if !hidden && (slt::is_slt(&path) || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sql"))) {
+        } else if !hidden
+            && (slt::is_slt(&path)
+                || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sql")))
+        {
             files.push(path);
         }
     }

@@ -16,7 +16,8 @@ fn one_line(text: &str) -> String {
 pub(crate) fn answer_lines(expect: &Expectation) -> String {
     match expect {
         Expectation::Rows(rows) => {
-            let header = format!("-- @expect {} {}\n", rows.len(), if rows.len() == 1 { "row" } else { "rows" });
+            let header =
+                format!("-- @expect {} {}\n", rows.len(), if rows.len() == 1 { "row" } else { "rows" });
             rows.iter().fold(header, |text, row| text + &format!("-- @row {}\n", row_literal(row)))
         }
         Expectation::Error(code) => format!("-- @expect error {code}\n"),
@@ -33,17 +34,29 @@ pub fn print(case: &Case) -> String {
     }
     line(format_args!("-- @format {FORMAT}"));
     let named = [("known", &notes.known), ("signature", &notes.signature), ("strategy", &notes.strategy)];
-    let named = named.into_iter().filter_map(|(name, value)| Some((name, value.clone()?))).chain(notes.faults.iter().map(|fault| ("fault", fault.clone())));
-    let numbered = [("seed", notes.seed), ("case", notes.index)].into_iter().filter_map(|(name, value)| Some((name, value?.to_string())));
+    let named = named
+        .into_iter()
+        .filter_map(|(name, value)| Some((name, value.clone()?)))
+        .chain(notes.faults.iter().map(|fault| ("fault", fault.clone())));
+    let numbered = [("seed", notes.seed), ("case", notes.index)]
+        .into_iter()
+        .filter_map(|(name, value)| Some((name, value?.to_string())));
     for (name, value) in named.chain(numbered).chain(notes.unshrunk.then(|| ("unshrunk", String::new()))) {
         line(format_args!("-- @{}", one_line(&format!("{name} {value}"))));
     }
     line(format_args!("-- @shards {}", sharding.shards));
     for (table, distribution) in dataset.schema.tables.iter().zip(&sharding.tables) {
-        distribution.iter().for_each(|distribution| line(format_args!("-- @table {} {}", Identifier(&table.name), distribution.describe(table))));
+        distribution.iter().for_each(|distribution| {
+            line(format_args!("-- @table {} {}", Identifier(&table.name), distribution.describe(table)))
+        });
     }
     // The stock client takes its character set from the locale, and literals their collation from that.
-    let has_text = dataset.schema.tables.iter().flat_map(|table| &table.columns).any(|column| column.declared.ty().is_none_or(|ty| ty.is_text()));
+    let has_text = dataset
+        .schema
+        .tables
+        .iter()
+        .flat_map(|table| &table.columns)
+        .any(|column| column.declared.ty().is_none_or(|ty| ty.is_text()));
     if has_text || case.query.text().contains('\'') {
         line(format_args!("SET NAMES utf8mb4;"));
     }

@@ -99,7 +99,10 @@ impl FromStr for Feature {
         let wanted = name.trim().to_lowercase().replace('_', "-");
         Self::ALL.iter().copied().find(|feature| feature.name() == wanted).ok_or_else(|| {
             let names = Self::ALL.iter().map(|feature| feature.name());
-            UnknownFeature { name: name.into(), closest: names.min_by_key(|known| strsim::levenshtein(known, &wanted)).unwrap_or_default() }
+            UnknownFeature {
+                name: name.into(),
+                closest: names.min_by_key(|known| strsim::levenshtein(known, &wanted)).unwrap_or_default(),
+            }
         })
     }
 }
@@ -124,7 +127,11 @@ impl Weights {
 
     /// The features whose factor is not 1.
     pub fn changes(&self) -> impl Iterator<Item = (Feature, f64)> {
-        Feature::ALL.iter().zip(self.0).filter(|(_, weight)| *weight != 100).map(|(&feature, weight)| (feature, weight as f64 / 100.0))
+        Feature::ALL
+            .iter()
+            .zip(self.0)
+            .filter(|(_, weight)| *weight != 100)
+            .map(|(&feature, weight)| (feature, weight as f64 / 100.0))
     }
 
     pub(crate) fn allows(&self, feature: Feature) -> bool {
@@ -137,6 +144,7 @@ impl Weights {
 
     /// The factor multiplies the odds, so that no factor makes a chance certain.
     pub(crate) fn chance(&self, dice: &mut Dice, feature: Feature, percent: usize) -> bool {
-        dice.weighted([self.scale(Some(feature), percent), self.scale(None, 100 - percent)].into_iter()) == Some(0)
+        dice.weighted([self.scale(Some(feature), percent), self.scale(None, 100 - percent)].into_iter())
+            == Some(0)
     }
 }

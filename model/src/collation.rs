@@ -30,8 +30,7 @@ pub enum Collation {
 }
 
 impl Collation {
-    pub const ALL: [Self; 5] =
-        [Self::Default, Self::Unicode, Self::General, Self::Binary, Self::Exact];
+    pub const ALL: [Self; 5] = [Self::Default, Self::Unicode, Self::General, Self::Binary, Self::Exact];
 
     pub fn name(self) -> &'static str {
         match self {

@@ -83,7 +83,9 @@ fn hash(key: &ValueKey) -> u64 {
         ValueKey::Int(int) => int.unsigned_abs().wrapping_add(mix(int.unsigned_abs() >> 6)),
         ValueKey::Moment(micros) => mix(*micros as u64),
         ValueKey::Double(bits) => mix(bits ^ (bits >> 32)),
-        ValueKey::Bytes(bytes) => mix(bytes.iter().fold(7, |sum: u64, &byte| sum.wrapping_mul(31).wrapping_add(byte.into()))),
+        ValueKey::Bytes(bytes) => {
+            mix(bytes.iter().fold(7, |sum: u64, &byte| sum.wrapping_mul(31).wrapping_add(byte.into())))
+        }
     }
 }
 
@@ -91,7 +93,10 @@ fn hash(key: &ValueKey) -> u64 {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Residence {
     /// Tables with the same `vindex`, a position in [`Layout::vindexes`], are co-located.
-    Sharded { column: usize, vindex: usize },
+    Sharded {
+        column: usize,
+        vindex: usize,
+    },
     Unsharded,
     Reference,
 }
@@ -161,7 +166,8 @@ impl Layout {
     }
 
     fn vindex(&mut self, kind: VindexKind, class: KeyClass) -> usize {
-        let shared = |vindex: &Vindex| kind != VindexKind::Lookup && vindex.kind == kind && vindex.class == class;
+        let shared =
+            |vindex: &Vindex| kind != VindexKind::Lookup && vindex.kind == kind && vindex.class == class;
         self.vindexes.iter().position(shared).unwrap_or_else(|| {
             let (bounds, values, directory) = Default::default();
             self.vindexes.push(Vindex { kind, class, bounds, values, directory, shards: self.shards });

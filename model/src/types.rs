@@ -70,11 +70,23 @@ impl IntWidth {
 /// A column's type as `CREATE TABLE` declares it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ColumnType {
-    Int { width: IntWidth, unsigned: bool },
-    Decimal { precision: u8, scale: u8 },
+    Int {
+        width: IntWidth,
+        unsigned: bool,
+    },
+    Decimal {
+        precision: u8,
+        scale: u8,
+    },
     Double,
-    Char { length: u32, collation: Collation },
-    Varchar { length: u32, collation: Collation },
+    Char {
+        length: u32,
+        collation: Collation,
+    },
+    Varchar {
+        length: u32,
+        collation: Collation,
+    },
     Text(Collation),
     Date,
     /// With this many digits of fractional seconds.

@@ -29,7 +29,10 @@ fn operators_bind_as_they_do_in_mysql() {
         ("-a * b", "(-a) * b"),
         ("NOT EXISTS (SELECT 1) = a", "NOT (EXISTS (SELECT 1) = a)"),
         ("a IN ((SELECT 1))", "a IN (SELECT 1)"),
-        ("a + INTERVAL 1 DAY - INTERVAL b + 1 MONTH", "DATE_SUB(DATE_ADD(a, INTERVAL 1 DAY), INTERVAL (b + 1) MONTH)"),
+        (
+            "a + INTERVAL 1 DAY - INTERVAL b + 1 MONTH",
+            "DATE_SUB(DATE_ADD(a, INTERVAL 1 DAY), INTERVAL (b + 1) MONTH)",
+        ),
     ] {
         assert_eq!(reprint(&format!("SELECT {text}")), reprint(&format!("SELECT {meaning}")), "{text}");
     }

@@ -30,7 +30,12 @@ pub trait ShardStore {
 
     /// Runs each query on its shards, and returns the answers in that order. It may stop reading
     /// an answer one row past `max_rows`.
-    fn run(&mut self, statements: &[(&sql::Query, &[usize])], max_rows: usize, deadline: Option<Instant>) -> Result<Vec<Vec<Row>>, Failure>;
+    fn run(
+        &mut self,
+        statements: &[(&sql::Query, &[usize])],
+        max_rows: usize,
+        deadline: Option<Instant>,
+    ) -> Result<Vec<Vec<Row>>, Failure>;
 }
 
 /// What was true of a subquery's rows, at least once, while the oracle evaluated it.

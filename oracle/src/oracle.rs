@@ -40,6 +40,11 @@ impl Oracle {
         Ok(())
     }
 
+    /// See [`Session::expect_crashes`].
+    pub fn expect_crashes(&mut self, expected: bool) {
+        self.server.iter_mut().for_each(|(session, _)| session.expect_crashes(expected));
+    }
+
     fn examiner(&self) -> Examiner<'_> {
         Examiner { sqlite: &self.sqlite, schema: &self.dataset.schema, timeout: self.timeout }
     }
@@ -48,27 +53,40 @@ impl Oracle {
     pub fn ask(&mut self, query: &Statement, recorded: Option<&Expectation>) -> Result<Reference, Failure> {
         let mut reference = match query.tree() {
             Ok(tree) => self.examiner().reference(tree, Digits::Usual),
-            Err(error @ (ParseError::Syntax { .. } | ParseError::Invalid(_))) => Reference::of(Err(error.into())),
-            Err(error) => Reference::undecided(Doubt::Inexact(format!("what shardiff cannot read ({error})"))),
+            Err(error @ (ParseError::Syntax { .. } | ParseError::Invalid(_))) => {
+                Reference::of(Err(error.into()))
+            }
+            Err(error) => {
+                Reference::undecided(Doubt::Inexact(format!("what shardiff cannot read ({error})")))
+            }
         };
         if matches!(self.server, Some((_, Consult::Always))) {
             self.consult(query, &mut reference)?;
         }
         match recorded {
             Some(Expectation::Rows(rows)) => self.reconcile(query, &mut reference, Ok(rows.clone())),
-            Some(Expectation::Error(code)) => self.reconcile(query, &mut reference, Err(Failure::sql(*code, "as recorded"))),
+            Some(Expectation::Error(code)) => {
+                self.reconcile(query, &mut reference, Err(Failure::sql(*code, "as recorded")))
+            }
             _ => {}
         }
         Ok(reference)
     }
 
     /// Judges a target's answer. It fails only if a server cannot be reached.
-    pub fn judge(&mut self, query: &Statement, reference: &mut Reference, actual: &Outcome) -> Result<Verdict, Failure> {
+    pub fn judge(
+        &mut self,
+        query: &Statement,
+        reference: &mut Reference,
+        actual: &Outcome,
+    ) -> Result<Verdict, Failure> {
         if let Err(failure @ Failure::Infrastructure(_)) = actual {
             return Err(failure.clone());
         }
         let verdict = verdict::judge(&self.examiner(), query.tree().ok(), reference, actual);
-        if matches!((&verdict, &self.server), (Verdict::Mismatch(_), Some((_, Consult::OnMismatch)))) && reference.settled.is_none() {
+        if matches!((&verdict, &self.server), (Verdict::Mismatch(_), Some((_, Consult::OnMismatch))))
+            && reference.settled.is_none()
+        {
             self.consult(query, reference)?;
             return Ok(verdict::judge(&self.examiner(), query.tree().ok(), reference, actual));
         }
@@ -79,8 +97,11 @@ impl Oracle {
         let Some((session, _)) = self.server.as_mut().filter(|_| query.tree().is_ok()) else { return Ok(()) };
         match session.ask(query, reference) {
             Err(failure @ Failure::Infrastructure(_)) => return Err(failure),
-            Err(Failure::Unsupported(_)) => {}
-            Err(Failure::Timeout) => reference.settled = Some(Verdict::Inconclusive("the oracle's server timed out".into())),
+            // What the server will not run is left to SQLite.
+            Err(refusal) if refusal.code() == Code::NOT_SUPPORTED => {}
+            Err(Failure::Timeout) => {
+                reference.settled = Some(Verdict::Inconclusive("the oracle's server timed out".into()))
+            }
             Err(crash @ Failure::Crash(_)) => {
                 reference.settled = Some(Verdict::Mismatch(MismatchClass::Crash));
                 reference.dissent = Some(Err(crash));
@@ -97,7 +118,9 @@ impl Oracle {
                 reference.settled = Some(Verdict::Mismatch(MismatchClass::OracleDisagreement));
                 reference.dissent = Some(other);
             }
-            Verdict::Inconclusive(_) if matches!(reference.doubt, Some(Doubt::Inexact(_))) => *reference = Reference::bare(other, query.tree().ok()),
+            Verdict::Inconclusive(_) if matches!(reference.doubt, Some(Doubt::Inexact(_))) => {
+                *reference = Reference::bare(other, query.tree().ok())
+            }
             // MySQL has confirmed what SQLite could only approximate.
             Verdict::Agree if matches!(reference.doubt, Some(Doubt::Inexact(_))) => reference.doubt = None,
             _ => {}

@@ -36,7 +36,18 @@ pub struct Reference {
 impl Reference {
     pub(crate) fn of(answer: Outcome) -> Self {
         let (runs, collations) = Default::default();
-        Self { answer, class: None, runs, collations, doubt: None, bare: false, rounded: false, needs_mysql: false, settled: None, dissent: None }
+        Self {
+            answer,
+            class: None,
+            runs,
+            collations,
+            doubt: None,
+            bare: false,
+            rounded: false,
+            needs_mysql: false,
+            settled: None,
+            dissent: None,
+        }
     }
 
     pub(crate) fn undecided(doubt: Doubt) -> Self {
@@ -53,11 +64,16 @@ impl Reference {
         let mut limited = query.is_none();
         query.into_iter().for_each(|query| {
             sql::Child::Query(query).descend(&mut |part| {
-                limited |= matches!(part, sql::Child::Query(sql::Query { limit: Some(_), .. }) | sql::Child::Expr(sql::Expr::Window(_)));
+                limited |= matches!(
+                    part,
+                    sql::Child::Query(sql::Query { limit: Some(_), .. })
+                        | sql::Child::Expr(sql::Expr::Window(_))
+                );
             });
         });
         let width = answer.as_ref().ok().and_then(|rows| rows.first()).map_or(0, Vec::len);
-        let doubt = limited.then_some(Doubt::Ambiguous("its LIMIT or window may depend on the order of rows"));
+        let doubt =
+            limited.then_some(Doubt::Ambiguous("its LIMIT or window may depend on the order of rows"));
         Self { bare: true, collations: vec![Collation::Unicode; width], ..Self::of(answer) }.doubting(doubt)
     }
 
@@ -100,7 +116,12 @@ pub(crate) struct Examiner<'a> {
 
 impl Examiner<'_> {
     fn settings(&self, stand_in: StandIn, digits: Digits) -> Settings {
-        Settings { stand_in, digits, deadline: Instant::now().checked_add(self.timeout), max_rows: Some(MAX_ROWS) }
+        Settings {
+            stand_in,
+            digits,
+            deadline: Instant::now().checked_add(self.timeout),
+            max_rows: Some(MAX_ROWS),
+        }
     }
 
     pub(crate) fn reference(&self, query: &sql::Query, digits: Digits) -> Reference {
@@ -109,20 +130,29 @@ impl Examiner<'_> {
             Err(Stop::Invalid(error)) => return Reference::of(Err(error.into())),
             Err(Stop::Beyond(what)) => return Reference::undecided(Doubt::Inexact(what)),
         };
-        let (outcome, noticed) = self.sqlite.run(&lowered.sql, &lowered.shapes, self.settings(StandIn::Null, digits));
+        let (outcome, noticed) =
+            self.sqlite.run(&lowered.sql, &lowered.shapes, self.settings(StandIn::Null, digits));
         let mut reference = match outcome {
-            Ok(rows) if rows.len() > MAX_ROWS => return Reference::undecided(Doubt::Ambiguous("its result is too large to compare")),
+            Ok(rows) if rows.len() > MAX_ROWS => {
+                return Reference::undecided(Doubt::Ambiguous("its result is too large to compare"));
+            }
             Ok(rows) => arranged(rows, &lowered),
             Err(Failure::Sql(error)) => Reference::of(Err(error.into())),
             Err(Failure::Unsupported(what)) => return Reference::undecided(Doubt::Inexact(what)),
             Err(_) => return Reference::undecided(Doubt::Inexact("a query this slow".into())),
         };
-        if noticed.overflowed && let Ok(rows) = &reference.answer {
+        if noticed.overflowed
+            && let Ok(rows) = &reference.answer
+        {
             let changes = |stand_in| {
                 let other = self.sqlite.run(&lowered.sql, &lowered.shapes, self.settings(stand_in, digits)).0;
-                other.is_ok_and(|other| arranged(other, &lowered).answer.is_ok_and(|other| !reference.accepts(rows, &other)))
+                other.is_ok_and(|other| {
+                    arranged(other, &lowered).answer.is_ok_and(|other| !reference.accepts(rows, &other))
+                })
             };
-            let must = [StandIn::Greatest, StandIn::Least, StandIn::FarAbove, StandIn::FarBelow].into_iter().any(changes);
+            let must = [StandIn::Greatest, StandIn::Least, StandIn::FarAbove, StandIn::FarBelow]
+                .into_iter()
+                .any(changes);
             reference.class = Some(if must { OverflowClass::Must } else { OverflowClass::May });
             if must {
                 reference.answer = Err(shardiff_model::SqlError::overflow().into());
@@ -141,7 +171,8 @@ impl Examiner<'_> {
         let Ok(lowered) = lower(query, self.schema, Purpose::Probe) else { return OverflowClass::May };
         let settings = Settings { max_rows: Some(0), ..self.settings(StandIn::Null, Digits::Usual) };
         // A probe that cannot be run rules nothing out.
-        let overflows = |probe: &String| self.sqlite.run(probe, &[], settings).0.map_or(true, |rows| !rows.is_empty());
+        let overflows =
+            |probe: &String| self.sqlite.run(probe, &[], settings).0.map_or(true, |rows| !rows.is_empty());
         let mut class = OverflowClass::Never;
         for risk in lowered.risks.iter().filter(|risk| overflows(&risk.for_any_rows)) {
             if risk.when_reached.as_ref().is_none_or(overflows) {
@@ -153,17 +184,26 @@ impl Examiner<'_> {
     }
 
     pub(crate) fn observe(&self, query: &sql::Query) -> Vec<crate::Observation> {
-        let watch = |lowered: Lowered| self.sqlite.run(&lowered.sql, &[], self.settings(StandIn::Null, Digits::Usual)).1.observations;
+        let watch = |lowered: Lowered| {
+            self.sqlite.run(&lowered.sql, &[], self.settings(StandIn::Null, Digits::Usual)).1.observations
+        };
         lower(query, self.schema, Purpose::Watch).map(watch).unwrap_or_default()
     }
 }
 
 /// Finds the runs of ties, and drops the columns that were only ordered by.
 fn arranged(mut rows: Vec<Row>, lowered: &Lowered) -> Reference {
-    let ties = |a: &Row, b: &Row| lowered.order.iter().all(|&key| a[key].compare(&b[key], lowered.shapes[key].ty.collation()).is_eq());
-    let runs = if lowered.order.is_empty() { Vec::new() } else { rows.chunk_by(ties).map(<[Row]>::len).collect() };
+    let ties = |a: &Row, b: &Row| {
+        lowered.order.iter().all(|&key| a[key].compare(&b[key], lowered.shapes[key].ty.collation()).is_eq())
+    };
+    let runs =
+        if lowered.order.is_empty() { Vec::new() } else { rows.chunk_by(ties).map(<[Row]>::len).collect() };
     rows.iter_mut().for_each(|row| row.truncate(lowered.width));
-    let collations = lowered.shapes.iter().map(|shape| if shape.picked { shape.ty.collation() } else { Collation::Exact }).collect();
+    let collations = lowered
+        .shapes
+        .iter()
+        .map(|shape| if shape.picked { shape.ty.collation() } else { Collation::Exact })
+        .collect();
     Reference { runs, collations, ..Reference::of(Ok(rows)) }
 }
 
@@ -171,12 +211,14 @@ impl Reference {
     /// Whether `actual` has the rows of `expected`, in an order that ORDER BY allows.
     pub(crate) fn accepts(&self, expected: &[Row], actual: &[Row]) -> bool {
         if expected.len() != actual.len() || self.runs.is_empty() {
-            return expected.len() == actual.len() && difference(expected, actual, &self.collations).is_empty();
+            return expected.len() == actual.len()
+                && difference(expected, actual, &self.collations).is_empty();
         }
         let mut start = 0;
         self.runs.iter().all(|length| {
             start += length;
-            difference(&expected[start - length..start], &actual[start - length..start], &self.collations).is_empty()
+            difference(&expected[start - length..start], &actual[start - length..start], &self.collations)
+                .is_empty()
         })
     }
 

@@ -24,9 +24,19 @@ impl Difference {
 /// Numbers compare by value, and a date is the same as the string that spells it.
 fn compare(a: &Value, b: &Value, collation: Collation) -> Ordering {
     match (a, b) {
-        (Value::Text(text), Value::Date(_) | Value::DateTime(_)) if let Some(moment) = parse_datetime(text) => moment.compare(b, collation),
+        (Value::Text(text), Value::Date(_) | Value::DateTime(_))
+            if let Some(moment) = parse_datetime(text) =>
+        {
+            moment.compare(b, collation)
+        }
         (Value::Date(_) | Value::DateTime(_), Value::Text(_)) => compare(b, a, collation).reverse(),
-        (Value::Double(_), _) | (_, Value::Double(_)) if a.as_double().zip(b.as_double()).is_some_and(|(a, b)| (a - b).abs() <= TOLERANCE * a.abs().max(b.abs())) => Ordering::Equal,
+        (Value::Double(_), _) | (_, Value::Double(_))
+            if a.as_double()
+                .zip(b.as_double())
+                .is_some_and(|(a, b)| (a - b).abs() <= TOLERANCE * a.abs().max(b.abs())) =>
+        {
+            Ordering::Equal
+        }
         _ => a.compare(b, collation),
     }
 }
@@ -62,7 +72,13 @@ pub(crate) fn difference(expected: &[Row], actual: &[Row], collations: &[Collati
     // Doubles that differ by rounding can sort two equal rows differently.
     if difference.missing.iter().flatten().any(|value| matches!(value, Value::Double(_))) {
         let extra = &mut difference.extra;
-        difference.missing.retain(|row| extra.iter().position(|other| loosely(row, other).is_eq()).map(|twin| extra.remove(twin)).is_none());
+        difference.missing.retain(|row| {
+            extra
+                .iter()
+                .position(|other| loosely(row, other).is_eq())
+                .map(|twin| extra.remove(twin))
+                .is_none()
+        });
     }
     difference
 }

@@ -29,22 +29,32 @@ impl fmt::Display for Doubt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Ambiguous(why) => write!(f, "the query has no one answer: {why}"),
-            Self::Inexact(what) => write!(f, "SQLite cannot stand in for MySQL on {what}; use --oracle mysql"),
+            Self::Inexact(what) => {
+                write!(f, "SQLite cannot stand in for MySQL on {what}; use --oracle mysql")
+            }
         }
     }
 }
 
-pub(crate) fn judge(examiner: &Examiner, query: Option<&sql::Query>, reference: &mut Reference, actual: &Outcome) -> Verdict {
+pub(crate) fn judge(
+    examiner: &Examiner,
+    query: Option<&sql::Query>,
+    reference: &mut Reference,
+    actual: &Outcome,
+) -> Verdict {
     let class = match (&reference.settled, actual) {
         // These need no reference.
         (_, Err(Failure::Crash(_))) => return Verdict::Mismatch(MismatchClass::Crash),
         (None, Err(Failure::Timeout)) => return Verdict::Mismatch(MismatchClass::Timeout),
         (None | Some(Verdict::Inconclusive(_)), Err(Failure::Unsupported(feature))) => {
-            let refused_too = matches!(&reference.answer, Err(Failure::Sql(error)) if error.code == Code::NOT_SUPPORTED);
+            let refused_too =
+                matches!(&reference.answer, Err(Failure::Sql(error)) if error.code == Code::NOT_SUPPORTED);
             return if refused_too { Verdict::Agree } else { Verdict::Unsupported(feature.clone()) };
         }
         (Some(verdict), _) => return verdict.clone(),
-        (None, Err(failure)) if failure.code() == Code::TOO_MANY_ROWS => return Verdict::Unsupported(failure.to_string()),
+        (None, Err(failure)) if failure.code() == Code::TOO_MANY_ROWS => {
+            return Verdict::Unsupported(failure.to_string());
+        }
         (None, _) => match compare(examiner, query, reference, actual) {
             Some(class) => class,
             None => return Verdict::Agree,
@@ -56,25 +66,42 @@ pub(crate) fn judge(examiner: &Examiner, query: Option<&sql::Query>, reference: 
     }
 }
 
-fn compare(examiner: &Examiner, query: Option<&sql::Query>, reference: &mut Reference, actual: &Outcome) -> Option<MismatchClass> {
+fn compare(
+    examiner: &Examiner,
+    query: Option<&sql::Query>,
+    reference: &mut Reference,
+    actual: &Outcome,
+) -> Option<MismatchClass> {
     match (&reference.answer, actual) {
         (Ok(expected), Ok(rows)) if reference.accepts(expected, rows) => None,
         (Ok(_), Ok(_)) if reference.difference(actual).is_empty() => Some(MismatchClass::WrongOrder),
         (Ok(_), Ok(_)) => Some(MismatchClass::WrongRows),
         (Err(_), Ok(_)) => Some(MismatchClass::MissingError),
-        (Err(expected), Err(failure)) => (expected.code() != failure.code()).then_some(MismatchClass::SpuriousError),
+        (Err(expected), Err(failure)) => {
+            (expected.code() != failure.code()).then_some(MismatchClass::SpuriousError)
+        }
         (Ok(_), Err(failure)) => {
             if failure.is_overflow() && reference.class.is_none() && !reference.bare {
                 reference.class = query.map(|query| examiner.classify(query));
             }
-            (!failure.is_overflow() || reference.class != Some(OverflowClass::May)).then_some(MismatchClass::SpuriousError)
+            (!failure.is_overflow() || reference.class != Some(OverflowClass::May))
+                .then_some(MismatchClass::SpuriousError)
         }
     }
 }
 
 /// Why an answer that differs from the reference may be right all the same.
-fn excuse(examiner: &Examiner, query: Option<&sql::Query>, reference: &Reference, actual: &Outcome) -> Option<Doubt> {
-    let either = |code: Code| [&reference.answer, actual].iter().any(|outcome| matches!(outcome, Err(failure) if failure.code() == code));
+fn excuse(
+    examiner: &Examiner,
+    query: Option<&sql::Query>,
+    reference: &Reference,
+    actual: &Outcome,
+) -> Option<Doubt> {
+    let either = |code: Code| {
+        [&reference.answer, actual]
+            .iter()
+            .any(|outcome| matches!(outcome, Err(failure) if failure.code() == code))
+    };
     if either(Code::OUT_OF_RANGE) {
         return Some(Doubt::Ambiguous("whether a number overflows depends on evaluation order"));
     }
@@ -91,5 +118,6 @@ fn excuse(examiner: &Examiner, query: Option<&sql::Query>, reference: &Reference
         let mut other = examiner.reference(query, digits);
         other.settled.is_none() && compare(examiner, Some(query), &mut other, actual).is_none()
     };
-    (explains(Digits::AllRounded) || explains(Digits::AllKept)).then_some(Doubt::Ambiguous("it depends on when a quotient is rounded"))
+    (explains(Digits::AllRounded) || explains(Digits::AllKept))
+        .then_some(Doubt::Ambiguous("it depends on when a quotient is rounded"))
 }

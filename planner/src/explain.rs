@@ -6,7 +6,10 @@ use itertools::Itertools;
 use shardiff_model::row_literal;
 use shardiff_model::sql::Comparison;
 
-use crate::ir::{Accumulate, AggregateCall, ColumnId, Digest, Expr, Join, Keyed, Method, Node, Op, Reach, Route, SortKey, Subquery, Test};
+use crate::ir::{
+    Accumulate, AggregateCall, ColumnId, Digest, Expr, Join, Keyed, Method, Node, Op, Reach, Route, SortKey,
+    Subquery, Test,
+};
 use crate::render::Renderer;
 use crate::{Plan, Traffic};
 
@@ -27,7 +30,8 @@ impl Step {
     fn write(&self, f: &mut fmt::Formatter<'_>, indent: &str) -> fmt::Result {
         writeln!(f, "{}{}{}", self.operator, if self.detail.is_empty() { "" } else { ": " }, self.detail)?;
         for (position, child) in self.children.iter().enumerate() {
-            let (branch, below) = if position + 1 == self.children.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
+            let (branch, below) =
+                if position + 1 == self.children.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
             write!(f, "{indent}{branch}")?;
             child.write(f, &format!("{indent}{below}"))?;
         }
@@ -52,7 +56,11 @@ struct Explainer<'a> {
 
 /// Joins the parts that are not empty, each after its word.
 fn clauses<const N: usize>(parts: [(&str, String); N]) -> String {
-    parts.into_iter().filter(|(_, text)| !text.is_empty()).map(|(word, text)| format!("{word}{text}")).join(", ")
+    parts
+        .into_iter()
+        .filter(|(_, text)| !text.is_empty())
+        .map(|(word, text)| format!("{word}{text}"))
+        .join(", ")
 }
 
 impl Explainer<'_> {
@@ -81,13 +89,23 @@ impl Explainer<'_> {
     }
 
     fn order(&self, keys: &[SortKey]) -> String {
-        keys.iter().map(|key| format!("{}{}", self.column(key.column), if key.descending { " DESC" } else { "" })).join(", ")
+        keys.iter()
+            .map(|key| format!("{}{}", self.column(key.column), if key.descending { " DESC" } else { "" }))
+            .join(", ")
     }
 
     fn call(&self, call: &AggregateCall) -> String {
         let name = if let Accumulate::Sql(function) = call.function { function.name() } else { "TOTAL" };
-        let args = if call.args.is_empty() { "*".into() } else { call.args.iter().map(|arg| self.expr(arg)).join(", ") };
-        format!("{} = {name}({}{args})", self.column(call.output), if call.distinct { "DISTINCT " } else { "" })
+        let args = if call.args.is_empty() {
+            "*".into()
+        } else {
+            call.args.iter().map(|arg| self.expr(arg)).join(", ")
+        };
+        format!(
+            "{} = {name}({}{args})",
+            self.column(call.output),
+            if call.distinct { "DISTINCT " } else { "" }
+        )
     }
 
     fn node(&self, node: &Node) -> Step {
@@ -98,23 +116,60 @@ impl Explainer<'_> {
             Node::Bindings { columns, .. } => Step::new("Bindings", self.columns(columns)),
             Node::Held { columns, .. } => Step::new("Rows of one key", self.columns(columns)),
             Node::Filter { conjuncts, .. } => Step::new("Filter", self.all(conjuncts)),
-            Node::Map { items, .. } => Step::new("Compute", items.iter().map(|(column, expr)| format!("{} = {}", self.column(*column), self.expr(expr))).join(", ")),
+            Node::Map { items, .. } => Step::new(
+                "Compute",
+                items
+                    .iter()
+                    .map(|(column, expr)| format!("{} = {}", self.column(*column), self.expr(expr)))
+                    .join(", "),
+            ),
             Node::Join(join) => self.join(join),
-            Node::Lateral { optional, .. } => Step::new(if *optional { "Lateral left join" } else { "Lateral join" }, ""),
-            Node::Aggregate { keys, calls, .. } if calls.is_empty() => Step::new("Distinct", self.columns(keys)),
-            Node::Aggregate { keys, calls, .. } => {
-                Step::new("Aggregate", clauses([("", calls.iter().map(|call| self.call(call)).join(", ")), ("by ", self.columns(keys))]))
+            Node::Lateral { optional, .. } => {
+                Step::new(if *optional { "Lateral left join" } else { "Lateral join" }, "")
             }
+            Node::Aggregate { keys, calls, .. } if calls.is_empty() => {
+                Step::new("Distinct", self.columns(keys))
+            }
+            Node::Aggregate { keys, calls, .. } => Step::new(
+                "Aggregate",
+                clauses([
+                    ("", calls.iter().map(|call| self.call(call)).join(", ")),
+                    ("by ", self.columns(keys)),
+                ]),
+            ),
             Node::Window { call, .. } => {
-                let function = format!("{} = {}({})", self.column(call.output), call.function.name(), self.columns(call.arg.as_slice()));
-                Step::new("Window", clauses([("", function), ("for each ", self.columns(&call.partition)), ("ordered by ", self.order(&call.order))]))
+                let function = format!(
+                    "{} = {}({})",
+                    self.column(call.output),
+                    call.function.name(),
+                    self.columns(call.arg.as_slice())
+                );
+                Step::new(
+                    "Window",
+                    clauses([
+                        ("", function),
+                        ("for each ", self.columns(&call.partition)),
+                        ("ordered by ", self.order(&call.order)),
+                    ]),
+                )
             }
             Node::Sort { keys, .. } => Step::new("Sort", self.order(keys)),
             Node::Limit { partition, order, offset, count, .. } => {
                 let skip = if *offset > 0 { offset.to_string() } else { String::new() };
-                Step::new("Limit", clauses([("", count.to_string()), ("after ", skip), ("for each ", self.columns(partition)), ("ordered by ", self.order(order))]))
+                Step::new(
+                    "Limit",
+                    clauses([
+                        ("", count.to_string()),
+                        ("after ", skip),
+                        ("for each ", self.columns(partition)),
+                        ("ordered by ", self.order(order)),
+                    ]),
+                )
             }
-            Node::Set(set) => Step::new(format!("{}{}", set.op.name(), if set.all { " ALL" } else { "" }), self.columns(&set.columns)),
+            Node::Set(set) => Step::new(
+                format!("{}{}", set.op.name(), if set.all { " ALL" } else { "" }),
+                self.columns(&set.columns),
+            ),
         };
         node.inputs(&mut |input| step.children.push(self.node(input)));
         node.subqueries(&mut |subquery| step.children.push(self.subquery(subquery, role(node, subquery))));
@@ -123,7 +178,10 @@ impl Explainer<'_> {
 
     fn join(&self, join: &Join) -> Step {
         let bind = join.bind.as_ref().map(|(slot, key)| format!(":keys{} = {}", slot.0 + 1, self.expr(key)));
-        Step::new(if join.optional { "Left join" } else { "Join" }, clauses([("on ", self.all(&join.on)), ("binding ", bind.unwrap_or_default())]))
+        Step::new(
+            if join.optional { "Left join" } else { "Join" },
+            clauses([("on ", self.all(&join.on)), ("binding ", bind.unwrap_or_default())]),
+        )
     }
 
     fn route(&self, route: &Route) -> Step {
@@ -138,10 +196,21 @@ impl Explainer<'_> {
         };
         let counts = self.traffic.and_then(|traffic| traffic.log.as_ref()).map(|log| {
             let sent: Vec<_> = log.iter().filter(|sent| sent.route == route.number).collect();
-            format!("statements: {}, rows: {}", sent.len(), sent.iter().filter_map(|sent| sent.rows).sum::<usize>())
+            format!(
+                "statements: {}, rows: {}",
+                sent.len(),
+                sent.iter().filter_map(|sent| sent.rows).sum::<usize>()
+            )
         });
-        let how = clauses([("", reach), ("merged by ", self.order(&route.merge)), ("", counts.unwrap_or_default())]);
-        let mut step = Step::new(format!("Route {} ({how})", route.number), self.renderer().statement(route).0.to_string());
+        let how = clauses([
+            ("", reach),
+            ("merged by ", self.order(&route.merge)),
+            ("", counts.unwrap_or_default()),
+        ]);
+        let mut step = Step::new(
+            format!("Route {} ({how})", route.number),
+            self.renderer().statement(route).0.to_string(),
+        );
         self.bound_subqueries(&route.body, &mut step.children);
         step
     }
@@ -157,25 +226,40 @@ impl Explainer<'_> {
     fn subquery(&self, subquery: &Subquery, role: &str) -> Step {
         let how = match &subquery.method {
             Method::Inline => "merged".into(),
-            Method::Folded(Ok(rows)) => format!("folded to [{}]", rows.iter().map(|row| row_literal(row)).join(", ")),
+            Method::Folded(Ok(rows)) => {
+                format!("folded to [{}]", rows.iter().map(|row| row_literal(row)).join(", "))
+            }
             Method::Folded(Err(failure)) => format!("folded to {failure}"),
-            Method::PulledOut { memo, .. } | Method::Nested(memo) if memo.binding.is_empty() => "run once".into(),
-            Method::PulledOut { memo, .. } | Method::Nested(memo) => format!("run for each distinct {}", self.columns(&memo.binding)),
+            Method::PulledOut { memo, .. } | Method::Nested(memo) if memo.binding.is_empty() => {
+                "run once".into()
+            }
+            Method::PulledOut { memo, .. } | Method::Nested(memo) => {
+                format!("run for each distinct {}", self.columns(&memo.binding))
+            }
             Method::Keyed(keyed) => self.keyed(keyed, subquery.test, role),
-            Method::Domain(domain) => format!("run for all distinct {} at once", self.columns(&domain.binding)),
+            Method::Domain(domain) => {
+                format!("run for all distinct {} at once", self.columns(&domain.binding))
+            }
         };
         let check = match subquery.digest {
             Digest::Extremes { .. } => "by its least and greatest value",
             _ if subquery.test.wants_one_row() => "with the one-row check",
             _ => "",
         };
-        let mut step = Step::new(format!("Subquery :sq{}", subquery.site + 1), clauses([("", how), ("", check.into())]));
+        let mut step =
+            Step::new(format!("Subquery :sq{}", subquery.site + 1), clauses([("", how), ("", check.into())]));
         if !matches!(subquery.method, Method::Folded(_)) {
             step.children.push(self.node(&subquery.body));
         }
-        if let Method::Keyed(keyed) = &subquery.method && let Some(tail) = &keyed.tail {
-            let default = tail.when_empty.as_ref().map(|row| format!("{} if it has no rows", row_literal(row)));
-            step.children.push(Step { children: vec![self.node(&tail.node)], ..Step::new("For each key", default.unwrap_or_default()) });
+        if let Method::Keyed(keyed) = &subquery.method
+            && let Some(tail) = &keyed.tail
+        {
+            let default =
+                tail.when_empty.as_ref().map(|row| format!("{} if it has no rows", row_literal(row)));
+            step.children.push(Step {
+                children: vec![self.node(&tail.node)],
+                ..Step::new("For each key", default.unwrap_or_default())
+            });
         }
         step
     }
@@ -186,9 +270,19 @@ impl Explainer<'_> {
             (Test::Any(Comparison::Eq), "anti join") => "null-aware anti join",
             _ => role,
         };
-        let keys = keyed.keys.iter().map(|(outer, inner)| format!("{} = {}", self.expr(outer), self.column(*inner))).join(" AND ");
+        let keys = keyed
+            .keys
+            .iter()
+            .map(|(outer, inner)| format!("{} = {}", self.expr(outer), self.column(*inner)))
+            .join(" AND ");
         let bound = keyed.keys.first().map(|_| format!(":keys{}", keyed.slot.0 + 1)).unwrap_or_default();
-        clauses([("", join.into()), ("on ", keys), ("binding ", bound), ("if ", self.all(&keyed.guards)), ("residual ", self.all(&keyed.residual))])
+        clauses([
+            ("", join.into()),
+            ("on ", keys),
+            ("binding ", bound),
+            ("if ", self.all(&keyed.guards)),
+            ("residual ", self.all(&keyed.residual)),
+        ])
     }
 }
 

@@ -97,7 +97,8 @@ impl<'a> Planner<'a> {
     pub fn prepare(&self, text: &str) -> Result<Prepared> {
         let query = sql::parse_query(text).map_err(|error| Failure::from(&error))?;
         let mut bound = bind::bind(&query, self.schema)?;
-        let placer = Placer { schema: self.schema, layout: &self.layout, columns: &bound.columns, forced: None };
+        let placer =
+            Placer { schema: self.schema, layout: &self.layout, columns: &bound.columns, forced: None };
         let needed: ColumnSet = bound.outputs.iter().map(|output| output.column).collect();
         bound.root = rewrite::normalise(bound.root, &needed, &placer);
         distribute::check_types(&mut bound.root, &needed, &placer)?;
@@ -109,7 +110,8 @@ impl<'a> Planner<'a> {
     pub fn plan(&self, prepared: &Prepared, forced: Option<Strategy>) -> Plan<'_> {
         let (schema, layout, bound) = (self.schema, &*self.layout, &prepared.0);
         let columns = bound.columns.clone();
-        let mut distributor = Distributor { schema, layout, columns, forced, decisions: Vec::new(), slots: 0, routes: 0 };
+        let mut distributor =
+            Distributor { schema, layout, columns, forced, decisions: Vec::new(), slots: 0, routes: 0 };
         let outputs: Vec<ColumnId> = bound.outputs.iter().map(|output| output.column).collect();
         let root = distributor.plan(bound.root.clone(), &outputs.iter().copied().collect());
         let Distributor { columns, slots, mut decisions, .. } = distributor;
@@ -152,6 +154,10 @@ impl Plan<'_> {
             Type::Decimal(scale) => eval::round_to(&value, scale),
             ty => exec::conform(value, ty),
         };
-        Ok(result.rows.iter().map(|row| exec::pick(row, &positions).into_iter().zip(&self.outputs).map(shown).collect()).collect())
+        Ok(result
+            .rows
+            .iter()
+            .map(|row| exec::pick(row, &positions).into_iter().zip(&self.outputs).map(shown).collect())
+            .collect())
     }
 }

@@ -48,7 +48,15 @@ impl Coverage {
             *counts.entry((part(down), part(across))).or_default() += cell.count;
         }
         let (rows, columns): (BTreeSet<&str>, BTreeSet<&str>) = counts.keys().copied().unzip();
-        let row = |row: &str| (row.to_string(), columns.iter().map(|&column| counts.get(&(row, column)).copied().unwrap_or(0)).collect());
-        Grid { rows: rows.into_iter().map(row).collect(), columns: columns.iter().map(|column| column.to_string()).collect() }
+        let row = |row: &str| {
+            (
+                row.to_string(),
+                columns.iter().map(|&column| counts.get(&(row, column)).copied().unwrap_or(0)).collect(),
+            )
+        };
+        Grid {
+            rows: rows.into_iter().map(row).collect(),
+            columns: columns.iter().map(|column| column.to_string()).collect(),
+        }
     }
 }

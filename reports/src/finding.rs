@@ -66,7 +66,29 @@ impl Finding {
         let (file, query, text, command, tags, missing, extra, flags) = Default::default();
         let (shards, statements) = Default::default();
         let status = Status::New;
-        Self { file, class, case, count: 1, status, tags, signature: None, shrunk: false, seconds: 0.0, query, text, shards, expected, actual, missing, extra, strategy: None, plan: None, statements, flags, command }
+        Self {
+            file,
+            class,
+            case,
+            count: 1,
+            status,
+            tags,
+            signature: None,
+            shrunk: false,
+            seconds: 0.0,
+            query,
+            text,
+            shards,
+            expected,
+            actual,
+            missing,
+            extra,
+            strategy: None,
+            plan: None,
+            statements,
+            flags,
+            command,
+        }
     }
 
     /// Says where the case is, and so how to replay it.
@@ -85,13 +107,19 @@ impl Finding {
     /// `new, 3 cases, first at case 17`.
     pub(crate) fn standing(&self) -> String {
         let unshrunk = if self.signature.is_some() && !self.shrunk { ", not fully shrunk" } else { "" };
-        format!("{}, {}, first at case {}{unshrunk}", self.status.label(), crate::report::plural(self.count, "case"), self.case)
+        format!(
+            "{}, {}, first at case {}{unshrunk}",
+            self.status.label(),
+            crate::report::plural(self.count, "case"),
+            self.case
+        )
     }
 }
 
 /// Quotes a word for a POSIX shell, so that nothing in it is expanded.
 fn shell_word(word: &str) -> String {
-    let plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "/._-:@=,+".contains(c));
+    let plain =
+        !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "/._-:@=,+".contains(c));
     if plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
@@ -110,7 +138,9 @@ pub struct Answer {
 impl Answer {
     pub fn new(source: impl Into<String>, outcome: &Outcome) -> Self {
         match outcome {
-            Ok(rows) => Self { source: source.into(), rows: Self::show(rows), total: rows.len(), error: None },
+            Ok(rows) => {
+                Self { source: source.into(), rows: Self::show(rows), total: rows.len(), error: None }
+            }
             Err(failure) => Self::described(source, failure.to_string()),
         }
     }

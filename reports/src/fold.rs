@@ -47,11 +47,14 @@ fn absorb(finding: &mut Finding, other: &Finding) {
 pub fn fold<'a>(variants: impl IntoIterator<Item = &'a Finding>) -> Vec<Finding> {
     let foldable = |finding: &'a Finding| finding.signature.as_deref().filter(|_| finding.shrunk);
     let mut variants: Vec<&Finding> = variants.into_iter().collect();
-    variants.sort_by_key(|variant| (foldable(variant).map(|signature| (words(signature).len(), signature)), variant.case));
+    variants.sort_by_key(|variant| {
+        (foldable(variant).map(|signature| (words(signature).len(), signature)), variant.case)
+    });
     let mut findings: Vec<(Option<&str>, Finding)> = Vec::new();
     for variant in variants {
         let takes = |(head, finding): &&mut (Option<&str>, Finding)| {
-            head.zip(foldable(variant)).is_some_and(|(head, own)| covers(head, own)) && (finding.status == Status::Known) == (variant.status == Status::Known)
+            head.zip(foldable(variant)).is_some_and(|(head, own)| covers(head, own))
+                && (finding.status == Status::Known) == (variant.status == Status::Known)
         };
         match findings.iter_mut().find(takes) {
             Some((_, finding)) => absorb(finding, variant),

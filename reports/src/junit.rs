@@ -15,21 +15,36 @@ fn test(name: &str, mut status: TestCaseStatus, message: &str, details: &str) ->
 }
 
 pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
-    let (time, summary) = (Duration::try_from_secs_f64(report.seconds).unwrap_or_default(), terminal::summary(report));
+    let (time, summary) =
+        (Duration::try_from_secs_f64(report.seconds).unwrap_or_default(), terminal::summary(report));
     let mut suite = TestSuite::new("shardiff");
     // A failure that has a test of its own is not counted twice.
-    let explained = report.failing().next().is_some() || !report.failures.is_empty() || !report.unreadable.is_empty();
-    let status = if report.passed() || explained { TestCaseStatus::success() } else { TestCaseStatus::non_success(NonSuccessKind::Failure) };
+    let explained =
+        report.failing().next().is_some() || !report.failures.is_empty() || !report.unreadable.is_empty();
+    let status = if report.passed() || explained {
+        TestCaseStatus::success()
+    } else {
+        TestCaseStatus::non_success(NonSuccessKind::Failure)
+    };
     let mut whole = test("cases without a finding", status, &report.headline(), &summary);
     whole.set_time(time).set_system_out(summary);
     suite.set_time(time).add_test_case(whole);
     for finding in &report.findings {
-        let mut status = if finding.status == Status::Known { TestCaseStatus::skipped() } else { TestCaseStatus::non_success(NonSuccessKind::Failure) };
+        let mut status = if finding.status == Status::Known {
+            TestCaseStatus::skipped()
+        } else {
+            TestCaseStatus::non_success(NonSuccessKind::Failure)
+        };
         status.set_type(finding.class.name());
         suite.add_test_case(test(&finding.file, status, &finding.title(), &terminal::finding(finding)));
     }
     for (number, error) in report.failures.iter().chain(&report.unreadable).enumerate() {
-        suite.add_test_case(test(&format!("error {}", number + 1), TestCaseStatus::non_success(NonSuccessKind::Error), error, error));
+        suite.add_test_case(test(
+            &format!("error {}", number + 1),
+            TestCaseStatus::non_success(NonSuccessKind::Error),
+            error,
+            error,
+        ));
     }
     let mut document = quick_junit::Report::new("shardiff");
     Ok(document.set_time(time).add_test_suite(suite).to_string()?)

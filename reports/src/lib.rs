@@ -22,8 +22,12 @@ pub use terminal::{finding as finding_text, printable, summary as summary_text};
 pub type Format = fn(&Report) -> Result<String, ReportError>;
 
 /// The files of a report folder.
-pub const FORMATS: &[(&str, Format)] =
-    &[(JSON_FILE, Report::to_json), ("junit.xml", junit::render), ("summary.md", markdown::render), ("index.html", html::render)];
+pub const FORMATS: &[(&str, Format)] = &[
+    (JSON_FILE, Report::to_json),
+    ("junit.xml", junit::render),
+    ("summary.md", markdown::render),
+    ("index.html", html::render),
+];
 
 /// The file that [`Report::from_json`] reads back.
 pub const JSON_FILE: &str = "report.json";

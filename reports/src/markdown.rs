@@ -16,13 +16,23 @@ fn block(language: &str, text: &str) -> String {
 }
 
 pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
-    let mut text = format!("## {} shardiff: {}\n\n", if report.passed() { "✅" } else { "❌" }, report.headline());
-    text += &block("text", &report.notices().into_iter().chain(figures(report)).collect::<Vec<_>>().join("\n"));
+    let mut text =
+        format!("## {} shardiff: {}\n\n", if report.passed() { "✅" } else { "❌" }, report.headline());
+    text +=
+        &block("text", &report.notices().into_iter().chain(figures(report)).collect::<Vec<_>>().join("\n"));
     for (number, finding) in report.findings.iter().take(MAX_FINDINGS).enumerate() {
-        let title: String = finding.title().chars().filter(|c| c.is_ascii_alphanumeric() || " ,()".contains(*c)).collect();
-        text += &format!("<details{}><summary><b>{title}</b>: {}</summary>\n\n", if number < 3 { " open" } else { "" }, finding.standing());
+        let title: String =
+            finding.title().chars().filter(|c| c.is_ascii_alphanumeric() || " ,()".contains(*c)).collect();
+        text += &format!(
+            "<details{}><summary><b>{title}</b>: {}</summary>\n\n",
+            if number < 3 { " open" } else { "" },
+            finding.standing()
+        );
         let evidence = evidence(finding).split_off(finding.query.lines().count());
-        text += &(block("sql", &finding.query) + &block("diff", evidence.join("\n").trim()) + &block("sh", &finding.command) + "</details>\n\n");
+        text += &(block("sql", &finding.query)
+            + &block("diff", evidence.join("\n").trim())
+            + &block("sh", &finding.command)
+            + "</details>\n\n");
     }
     if report.findings.len() > MAX_FINDINGS {
         text += &format!("{} more findings are in `index.html`.\n", report.findings.len() - MAX_FINDINGS);

@@ -49,7 +49,12 @@ impl Counts {
         self.mismatch += other.mismatch;
         self.unsupported += other.unsupported;
         self.inconclusive += other.inconclusive;
-        let maps = [(&mut self.traits, other.traits), (&mut self.strategies, other.strategies), (&mut self.classes, other.classes), (&mut self.reasons, other.reasons)];
+        let maps = [
+            (&mut self.traits, other.traits),
+            (&mut self.strategies, other.strategies),
+            (&mut self.classes, other.classes),
+            (&mut self.reasons, other.reasons),
+        ];
         for (own, other) in maps {
             other.into_iter().for_each(|(name, count)| *own.entry(name).or_default() += count);
         }
@@ -60,8 +65,19 @@ impl Counts {
     }
 
     pub(crate) fn shares(&self) -> Vec<(&'static str, String)> {
-        let labels = [("correlated", "correlated"), ("gateway", "need the gateway"), ("rows", "return rows"), ("must", "class must")];
-        labels.into_iter().map(|(key, label)| (label, self.percent(self.traits.get(key).copied().unwrap_or(0)))).collect()
+        let labels = [
+            ("correlated", "correlated"),
+            ("gateway", "need the gateway"),
+            ("rows", "return rows"),
+            ("must", "class must"),
+        ];
+        // Only the bundled planner has a gateway, and it always has strategies.
+        let applies = |(key, _): &(&str, &str)| *key != "gateway" || !self.strategies.is_empty();
+        labels
+            .into_iter()
+            .filter(applies)
+            .map(|(key, label)| (label, self.percent(self.traits.get(key).copied().unwrap_or(0))))
+            .collect()
     }
 
     /// The commonest first.
@@ -124,7 +140,12 @@ impl Report {
         self.seconds = self.seconds.max(other.seconds);
         self.strict |= other.strict;
         self.interrupted |= other.interrupted;
-        for (own, others) in [(&mut self.setups, other.setups), (&mut self.fixed, other.fixed), (&mut self.unreadable, other.unreadable), (&mut self.failures, other.failures)] {
+        for (own, others) in [
+            (&mut self.setups, other.setups),
+            (&mut self.fixed, other.fixed),
+            (&mut self.unreadable, other.unreadable),
+            (&mut self.failures, other.failures),
+        ] {
             own.extend(others);
             own.sort();
             own.dedup();
@@ -140,7 +161,8 @@ impl Report {
 
     /// Whether something was found that fails the run.
     pub fn has_mismatch(&self) -> bool {
-        self.failing().next().is_some() || (self.strict && self.counts.unsupported + self.counts.inconclusive > 0)
+        self.failing().next().is_some()
+            || (self.strict && self.counts.unsupported + self.counts.inconclusive > 0)
     }
 
     pub fn judged_nothing(&self) -> bool {
@@ -152,7 +174,10 @@ impl Report {
     }
 
     pub(crate) fn passed(&self) -> bool {
-        !self.has_mismatch() && !self.judged_nothing() && self.failures.is_empty() && self.unreadable.is_empty()
+        !self.has_mismatch()
+            && !self.judged_nothing()
+            && self.failures.is_empty()
+            && self.unreadable.is_empty()
     }
 
     pub(crate) fn combinations(&self) -> usize {
@@ -162,12 +187,23 @@ impl Report {
     /// The verdict in a line.
     pub(crate) fn headline(&self) -> String {
         let (cases, failing) = (plural(self.counts.cases, "case"), self.failing().count() as u64);
-        let (new, known) = (self.failing().filter(|finding| finding.status == Status::New).count(), self.findings.len() as u64 - failing);
+        let (new, known) = (
+            self.failing().filter(|finding| finding.status == Status::New).count(),
+            self.findings.len() as u64 - failing,
+        );
         let verdict = match () {
-            () if !self.failures.is_empty() => format!("The run broke off after {cases}, with {}", plural(failing, "finding")),
+            () if !self.failures.is_empty() => {
+                format!("The run broke off after {cases}, with {}", plural(failing, "finding"))
+            }
             () if failing > 0 => format!("{} ({new} new) in {cases}", plural(failing, "finding")),
-            () if self.has_mismatch() => format!("{} of {cases} could not be judged, under --strict", self.counts.unsupported + self.counts.inconclusive),
-            () if !self.unreadable.is_empty() => format!("{} could not be read; no mismatch in {cases}", plural(self.unreadable.len() as u64, "file")),
+            () if self.has_mismatch() => format!(
+                "{} of {cases} could not be judged, under --strict",
+                self.counts.unsupported + self.counts.inconclusive
+            ),
+            () if !self.unreadable.is_empty() => format!(
+                "{} could not be read; no mismatch in {cases}",
+                plural(self.unreadable.len() as u64, "file")
+            ),
             () if self.judged_nothing() => "Nothing could be judged".into(),
             () if known > 0 => format!("No mismatch in {cases}, but for {}", plural(known, "known finding")),
             () => format!("No mismatch in {cases}"),
@@ -177,7 +213,12 @@ impl Report {
 
     /// What a reader must be told apart from the findings.
     pub(crate) fn notices(&self) -> Vec<String> {
-        self.failures.iter().chain(&self.unreadable).map(|error| format!("error: {error}")).chain(self.repairs()).collect()
+        self.failures
+            .iter()
+            .chain(&self.unreadable)
+            .map(|error| format!("error: {error}"))
+            .chain(self.repairs())
+            .collect()
     }
 
     pub(crate) fn repairs(&self) -> impl Iterator<Item = String> {
@@ -194,7 +235,12 @@ impl Report {
     }
 
     fn document(&self, report: &Self) -> Result<String, ReportError> {
-        Ok(serde_json::to_string_pretty(&Document { format: FORMAT, passed: self.passed(), combinations: self.combinations(), report })? + "\n")
+        Ok(serde_json::to_string_pretty(&Document {
+            format: FORMAT,
+            passed: self.passed(),
+            combinations: self.combinations(),
+            report,
+        })? + "\n")
     }
 
     pub fn from_json(text: &str) -> Result<Self, ReportError> {

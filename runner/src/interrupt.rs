@@ -27,7 +27,8 @@ pub(crate) fn guard(server: &Arc<Server>) {
 }
 
 pub(crate) fn listen() -> Result<()> {
-    let mut signals = Signals::new([SIGINT, SIGTERM, SIGHUP, SIGXFSZ]).map_err(|cause| Error::Environment(format!("cannot listen for signals: {cause}")))?;
+    let mut signals = Signals::new([SIGINT, SIGTERM, SIGHUP, SIGXFSZ])
+        .map_err(|cause| Error::Environment(format!("cannot listen for signals: {cause}")))?;
     std::thread::spawn(move || {
         let mut first = None;
         // With SIGXFSZ caught, a write past the file size limit fails like one to a full disk.
@@ -37,7 +38,12 @@ pub(crate) fn listen() -> Result<()> {
             }
             // `timeout` and CI runners signal a process and then its whole group, which is one request.
             if first.get_or_insert_with(std::time::Instant::now).elapsed().as_millis() > 300 {
-                CONTAINERS.lock().unwrap_or_else(PoisonError::into_inner).iter().filter_map(Weak::upgrade).for_each(|server| server.stop());
+                CONTAINERS
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .iter()
+                    .filter_map(Weak::upgrade)
+                    .for_each(|server| server.stop());
                 std::process::exit(128 + signal);
             }
         }

@@ -14,7 +14,9 @@ const MAX_FINDINGS_SHOWN: usize = 10;
 pub(crate) fn print(text: &str) -> Result<()> {
     let mut stdout = std::io::stdout().lock();
     match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Error::disk(Path::new("standard output"))(error)),
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::disk(Path::new("standard output"))(error))
+        }
         _ => Ok(()),
     }
 }
@@ -39,12 +41,18 @@ pub(crate) fn copy_of(file: &str, folder: &Path) -> std::path::PathBuf {
 
 fn write_folder(report: &Report, folder: &Path) -> Result<()> {
     // Only the copies that the last report here made are removed, never a file of the user's.
-    let earlier = std::fs::read_to_string(folder.join(shardiff_reports::JSON_FILE)).ok().and_then(|text| Report::from_json(&text).ok());
+    let earlier = std::fs::read_to_string(folder.join(shardiff_reports::JSON_FILE))
+        .ok()
+        .and_then(|text| Report::from_json(&text).ok());
     let wanted = |copy: &Path| report.findings.iter().any(|finding| copy_of(&finding.file, folder) == copy);
     let is_fuzz = !report.seeds.is_empty();
     for finding in earlier.iter().flat_map(|earlier| &earlier.findings).filter(|_| is_fuzz) {
         let copy = copy_of(&finding.file, folder);
-        if !wanted(&copy) && copy != Path::new(&finding.file) && std::fs::read_to_string(&copy).is_ok_and(|text| text == finding.text) && Path::new(&finding.file).exists() {
+        if !wanted(&copy)
+            && copy != Path::new(&finding.file)
+            && std::fs::read_to_string(&copy).is_ok_and(|text| text == finding.text)
+            && Path::new(&finding.file).exists()
+        {
             drop(std::fs::remove_file(copy));
         }
     }
@@ -59,14 +67,16 @@ fn write_folder(report: &Report, folder: &Path) -> Result<()> {
 
 /// Writes the report folder, and then shows the report even if that failed.
 pub(crate) fn publish(mut report: Report, folder: &Path, json: bool) -> Result<Exit> {
-    let written = write_folder(&report, folder).map_err(|error| report.failures.push(error.to_string())).is_ok();
+    let written =
+        write_folder(&report, folder).map_err(|error| report.failures.push(error.to_string())).is_ok();
     report.failures.iter().chain(&report.unreadable).for_each(|error| note(&format!("error: {error}")));
     if json {
         note(summary_text(&report).trim_end());
         print(&report.to_brief_json()?)?;
         return Ok(Exit::of(&report));
     }
-    let mut text: String = report.findings.iter().take(MAX_FINDINGS_SHOWN).map(|finding| finding_text(finding) + "\n").collect();
+    let mut text: String =
+        report.findings.iter().take(MAX_FINDINGS_SHOWN).map(|finding| finding_text(finding) + "\n").collect();
     for finding in report.findings.iter().skip(MAX_FINDINGS_SHOWN) {
         text += &printable(&format!("{}: {}\n", finding.class, finding.command));
     }

@@ -49,19 +49,42 @@ impl Charset {
 
     /// Gives a string type its collation, and says whether that holds only for ASCII text.
     pub(super) fn settle(&self, table: &Self, declared: &mut ColumnType) -> bool {
-        let (ColumnType::Char { collation, .. } | ColumnType::Varchar { collation, .. } | ColumnType::Text(collation)) = declared else { return false };
+        let (ColumnType::Char { collation, .. }
+        | ColumnType::Varchar { collation, .. }
+        | ColumnType::Text(collation)) = declared
+        else {
+            return false;
+        };
         let own = if self.name.is_some() || self.collation.is_some() { self } else { table };
-        let charset = own.collation.as_deref().and_then(|name| name.split('_').next()).or(own.name.as_deref()).unwrap_or("utf8mb4");
-        let usual = if self.binary { "bin" } else if charset == "utf8mb4" { "0900_ai_ci" } else { "general_ci" };
-        let name = own.collation.clone().filter(|_| !self.binary).unwrap_or_else(|| format!("{charset}_{usual}"));
+        let charset = own
+            .collation
+            .as_deref()
+            .and_then(|name| name.split('_').next())
+            .or(own.name.as_deref())
+            .unwrap_or("utf8mb4");
+        let usual = if self.binary {
+            "bin"
+        } else if charset == "utf8mb4" {
+            "0900_ai_ci"
+        } else {
+            "general_ci"
+        };
+        let name =
+            own.collation.clone().filter(|_| !self.binary).unwrap_or_else(|| format!("{charset}_{usual}"));
         let (known, ascii_only) = match &*name {
-            "latin1_swedish_ci" | "latin1_general_ci" | "ascii_general_ci" => (Some(Collation::General), true),
+            "latin1_swedish_ci" | "latin1_general_ci" | "ascii_general_ci" => {
+                (Some(Collation::General), true)
+            }
             "latin1_bin" | "ascii_bin" => (Some(Collation::Binary), true),
             name => (Collation::from_name(name), false),
         };
         match known {
             Some(known) => *collation = known,
-            None if name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') && charset != "binary" => *declared = ColumnType::Opaque(format!("LONGTEXT COLLATE {name}")),
+            None if name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+                && charset != "binary" =>
+            {
+                *declared = ColumnType::Opaque(format!("LONGTEXT COLLATE {name}"))
+            }
             None => *declared = ColumnType::Opaque("LONGBLOB".into()),
         }
         ascii_only
@@ -69,8 +92,32 @@ impl Charset {
 }
 
 const OPAQUE: &[&str] = &[
-    "FLOAT", "BIT", "TIME", "YEAR", "BINARY", "VARBINARY", "TINYBLOB", "BLOB", "MEDIUMBLOB", "LONGBLOB", "ENUM", "SET", "JSON", "GEOMETRY", "POINT", "LINESTRING", "POLYGON", "MULTIPOINT",
-    "MULTILINESTRING", "MULTIPOLYGON", "GEOMETRYCOLLECTION", "GEOMCOLLECTION", "VECTOR", "UUID", "INET4", "INET6",
+    "FLOAT",
+    "BIT",
+    "TIME",
+    "YEAR",
+    "BINARY",
+    "VARBINARY",
+    "TINYBLOB",
+    "BLOB",
+    "MEDIUMBLOB",
+    "LONGBLOB",
+    "ENUM",
+    "SET",
+    "JSON",
+    "GEOMETRY",
+    "POINT",
+    "LINESTRING",
+    "POLYGON",
+    "MULTIPOINT",
+    "MULTILINESTRING",
+    "MULTIPOLYGON",
+    "GEOMETRYCOLLECTION",
+    "GEOMCOLLECTION",
+    "VECTOR",
+    "UUID",
+    "INET4",
+    "INET6",
 ];
 
 fn column_type(words: &mut Words) -> Result<ColumnType> {
@@ -95,15 +142,26 @@ fn column_type(words: &mut Words) -> Result<ColumnType> {
         ("INT" | "INTEGER" | "INT4", [] | [_]) => int(IntWidth::Normal),
         ("BIGINT" | "INT8" | "SERIAL", [] | [_]) => int(IntWidth::Big),
         ("DECIMAL" | "NUMERIC" | "DEC" | "FIXED", []) => ColumnType::Decimal { precision: 10, scale: 0 },
-        ("DECIMAL" | "NUMERIC" | "DEC" | "FIXED", &[precision @ 1..=65]) => ColumnType::Decimal { precision: precision as u8, scale: 0 },
-        ("DECIMAL" | "NUMERIC" | "DEC" | "FIXED", &[precision @ 1..=65, scale @ 0..=30]) if scale <= precision => ColumnType::Decimal { precision: precision as u8, scale: scale as u8 },
+        ("DECIMAL" | "NUMERIC" | "DEC" | "FIXED", &[precision @ 1..=65]) => {
+            ColumnType::Decimal { precision: precision as u8, scale: 0 }
+        }
+        ("DECIMAL" | "NUMERIC" | "DEC" | "FIXED", &[precision @ 1..=65, scale @ 0..=30])
+            if scale <= precision =>
+        {
+            ColumnType::Decimal { precision: precision as u8, scale: scale as u8 }
+        }
         ("DOUBLE" | "REAL", []) => ColumnType::Double,
         ("DOUBLE" | "REAL", [digits, scale]) => ColumnType::Opaque(format!("DOUBLE({digits},{scale})")),
         ("CHAR" | "CHARACTER" | "NCHAR", []) => ColumnType::Char { length: 1, collation },
-        ("CHAR" | "CHARACTER" | "NCHAR", &[length @ 0..=255]) => ColumnType::Char { length: length as u32, collation },
-        ("VARCHAR" | "NVARCHAR", &[length @ 0..=4000]) => ColumnType::Varchar { length: length as u32, collation },
+        ("CHAR" | "CHARACTER" | "NCHAR", &[length @ 0..=255]) => {
+            ColumnType::Char { length: length as u32, collation }
+        }
+        ("VARCHAR" | "NVARCHAR", &[length @ 0..=4000]) => {
+            ColumnType::Varchar { length: length as u32, collation }
+        }
         // In utf8mb4, a few such columns would not fit in a row.
-        ("VARCHAR" | "NVARCHAR", [4001..=65_535]) | ("TINYTEXT" | "TEXT" | "MEDIUMTEXT" | "LONGTEXT", [] | [_]) => ColumnType::Text(collation),
+        ("VARCHAR" | "NVARCHAR", [4001..=65_535])
+        | ("TINYTEXT" | "TEXT" | "MEDIUMTEXT" | "LONGTEXT", [] | [_]) => ColumnType::Text(collation),
         ("DATE", []) => ColumnType::Date,
         ("DATETIME" | "TIMESTAMP", []) => ColumnType::DateTime(0),
         ("DATETIME" | "TIMESTAMP", &[digits @ 0..=6]) => ColumnType::DateTime(digits as u8),
@@ -119,7 +177,8 @@ pub(super) fn definition(words: &mut Words) -> Result<Definition> {
     let serial = words.keyword() == "SERIAL";
     let column = Column { name, declared: column_type(words)?, nullable: !serial };
     let filler = if serial { Filler::Counter } else { Filler::Null };
-    let mut definition = Definition { column, filler, key: serial.then_some(KeyKind::Unique), charset: Charset::default() };
+    let mut definition =
+        Definition { column, filler, key: serial.then_some(KeyKind::Unique), charset: Charset::default() };
     let Definition { column, filler, key, charset } = &mut definition;
     while !words.at_item_end() {
         if charset.read(words)? {
@@ -136,25 +195,54 @@ pub(super) fn definition(words: &mut Words) -> Result<Definition> {
             () if words.eat("AUTO_INCREMENT") => (*filler, column.nullable) = (Filler::Counter, false),
             () if words.eat_any(&["PRIMARY KEY", "KEY"]) => *key = Some(KeyKind::Primary),
             () if words.eat_any(&["UNIQUE KEY", "UNIQUE"]) => *key = key.or(Some(KeyKind::Unique)),
-            () if words.eat_any(&["NULL", "SIGNED", "VISIBLE", "VIRTUAL", "STORED", "PERSISTENT", "GENERATED ALWAYS", "ENFORCED", "NOT ENFORCED"]) => {}
+            () if words.eat_any(&[
+                "NULL",
+                "SIGNED",
+                "VISIBLE",
+                "VIRTUAL",
+                "STORED",
+                "PERSISTENT",
+                "GENERATED ALWAYS",
+                "ENFORCED",
+                "NOT ENFORCED",
+            ]) => {}
             () if words.eat("DEFAULT") => {
-                *filler = words.literal().map_or_else(|_| {
-                    skip_call(words);
-                    Filler::Computed
-                }, Filler::Value);
+                *filler = words.literal().map_or_else(
+                    |_| {
+                        skip_call(words);
+                        Filler::Computed
+                    },
+                    Filler::Value,
+                );
             }
             // A dump leaves out the values of a generated column.
             () if words.eat("AS") => {
                 words.skip();
                 (column.declared, column.nullable) = (ColumnType::Opaque("BLOB".into()), true);
             }
-            () if words.eat_any(&["ON UPDATE", "COMMENT", "CHECK", "CONSTRAINT", "COLUMN_FORMAT", "STORAGE", "SRID"]) => skip_call(words),
+            () if words.eat_any(&[
+                "ON UPDATE",
+                "COMMENT",
+                "CHECK",
+                "CONSTRAINT",
+                "COLUMN_FORMAT",
+                "STORAGE",
+                "SRID",
+            ]) =>
+            {
+                skip_call(words)
+            }
             () if words.eat("REFERENCES") => {
                 while !words.at_item_end() {
                     words.skip();
                 }
             }
-            () if words.keyword() == "INVISIBLE" => return words.fail_at(words.position, Problem::Data("a case cannot hold an INVISIBLE column; remove the word".into())),
+            () if words.keyword() == "INVISIBLE" => {
+                return words.fail_at(
+                    words.position,
+                    Problem::Data("a case cannot hold an INVISIBLE column; remove the word".into()),
+                );
+            }
             () => return words.expected("a column attribute, a comma or )"),
         }
     }
@@ -179,24 +267,45 @@ pub(super) fn store(value: Value, column: &Column) -> std::result::Result<Value,
     let stored = match &column.declared {
         _ if value.is_null() => column.nullable.then_some(Value::Null),
         ColumnType::Int { width, unsigned } => {
-            let range = if *unsigned { 0..1_i128 << width.bits() } else { -(1_i128 << (width.bits() - 1))..1 << (width.bits() - 1) };
-            let int = if let Value::Int(int) = value { Some(int) } else { exact().and_then(|number| number.with_scale_round(0, RoundingMode::HalfUp).to_i64()) };
+            let range = if *unsigned {
+                0..1_i128 << width.bits()
+            } else {
+                -(1_i128 << (width.bits() - 1))..1 << (width.bits() - 1)
+            };
+            let int = if let Value::Int(int) = value {
+                Some(int)
+            } else {
+                exact().and_then(|number| number.with_scale_round(0, RoundingMode::HalfUp).to_i64())
+            };
             int.filter(|&int| range.contains(&int.into())).map(Value::Int)
         }
-        ColumnType::Decimal { precision, scale } => {
-            exact().map(|number| number.with_scale_round((*scale).into(), RoundingMode::HalfUp)).filter(|number| number.digits() <= (*precision).into()).map(Value::decimal)
+        ColumnType::Decimal { precision, scale } => exact()
+            .map(|number| number.with_scale_round((*scale).into(), RoundingMode::HalfUp))
+            .filter(|number| number.digits() <= (*precision).into())
+            .map(Value::decimal),
+        ColumnType::Double => {
+            exact().and_then(|number| Value::decimal(number).as_double()).map(Value::Double)
         }
-        ColumnType::Double => exact().and_then(|number| Value::decimal(number).as_double()).map(Value::Double),
         ColumnType::Char { length, .. } | ColumnType::Varchar { length, .. } => {
             let text = value.plain();
             let trimmed = text.trim_end_matches(' ');
             let kept = if matches!(column.declared, ColumnType::Char { .. }) { trimmed } else { &text };
-            (trimmed.chars().count() <= *length as usize).then(|| Value::text(kept.chars().take(*length as usize).collect::<String>()))
+            (trimmed.chars().count() <= *length as usize)
+                .then(|| Value::text(kept.chars().take(*length as usize).collect::<String>()))
         }
         ColumnType::Text(_) | ColumnType::Opaque(_) => Some(Value::text(value.plain())),
         ColumnType::Date => moment().map(|moment| Value::Date(moment.date())),
-        ColumnType::DateTime(digits) => moment().map(|moment| Value::DateTime(moment.round_subsecs((*digits).into()))),
+        ColumnType::DateTime(digits) => {
+            moment().map(|moment| Value::DateTime(moment.round_subsecs((*digits).into())))
+        }
     };
     let not_null = if column.nullable { "" } else { " NOT NULL" };
-    stored.ok_or_else(|| format!("{:.60} does not fit the column {} {}{not_null}", value.to_string(), column.name, column.declared))
+    stored.ok_or_else(|| {
+        format!(
+            "{:.60} does not fit the column {} {}{not_null}",
+            value.to_string(),
+            column.name,
+            column.declared
+        )
+    })
 }

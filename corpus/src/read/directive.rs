@@ -7,7 +7,20 @@ use super::words::{Result, Words};
 use crate::error::suggestion;
 use crate::{FORMAT, Problem};
 
-const NAMES: [&str; 12] = ["format", "shards", "table", "expect", "row", "known", "strategy", "fault", "seed", "case", "signature", "unshrunk"];
+const NAMES: [&str; 12] = [
+    "format",
+    "shards",
+    "table",
+    "expect",
+    "row",
+    "known",
+    "strategy",
+    "fault",
+    "seed",
+    "case",
+    "signature",
+    "unshrunk",
+];
 const DISTRIBUTIONS: [&str; 5] = ["hash", "range", "lookup", "unsharded", "reference"];
 
 pub(super) enum Directive {
@@ -49,8 +62,13 @@ impl Placement {
         match &self.how {
             How::Whole(distribution) => Ok(*distribution),
             How::Sharded(kind, name) => match table.column(name) {
-                Some(column) if table.columns[column].declared.ty().is_some() => Ok(Distribution::Sharded(*kind, column)),
-                Some(column) => Err(Problem::Directive(format!("a column of type {} cannot be a shard key", table.columns[column].declared))),
+                Some(column) if table.columns[column].declared.ty().is_some() => {
+                    Ok(Distribution::Sharded(*kind, column))
+                }
+                Some(column) => Err(Problem::Directive(format!(
+                    "a column of type {} cannot be a shard key",
+                    table.columns[column].declared
+                ))),
                 None => {
                     let hint = suggestion(name, table.columns.iter().map(|column| &*column.name), "");
                     Err(Problem::Directive(format!("the table {} has no column {name}{hint}", table.name)))
@@ -62,14 +80,17 @@ impl Placement {
 
 /// `text` starts with `@`, at offset `base` of its file.
 pub(super) fn parse(text: &str, base: usize) -> Result<Directive> {
-    let name = text[1..].split(|c: char| !c.is_alphanumeric() && c != '_' && c != '-').next().unwrap_or_default();
+    let name =
+        text[1..].split(|c: char| !c.is_alphanumeric() && c != '_' && c != '-').next().unwrap_or_default();
     let rest = &text[1 + name.len()..];
     let (free_text, name) = (rest.trim().to_string(), name.to_lowercase());
     let wrong = |message: String| Err(Problem::Directive(message).at(base));
     let note = match &*name {
         "known" => Note::Known(free_text),
         "unshrunk" => Note::Unshrunk,
-        "strategy" | "fault" | "signature" if free_text.is_empty() => return wrong(format!("@{name} needs a name after it")),
+        "strategy" | "fault" | "signature" if free_text.is_empty() => {
+            return wrong(format!("@{name} needs a name after it"));
+        }
         "strategy" => Note::Strategy(free_text.to_lowercase()),
         "fault" => Note::Fault(free_text.to_lowercase()),
         "signature" => Note::Signature(free_text),
@@ -77,7 +98,11 @@ pub(super) fn parse(text: &str, base: usize) -> Result<Directive> {
             let words = &mut Words::new(rest, base + text.len() - rest.len())?;
             let directive = with_arguments(&name, words)?;
             words.eat_token(&Token::SemiColon);
-            return if words.is_done() { Ok(directive) } else { words.expected(&format!("nothing more after @{name}")) };
+            return if words.is_done() {
+                Ok(directive)
+            } else {
+                words.expected(&format!("nothing more after @{name}"))
+            };
         }
         _ => return wrong(format!("there is no directive @{name:.40}{}", suggestion(&name, NAMES, "@"))),
     };
@@ -85,7 +110,9 @@ pub(super) fn parse(text: &str, base: usize) -> Result<Directive> {
 }
 
 fn with_arguments(name: &str, words: &mut Words) -> Result<Directive> {
-    let wrong = |words: &Words, message: String| words.fail_at(words.position.saturating_sub(1), Problem::Directive(message));
+    let wrong = |words: &Words, message: String| {
+        words.fail_at(words.position.saturating_sub(1), Problem::Directive(message))
+    };
     Ok(match name {
         "format" => match words.whole_number()? {
             0 => return wrong(words, "formats count from 1".into()),
@@ -104,7 +131,9 @@ fn with_arguments(name: &str, words: &mut Words) -> Result<Directive> {
             Err(_) => return wrong(words, "that is not a MySQL error code".into()),
         },
         "expect" => match words.whole_number() {
-            Ok(rows) if words.eat_any(&["rows", "row"]) => Directive::ExpectRows(rows.try_into().unwrap_or(usize::MAX)),
+            Ok(rows) if words.eat_any(&["rows", "row"]) => {
+                Directive::ExpectRows(rows.try_into().unwrap_or(usize::MAX))
+            }
             _ => return words.expected("\"@expect 2 rows\" or \"@expect error 1242\""),
         },
         _ => {
@@ -118,7 +147,15 @@ fn with_arguments(name: &str, words: &mut Words) -> Result<Directive> {
                     Ok([column]) => How::Sharded(kind, column),
                     Err(_) => return wrong(words, format!("{word} takes one column")),
                 },
-                _ => return wrong(words, format!("@table takes hash(col), range(col), lookup(col), unsharded or reference{}", suggestion(&word, DISTRIBUTIONS, ""))),
+                _ => {
+                    return wrong(
+                        words,
+                        format!(
+                            "@table takes hash(col), range(col), lookup(col), unsharded or reference{}",
+                            suggestion(&word, DISTRIBUTIONS, "")
+                        ),
+                    );
+                }
             };
             Directive::Table(Placement { table, how })
         }

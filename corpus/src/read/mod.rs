@@ -45,7 +45,11 @@ pub fn read_file(file: &Path) -> std::result::Result<Vec<Entry>, ReadError> {
 
 /// Any text file of a user's, in whichever encoding a case file may have.
 pub fn read_text(file: &Path) -> std::result::Result<String, ReadError> {
-    encoding::decode(&read_bytes(file)?).map(|(text, _)| text).map_err(|problem| ReadError { file: file.into(), place: None, problem })
+    encoding::decode(&read_bytes(file)?).map(|(text, _)| text).map_err(|problem| ReadError {
+        file: file.into(),
+        place: None,
+        problem,
+    })
 }
 
 pub(crate) fn read_bytes(file: &Path) -> std::result::Result<Vec<u8>, ReadError> {
@@ -56,15 +60,23 @@ pub(crate) fn read_bytes(file: &Path) -> std::result::Result<Vec<u8>, ReadError>
         false => std::fs::File::open(file)?.take(MAX_BYTES + 1).read_to_end(&mut bytes),
     };
     if read().map_err(|error| failed(error.into()))? as u64 > MAX_BYTES {
-        return Err(failed(Problem::TooLarge(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20))));
+        return Err(failed(Problem::TooLarge(format!(
+            "it is larger than the limit of {} MiB",
+            MAX_BYTES >> 20
+        ))));
     }
     Ok(bytes)
 }
 
 /// Reads the contents of a file. Its name decides the format, and is used in errors.
 pub fn parse(bytes: &[u8], file: &Path) -> std::result::Result<Vec<Entry>, ReadError> {
-    let (text, _) = encoding::decode(bytes).map_err(|problem| ReadError { file: file.into(), place: None, problem })?;
-    let entries = if slt::is_slt(file) { slt::read(&text) } else { read_cases(&text).map(|found| found.into_iter().map(|found| found.entry).collect()) };
+    let (text, _) =
+        encoding::decode(bytes).map_err(|problem| ReadError { file: file.into(), place: None, problem })?;
+    let entries = if slt::is_slt(file) {
+        slt::read(&text)
+    } else {
+        read_cases(&text).map(|found| found.into_iter().map(|found| found.entry).collect())
+    };
     entries.map_err(|located| located.within(file, &text))
 }
 
@@ -108,7 +120,10 @@ pub(crate) fn read_cases(text: &str) -> Result<Vec<Found>> {
             Piece::Comment { text: inside, whole } => {
                 if reader.comment(&text[inside.clone()], inside.start, whole.clone())? {
                     // A directive in the middle of a query is no part of it.
-                    let blank: String = text[whole.clone()].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
+                    let blank: String = text[whole.clone()]
+                        .bytes()
+                        .map(|byte| if byte == b'\n' { '\n' } else { ' ' })
+                        .collect();
                     text.replace_range(whole, &blank);
                 }
             }
@@ -137,21 +152,36 @@ impl Reader {
         let answer = self.answers.last_mut().expect("there is always one");
         match (directive::parse(trimmed, offset)?, &mut answer.expect) {
             (Directive::Format, _) => return Ok(true),
-            (Directive::Shards(shards), _) if self.shards.replace(shards).is_some_and(|earlier| earlier != shards) => return wrong("this contradicts an earlier @shards"),
+            (Directive::Shards(shards), _)
+                if self.shards.replace(shards).is_some_and(|earlier| earlier != shards) =>
+            {
+                return wrong("this contradicts an earlier @shards");
+            }
             (Directive::Shards(_), _) => return Ok(true),
             (Directive::Table(placement), _) => {
-                if self.placements.iter().any(|(earlier, _)| earlier.table == placement.table && *earlier != placement) {
+                if self
+                    .placements
+                    .iter()
+                    .any(|(earlier, _)| earlier.table == placement.table && *earlier != placement)
+                {
                     return wrong("this contradicts an earlier @table");
                 }
                 self.placements.push((placement, offset));
                 return Ok(true);
             }
             (Directive::Note(note), _) => {
-                take_note(self.found.last_mut().map_or(&mut self.notes, |found| &mut found.entry.case.notes), note);
+                take_note(
+                    self.found.last_mut().map_or(&mut self.notes, |found| &mut found.entry.case.notes),
+                    note,
+                );
                 return Ok(true);
             }
-            (Directive::ExpectRows(_) | Directive::ExpectError(_), Some(_)) => return wrong("this query already has an @expect; each goes after its own query"),
-            (Directive::ExpectRows(rows), expect) => (*expect, answer.promised) = (Some(Expectation::Rows(Vec::new())), (rows, offset)),
+            (Directive::ExpectRows(_) | Directive::ExpectError(_), Some(_)) => {
+                return wrong("this query already has an @expect; each goes after its own query");
+            }
+            (Directive::ExpectRows(rows), expect) => {
+                (*expect, answer.promised) = (Some(Expectation::Rows(Vec::new())), (rows, offset))
+            }
             (Directive::ExpectError(code), expect) => *expect = Some(Expectation::Error(code)),
             (Directive::Row(row), Some(Expectation::Rows(rows))) => rows.push(row),
             (Directive::Row(_), _) => return wrong("@row must follow an \"@expect N rows\""),
@@ -167,31 +197,63 @@ impl Reader {
             Kind::Setting => self.notes.settings.push(text.into()),
             Kind::Query => {
                 let dataset = self.tables.dataset.clone();
-                if self.found.last().is_some_and(|earlier| !std::sync::Arc::ptr_eq(&earlier.entry.case.database.dataset, &dataset)) {
+                if self.found.last().is_some_and(|earlier| {
+                    !std::sync::Arc::ptr_eq(&earlier.entry.case.database.dataset, &dataset)
+                }) {
                     self.copied_rows += dataset.row_count();
                 }
                 if self.copied_rows > MAX_COPIED_ROWS {
-                    return Err(Problem::TooLarge("the data changes between too many queries; split the file".into()).at(range.start));
+                    return Err(Problem::TooLarge(
+                        "the data changes between too many queries; split the file".into(),
+                    )
+                    .at(range.start));
                 }
-                let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
-                let case = Case { notes: self.notes.clone(), ..Case::new(Database { dataset, sharding }, Statement::parse(text)) };
+                let sharding =
+                    Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
+                let case = Case {
+                    notes: self.notes.clone(),
+                    ..Case::new(Database { dataset, sharding }, Statement::parse(text))
+                };
                 self.answers.extend((!self.found.is_empty()).then(Answer::default));
-                self.found.push(Found { entry: Entry { case, line, recording: None }, query: range, end, answer_comments: Vec::new() });
+                self.found.push(Found {
+                    entry: Entry { case, line, recording: None },
+                    query: range,
+                    end,
+                    answer_comments: Vec::new(),
+                });
             }
         }
         Ok(())
     }
 
     fn finish(mut self, text: &str) -> Result<Vec<Found>> {
-        let tables = || self.found.iter().map(|found| &found.entry.case.database.dataset).chain([&self.tables.dataset]).flat_map(|dataset| &dataset.schema.tables);
-        if let Some((placement, offset)) = self.placements.iter().find(|(placement, _)| tables().all(|table| table.name != placement.table)) {
+        let tables = || {
+            self.found
+                .iter()
+                .map(|found| &found.entry.case.database.dataset)
+                .chain([&self.tables.dataset])
+                .flat_map(|dataset| &dataset.schema.tables)
+        };
+        if let Some((placement, offset)) =
+            self.placements.iter().find(|(placement, _)| tables().all(|table| table.name != placement.table))
+        {
             let hint = suggestion(&placement.table, tables().map(|table| &*table.name), "");
-            return Err(Problem::Directive(format!("@table names {}, which the file does not create{hint}", placement.table)).at(*offset));
+            return Err(Problem::Directive(format!(
+                "@table names {}, which the file does not create{hint}",
+                placement.table
+            ))
+            .at(*offset));
         }
         for (found, answer) in self.found.iter_mut().zip(self.answers) {
             let case = &mut found.entry.case;
-            if let (Some(Expectation::Rows(rows)), (promised, offset)) = (&answer.expect, answer.promised) && rows.len() != promised {
-                return Err(Problem::Directive(format!("@expect promises {promised} rows, and {} @row lines follow", rows.len())).at(offset));
+            if let (Some(Expectation::Rows(rows)), (promised, offset)) = (&answer.expect, answer.promised)
+                && rows.len() != promised
+            {
+                return Err(Problem::Directive(format!(
+                    "@expect promises {promised} rows, and {} @row lines follow",
+                    rows.len()
+                ))
+                .at(offset));
             }
             (case.expect, found.answer_comments) = (answer.expect, answer.comments);
             check_query(case, found.query.start)?;
@@ -199,7 +261,9 @@ impl Reader {
             for (placement, offset) in &self.placements {
                 let schema = &case.database.dataset.schema;
                 if let Some(table) = schema.table(&placement.table) {
-                    case.database.sharding.tables[table] = Some(placement.resolve(&schema.tables[table]).map_err(|problem| problem.at(*offset))?);
+                    case.database.sharding.tables[table] = Some(
+                        placement.resolve(&schema.tables[table]).map_err(|problem| problem.at(*offset))?,
+                    );
                 }
             }
         }
@@ -222,7 +286,9 @@ fn take_note(notes: &mut Notes, note: Note) {
 /// A query that is merely unsupported or invalid is still a case, and gets its verdict.
 pub(crate) fn check_query(case: &Case, start: usize) -> std::result::Result<(), Located> {
     match case.query.tree() {
-        Err(ParseError::Syntax { line, column, message }) if case.expect != Some(Expectation::Error(Code::SYNTAX)) => {
+        Err(ParseError::Syntax { line, column, message })
+            if case.expect != Some(Expectation::Error(Code::SYNTAX)) =>
+        {
             Err(Problem::Syntax(message.clone()).at(start + offset_of(case.query.text(), *line, *column)))
         }
         Err(error @ ParseError::Unsafe(_)) => Err(Problem::Forbidden(error.to_string()).at(start)),

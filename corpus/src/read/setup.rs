@@ -43,21 +43,37 @@ fn data<T>(words: &Words, position: usize, message: String) -> Result<T> {
 fn column_named(words: &mut Words, table: &Table) -> Result<usize> {
     let name = words.name()?;
     let hint = || suggestion(&name, table.columns.iter().map(|column| &*column.name), "");
-    table.column(&name).map_or_else(|| data(words, words.position - 1, format!("the table {} has no column {name}{}", table.name, hint())), Ok)
+    table.column(&name).map_or_else(
+        || {
+            data(
+                words,
+                words.position - 1,
+                format!("the table {} has no column {name}{}", table.name, hint()),
+            )
+        },
+        Ok,
+    )
 }
 
 impl Tables {
     fn existing(&self, words: &mut Words) -> Result<usize> {
         let (name, schema) = (words.name()?, &self.dataset.schema);
         let hint = || suggestion(&name, schema.tables.iter().map(|table| &*table.name), "");
-        schema.table(&name).map_or_else(|| data(words, words.position - 1, format!("there is no table {name}{}", hint())), Ok)
+        schema.table(&name).map_or_else(
+            || data(words, words.position - 1, format!("there is no table {name}{}", hint())),
+            Ok,
+        )
     }
 
     pub(super) fn create(&mut self, words: &mut Words) -> Result<()> {
         let (if_absent, start) = (words.eat("IF NOT EXISTS"), words.position);
         let mut table = Table { name: words.name()?, columns: Vec::new(), keys: Vec::new() };
         if self.dataset.schema.table(&table.name).is_some() {
-            return if if_absent { Ok(()) } else { data(words, start, format!("the table {} already exists", table.name)) };
+            return if if_absent {
+                Ok(())
+            } else {
+                data(words, start, format!("the table {} already exists", table.name))
+            };
         }
         let mut details = Details { next_id: 1, ..Details::default() };
         if words.eat("LIKE") {
@@ -68,7 +84,12 @@ impl Tables {
             define(words, &mut table, &mut details)?;
         }
         if self.details.len() >= MAX_TABLES || !(1..=MAX_COLUMNS).contains(&table.columns.len()) {
-            return words.fail_at(start, Problem::TooLarge(format!("a case holds up to {MAX_TABLES} tables, each of 1 to {MAX_COLUMNS} columns")));
+            return words.fail_at(
+                start,
+                Problem::TooLarge(format!(
+                    "a case holds up to {MAX_TABLES} tables, each of 1 to {MAX_COLUMNS} columns"
+                )),
+            );
         }
         let dataset = Arc::make_mut(&mut self.dataset);
         dataset.schema.tables.push(table);
@@ -83,7 +104,11 @@ impl Tables {
             match self.existing(words) {
                 Ok(index) => {
                     let dataset = Arc::make_mut(&mut self.dataset);
-                    drop((dataset.schema.tables.remove(index), dataset.rows.remove(index), self.details.remove(index)));
+                    drop((
+                        dataset.schema.tables.remove(index),
+                        dataset.rows.remove(index),
+                        self.details.remove(index),
+                    ));
                 }
                 Err(error) if if_present && matches!(error.problem, Problem::Data(_)) => {}
                 Err(error) => return Err(error),
@@ -99,7 +124,9 @@ impl Tables {
     pub(super) fn alter(&mut self, words: &mut Words) -> Result<()> {
         let index = self.existing(words)?;
         loop {
-            if words.eat("ADD") && let Some(kind) = key_kind(words) {
+            if words.eat("ADD")
+                && let Some(kind) = key_kind(words)
+            {
                 self.add_key(words, index, kind)?;
             } else if !words.eat_any(&["DISABLE KEYS", "ENABLE KEYS"]) {
                 return words.expected("ADD KEY; put other changes in the CREATE TABLE");
@@ -123,7 +150,9 @@ impl Tables {
         read_key(words, &mut dataset.schema.tables[index], kind)?;
         self.details[index].taken.clear();
         let rows = std::mem::take(&mut dataset.rows[index]);
-        rows.into_iter().try_for_each(|row| self.add_row(index, row.into_iter().map(Some).collect())).or_else(|message| data(words, start, message))
+        rows.into_iter()
+            .try_for_each(|row| self.add_row(index, row.into_iter().map(Some).collect()))
+            .or_else(|message| data(words, start, message))
     }
 
     pub(super) fn insert(&mut self, words: &mut Words) -> Result<()> {
@@ -131,8 +160,13 @@ impl Tables {
         let index = self.existing(words)?;
         let table = self.dataset.schema.tables[index].clone();
         let width = table.columns.len();
-        let mut targets = if words.peek(0) == &Token::LParen { words.list(|words| column_named(words, &table))? } else { Vec::new() };
-        let given = |words: &mut Words| if words.eat("DEFAULT") { Ok(None) } else { words.literal().map(Some) };
+        let mut targets = if words.peek(0) == &Token::LParen {
+            words.list(|words| column_named(words, &table))?
+        } else {
+            Vec::new()
+        };
+        let given =
+            |words: &mut Words| if words.eat("DEFAULT") { Ok(None) } else { words.literal().map(Some) };
         let mut rows = Vec::new();
         if words.eat("SET") {
             let mut values = Vec::new();
@@ -148,7 +182,11 @@ impl Tables {
                 rows.push((words.position, words.list(given)?));
             }
         } else if words.eat("SELECT") && words.eat_token(&Token::Mul) && words.eat("FROM") {
-            rows.extend(self.dataset.rows[self.existing(words)?].iter().map(|row| (0, row.iter().cloned().map(Some).collect())));
+            rows.extend(
+                self.dataset.rows[self.existing(words)?]
+                    .iter()
+                    .map(|row| (0, row.iter().cloned().map(Some).collect())),
+            );
         } else {
             return words.expected("VALUES, or SELECT * FROM one table");
         }
@@ -158,7 +196,11 @@ impl Tables {
         }
         for (position, values) in rows {
             if !values.is_empty() && values.len() != targets.len() {
-                return data(words, position, format!("this row has {} values for {} columns", values.len(), targets.len()));
+                return data(
+                    words,
+                    position,
+                    format!("this row has {} values for {} columns", values.len(), targets.len()),
+                );
             }
             let mut row = vec![None; width];
             targets.iter().zip(values).for_each(|(&target, value)| row[target] = value);
@@ -182,23 +224,43 @@ impl Tables {
                 (Some(value), _) => value,
                 (None, Filler::Value(value)) => value.clone(),
                 (None, Filler::Null) => Value::Null,
-                (None, Filler::Computed) => return Err(format!("the default of the column {} is computed, so the row must give its value", column.name)),
+                (None, Filler::Computed) => {
+                    return Err(format!(
+                        "the default of the column {} is computed, so the row must give its value",
+                        column.name
+                    ));
+                }
             };
             row.push(column::store(value, column)?);
             if let (Filler::Counter, Some(Value::Int(id))) = (filler, row.last()) {
                 details.next_id = details.next_id.max(id.saturating_add(1));
             }
         }
-        for &position in details.ascii_only.iter().filter(|&&position| matches!(&row[position], Value::Text(text) if !text.is_ascii())) {
+        for &position in details
+            .ascii_only
+            .iter()
+            .filter(|&&position| matches!(&row[position], Value::Text(text) if !text.is_ascii()))
+        {
             table.columns[position].declared = ColumnType::Opaque("LONGTEXT CHARACTER SET latin1".into());
-            table.keys.iter_mut().filter(|key| key.columns.contains(&position)).for_each(|key| key.columns.clear());
+            table
+                .keys
+                .iter_mut()
+                .filter(|key| key.columns.contains(&position))
+                .for_each(|key| key.columns.clear());
             table.keys.retain(|key| !key.columns.is_empty());
             details.taken.clear();
         }
         for (number, key) in table.keys.iter().enumerate().filter(|(_, key)| key.kind != KeyKind::Index) {
-            let parts: Vec<ValueKey> = key.columns.iter().map(|&position| row[position].key(table.columns[position].declared.collation())).collect();
+            let parts: Vec<ValueKey> = key
+                .columns
+                .iter()
+                .map(|&position| row[position].key(table.columns[position].declared.collation()))
+                .collect();
             if !parts.contains(&ValueKey::Null) && !details.taken.insert((number, parts)) {
-                return Err(format!("this row repeats the value {} of a unique key of {}", row[key.columns[0]], table.name));
+                return Err(format!(
+                    "this row repeats the value {} of a unique key of {}",
+                    row[key.columns[0]], table.name
+                ));
             }
         }
         dataset.rows[index].push(row);
@@ -226,7 +288,8 @@ fn read_key(words: &mut Words, table: &mut Table, kind: Option<KeyKind>) -> Resu
     }
     if let Some(kind) = kind {
         let parts = words.list(|words| {
-            let column = if words.peek(0) == &Token::LParen { None } else { Some(column_named(words, table)?) };
+            let column =
+                if words.peek(0) == &Token::LParen { None } else { Some(column_named(words, table)?) };
             let partial = words.peek(0) == &Token::LParen;
             while !words.at_item_end() {
                 words.skip();
@@ -246,7 +309,11 @@ fn read_key(words: &mut Words, table: &mut Table, kind: Option<KeyKind>) -> Resu
 fn push_key(table: &mut Table, mut key: Key) {
     if key.kind == KeyKind::Primary {
         key.columns.iter().for_each(|&position| table.columns[position].nullable = false);
-        key.kind = if table.keys.iter().any(|other| other.kind == KeyKind::Primary) { KeyKind::Unique } else { key.kind };
+        key.kind = if table.keys.iter().any(|other| other.kind == KeyKind::Primary) {
+            KeyKind::Unique
+        } else {
+            key.kind
+        };
     }
     let bytes = |&position: &usize| match table.columns[position].declared {
         ColumnType::Text(_) | ColumnType::Opaque(_) => u32::MAX.into(),
@@ -254,7 +321,11 @@ fn push_key(table: &mut Table, mut key: Key) {
         _ => 32,
     };
     let distinct = key.columns.iter().collect::<HashSet<_>>().len() == key.columns.len();
-    if distinct && (1..=16).contains(&key.columns.len()) && key.columns.iter().map(bytes).sum::<u64>() <= 3072 && table.keys.len() < 64 {
+    if distinct
+        && (1..=16).contains(&key.columns.len())
+        && key.columns.iter().map(bytes).sum::<u64>() <= 3072
+        && table.keys.len() < 64
+    {
         table.keys.insert(if key.kind == KeyKind::Primary { 0 } else { table.keys.len() }, key);
     }
 }

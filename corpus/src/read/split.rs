@@ -16,11 +16,18 @@ pub(crate) enum Piece {
 /// results and code fences. Every byte keeps its offset.
 pub(crate) fn without_decoration(text: &str) -> String {
     let prompt = |line: &str| {
-        let end = line.find("> ").map(|at| at + 2).or_else(|| line.trim_end().ends_with('>').then(|| line.trim_end().len()))?;
-        (line.starts_with("mysql>") || line.starts_with("MariaDB [") || line.starts_with("MySQL [")).then_some(end)
+        let end = line
+            .find("> ")
+            .map(|at| at + 2)
+            .or_else(|| line.trim_end().ends_with('>').then(|| line.trim_end().len()))?;
+        (line.starts_with("mysql>") || line.starts_with("MariaDB [") || line.starts_with("MySQL ["))
+            .then_some(end)
     };
     let is_transcript = text.lines().find(|line| !is_filler(line)).is_some_and(|line| prompt(line).is_some());
-    let fenced = text.lines().find(|line| !line.trim().is_empty() && !line.starts_with("--")).is_some_and(|line| line.starts_with("```"));
+    let fenced = text
+        .lines()
+        .find(|line| !line.trim().is_empty() && !line.starts_with("--"))
+        .is_some_and(|line| line.starts_with("```"));
     let mut plain = String::with_capacity(text.len());
     for line in text.split_inclusive('\n') {
         let content = line.trim_end_matches('\n').len();
@@ -54,9 +61,15 @@ pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
     while let Some(c) = text[at..].chars().next() {
         let (start, rest) = (at, &text[at..]);
         let line_end = || start + rest.find('\n').unwrap_or(rest.len());
-        let closing = || rest[2..].find("*/").map(|end| start + end + 4).ok_or_else(|| Problem::Syntax("this comment is never closed".into()).at(start));
+        let closing = || {
+            rest[2..]
+                .find("*/")
+                .map(|end| start + end + 4)
+                .ok_or_else(|| Problem::Syntax("this comment is never closed".into()).at(start))
+        };
         // MySQL wants a space after the dashes, but between statements they can mean nothing else.
-        let dashes = rest.starts_with("--") && (statement.is_none() || rest[2..].chars().next().is_none_or(char::is_whitespace));
+        let dashes = rest.starts_with("--")
+            && (statement.is_none() || rest[2..].chars().next().is_none_or(char::is_whitespace));
         if dashes || c == '#' {
             at = line_end();
             pieces.push(Piece::Comment { text: start + if dashes { 2 } else { 1 }..at, whole: start..at });
@@ -66,7 +79,9 @@ pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
         } else if rest.starts_with("/*") && !rest.starts_with("/*!") && !rest.starts_with("/*M!") {
             at = closing()?;
             pieces.push(Piece::Comment { text: start + 2..at - 2, whole: start..at });
-        } else if statement.is_none() && rest.get(..10).is_some_and(|word| word.eq_ignore_ascii_case("DELIMITER ")) {
+        } else if statement.is_none()
+            && rest.get(..10).is_some_and(|word| word.eq_ignore_ascii_case("DELIMITER "))
+        {
             at = line_end();
             delimiter = text[start + 10..at].split_whitespace().next().unwrap_or(";").into();
         } else if let Some(end) = [&*delimiter, "\\G", "\\g"].into_iter().find(|end| rest.starts_with(end)) {
@@ -77,7 +92,11 @@ pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
             odd.extend((!c.is_ascii_whitespace()).then_some(start..at));
         } else {
             at = match c {
-                '\'' | '"' | '`' => start + quoted_length(rest).ok_or_else(|| Problem::Syntax(format!("this {c} is never closed")).at(start))?,
+                '\'' | '"' | '`' => {
+                    start
+                        + quoted_length(rest)
+                            .ok_or_else(|| Problem::Syntax(format!("this {c} is never closed")).at(start))?
+                }
                 '/' if rest.starts_with("/*") => closing()?,
                 _ => start + c.len_utf8(),
             };

@@ -8,9 +8,26 @@ use super::words::{Result, Words};
 use crate::Problem;
 
 /// What dumps and scripts say that has no bearing on the data.
-const IGNORED: &[&str] = &["LOCK TABLES", "LOCK TABLE", "UNLOCK", "BEGIN", "START TRANSACTION", "COMMIT", "ANALYZE TABLE", "CREATE DATABASE", "CREATE SCHEMA"];
+const IGNORED: &[&str] = &[
+    "LOCK TABLES",
+    "LOCK TABLE",
+    "UNLOCK",
+    "BEGIN",
+    "START TRANSACTION",
+    "COMMIT",
+    "ANALYZE TABLE",
+    "CREATE DATABASE",
+    "CREATE SCHEMA",
+];
 /// These would make the query, or the strings in the file, mean something else.
-const SQL_MODES: &[&str] = &["ANSI", "PIPES_AS_CONCAT", "NO_BACKSLASH_ESCAPES", "HIGH_NOT_PRECEDENCE", "PAD_CHAR_TO_FULL_LENGTH", "ORACLE"];
+const SQL_MODES: &[&str] = &[
+    "ANSI",
+    "PIPES_AS_CONCAT",
+    "NO_BACKSLASH_ESCAPES",
+    "HIGH_NOT_PRECEDENCE",
+    "PAD_CHAR_TO_FULL_LENGTH",
+    "ORACLE",
+];
 
 pub(crate) enum Kind {
     Query,
@@ -21,20 +38,29 @@ pub(crate) enum Kind {
 
 pub(crate) fn is_query(text: &str) -> bool {
     let first = text.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
-    text.starts_with('(') || ["SELECT", "WITH", "VALUES", "TABLE"].iter().any(|word| first.eq_ignore_ascii_case(word))
+    text.starts_with('(')
+        || ["SELECT", "WITH", "VALUES", "TABLE"].iter().any(|word| first.eq_ignore_ascii_case(word))
 }
 
 /// Whether a statement only sets one of the session's optimiser variables to a constant, so that
 /// a case file can hold it and a target can safely be sent it.
 pub fn is_plain_setting(text: &str) -> bool {
     let harmless = |c: char| c.is_ascii_alphanumeric() || " \t\n_=,'\".@".contains(c);
-    let Some(mut words) = Words::new(text, 0).ok().filter(|_| text.chars().all(harmless)) else { return false };
+    let Some(mut words) = Words::new(text, 0).ok().filter(|_| text.chars().all(harmless)) else {
+        return false;
+    };
     let is_set = words.eat("SET");
     words.eat_any(&["SESSION", "@@SESSION"]);
     words.eat_token(&Token::Period);
     let name = words.name().unwrap_or_default().to_ascii_lowercase();
-    let known = ["optimizer_", "join_", "in_predicate_", "eq_range_"].iter().any(|prefix| name.trim_start_matches("@@").starts_with(prefix));
-    is_set && known && words.eat_token(&Token::Eq) && (words.literal().is_ok() || words.eat_any(&["ON", "OFF", "DEFAULT"])) && words.is_done()
+    let known = ["optimizer_", "join_", "in_predicate_", "eq_range_"]
+        .iter()
+        .any(|prefix| name.trim_start_matches("@@").starts_with(prefix));
+    is_set
+        && known
+        && words.eat_token(&Token::Eq)
+        && (words.literal().is_ok() || words.eat_any(&["ON", "OFF", "DEFAULT"]))
+        && words.is_done()
 }
 
 pub(crate) fn apply(tables: &mut Tables, text: &str, base: usize) -> Result<Kind> {
@@ -72,11 +98,21 @@ fn defines_program(text: &str) -> bool {
 /// Other settings are never sent anywhere, so one that would matter is an error.
 fn check_setting(tables: &mut Tables, words: &mut Words, text: &str) -> Result<()> {
     let upper = text.to_ascii_uppercase();
-    let has = |wanted: &str| upper.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(|word| word == wanted);
+    let has = |wanted: &str| {
+        upper.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(|word| word == wanted)
+    };
     tables.keeps_zero |= has("NO_AUTO_VALUE_ON_ZERO");
-    let message = if ["GLOBAL", "PERSIST", "PERSIST_ONLY", "PASSWORD"].iter().any(|word| has(word)) && !has("GTID_PURGED") && !has("GTID_SLAVE_POS") {
+    let message = if ["GLOBAL", "PERSIST", "PERSIST_ONLY", "PASSWORD"].iter().any(|word| has(word))
+        && !has("GTID_PURGED")
+        && !has("GTID_SLAVE_POS")
+    {
         "a case may not change the server's settings".into()
-    } else if let Some(mode) = SQL_MODES.iter().chain(&["ANSI_QUOTES", "DIV_PRECISION_INCREMENT"]).find(|mode| has(mode)).filter(|_| !text.starts_with("/*!50003")) {
+    } else if let Some(mode) = SQL_MODES
+        .iter()
+        .chain(&["ANSI_QUOTES", "DIV_PRECISION_INCREMENT"])
+        .find(|mode| has(mode))
+        .filter(|_| !text.starts_with("/*!50003"))
+    {
         format!("cases run under MySQL's default settings, and {mode} would change their meaning")
     } else {
         return Ok(());

@@ -27,11 +27,15 @@ impl<'a> Words<'a> {
     /// The inside of a versioned comment is read as if it were not in one.
     pub(crate) fn new(text: &'a str, base: usize) -> Result<Self> {
         if text.len() > MAX_BYTES {
-            return Err(Problem::TooLarge(format!("this statement is longer than {} MiB", MAX_BYTES >> 20)).at(base));
+            return Err(
+                Problem::TooLarge(format!("this statement is longer than {} MiB", MAX_BYTES >> 20)).at(base)
+            );
         }
-        let mut tokens = Tokenizer::new(&MySqlDialect {}, text).tokenize_with_location().map_err(|error| {
-            Problem::Syntax(error.message).at(base + offset_of(text, error.location.line as usize, error.location.column as usize))
-        })?;
+        let mut tokens =
+            Tokenizer::new(&MySqlDialect {}, text).tokenize_with_location().map_err(|error| {
+                Problem::Syntax(error.message)
+                    .at(base + offset_of(text, error.location.line as usize, error.location.column as usize))
+            })?;
         tokens.retain(|token| !matches!(token.token, Token::Whitespace(_)));
         Ok(Self { text, base, tokens, position: 0 })
     }
@@ -50,12 +54,15 @@ impl<'a> Words<'a> {
     }
 
     pub(crate) fn fail_at<T>(&self, position: usize, problem: Problem) -> Result<T> {
-        let offset = self.tokens.get(position).map_or(self.text.len(), |token| offset_of(self.text, token.span.start.line as usize, token.span.start.column as usize));
+        let offset = self.tokens.get(position).map_or(self.text.len(), |token| {
+            offset_of(self.text, token.span.start.line as usize, token.span.start.column as usize)
+        });
         Err(problem.at(self.base + offset))
     }
 
     pub(crate) fn expected<T>(&self, what: &str) -> Result<T> {
-        let found = if self.is_done() { "the end".into() } else { format!("{:.40}", self.peek(0).to_string()) };
+        let found =
+            if self.is_done() { "the end".into() } else { format!("{:.40}", self.peek(0).to_string()) };
         self.fail_at(self.position, Problem::Syntax(format!("expected {what}, found {found}")))
     }
 
@@ -90,7 +97,11 @@ impl<'a> Words<'a> {
     }
 
     pub(crate) fn finish(&self) -> Result<()> {
-        if self.is_done() { Ok(()) } else { self.expected("the end of the statement (is a semicolon missing?)") }
+        if self.is_done() {
+            Ok(())
+        } else {
+            self.expected("the end of the statement (is a semicolon missing?)")
+        }
     }
 
     pub(crate) fn name(&mut self) -> Result<String> {
@@ -99,12 +110,19 @@ impl<'a> Words<'a> {
             Token::SingleQuotedString(text) | Token::DoubleQuotedString(text) => text.clone(),
             _ => return self.expected("a name"),
         };
-        if name.is_empty() || name.chars().count() > 64 || name.contains(char::is_control) || name.ends_with(' ') {
+        if name.is_empty()
+            || name.chars().count() > 64
+            || name.contains(char::is_control)
+            || name.ends_with(' ')
+        {
             return self.expected("a name of 1 to 64 printable characters");
         }
         self.position += 1;
         if self.peek(0) == &Token::Period {
-            return self.fail_at(self.position - 1, Problem::Forbidden(format!("a case may not use a qualified name; remove \"{name}.\"")));
+            return self.fail_at(
+                self.position - 1,
+                Problem::Forbidden(format!("a case may not use a qualified name; remove \"{name}.\"")),
+            );
         }
         Ok(name)
     }
@@ -145,7 +163,11 @@ impl<'a> Words<'a> {
     }
 
     pub(crate) fn whole_number(&mut self) -> Result<u64> {
-        let Some(number) = (if let Token::Number(digits, _) = self.peek(0) { digits.parse().ok() } else { None }) else { return self.expected("a whole number") };
+        let Some(number) =
+            (if let Token::Number(digits, _) = self.peek(0) { digits.parse().ok() } else { None })
+        else {
+            return self.expected("a whole number");
+        };
         self.position += 1;
         Ok(number)
     }
@@ -154,21 +176,37 @@ impl<'a> Words<'a> {
         let start = self.position;
         let introduced = matches!(self.peek(0), Token::Word(word) if word.value.starts_with('_') || ["DATE", "TIMESTAMP"].contains(&&*self.keyword()));
         self.position += usize::from(introduced);
-        let sign = if self.eat_token(&Token::Minus) { "-" } else if self.eat_token(&Token::Plus) { "+" } else { "" };
+        let sign = if self.eat_token(&Token::Minus) {
+            "-"
+        } else if self.eat_token(&Token::Plus) {
+            "+"
+        } else {
+            ""
+        };
         let keyword = self.keyword();
         let value = match (self.next(), sign) {
             (Token::Number(digits, false), _) => Value::number(&format!("{sign}{digits}")),
-            (Token::SingleQuotedString(text) | Token::DoubleQuotedString(text) | Token::NationalStringLiteral(text), "") => Some(Value::text(text)),
+            (
+                Token::SingleQuotedString(text)
+                | Token::DoubleQuotedString(text)
+                | Token::NationalStringLiteral(text),
+                "",
+            ) => Some(Value::text(text)),
             (Token::HexStringLiteral(digits), "") => from_hex(&digits),
-            (Token::SingleQuotedByteStringLiteral(bits), "") => i64::from_str_radix(&bits, 2).ok().map(Value::Int),
+            (Token::SingleQuotedByteStringLiteral(bits), "") => {
+                i64::from_str_radix(&bits, 2).ok().map(Value::Int)
+            }
             (_, "") if keyword == "NULL" => Some(Value::Null),
             (_, "") if keyword == "TRUE" || keyword == "FALSE" => Some((keyword == "TRUE").into()),
             _ => None,
         };
-        value.map_or_else(|| {
-            self.position = start;
-            self.expected("a number, a string or NULL")
-        }, Ok)
+        value.map_or_else(
+            || {
+                self.position = start;
+                self.expected("a number, a string or NULL")
+            },
+            Ok,
+        )
     }
 }
 

@@ -5,7 +5,13 @@ use sqlparser::ast::helpers::attached_token::AttachedToken;
 use sqlparser::ast::*;
 
 pub(super) fn literal(value: &Sql) -> Expr {
-    let typed = |data_type| Expr::TypedString(TypedString { data_type, value: Value::SingleQuotedString(value.plain()).into(), uses_odbc_syntax: false });
+    let typed = |data_type| {
+        Expr::TypedString(TypedString {
+            data_type,
+            value: Value::SingleQuotedString(value.plain()).into(),
+            uses_odbc_syntax: false,
+        })
+    };
     match value {
         Sql::Null => Expr::value(Value::Null),
         Sql::Text(text) => Expr::value(Value::SingleQuotedString(text.to_string())),
@@ -41,7 +47,13 @@ pub(super) fn is_in(expr: Expr, target: InTarget, negated: bool) -> Expr {
 
 pub(super) fn case(operand: Option<Expr>, condition: Expr, result: Expr, otherwise: Option<Expr>) -> Expr {
     let (case_token, end_token) = (AttachedToken::empty(), AttachedToken::empty());
-    Expr::Case { case_token, end_token, operand: operand.map(Box::new), conditions: vec![CaseWhen { condition, result }], else_result: otherwise.map(Box::new) }
+    Expr::Case {
+        case_token,
+        end_token,
+        operand: operand.map(Box::new),
+        conditions: vec![CaseWhen { condition, result }],
+        else_result: otherwise.map(Box::new),
+    }
 }
 
 pub(super) fn cast(expr: Expr, data_type: DataType) -> Expr {
@@ -60,7 +72,11 @@ pub(super) fn invoke(function: &str, args: Vec<Expr>, distinct: bool, over: Opti
         name: name(function),
         uses_odbc_syntax: false,
         parameters: FunctionArguments::None,
-        args: FunctionArguments::List(FunctionArgumentList { duplicate_treatment: distinct.then_some(DuplicateTreatment::Distinct), args, clauses: Vec::new() }),
+        args: FunctionArguments::List(FunctionArgumentList {
+            duplicate_treatment: distinct.then_some(DuplicateTreatment::Distinct),
+            args,
+            clauses: Vec::new(),
+        }),
         within_group: Vec::new(),
         filter: None,
         null_treatment: None,
@@ -69,7 +85,11 @@ pub(super) fn invoke(function: &str, args: Vec<Expr>, distinct: bool, over: Opti
 }
 
 pub(super) fn order_key(expr: Expr, descending: bool) -> OrderByExpr {
-    OrderByExpr { expr, options: OrderByOptions { sort: descending.then_some(OrderBySort::Desc), nulls_first: None }, with_fill: None }
+    OrderByExpr {
+        expr,
+        options: OrderByOptions { sort: descending.then_some(OrderBySort::Desc), nulls_first: None },
+        with_fill: None,
+    }
 }
 
 pub(super) fn alias(name: &str) -> TableAlias {
@@ -93,7 +113,13 @@ pub(super) fn table(table: &str, alias: Option<TableAlias>) -> TableFactor {
 }
 
 pub(super) fn with(name: &str, query: Box<Query>) -> With {
-    let cte = Cte { alias: alias(name), query, from: None, materialized: None, closing_paren_token: AttachedToken::empty() };
+    let cte = Cte {
+        alias: alias(name),
+        query,
+        from: None,
+        materialized: None,
+        closing_paren_token: AttachedToken::empty(),
+    };
     With { with_token: AttachedToken::empty(), recursive: false, cte_tables: vec![cte] }
 }
 
@@ -152,6 +178,8 @@ pub(super) fn query(body: SetExpr) -> Box<Query> {
 }
 
 pub(super) fn arrange(query: &mut Query, order: Vec<OrderByExpr>, limit: Option<(usize, usize)>) {
-    query.order_by = (!order.is_empty()).then_some(OrderBy { kind: OrderByKind::Expressions(order), interpolate: None });
-    query.limit_clause = limit.map(|(count, offset)| LimitClause::OffsetCommaLimit { offset: int(offset), limit: int(count) });
+    query.order_by =
+        (!order.is_empty()).then_some(OrderBy { kind: OrderByKind::Expressions(order), interpolate: None });
+    query.limit_clause =
+        limit.map(|(count, offset)| LimitClause::OffsetCommaLimit { offset: int(offset), limit: int(count) });
 }

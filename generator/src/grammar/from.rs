@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use shardiff_model::{Distribution, KeyKind};
-use sqlparser::ast::{BinaryOperator as Op, Expr, Join, JoinConstraint, JoinOperator, Query, TableFactor, TableWithJoins, With};
+use sqlparser::ast::{
+    BinaryOperator as Op, Expr, Join, JoinConstraint, JoinOperator, Query, TableFactor, TableWithJoins, With,
+};
 
 use super::Grammar;
 use super::block::{Order, Role};
@@ -20,8 +22,12 @@ enum Spelling {
     Right,
 }
 
-const SPELLINGS: &[(Option<Feature>, usize, Spelling)] =
-    &[(None, 40, Spelling::Inner), (None, 12, Spelling::Comma), (Some(Feature::OuterJoin), 40, Spelling::Left), (Some(Feature::OuterJoin), 8, Spelling::Right)];
+const SPELLINGS: &[(Option<Feature>, usize, Spelling)] = &[
+    (None, 40, Spelling::Inner),
+    (None, 12, Spelling::Comma),
+    (Some(Feature::OuterJoin), 40, Spelling::Left),
+    (Some(Feature::OuterJoin), 8, Spelling::Right),
+];
 
 #[derive(Default)]
 pub(super) struct From {
@@ -38,9 +44,17 @@ impl Grammar<'_> {
         let (relation, source) = self.source(false, &mut from);
         self.scope().sources.push(source);
         from.tables.push(TableWithJoins { relation, joins: Vec::new() });
-        let chance = if self.scopes.len() == 1 { 30 } else { 14 };
-        while (featured && self.scope().sources.len() == 1) || (self.scope().sources.len() < 3 && self.has_depth_left() && self.chance(Feature::Join, chance) && self.spend()) {
-            let spelling = self.choose(SPELLINGS).filter(|&spelling| !(featured && spelling == Spelling::Comma)).unwrap_or(Spelling::Inner);
+        let chance = if self.scopes.len() == 1 { 30 } else { 20 };
+        while (featured && self.scope().sources.len() == 1)
+            || (self.scope().sources.len() < 3
+                && self.has_depth_left()
+                && self.chance(Feature::Join, chance)
+                && self.spend())
+        {
+            let spelling = self
+                .choose(SPELLINGS)
+                .filter(|&spelling| !(featured && spelling == Spelling::Comma))
+                .unwrap_or(Spelling::Inner);
             let featured = featured && self.scope().sources.len() == 1;
             self.join(spelling, featured, &mut from);
             // A comma binds loosely, so a later ON could not see the tables before it.
@@ -53,16 +67,34 @@ impl Grammar<'_> {
 
     fn join(&mut self, spelling: Spelling, featured: bool, from: &mut From) {
         let (relation, source) = self.source(spelling != Spelling::Right, from);
-        let shared = |field: &&Field| self.scopes.last().is_some_and(|scope| scope.sources.len() == 1 && scope.sources[0].fields.iter().any(|other| other.stored && other.name == field.name));
-        let common: Vec<Rc<str>> = source.fields.iter().filter(shared).map(|field| field.name.clone()).collect();
+        let shared = |field: &&Field| {
+            self.scopes.last().is_some_and(|scope| {
+                scope.sources.len() == 1
+                    && scope.sources[0].fields.iter().any(|other| other.stored && other.name == field.name)
+            })
+        };
+        let common: Vec<Rc<str>> =
+            source.fields.iter().filter(shared).map(|field| field.name.clone()).collect();
         let alias = source.alias.clone();
         self.scope().sources.push(source);
 
-        let constraint = if !common.is_empty() && !featured && spelling != Spelling::Comma && self.chance(Feature::Using, 12) {
-            if self.dice.percent(25) { JoinConstraint::Natural } else { JoinConstraint::Using(vec![name(&self.dice.of(&common))]) }
+        let constraint = if !common.is_empty()
+            && !featured
+            && spelling != Spelling::Comma
+            && self.chance(Feature::Using, 12)
+        {
+            if self.dice.percent(25) {
+                JoinConstraint::Natural
+            } else {
+                JoinConstraint::Using(vec![name(&self.dice.of(&common))])
+            }
         } else {
             let mut conditions = Vec::new();
-            let subqueries = self.weights.allows(if spelling == Spelling::Comma { Feature::InWhere } else { Feature::InOn });
+            let subqueries = self.weights.allows(if spelling == Spelling::Comma {
+                Feature::InWhere
+            } else {
+                Feature::InOn
+            });
             self.scope().subqueries = subqueries;
             if self.dice.percent(if featured { 50 } else { 90 }) {
                 conditions.extend(self.join_condition(&alias));
@@ -72,7 +104,7 @@ impl Grammar<'_> {
             } else if conditions.is_empty() && spelling != Spelling::Comma || self.dice.percent(15) {
                 conditions.push(self.predicate());
             }
-            if self.scope().strays && self.dice.percent(40) {
+            if !self.scope().sealed && self.chance(Feature::OtherCorrelation, 45) {
                 conditions.extend(self.link(Level::Parent, false, |_| true));
             }
             if spelling == Spelling::Comma {
@@ -92,19 +124,37 @@ impl Grammar<'_> {
     fn join_condition(&mut self, alias: &Rc<str>) -> Option<Expr> {
         let (_, new) = self.field(Level::Own, |field| field.table == *alias)?;
         let fits = |field: &Field| field.table != *alias && field.kind == new.kind;
-        let colocated = (new.shard_key && self.dice.percent(70)).then(|| self.field(Level::Own, |field| fits(field) && field.shard_key)).flatten();
+        let colocated = (new.shard_key && self.dice.percent(70))
+            .then(|| self.field(Level::Own, |field| fits(field) && field.shard_key))
+            .flatten();
         let (_, old) = colocated.or_else(|| self.field(Level::Own, fits))?;
-        Some(binary(qualified(&old), if self.dice.percent(80) { Op::Eq } else { self.any_operator() }, qualified(&new)))
+        Some(binary(
+            qualified(&old),
+            if self.dice.percent(80) { Op::Eq } else { self.any_operator() },
+            qualified(&new),
+        ))
     }
 
     fn source(&mut self, may_be_lateral: bool, from: &mut From) -> (TableFactor, Source) {
-        let lateral = may_be_lateral && self.weights.allows(Feature::Correlation) && self.chance(Feature::Lateral, 10);
-        if (lateral || self.chance(Feature::Derived, 13)) && self.weights.allows(Feature::Derived) && self.may_nest() {
+        let lateral =
+            may_be_lateral && self.weights.allows(Feature::Correlation) && self.chance(Feature::Lateral, 10);
+        if (lateral || self.chance(Feature::Derived, 13))
+            && self.weights.allows(Feature::Derived)
+            && self.may_nest()
+        {
             let alias = self.alias(None);
             let correlated = !lateral && self.scope().strays && self.chance(Feature::CorrelatedDerived, 60);
             let (subquery, source) = self.derived(&alias, lateral, correlated);
             if lateral || from.with.is_some() || !self.chance(Feature::Cte, 20) {
-                return (TableFactor::Derived { lateral, subquery, alias: Some(build::alias(&alias)), sample: None }, source);
+                return (
+                    TableFactor::Derived {
+                        lateral,
+                        subquery,
+                        alias: Some(build::alias(&alias)),
+                        sample: None,
+                    },
+                    source,
+                );
             }
             let cte = self.fresh_name("w");
             from.with = Some(build::with(&cte, subquery));
@@ -115,8 +165,12 @@ impl Grammar<'_> {
         }
         if !self.ctes.is_empty() && self.dice.percent(40) {
             let (cte, alias) = (self.dice.of(&self.ctes), self.alias(None));
-            let fields = cte.fields.iter().map(|field| Field { table: alias.clone(), ..field.clone() }).collect();
-            return (build::table(&cte.alias, Some(build::alias(&alias))), Source { alias, fields, rows: cte.rows });
+            let fields =
+                cte.fields.iter().map(|field| Field { table: alias.clone(), ..field.clone() }).collect();
+            return (
+                build::table(&cte.alias, Some(build::alias(&alias))),
+                Source { alias, fields, rows: cte.rows },
+            );
         }
 
         let (dataset, sharding) = (&self.database.dataset, &self.database.sharding);
@@ -132,16 +186,29 @@ impl Grammar<'_> {
             unique: table.keys.iter().any(|key| key.kind == KeyKind::Primary && key.columns == [position]),
         });
         let written = (*alias != table.name).then(|| build::alias(&alias));
-        (build::table(&table.name, written), Source { fields: fields.collect(), alias, rows: dataset.rows[index].len() })
+        (
+            build::table(&table.name, written),
+            Source { fields: fields.collect(), alias, rows: dataset.rows[index].len() },
+        )
     }
 
     /// A new alias, the table's own name, or one that hides a table of an enclosing block.
     fn alias(&mut self, table: Option<&str>) -> Rc<str> {
-        let (own, enclosing) = self.scopes.split_last().map_or((&[][..], &[][..]), |(own, enclosing)| (&own.sources[..], enclosing));
-        let outer: Vec<&str> = enclosing.iter().flat_map(|scope| &scope.sources).map(|source| &*source.alias).collect();
+        let (own, enclosing) = self
+            .scopes
+            .split_last()
+            .map_or((&[][..], &[][..]), |(own, enclosing)| (&own.sources[..], enclosing));
+        let outer: Vec<&str> =
+            enclosing.iter().flat_map(|scope| &scope.sources).map(|source| &*source.alias).collect();
         let wanted = match (outer.get(self.dice.below(outer.len())), table) {
             (Some(&alias), _) if self.weights.chance(self.dice, Feature::Shadowing, 4) => Some(alias),
-            (_, Some(table)) if self.dice.percent(25) && (!outer.contains(&table) || self.weights.chance(self.dice, Feature::Shadowing, 30)) => Some(table),
+            (_, Some(table))
+                if self.dice.percent(25)
+                    && (!outer.contains(&table)
+                        || self.weights.chance(self.dice, Feature::Shadowing, 30)) =>
+            {
+                Some(table)
+            }
             _ => None,
         };
         let free = wanted.filter(|&wanted| own.iter().all(|source| *source.alias != *wanted)).map(Rc::from);
@@ -149,19 +216,34 @@ impl Grammar<'_> {
     }
 
     fn derived(&mut self, alias: &Rc<str>, lateral: bool, correlated: bool) -> (Box<Query>, Source) {
-        let kinds: Vec<Kind> = (0..self.dice.between(1, 3)).map(|position| if position == 0 { Kind::Int } else { self.any_kind() }).collect();
+        let kinds: Vec<Kind> = (0..self.dice.between(1, 3))
+            .map(|position| if position == 0 { Kind::Int } else { self.any_kind() })
+            .collect();
         // Only a lateral table sees the tables beside it.
         let scope = self.scope();
         let beside = if lateral { Vec::new() } else { std::mem::take(&mut scope.sources) };
         scope.holds_aggregates = true;
         let (aim, room) = (self.aim.take(), std::mem::replace(&mut self.room, 2));
-        let (reach, rows) = (if lateral || correlated { Reach::Parent } else { Reach::None }, self.dice.of(&[Rows::All, Rows::All, Rows::Some]));
+        let (reach, rows) = (
+            if lateral || correlated { Reach::Parent } else { Reach::None },
+            self.dice.of(&[Rows::All, Rows::All, Rows::Some]),
+        );
         let query = self.query(Order { role: Role::Table, kinds: &kinds, reach, rows, average: false });
         (self.aim, self.room) = (aim, room);
         let scope = self.scope();
         scope.holds_aggregates = false;
         scope.sources.extend(beside);
-        let field = |(position, &kind)| Field { table: alias.clone(), name: format!("c{position}").into(), kind, stored: false, shard_key: position == 0, unique: false };
-        (query, Source { alias: alias.clone(), fields: kinds.iter().enumerate().map(field).collect(), rows: 12 })
+        let field = |(position, &kind)| Field {
+            table: alias.clone(),
+            name: format!("c{position}").into(),
+            kind,
+            stored: false,
+            shard_key: position == 0,
+            unique: false,
+        };
+        (
+            query,
+            Source { alias: alias.clone(), fields: kinds.iter().enumerate().map(field).collect(), rows: 12 },
+        )
     }
 }

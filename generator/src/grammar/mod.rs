@@ -81,6 +81,10 @@ impl Grammar<'_> {
         format!("{prefix}{}", self.names)
     }
 
+    fn has_kind(&self, kind: Kind) -> bool {
+        self.database.dataset.schema.tables[0].columns.iter().any(|column| Kind::of(&column.declared) == kind)
+    }
+
     /// A kind that this database has, integers most of all.
     fn any_kind(&mut self) -> Kind {
         let table = &self.database.dataset.schema.tables[0];

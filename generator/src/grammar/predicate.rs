@@ -15,7 +15,13 @@ const PREDICATES: &[Rule<(), Expr>] = &[
     (None, 4, between),
     (None, 2, rows),
     (Some(Feature::Like), 5, like),
-    (None, 12, |grammar, ()| Some(binary(grammar.predicate(), grammar.dice.of(&[Op::Or, Op::Or, Op::Or, Op::And, Op::And, Op::Xor]), grammar.predicate()))),
+    (None, 12, |grammar, ()| {
+        Some(binary(
+            grammar.predicate(),
+            grammar.dice.of(&[Op::Or, Op::Or, Op::Or, Op::And, Op::And, Op::Xor]),
+            grammar.predicate(),
+        ))
+    }),
     (None, 4, |grammar, ()| Some(not(grammar.predicate()))),
     (None, 12, |grammar, ()| grammar.extra_test()),
 ];
@@ -27,7 +33,18 @@ impl Grammar<'_> {
 
     /// Inequalities are favoured, because they leave rows for the rest of the query.
     pub(super) fn operator(&mut self) -> Op {
-        self.dice.of(&[Op::Eq, Op::Eq, Op::NotEq, Op::NotEq, Op::Lt, Op::LtEq, Op::LtEq, Op::Gt, Op::GtEq, Op::GtEq])
+        self.dice.of(&[
+            Op::Eq,
+            Op::Eq,
+            Op::NotEq,
+            Op::NotEq,
+            Op::Lt,
+            Op::LtEq,
+            Op::LtEq,
+            Op::Gt,
+            Op::GtEq,
+            Op::GtEq,
+        ])
     }
 
     pub(super) fn any_operator(&mut self) -> Op {
@@ -37,16 +54,19 @@ impl Grammar<'_> {
     /// Something of this block's to compare, and its kind.
     pub(super) fn subject(&mut self) -> (Expr, Kind) {
         let plain = self.scope().grouped.is_none() && self.dice.percent(70);
-        plain.then(|| self.column(Level::Own, |_| true)).flatten().map(|(column, field)| (column, field.kind)).unwrap_or_else(|| {
-            let kind = self.any_kind();
-            (self.value(kind), kind)
-        })
+        plain
+            .then(|| self.column(Level::Own, |_| true))
+            .flatten()
+            .map(|(column, field)| (column, field.kind))
+            .unwrap_or_else(|| {
+                let kind = self.any_kind();
+                (self.value(kind), kind)
+            })
     }
 
     /// The kind to compare one of `kind` with: itself, or now and then one that MySQL converts.
     pub(super) fn counterpart(&mut self, kind: Kind) -> Kind {
-        let has = |wanted| self.database.dataset.schema.tables[0].columns.iter().any(|column| Kind::of(&column.declared) == wanted);
-        let (texts, decimals) = (has(Kind::Text), has(Kind::Decimal));
+        let (texts, decimals) = (self.has_kind(Kind::Text), self.has_kind(Kind::Decimal));
         match kind {
             Kind::Int if texts && self.chance(Feature::TextAsNumber, 6) => Kind::Text,
             Kind::Text if self.chance(Feature::TextAsNumber, 6) => Kind::Int,
@@ -70,8 +90,12 @@ impl Grammar<'_> {
         };
         // Two stored strings may differ in collation, since neither was picked from among equals.
         let kind = self.counterpart(field.kind);
-        let fits = |other: &Field| other.kind == kind || (field.stored && other.stored && kind.is_string() && other.kind.is_string());
-        let colocated = (field.shard_key && self.dice.percent(60)).then(|| self.column(level, |other| other.shard_key && fits(other))).flatten();
+        let fits = |other: &Field| {
+            other.kind == kind || (field.stored && other.stored && kind.is_string() && other.kind.is_string())
+        };
+        let colocated = (field.shard_key && self.dice.percent(60))
+            .then(|| self.column(level, |other| other.shard_key && fits(other)))
+            .flatten();
         let (mut outer, _) = colocated.or_else(|| self.column(level, fits))?;
         if kind == Kind::Int && self.dice.percent(8) {
             outer = binary(outer, Op::Plus, int(1));
@@ -81,7 +105,11 @@ impl Grammar<'_> {
         let link = if self.dice.percent(75) { binary(inner, op, outer) } else { binary(outer, op, inner) };
         Some(match self.dice.below(12) {
             0 | 1 if loose => binary(link, Op::Or, self.predicate()),
-            2 if loose => binary(self.column(level, |other| other.kind == kind)?.0, self.operator(), self.constant(kind)),
+            2 if loose => binary(
+                self.column(level, |other| other.kind == kind)?.0,
+                self.operator(),
+                self.constant(kind),
+            ),
             _ => link,
         })
     }
@@ -93,7 +121,13 @@ impl Grammar<'_> {
             0..8 => not(*inner),
             8..15 => binary(*inner, Op::Or, self.comparison()),
             15..22 => binary(self.comparison(), Op::Or, *inner),
-            22..27 => self.dice.of::<fn(Box<Expr>) -> Expr>(&[Expr::IsNull, Expr::IsNotNull, Expr::IsNotTrue, Expr::IsNotFalse, Expr::IsFalse])(inner),
+            22..27 => self.dice.of::<fn(Box<Expr>) -> Expr>(&[
+                Expr::IsNull,
+                Expr::IsNotNull,
+                Expr::IsNotTrue,
+                Expr::IsNotFalse,
+                Expr::IsFalse,
+            ])(inner),
             27..30 if self.weights.allows(Feature::Case) => call("COALESCE", vec![*inner, int(1)]),
             30..33 if self.weights.allows(Feature::Case) => case(None, *inner, int(0), Some(int(1))),
             _ => *inner,
@@ -109,7 +143,9 @@ fn null_test(grammar: &mut Grammar, (): ()) -> Option<Expr> {
 fn in_list(grammar: &mut Grammar, (): ()) -> Option<Expr> {
     let (subject, kind) = grammar.subject();
     let length = grammar.dice.between(2, 4);
-    let list = (0..length).map(|_| if grammar.dice.percent(7) { literal(&Value::Null) } else { grammar.constant(kind) }).collect();
+    let list = (0..length)
+        .map(|_| if grammar.dice.percent(7) { literal(&Value::Null) } else { grammar.constant(kind) })
+        .collect();
     Some(is_in(subject, InTarget::List(list), grammar.dice.percent(25)))
 }
 
@@ -121,11 +157,23 @@ fn between(grammar: &mut Grammar, (): ()) -> Option<Expr> {
 
 fn rows(grammar: &mut Grammar, (): ()) -> Option<Expr> {
     let [(a, first), (b, second)] = [grammar.subject(), grammar.subject()];
-    Some(binary(Expr::Tuple(vec![a, b]), grammar.any_operator(), Expr::Tuple(vec![grammar.operand(first), grammar.operand(second)])))
+    Some(binary(
+        Expr::Tuple(vec![a, b]),
+        grammar.any_operator(),
+        Expr::Tuple(vec![grammar.operand(first), grammar.operand(second)]),
+    ))
 }
 
 fn like(grammar: &mut Grammar, (): ()) -> Option<Expr> {
     let (subject, _) = grammar.any_column(|field| field.stored && field.kind.is_string())?;
-    let pattern = Box::new(literal(&Value::text(grammar.dice.of(&["a%", "%b", "_", "A", "%1%", "a_", "%", "_%", "1\\_"]))));
-    Some(Expr::Like { negated: grammar.dice.percent(30), any: false, expr: Box::new(subject), pattern, escape_char: None })
+    let pattern = Box::new(literal(&Value::text(
+        grammar.dice.of(&["a%", "%b", "_", "A", "%1%", "a_", "%", "_%", "1\\_"]),
+    )));
+    Some(Expr::Like {
+        negated: grammar.dice.percent(30),
+        any: false,
+        expr: Box::new(subject),
+        pattern,
+        escape_char: None,
+    })
 }

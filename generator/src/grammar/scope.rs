@@ -68,7 +68,7 @@ pub(super) struct Scope {
     pub(super) sealed: bool,
     /// Outer columns may appear anywhere in it, not only in the condition made for that.
     pub(super) strays: bool,
-    /// In FROM or in an aggregate's argument, out of which no aggregate may reach.
+    /// In FROM, in GROUP BY or in an aggregate's argument, out of which no aggregate may reach.
     pub(super) holds_aggregates: bool,
     /// Select items could capture a bare name here.
     pub(super) qualify: bool,
@@ -92,11 +92,16 @@ impl Grammar<'_> {
     /// The blocks in sight that have tables, innermost first, not counting the present one.
     pub(super) fn enclosing(&self) -> impl Iterator<Item = usize> + use<'_> {
         let floor = self.scopes.iter().rposition(|scope| scope.sealed).unwrap_or(0);
-        (floor..self.scopes.len().saturating_sub(1)).rev().filter(|&depth| !self.scopes[depth].sources.is_empty())
+        (floor..self.scopes.len().saturating_sub(1))
+            .rev()
+            .filter(|&depth| !self.scopes[depth].sources.is_empty())
     }
 
     pub(super) fn is_hidden(&self, depth: usize, field: &Field) -> bool {
-        self.scopes[depth + 1..].iter().flat_map(|scope| &scope.sources).any(|source| source.alias == field.table)
+        self.scopes[depth + 1..]
+            .iter()
+            .flat_map(|scope| &scope.sources)
+            .any(|source| source.alias == field.table)
     }
 
     /// A column that `fits`, with shard keys and unique keys favoured, and the depth of its block.
@@ -111,7 +116,10 @@ impl Grammar<'_> {
         };
         let scope = &self.scopes[depth];
         let all = scope.sources.iter().flat_map(|source| &source.fields).filter(|_| scope.grouped.is_none());
-        let fields: Vec<&Field> = all.chain(scope.grouped.iter().flatten()).filter(|field| fits(field) && !self.is_hidden(depth, field)).collect();
+        let fields: Vec<&Field> = all
+            .chain(scope.grouped.iter().flatten())
+            .filter(|field| fits(field) && !self.is_hidden(depth, field))
+            .collect();
         let position = self.dice.weighted(fields.iter().map(|field| if field.shard_key { 3 } else { 2 }))?;
         Some((depth, fields[position].clone()))
     }
@@ -124,19 +132,37 @@ impl Grammar<'_> {
     /// A column of this block or, now and then, of one around it.
     pub(super) fn any_column(&mut self, fits: impl Fn(&Field) -> bool + Copy) -> Option<(Expr, Field)> {
         let outward = self.scope().strays && (self.scope().sources.is_empty() || self.dice.percent(25));
-        let level = if !outward { Level::Own } else if self.chance(Feature::DistantCorrelation, 20) { Level::Distant } else { Level::Parent };
+        let level = if !outward {
+            Level::Own
+        } else if self.chance(Feature::DistantCorrelation, 20) {
+            Level::Distant
+        } else {
+            Level::Parent
+        };
         self.column(level, fits).or_else(|| self.column(Level::Own, fits))
     }
 
     pub(super) fn reference(&mut self, depth: usize, field: &Field) -> Expr {
-        let namesakes = || self.scopes[depth..].iter().flat_map(|scope| &scope.sources).flat_map(|source| &source.fields).filter(|other| other.name == field.name);
-        let bare = field.stored && self.weights.chance(self.dice, Feature::Shadowing, 10) && namesakes().count() == 1 && !self.scopes[depth..].iter().any(|scope| scope.qualify);
+        let namesakes = || {
+            self.scopes[depth..]
+                .iter()
+                .flat_map(|scope| &scope.sources)
+                .flat_map(|source| &source.fields)
+                .filter(|other| other.name == field.name)
+        };
+        let bare = field.stored
+            && self.weights.chance(self.dice, Feature::Shadowing, 10)
+            && namesakes().count() == 1
+            && !self.scopes[depth..].iter().any(|scope| scope.qualify);
         if bare { Expr::Identifier(Ident::new(&*field.name)) } else { qualified(field) }
     }
 
     /// How many combinations of rows the blocks so far make.
     pub(super) fn combinations(&self) -> usize {
-        self.scopes.iter().flat_map(|scope| &scope.sources).fold(1, |product, source| product.saturating_mul(source.rows.max(1)))
+        self.scopes
+            .iter()
+            .flat_map(|scope| &scope.sources)
+            .fold(1, |product, source| product.saturating_mul(source.rows.max(1)))
     }
 }
 

@@ -12,7 +12,7 @@ use crate::steer::{Reach, Rows};
 const KINDS: &[(Option<Feature>, usize, Feature)] = {
     use Feature::*;
     &[
-        (Some(Scalar), 24, Scalar),
+        (Some(Scalar), 32, Scalar),
         (Some(Row), 4, Row),
         (Some(In), 14, In),
         (Some(NotIn), 14, NotIn),
@@ -29,7 +29,9 @@ const MAX_COMBINATIONS: usize = 600;
 
 impl Grammar<'_> {
     pub(super) fn may_nest(&mut self) -> bool {
-        self.has_depth_left() && (self.scopes.len() < 2 || self.weights.allows(Feature::Nesting)) && self.spend()
+        self.has_depth_left()
+            && (self.scopes.len() < 2 || self.weights.allows(Feature::Nesting))
+            && self.spend()
     }
 
     pub(super) fn has_depth_left(&self) -> bool {
@@ -69,8 +71,8 @@ impl Grammar<'_> {
                 let scalar = self.scalar(kind);
                 match self.dice.below(100) {
                     0..8 if cases => call("COALESCE", vec![scalar, self.value(kind)]),
-                    8..20 if cases => case(None, self.comparison(), scalar, Some(self.value(kind))),
-                    20..28 if kind.is_number() => binary(self.value(kind), Op::Plus, scalar),
+                    8..30 if cases => case(None, self.comparison(), scalar, Some(self.value(kind))),
+                    30..38 if kind.is_number() => binary(self.value(kind), Op::Plus, scalar),
                     _ => scalar,
                 }
             }
@@ -90,11 +92,21 @@ impl Grammar<'_> {
     fn test(&mut self, kind: Feature) -> Expr {
         if let Feature::Exists | Feature::NotExists = kind {
             let kind_inside = self.any_kind();
-            let exists = Expr::Exists { subquery: self.subquery(Role::Existence, &[kind_inside], false), negated: false };
+            let exists = Expr::Exists {
+                subquery: self.subquery(Role::Existence, &[kind_inside], false),
+                negated: false,
+            };
             return if kind == Feature::NotExists { not(exists) } else { exists };
         }
         let (mut left, own) = self.subject();
-        let mut kinds = vec![self.counterpart(own)];
+        // Text and numbers have different orders, which ANY and ALL most depend on.
+        let ordered =
+            matches!(kind, Feature::Any | Feature::All) && own == Kind::Int && self.has_kind(Kind::Text);
+        let mut kinds = vec![if ordered && self.chance(Feature::TextAsNumber, 35) {
+            Kind::Text
+        } else {
+            self.counterpart(own)
+        }];
         if let Feature::Row | Feature::RowIn = kind {
             let (second, kind) = self.subject();
             kinds.push(kind);
@@ -102,7 +114,8 @@ impl Grammar<'_> {
         }
         if let Feature::Scalar | Feature::Row = kind {
             let average = kind == Feature::Scalar && own.is_number() && self.chance(Feature::Division, 12);
-            let (op, right) = (self.any_operator(), Expr::Subquery(self.subquery(Role::OneRow, &kinds, average)));
+            let (op, right) =
+                (self.any_operator(), Expr::Subquery(self.subquery(Role::OneRow, &kinds, average)));
             return if self.dice.percent(80) { binary(left, op, right) } else { binary(right, op, left) };
         }
         let query = self.subquery(Role::List, &kinds, false);
@@ -110,10 +123,20 @@ impl Grammar<'_> {
             (Feature::Any | Feature::All, _) => (kind == Feature::All, self.operator()),
             (Feature::RowIn, 0) if self.weights.allows(Feature::Any) => (false, Op::Eq),
             (Feature::RowIn, 1) if self.weights.allows(Feature::All) => (true, Op::NotEq),
-            (_, roll) => return is_in(left, InTarget::Subquery(query), kind == Feature::NotIn || (kind == Feature::RowIn && roll >= 6)),
+            (_, roll) => {
+                return is_in(
+                    left,
+                    InTarget::Subquery(query),
+                    kind == Feature::NotIn || (kind == Feature::RowIn && roll >= 6),
+                );
+            }
         };
         let (left, right) = (Box::new(left), Box::new(Expr::Subquery(query)));
-        if all { Expr::AllOp { left, compare_op, right } } else { Expr::AnyOp { left, compare_op, right, is_some: self.dice.percent(20) } }
+        if all {
+            Expr::AllOp { left, compare_op, right }
+        } else {
+            Expr::AnyOp { left, compare_op, right, is_some: self.dice.percent(20) }
+        }
     }
 
     fn subquery(&mut self, role: Role, kinds: &[Kind], average: bool) -> Box<Query> {
@@ -133,7 +156,10 @@ impl Grammar<'_> {
     }
 
     pub(super) fn any_reach(&mut self) -> Reach {
-        match (self.chance(Feature::Correlation, 68), self.scopes.len() > 1 && self.chance(Feature::DistantCorrelation, 35)) {
+        match (
+            self.chance(Feature::Correlation, 68),
+            self.scopes.len() > 1 && self.chance(Feature::DistantCorrelation, 35),
+        ) {
             (false, _) => Reach::None,
             (true, false) => Reach::Parent,
             (true, true) => Reach::Distant,

@@ -1,13 +1,16 @@
 //! Edits of one expression.
 
-use shardiff_model::sql::{BinaryOp, Body, Child, ChildMut, Comparison, Expr, Item, Quantifier, Query, same_name};
+use shardiff_model::sql::{
+    BinaryOp, Body, Child, ChildMut, Comparison, Expr, Item, Quantifier, Query, same_name,
+};
 use shardiff_model::{Dataset, Value};
 
 use super::Draft;
 
 pub(super) fn expressions(query: &Query) -> Vec<&Expr> {
     let mut found = Vec::new();
-    Child::Query(query).descend(&mut |part| found.extend(if let Child::Expr(expr) = part { Some(expr) } else { None }));
+    Child::Query(query)
+        .descend(&mut |part| found.extend(if let Child::Expr(expr) = part { Some(expr) } else { None }));
     found
 }
 
@@ -22,7 +25,9 @@ pub(super) fn each_mut(query: &mut Query, visit: &mut dyn FnMut(&mut Expr)) {
 pub(super) fn replaced(query: &Query, place: usize, replacement: Expr) -> Query {
     let (mut copy, mut replacement, mut seen) = (query.clone(), Some(replacement), 0);
     each_mut(&mut copy, &mut |expr| {
-        if seen == place && let Some(replacement) = replacement.take() {
+        if seen == place
+            && let Some(replacement) = replacement.take()
+        {
             *expr = replacement;
         }
         seen += 1;
@@ -53,7 +58,10 @@ pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
         Child::Expr(operand) => options.push(operand.clone()),
         Child::Query(inner) => {
             if let Body::Select(select) = &inner.body {
-                let items = select.items.iter().filter_map(|item| if let Item::Expr { expr, .. } = item { Some(expr) } else { None });
+                let items = select
+                    .items
+                    .iter()
+                    .filter_map(|item| if let Item::Expr { expr, .. } = item { Some(expr) } else { None });
                 options.extend(items.chain(&select.filter).cloned());
             }
             options.extend([Expr::Subquery(Box::new(inner.clone())), Expr::Exists(Box::new(inner.clone()))]);
@@ -72,34 +80,63 @@ pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
 }
 
 fn without_each<T: Clone>(items: &[T], least: usize) -> impl Iterator<Item = Vec<T>> {
-    (0..items.len()).filter(move |_| items.len() > least).map(|gone| [&items[..gone], &items[gone + 1..]].concat())
+    (0..items.len())
+        .filter(move |_| items.len() > least)
+        .map(|gone| [&items[..gone], &items[gone + 1..]].concat())
 }
 
 /// The same kind of expression, with less in it.
 fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
     match expr.clone() {
-        Expr::Column { name, .. } => values_of(dataset, &name).into_iter().chain([Value::Int(2)]).map(Expr::Literal).collect(),
+        Expr::Column { name, .. } => {
+            values_of(dataset, &name).into_iter().chain([Value::Int(2)]).map(Expr::Literal).collect()
+        }
         Expr::Literal(_) => [Value::Int(2), Value::text("a"), Value::text("b")].map(Expr::Literal).into(),
         Expr::Is { expr, test, .. } => vec![Expr::Is { expr, test, negated: false }],
         Expr::InList { expr, list, negated } => {
             let equal = Expr::binary(BinaryOp::Compare(Comparison::Eq), (*expr).clone(), list[0].clone());
-            let shorter = without_each(&list, 1).take(20).map(|list| Expr::InList { expr: expr.clone(), list, negated });
-            shorter.chain([equal, Expr::InList { expr: expr.clone(), list: list.clone(), negated: false }]).collect()
+            let shorter = without_each(&list, 1).take(20).map(|list| Expr::InList {
+                expr: expr.clone(),
+                list,
+                negated,
+            });
+            shorter
+                .chain([equal, Expr::InList { expr: expr.clone(), list: list.clone(), negated: false }])
+                .collect()
         }
         Expr::Between { expr, low, high, .. } => {
-            vec![Expr::binary(BinaryOp::Compare(Comparison::Ge), (*expr).clone(), *low), Expr::binary(BinaryOp::Compare(Comparison::Le), *expr, *high)]
+            vec![
+                Expr::binary(BinaryOp::Compare(Comparison::Ge), (*expr).clone(), *low),
+                Expr::binary(BinaryOp::Compare(Comparison::Le), *expr, *high),
+            ]
         }
         Expr::Case { operand, branches, otherwise } => {
-            let fewer = without_each(&branches, 1).map(|branches| Expr::Case { operand: operand.clone(), branches, otherwise: otherwise.clone() });
-            fewer.chain([Expr::Case { operand: operand.clone(), branches: branches.clone(), otherwise: None }]).collect()
+            let fewer = without_each(&branches, 1).map(|branches| Expr::Case {
+                operand: operand.clone(),
+                branches,
+                otherwise: otherwise.clone(),
+            });
+            fewer
+                .chain([Expr::Case { operand: operand.clone(), branches: branches.clone(), otherwise: None }])
+                .collect()
         }
-        Expr::Call { function, args } => without_each(&args, 1).map(|args| Expr::Call { function, args }).collect(),
+        Expr::Call { function, args } => {
+            without_each(&args, 1).map(|args| Expr::Call { function, args }).collect()
+        }
         Expr::Aggregate { function, args, .. } => {
-            let count = Expr::Aggregate { function: shardiff_model::sql::AggregateFunction::Count, args: Vec::new(), distinct: false };
+            let count = Expr::Aggregate {
+                function: shardiff_model::sql::AggregateFunction::Count,
+                args: Vec::new(),
+                distinct: false,
+            };
             vec![count, Expr::Aggregate { function, args, distinct: false }]
         }
         Expr::Window(window) => {
-            let edits: [fn(&mut shardiff_model::sql::Window); 3] = [|window| window.partition_by.clear(), |window| drop(window.order_by.pop()), |window| window.frame = None];
+            let edits: [fn(&mut shardiff_model::sql::Window); 3] = [
+                |window| window.partition_by.clear(),
+                |window| drop(window.order_by.pop()),
+                |window| window.frame = None,
+            ];
             let edited = edits.map(|edit| {
                 let mut window = window.clone();
                 edit(&mut window);
@@ -107,15 +144,22 @@ fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
             });
             edited.into()
         }
-        Expr::Binary { op, left, right } => columns_dropped(&left, &right).into_iter().map(|(left, right)| Expr::binary(op, left, right)).collect(),
+        Expr::Binary { op, left, right } => columns_dropped(&left, &right)
+            .into_iter()
+            .map(|(left, right)| Expr::binary(op, left, right))
+            .collect(),
         Expr::InSubquery { expr, query, negated } => {
-            let narrower = columns_dropped(&expr, &Expr::Subquery(query.clone())).into_iter().filter_map(|(left, right)| match right {
-                Expr::Subquery(query) => Some(Expr::InSubquery { expr: Box::new(left), query, negated }),
-                _ => None,
-            });
+            let narrower = columns_dropped(&expr, &Expr::Subquery(query.clone())).into_iter().filter_map(
+                |(left, right)| match right {
+                    Expr::Subquery(query) => Some(Expr::InSubquery { expr: Box::new(left), query, negated }),
+                    _ => None,
+                },
+            );
             narrower.chain([Expr::InSubquery { expr, query, negated: false }]).collect()
         }
-        Expr::Quantified { expr, query, quantifier, .. } => vec![Expr::InSubquery { expr, query, negated: quantifier == Quantifier::All }],
+        Expr::Quantified { expr, query, quantifier, .. } => {
+            vec![Expr::InSubquery { expr, query, negated: quantifier == Quantifier::All }]
+        }
         _ => Vec::new(),
     }
 }
@@ -123,8 +167,12 @@ fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
 /// Two rows, each without the same column.
 fn columns_dropped(left: &Expr, right: &Expr) -> Vec<(Expr, Expr)> {
     let without = |row: &Expr, position: usize| match row {
-        Expr::Row(items) => without_each(items, 1).nth(position).map(|mut rest| if rest.len() == 1 { rest.remove(0) } else { Expr::Row(rest) }),
-        Expr::Subquery(query) => super::query::without_column(query, position).map(|query| Expr::Subquery(Box::new(query))),
+        Expr::Row(items) => without_each(items, 1)
+            .nth(position)
+            .map(|mut rest| if rest.len() == 1 { rest.remove(0) } else { Expr::Row(rest) }),
+        Expr::Subquery(query) => {
+            super::query::without_column(query, position).map(|query| Expr::Subquery(Box::new(query)))
+        }
         _ => None,
     };
     (0..).map_while(|position| without(left, position).zip(without(right, position))).collect()

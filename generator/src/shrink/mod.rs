@@ -75,7 +75,8 @@ struct Shrinker<'a> {
 /// `case` must fail. The result keeps its notes, but not its recorded answer.
 pub fn shrink(case: &Case, fails: &mut dyn FnMut(&Case) -> Trial) -> Shrunk {
     let best = Draft { database: case.database.clone(), query: case.query.tree().ok().cloned() };
-    let mut shrinker = Shrinker { original: case, size: size::of(&best), best, passed: HashSet::new(), trials: 0, fails };
+    let mut shrinker =
+        Shrinker { original: case, size: size::of(&best), best, passed: HashSet::new(), trials: 0, fails };
     let complete = shrinker.run().is_some();
     let unchanged = shrinker.best.query.as_ref() == case.query.tree().ok();
     let mut smallest = shrinker.case(&shrinker.best);
@@ -136,7 +137,10 @@ impl Shrinker<'_> {
 
     /// Through text, so that what is judged is exactly what a saved file would hold.
     fn case(&self, draft: &Draft) -> Case {
-        let query = draft.query.as_ref().map_or_else(|| self.original.query.clone(), |query| Statement::parse(query.to_string()));
+        let query = draft
+            .query
+            .as_ref()
+            .map_or_else(|| self.original.query.clone(), |query| Statement::parse(query.to_string()));
         Case::new(draft.database.clone(), query)
     }
 }

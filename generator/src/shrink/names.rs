@@ -39,7 +39,11 @@ fn each_name(root: &mut Query, of_tables: bool, visit: &mut dyn FnMut(&mut Strin
 
 fn each_name_of(draft: &mut Draft, of_tables: bool, visit: &mut dyn FnMut(&mut String)) {
     for table in &mut std::sync::Arc::make_mut(&mut draft.database.dataset).schema.tables {
-        if of_tables { visit(&mut table.name) } else { table.columns.iter_mut().for_each(|column| visit(&mut column.name)) }
+        if of_tables {
+            visit(&mut table.name)
+        } else {
+            table.columns.iter_mut().for_each(|column| visit(&mut column.name))
+        }
     }
     draft.query.iter_mut().for_each(|root| each_name(root, of_tables, visit));
 }
@@ -58,7 +62,11 @@ pub(super) fn shorten(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     }
     let (of_tables, old) = names.get(place)?;
     let mut letters = (if *of_tables { "tuvwxyzpqr" } else { "abcdefghijklmns" }).chars().map(String::from);
-    let Some(new) = letters.find(|letter| !names.iter().any(|(tables, name)| tables == of_tables && same_name(name, letter))) else { return Some(Vec::new()) };
+    let Some(new) = letters
+        .find(|letter| !names.iter().any(|(tables, name)| tables == of_tables && same_name(name, letter)))
+    else {
+        return Some(Vec::new());
+    };
     each_name_of(&mut copy, *of_tables, &mut |name| {
         if name == old || (!of_tables && same_name(name, old)) {
             name.clone_from(&new);
@@ -82,7 +90,9 @@ pub(super) fn drop_aliases(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
                 }
             });
             expr::each_mut(&mut copy, &mut |expr| {
-                if let Expr::Column { table: Some(table), .. } = expr && table == alias {
+                if let Expr::Column { table: Some(table), .. } = expr
+                    && table == alias
+                {
                     table.clone_from(name);
                 }
             });
@@ -91,7 +101,9 @@ pub(super) fn drop_aliases(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     });
     for position in 0..select.items.len() {
         let mut block = query::queries(root)[place].clone();
-        if let Body::Select(select) = &mut block.body && let Item::Expr { alias: alias @ Some(_), .. } = &mut select.items[position] {
+        if let Body::Select(select) = &mut block.body
+            && let Item::Expr { alias: alias @ Some(_), .. } = &mut select.items[position]
+        {
             *alias = None;
             options.push(query::replaced(root, place, block));
         }

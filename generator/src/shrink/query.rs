@@ -1,13 +1,16 @@
 //! Edits of one query or block.
 
 use shardiff_model::Value;
-use shardiff_model::sql::{Body, Child, ChildMut, Constraint, Expr, Item, JoinKind, Limit, Query, Select, SetOp, Source};
+use shardiff_model::sql::{
+    Body, Child, ChildMut, Constraint, Expr, Item, JoinKind, Limit, Query, Select, SetOp, Source,
+};
 
 use super::{Draft, expr};
 
 pub(super) fn queries(root: &Query) -> Vec<&Query> {
     let mut found = Vec::new();
-    Child::Query(root).descend(&mut |part| found.extend(if let Child::Query(query) = part { Some(query) } else { None }));
+    Child::Query(root)
+        .descend(&mut |part| found.extend(if let Child::Query(query) = part { Some(query) } else { None }));
     found
 }
 
@@ -48,7 +51,9 @@ pub(super) fn alias_of(source: &Source) -> Option<&str> {
 pub(super) fn replaced(root: &Query, place: usize, replacement: Query) -> Query {
     let (mut copy, mut replacement, mut seen) = (root.clone(), Some(replacement), 0);
     each_mut(&mut copy, &mut |query| {
-        if seen == place && let Some(replacement) = replacement.take() {
+        if seen == place
+            && let Some(replacement) = replacement.take()
+        {
             *query = replacement;
         }
         seen += 1;
@@ -74,7 +79,11 @@ fn closed(query: &Query, value: &Value) -> Query {
 
 fn with_closures(draft: &Draft, query: Query) -> Vec<Draft> {
     let closures = [Value::Int(1), Value::Null, Value::Int(0)].map(|value| closed(&query, &value));
-    if closures[0] == query { vec![draft.with_query(query)] } else { closures.map(|query| draft.with_query(query)).into() }
+    if closures[0] == query {
+        vec![draft.with_query(query)]
+    } else {
+        closures.map(|query| draft.with_query(query)).into()
+    }
 }
 
 /// Makes an inner query, or an expression that holds one, the whole case.
@@ -89,9 +98,16 @@ pub(super) fn hoist(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
             }
         });
         let mut froms = vec![None];
-        select.from.iter().for_each(|from| from.each(&mut |source| froms.insert(1, Some(without_conditions(source)))));
+        select
+            .from
+            .iter()
+            .for_each(|from| from.each(&mut |source| froms.insert(1, Some(without_conditions(source)))));
         for holder in holders {
-            options.extend(froms.iter().map(|from| Query { with: query.with.clone(), ..selecting(holder, from.clone()) }));
+            options.extend(
+                froms
+                    .iter()
+                    .map(|from| Query { with: query.with.clone(), ..selecting(holder, from.clone()) }),
+            );
         }
     }
     Some(options.into_iter().flat_map(|query| with_closures(draft, query)).collect())
@@ -131,7 +147,9 @@ pub(super) fn without_column(query: &Query, position: usize) -> Option<Query> {
             select.items.remove(position);
             select.group_by.retain_mut(renumber);
         }
-        Body::Set { left, right, .. } => (**left, **right) = (without_column(left, position)?, without_column(right, position)?),
+        Body::Set { left, right, .. } => {
+            (**left, **right) = (without_column(left, position)?, without_column(right, position)?)
+        }
         Body::Nested(inner) => **inner = without_column(inner, position)?,
         Body::Select(_) | Body::Values(_) => return None,
     }
@@ -148,16 +166,36 @@ pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let root = draft.query.as_ref()?;
     let query = *queries(root).get(place)?;
     let around = |body: Body| Query { body, ..query.clone() };
-    let mut options = vec![query.body.clone().into(), Query { with: Vec::new(), ..query.clone() }, Query { limit: None, order_by: Vec::new(), ..query.clone() }];
+    let mut options = vec![
+        query.body.clone().into(),
+        Query { with: Vec::new(), ..query.clone() },
+        Query { limit: None, order_by: Vec::new(), ..query.clone() },
+    ];
     match &query.body {
         Body::Set { left, right, .. } => {
-            options.extend([(**left).clone(), (**right).clone(), around(left.body.clone()), around(right.body.clone())]);
-            options.push(around(Body::Set { op: SetOp::Union, all: true, left: left.clone(), right: right.clone() }));
+            options.extend([
+                (**left).clone(),
+                (**right).clone(),
+                around(left.body.clone()),
+                around(right.body.clone()),
+            ]);
+            options.push(around(Body::Set {
+                op: SetOp::Union,
+                all: true,
+                left: left.clone(),
+                right: right.clone(),
+            }));
         }
         Body::Nested(inner) => options.push((**inner).clone()),
-        Body::Values(rows) => options.extend((0..rows.len()).filter(|_| rows.len() > 1).map(|gone| around(Body::Values(edited(rows, |rows| drop(rows.remove(gone))))))),
+        Body::Values(rows) => options.extend(
+            (0..rows.len())
+                .filter(|_| rows.len() > 1)
+                .map(|gone| around(Body::Values(edited(rows, |rows| drop(rows.remove(gone)))))),
+        ),
         Body::Select(select) => {
-            options.extend(block_edits(select, draft).into_iter().map(|select| around(Body::Select(Box::new(select)))));
+            options.extend(
+                block_edits(select, draft).into_iter().map(|select| around(Body::Select(Box::new(select)))),
+            );
             // A derived table or a scalar subquery can stand in for the block around it.
             query.children(&mut |_, child| {
                 if let Child::Query(inner) = child {
@@ -170,13 +208,32 @@ pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     }
     options.extend((0..).map_while(|position| without_column(query, position)));
     options.extend((0..query.with.len()).map(|gone| edited(query, |query| drop(query.with.remove(gone)))));
-    options.extend((0..query.order_by.len()).map(|gone| edited(query, |query| drop(query.order_by.remove(gone)))));
-    options.extend((0..query.order_by.len()).map(|key| edited(query, |query| query.order_by[key].descending = false)));
+    options.extend(
+        (0..query.order_by.len()).map(|gone| edited(query, |query| drop(query.order_by.remove(gone)))),
+    );
+    options.extend(
+        (0..query.order_by.len()).map(|key| edited(query, |query| query.order_by[key].descending = false)),
+    );
     if let Some(Limit { count, offset }) = query.limit {
-        let limits = [None, Some((count, 0)), Some((1, offset)), Some((count.saturating_sub(1), offset)), Some((count, offset.saturating_sub(1)))];
-        options.extend(limits.map(|limit| Query { limit: limit.map(|(count, offset)| Limit { count, offset }), ..query.clone() }));
+        let limits = [
+            None,
+            Some((count, 0)),
+            Some((1, offset)),
+            Some((count.saturating_sub(1), offset)),
+            Some((count, offset.saturating_sub(1))),
+        ];
+        options.extend(limits.map(|limit| Query {
+            limit: limit.map(|(count, offset)| Limit { count, offset }),
+            ..query.clone()
+        }));
     }
-    Some(options.into_iter().filter(|option| option != query).flat_map(|option| with_closures(draft, replaced(root, place, option))).collect())
+    Some(
+        options
+            .into_iter()
+            .filter(|option| option != query)
+            .flat_map(|option| with_closures(draft, replaced(root, place, option)))
+            .collect(),
+    )
 }
 
 fn block_edits(select: &Select, draft: &Draft) -> Vec<Select> {
@@ -189,20 +246,39 @@ fn block_edits(select: &Select, draft: &Draft) -> Vec<Select> {
         Select { from: None, ..select.clone() },
     ];
     if select.filter.is_none() {
-        options.push(Select { group_by: Vec::new(), having: None, filter: select.having.clone(), ..select.clone() });
+        options.push(Select {
+            group_by: Vec::new(),
+            having: None,
+            filter: select.having.clone(),
+            ..select.clone()
+        });
     }
-    options.extend((0..select.group_by.len()).map(|gone| edited(select, |select| drop(select.group_by.remove(gone)))));
-    for position in (0..select.items.len()).filter(|&position| matches!(select.items[position], Item::Star(_))) {
+    options.extend(
+        (0..select.group_by.len()).map(|gone| edited(select, |select| drop(select.group_by.remove(gone)))),
+    );
+    for position in
+        (0..select.items.len()).filter(|&position| matches!(select.items[position], Item::Star(_)))
+    {
         let names = draft.database.dataset.schema.tables.iter().flat_map(|table| &table.columns).take(12);
         let columns = names.map(|column| Expr::Column { table: None, name: column.name.clone() });
-        options.extend([Expr::int(1)].into_iter().chain(columns).map(|expr| edited(select, |select| select.items[position] = Item::Expr { expr, alias: None })));
+        options.extend(
+            [Expr::int(1)].into_iter().chain(columns).map(|expr| {
+                edited(select, |select| select.items[position] = Item::Expr { expr, alias: None })
+            }),
+        );
     }
     for from in select.from.iter().flat_map(|from| source_edits(from, draft)) {
         options.push(Select { from: Some(from), ..select.clone() });
     }
     // An ON that matters can often be the WHERE of one of its tables.
-    if let (Some(Source::Join(join)), None) = (&select.from, &select.filter) && let Constraint::On(on) = &join.constraint {
-        options.extend([&join.left, &join.right].map(|side| Select { from: Some(side.clone()), filter: Some(on.clone()), ..select.clone() }));
+    if let (Some(Source::Join(join)), None) = (&select.from, &select.filter)
+        && let Constraint::On(on) = &join.constraint
+    {
+        options.extend([&join.left, &join.right].map(|side| Select {
+            from: Some(side.clone()),
+            filter: Some(on.clone()),
+            ..select.clone()
+        }));
     }
     options
 }
@@ -212,8 +288,16 @@ fn source_edits(source: &Source, draft: &Draft) -> Vec<Source> {
         Source::Table { .. } => Vec::new(),
         Source::Derived { query, alias, columns, .. } => {
             let tables = draft.database.dataset.schema.tables.iter().take(8);
-            let plain = tables.map(|table| Source::Table { name: table.name.clone(), alias: Some(alias.clone()) });
-            plain.chain([Source::Derived { query: query.clone(), alias: alias.clone(), columns: columns.clone(), lateral: false }]).collect()
+            let plain =
+                tables.map(|table| Source::Table { name: table.name.clone(), alias: Some(alias.clone()) });
+            plain
+                .chain([Source::Derived {
+                    query: query.clone(),
+                    alias: alias.clone(),
+                    columns: columns.clone(),
+                    lateral: false,
+                }])
+                .collect()
         }
         Source::Join(join) => {
             let mut joins = vec![
@@ -224,9 +308,18 @@ fn source_edits(source: &Source, draft: &Draft) -> Vec<Source> {
                     std::mem::swap(&mut join.left, &mut join.right);
                 }),
             ];
-            joins.extend(source_edits(&join.left, draft).into_iter().map(|left| edited(join, |join| join.left = left)));
-            joins.extend(source_edits(&join.right, draft).into_iter().map(|right| edited(join, |join| join.right = right)));
-            [join.left.clone(), join.right.clone()].into_iter().chain(joins.into_iter().map(Source::Join)).collect()
+            joins.extend(
+                source_edits(&join.left, draft).into_iter().map(|left| edited(join, |join| join.left = left)),
+            );
+            joins.extend(
+                source_edits(&join.right, draft)
+                    .into_iter()
+                    .map(|right| edited(join, |join| join.right = right)),
+            );
+            [join.left.clone(), join.right.clone()]
+                .into_iter()
+                .chain(joins.into_iter().map(Source::Join))
+                .collect()
         }
     }
 }
@@ -238,8 +331,17 @@ pub(super) fn flatten(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let mut copy = root.clone();
     match source {
         Source::Table { name, alias } => {
-            let Some(cte) = queries(root).into_iter().flat_map(|query| &query.with).find(|cte| cte.name == *name) else { return Some(Vec::new()) };
-            let derived = Source::Derived { query: Box::new(cte.query.clone()), alias: alias.clone().unwrap_or_else(|| name.clone()), columns: cte.columns.clone(), lateral: false };
+            let Some(cte) =
+                queries(root).into_iter().flat_map(|query| &query.with).find(|cte| cte.name == *name)
+            else {
+                return Some(Vec::new());
+            };
+            let derived = Source::Derived {
+                query: Box::new(cte.query.clone()),
+                alias: alias.clone().unwrap_or_else(|| name.clone()),
+                columns: cte.columns.clone(),
+                lateral: false,
+            };
             each_mut(&mut copy, &mut |query| query.with.retain(|other| other != cte));
             each_source_mut(&mut copy, &mut |other| {
                 if other == source {
@@ -256,12 +358,20 @@ pub(super) fn flatten(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
                     (*other, pending) = (inner.clone(), false);
                 }
             });
-            let definition = |name: &str| select.items.iter().find_map(|item| match item {
-                Item::Expr { expr: expr @ (Expr::Column { .. } | Expr::Literal(_)), alias: Some(alias) } if alias == name => Some(expr.clone()),
-                _ => None,
-            });
+            let definition = |name: &str| {
+                select.items.iter().find_map(|item| match item {
+                    Item::Expr {
+                        expr: expr @ (Expr::Column { .. } | Expr::Literal(_)),
+                        alias: Some(alias),
+                    } if alias == name => Some(expr.clone()),
+                    _ => None,
+                })
+            };
             expr::each_mut(&mut copy, &mut |expr| {
-                if let Expr::Column { table: Some(table), name } = expr && table == alias && let Some(definition) = definition(name) {
+                if let Expr::Column { table: Some(table), name } = expr
+                    && table == alias
+                    && let Some(definition) = definition(name)
+                {
                     *expr = definition;
                 }
             });

@@ -29,21 +29,25 @@ pub(super) fn of(draft: &Draft) -> Size {
         });
     });
     let columns = || dataset.schema.tables.iter().flat_map(|table| &table.columns);
-    let schema = columns().map(|column| 4 + usize::from(column.declared != ColumnType::INT) * 2 + usize::from(!column.nullable));
+    let schema = columns().map(|column| {
+        4 + usize::from(column.declared != ColumnType::INT) * 2 + usize::from(!column.nullable)
+    });
     let layout = sharding.tables.iter().map(|distribution| match distribution {
         Some(Distribution::Unsharded) => 0,
         Some(Distribution::Reference) => 1,
         Some(Distribution::Sharded(VindexKind::Hash, column)) => 2 + usize::from(*column > 0),
         _ => 4,
     });
-    let names = dataset.schema.tables.iter().map(|table| &table.name).chain(columns().map(|column| &column.name));
+    let names =
+        dataset.schema.tables.iter().map(|table| &table.name).chain(columns().map(|column| &column.name));
     Size {
         query,
         rows: dataset.row_count(),
         schema: schema.chain(dataset.schema.tables.iter().map(|table| 4 + 2 * table.keys.len())).sum(),
         layout: sharding.shards + layout.sum::<usize>(),
         values: literals + dataset.rows.iter().flatten().flatten().map(value_weight).sum::<usize>(),
-        spelling: draft.query.as_ref().map_or(0, |query| query.to_string().len()) + names.map(String::len).sum::<usize>(),
+        spelling: draft.query.as_ref().map_or(0, |query| query.to_string().len())
+            + names.map(String::len).sum::<usize>(),
     }
 }
 
@@ -52,8 +56,23 @@ pub(super) fn value_weight(value: &Value) -> usize {
     match value {
         Value::Null => 10_000,
         Value::Int(int) => int.unsigned_abs().min(2000) as usize * 2 + usize::from(*int < 0) * 9,
-        Value::Text(text) => 20 + text.chars().map(|c| if c == 'a' { 1 } else if c == 'b' { 2 } else { 3 }).sum::<usize>(),
-        other => 20 + other.plain().bytes().map(|digit| usize::from(digit.saturating_sub(b'0')) + 1).sum::<usize>(),
+        Value::Text(text) => {
+            20 + text
+                .chars()
+                .map(|c| {
+                    if c == 'a' {
+                        1
+                    } else if c == 'b' {
+                        2
+                    } else {
+                        3
+                    }
+                })
+                .sum::<usize>()
+        }
+        other => {
+            20 + other.plain().bytes().map(|digit| usize::from(digit.saturating_sub(b'0')) + 1).sum::<usize>()
+        }
     }
 }
 
@@ -62,7 +81,10 @@ fn expr_weight(expr: &Expr) -> usize {
         Expr::Literal(_) => 2,
         Expr::Column { .. } => 3,
         Expr::Aggregate { distinct, .. } => 6 + usize::from(*distinct),
-        Expr::Is { negated, .. } | Expr::InList { negated, .. } | Expr::Between { negated, .. } | Expr::Like { negated, .. } => 5 + usize::from(*negated),
+        Expr::Is { negated, .. }
+        | Expr::InList { negated, .. }
+        | Expr::Between { negated, .. }
+        | Expr::Like { negated, .. } => 5 + usize::from(*negated),
         Expr::InSubquery { negated, .. } => 5 + usize::from(*negated),
         Expr::Quantified { .. } | Expr::Case { .. } | Expr::Window(_) => 8,
         _ => 4,
@@ -70,20 +92,32 @@ fn expr_weight(expr: &Expr) -> usize {
 }
 
 fn query_weight(query: &Query) -> usize {
-    let mut weight = 6 + query.with.len() * 6 + query.order_by.iter().map(|key| 1 + usize::from(key.descending)).sum::<usize>();
-    weight += query.limit.map_or(0, |limit| 4 + limit.count.min(9) as usize + limit.offset.min(9) as usize * 2);
+    let mut weight = 6
+        + query.with.len() * 6
+        + query.order_by.iter().map(|key| 1 + usize::from(key.descending)).sum::<usize>();
+    weight +=
+        query.limit.map_or(0, |limit| 4 + limit.count.min(9) as usize + limit.offset.min(9) as usize * 2);
     match &query.body {
         Body::Select(select) => {
-            weight += usize::from(select.distinct) * 2 + select.items.iter().filter(|item| matches!(item, Item::Star(_))).count() * 7;
-            weight += usize::from(select.filter.is_some()) + usize::from(select.having.is_some()) * 2 + select.group_by.len();
+            weight += usize::from(select.distinct) * 2
+                + select.items.iter().filter(|item| matches!(item, Item::Star(_))).count() * 7;
+            weight += usize::from(select.filter.is_some())
+                + usize::from(select.having.is_some()) * 2
+                + select.group_by.len();
             select.from.iter().for_each(|from| {
                 from.each(&mut |source| {
                     weight += match source {
                         Source::Table { .. } => 4,
                         Source::Derived { lateral, .. } => 4 + usize::from(*lateral),
                         Source::Join(join) => {
-                            let kind = [JoinKind::Comma, JoinKind::Inner, JoinKind::Left].iter().position(|kind| *kind == join.kind);
-                            2 + kind.unwrap_or(3) + usize::from(matches!(join.constraint, Constraint::Using(_) | Constraint::Natural)) * 12
+                            let kind = [JoinKind::Comma, JoinKind::Inner, JoinKind::Left]
+                                .iter()
+                                .position(|kind| *kind == join.kind);
+                            2 + kind.unwrap_or(3)
+                                + usize::from(matches!(
+                                    join.constraint,
+                                    Constraint::Using(_) | Constraint::Natural
+                                )) * 12
                         }
                     };
                 });

@@ -42,7 +42,12 @@ pub struct Cte {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Body {
     Select(Box<Select>),
-    Set { op: SetOp, all: bool, left: Box<Query>, right: Box<Query> },
+    Set {
+        op: SetOp,
+        all: bool,
+        left: Box<Query>,
+        right: Box<Query>,
+    },
     /// A parenthesised query whose own ORDER BY or LIMIT comes before the enclosing one.
     Nested(Box<Query>),
     /// `VALUES ROW(…), …`, whose columns are `column_0`, `column_1` and so on.
@@ -92,7 +97,10 @@ pub struct Select {
 pub enum Item {
     /// `*`, or `t.*`.
     Star(Option<String>),
-    Expr { expr: Expr, alias: Option<String> },
+    Expr {
+        expr: Expr,
+        alias: Option<String>,
+    },
 }
 
 /// What follows FROM.
@@ -130,29 +138,85 @@ pub enum Constraint {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {
     Literal(Value),
-    Column { table: Option<String>, name: String },
+    Column {
+        table: Option<String>,
+        name: String,
+    },
     /// A bind variable, as a plan shows it before it has a value. No query text reads as one.
     Parameter(String),
     Negate(Box<Expr>),
     Not(Box<Expr>),
-    Binary { op: BinaryOp, left: Box<Expr>, right: Box<Expr> },
-    Is { expr: Box<Expr>, test: IsTest, negated: bool },
-    Between { expr: Box<Expr>, low: Box<Expr>, high: Box<Expr>, negated: bool },
-    InList { expr: Box<Expr>, list: Vec<Expr>, negated: bool },
-    Like { expr: Box<Expr>, pattern: Box<Expr>, escape: char, negated: bool },
-    Case { operand: Option<Box<Expr>>, branches: Vec<(Expr, Expr)>, otherwise: Option<Box<Expr>> },
-    Cast { expr: Box<Expr>, to: CastType },
-    Collate { expr: Box<Expr>, collation: Collation },
-    Call { function: Function, args: Vec<Expr> },
-    DateAdd { date: Box<Expr>, amount: Box<Expr>, unit: DateUnit, subtract: bool },
+    Binary {
+        op: BinaryOp,
+        left: Box<Expr>,
+        right: Box<Expr>,
+    },
+    Is {
+        expr: Box<Expr>,
+        test: IsTest,
+        negated: bool,
+    },
+    Between {
+        expr: Box<Expr>,
+        low: Box<Expr>,
+        high: Box<Expr>,
+        negated: bool,
+    },
+    InList {
+        expr: Box<Expr>,
+        list: Vec<Expr>,
+        negated: bool,
+    },
+    Like {
+        expr: Box<Expr>,
+        pattern: Box<Expr>,
+        escape: char,
+        negated: bool,
+    },
+    Case {
+        operand: Option<Box<Expr>>,
+        branches: Vec<(Expr, Expr)>,
+        otherwise: Option<Box<Expr>>,
+    },
+    Cast {
+        expr: Box<Expr>,
+        to: CastType,
+    },
+    Collate {
+        expr: Box<Expr>,
+        collation: Collation,
+    },
+    Call {
+        function: Function,
+        args: Vec<Expr>,
+    },
+    DateAdd {
+        date: Box<Expr>,
+        amount: Box<Expr>,
+        unit: DateUnit,
+        subtract: bool,
+    },
     /// `COUNT(*)` has no arguments.
-    Aggregate { function: AggregateFunction, args: Vec<Expr>, distinct: bool },
+    Aggregate {
+        function: AggregateFunction,
+        args: Vec<Expr>,
+        distinct: bool,
+    },
     Window(Box<Window>),
     Row(Vec<Expr>),
     Subquery(Box<Query>),
     Exists(Box<Query>),
-    InSubquery { expr: Box<Expr>, query: Box<Query>, negated: bool },
-    Quantified { expr: Box<Expr>, op: Comparison, quantifier: Quantifier, query: Box<Query> },
+    InSubquery {
+        expr: Box<Expr>,
+        query: Box<Query>,
+        negated: bool,
+    },
+    Quantified {
+        expr: Box<Expr>,
+        op: Comparison,
+        quantifier: Quantifier,
+        query: Box<Query>,
+    },
 }
 
 impl Expr {
@@ -257,7 +321,10 @@ pub enum IsTest {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CastType {
     Signed,
-    Decimal { precision: u8, scale: u8 },
+    Decimal {
+        precision: u8,
+        scale: u8,
+    },
     Double,
     Char,
     Date,

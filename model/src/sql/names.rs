@@ -39,11 +39,12 @@ pub(crate) fn is_reserved(word: &str) -> bool {
     let mut upper = [0; 32];
     // Most names are one letter or hold a digit, and few reserved words do.
     let short = word.len() < 2 || (word.len() < 4 && word.bytes().any(|byte| byte.is_ascii_digit()));
-    !short && upper.get_mut(..word.len()).is_some_and(|upper| {
-        upper.copy_from_slice(word.as_bytes());
-        upper.make_ascii_uppercase();
-        WORDS.contains(&*upper)
-    })
+    !short
+        && upper.get_mut(..word.len()).is_some_and(|upper| {
+            upper.copy_from_slice(word.as_bytes());
+            upper.make_ascii_uppercase();
+            WORDS.contains(&*upper)
+        })
 }
 
 /// Whether two column names, or two aliases of columns, are the same. Case does not count.

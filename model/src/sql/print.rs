@@ -34,7 +34,9 @@ fn level(expr: &Expr) -> Level {
         Expr::Not(_) => Level::Not,
         Expr::Is { test: IsTest::True | IsTest::False, .. } => Level::Truth,
         Expr::Is { .. } | Expr::Quantified { .. } => Level::Comparison,
-        Expr::Between { .. } | Expr::InList { .. } | Expr::Like { .. } | Expr::InSubquery { .. } => Level::Predicate,
+        Expr::Between { .. } | Expr::InList { .. } | Expr::Like { .. } | Expr::InSubquery { .. } => {
+            Level::Predicate
+        }
         Expr::DateAdd { .. } => Level::Sum,
         Expr::Negate(_) | Expr::Collate { .. } => Level::Sign,
         Expr::Literal(value) if value.as_double().is_some_and(f64::is_sign_negative) => Level::Sign,
@@ -86,7 +88,9 @@ impl Display for Expr {
             Self::Literal(value @ Value::Date(_)) => write!(f, "DATE {value}"),
             Self::Literal(value @ Value::DateTime(_)) => write!(f, "TIMESTAMP {value}"),
             Self::Literal(value) => value.fmt(f),
-            Self::Column { table: Some(table), name } => write!(f, "{}.{}", Identifier(table), Identifier(name)),
+            Self::Column { table: Some(table), name } => {
+                write!(f, "{}.{}", Identifier(table), Identifier(name))
+            }
             Self::Column { table: None, name } => Identifier(name).fmt(f),
             Self::Parameter(name) => write!(f, ":{name}"),
             Self::Negate(expr) => write!(f, "-{}", At(Atom, expr)),
@@ -115,12 +119,18 @@ impl Display for Expr {
             }
             Self::InList { expr, list, negated } => match &list[..] {
                 // MySQL reads `IN ((SELECT …))` as a subquery of any number of rows.
-                [only @ Self::Subquery(_)] => write!(f, "{} {}IN (COALESCE({only}))", At(Sum, expr), not(*negated)),
+                [only @ Self::Subquery(_)] => {
+                    write!(f, "{} {}IN (COALESCE({only}))", At(Sum, expr), not(*negated))
+                }
                 _ => write!(f, "{} {}IN ({})", At(Sum, expr), not(*negated), List(list)),
             },
             Self::Like { expr, pattern, escape, negated } => {
                 write!(f, "{} {}LIKE {}", At(Sum, expr), not(*negated), At(Sign, pattern))?;
-                if *escape == '\\' { Ok(()) } else { write!(f, " ESCAPE {}", Value::text(escape.to_string())) }
+                if *escape == '\\' {
+                    Ok(())
+                } else {
+                    write!(f, " ESCAPE {}", Value::text(escape.to_string()))
+                }
             }
             Self::Case { operand, branches, otherwise } => {
                 f.write_str("CASE")?;
@@ -144,7 +154,9 @@ impl Display for Expr {
             Self::Row(items) => write!(f, "({})", List(items)),
             Self::Subquery(query) => write!(f, "({query})"),
             Self::Exists(query) => write!(f, "EXISTS ({query})"),
-            Self::InSubquery { expr, query, negated } => write!(f, "{} {}IN ({query})", At(Sum, expr), not(*negated)),
+            Self::InSubquery { expr, query, negated } => {
+                write!(f, "{} {}IN ({query})", At(Sum, expr), not(*negated))
+            }
             Self::Quantified { expr, op, quantifier, query } => {
                 let quantifier = match quantifier {
                     Quantifier::Any => "ANY",
@@ -224,7 +236,9 @@ impl Display for Item {
 fn source(source: &Source, commas: bool, f: &mut Formatter<'_>) -> Result {
     let join = match source {
         Source::Table { name, alias: None } => return Identifier(name).fmt(f),
-        Source::Table { name, alias: Some(alias) } => return write!(f, "{} {}", Identifier(name), Identifier(alias)),
+        Source::Table { name, alias: Some(alias) } => {
+            return write!(f, "{} {}", Identifier(name), Identifier(alias));
+        }
         Source::Derived { query, alias, columns, lateral } => {
             let lateral = if *lateral { "LATERAL " } else { "" };
             return write!(f, "{lateral}({query}) {}{}", Identifier(alias), Names(columns));

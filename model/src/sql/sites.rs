@@ -96,7 +96,8 @@ fn in_query<'a>(query: &'a Query, found: &mut Vec<Site<'a>>) {
 }
 
 fn in_expr<'a>(expr: &'a Expr, parent: Option<&Expr>, position: Position, found: &mut Vec<Site<'a>>) {
-    let position = if matches!(expr, Expr::Aggregate { .. }) { Position::AggregateArgument } else { position };
+    let position =
+        if matches!(expr, Expr::Aggregate { .. }) { Position::AggregateArgument } else { position };
     expr.children(&mut |child| match child {
         Child::Expr(operand) => in_expr(operand, Some(expr), position, found),
         Child::Query(query) => {
@@ -111,7 +112,9 @@ fn kind_of(expr: &Expr, parent: Option<&Expr>) -> SubqueryKind {
     match (expr, parent) {
         (Expr::Exists(_), Some(Expr::Not(_))) => SubqueryKind::NotExists,
         (Expr::Exists(_), _) => SubqueryKind::Exists,
-        (Expr::InSubquery { expr, .. } | Expr::Quantified { expr, .. }, _) if is_row(expr) => SubqueryKind::RowIn,
+        (Expr::InSubquery { expr, .. } | Expr::Quantified { expr, .. }, _) if is_row(expr) => {
+            SubqueryKind::RowIn
+        }
         (Expr::InSubquery { negated: true, .. }, _) => SubqueryKind::NotIn,
         (Expr::InSubquery { .. }, _) => SubqueryKind::In,
         (Expr::Quantified { quantifier: Quantifier::All, .. }, _) => SubqueryKind::All,

@@ -47,7 +47,9 @@ impl<'a> Grouping<'a> {
 /// Spells each column one way, so that `a + 1` and `t.a + 1` are the same key.
 fn canonical(scope: &Scope, expr: &sql::Expr) -> sql::Expr {
     fn respell(scope: &Scope, expr: &mut sql::Expr) {
-        if let sql::Expr::Column { table, name } = expr && let Ok(Some(field)) = scope.field(table.as_deref(), name) {
+        if let sql::Expr::Column { table, name } = expr
+            && let Ok(Some(field)) = scope.field(table.as_deref(), name)
+        {
             *expr = sql::Expr::column(field.table, &*field.name);
         }
         expr.children_mut(&mut |child| {
@@ -65,7 +67,9 @@ impl<'a> Lowerer<'a> {
     pub(super) fn group_key(&mut self, key: &'a sql::Expr) -> Result<()> {
         let scope = self.scope();
         let item = match key {
-            sql::Expr::Column { table: None, name } if scope.field(None, name)?.is_none() => scope.item(name)?,
+            sql::Expr::Column { table: None, name } if scope.field(None, name)?.is_none() => {
+                scope.item(name)?
+            }
             _ => super::query::position(key, scope.items.len())?,
         };
         let selected = item.map_or(Selected::Expr(key), |position| scope.items[position].1.clone());
@@ -74,9 +78,9 @@ impl<'a> Lowerer<'a> {
             None => self.expr(key),
         };
         let term = term.map_err(|stop| match stop {
-            super::Stop::Invalid(error) if error.code == Code::MISPLACED_AGGREGATE => {
-                super::Stop::Invalid(shardiff_model::SqlError::new(Code::CANNOT_GROUP, "Can't group on an aggregate"))
-            }
+            super::Stop::Invalid(error) if error.code == Code::MISPLACED_AGGREGATE => super::Stop::Invalid(
+                shardiff_model::SqlError::new(Code::CANNOT_GROUP, "Can't group on an aggregate"),
+            ),
             other => other,
         })?;
         let scope = self.scope();
@@ -91,9 +95,13 @@ impl<'a> Lowerer<'a> {
 
     /// The key that `expr` repeats, if it stands after grouping.
     pub(super) fn as_group_key(&mut self, expr: &sql::Expr) -> Option<Term> {
-        let scope = self.scopes.last().filter(|scope| scope.sees_groups() && !matches!(expr, sql::Expr::Column { .. } | sql::Expr::Literal(_)))?;
+        let scope = self.scopes.last().filter(|scope| {
+            scope.sees_groups() && !matches!(expr, sql::Expr::Column { .. } | sql::Expr::Literal(_))
+        })?;
         let Grouping { keys, source, .. } = &scope.grouping;
-        let same = |key: &sql::Expr| std::mem::discriminant(key) == std::mem::discriminant(expr) && *key == canonical(scope, expr);
+        let same = |key: &sql::Expr| {
+            std::mem::discriminant(key) == std::mem::discriminant(expr) && *key == canonical(scope, expr)
+        };
         let position = keys.iter().position(|(key, _)| matches!(key, Key::Expr(key) if same(key)))?;
         self.reads.push(*source);
         Some(Term::new(format!("t{source}.c{position}"), keys[position].1))
@@ -112,17 +120,31 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub(super) fn aggregate(&mut self, function: AggregateFunction, args: &'a [sql::Expr], distinct: bool) -> Result<Term> {
+    pub(super) fn aggregate(
+        &mut self,
+        function: AggregateFunction,
+        args: &'a [sql::Expr],
+        distinct: bool,
+    ) -> Result<Term> {
         let guards = self.guards.take();
         let (reads, hazards) = (self.reads.len(), self.hazards.len());
         let first_source = self.sources.len();
-        let before: Vec<_> = self.scopes.iter().map(|scope| (scope.grouping.columns.len(), scope.grouping.ungrouped.len())).collect();
+        let before: Vec<_> = self
+            .scopes
+            .iter()
+            .map(|scope| (scope.grouping.columns.len(), scope.grouping.ungrouped.len()))
+            .collect();
         let mut terms = self.arguments(args)?;
 
-        let levels = self.reads[reads..].iter().filter(|&&source| source < first_source).map(|&source| self.sources[source].level);
+        let levels = self.reads[reads..]
+            .iter()
+            .filter(|&&source| source < first_source)
+            .map(|&source| self.sources[source].level);
         let nearest = levels.max().unwrap_or(self.level());
-        let floor = self.scopes.iter().rposition(|scope| scope.clause == Clause::From).map_or(0, |level| level + 1);
-        let owner = (nearest.max(floor)..self.scopes.len()).find(|&level| self.scopes[level].takes_aggregates());
+        let floor =
+            self.scopes.iter().rposition(|scope| scope.clause == Clause::From).map_or(0, |level| level + 1);
+        let owner =
+            (nearest.max(floor)..self.scopes.len()).find(|&level| self.scopes[level].takes_aggregates());
         let Some(owner) = owner.filter(|&level| !self.scopes[level].in_aggregate) else {
             return invalid(Code::MISPLACED_AGGREGATE, "Invalid use of group function");
         };
@@ -137,7 +159,10 @@ impl<'a> Lowerer<'a> {
         }
         let (call, shape) = self.aggregate_call(function, terms, distinct);
         // SQLite, too, gives an aggregate to the innermost block whose columns it reads.
-        let anchor = self.scopes[owner].fields.first().map_or_else(|| format!("t{}_row.c0", self.scopes[owner].grouping.source), |field| self.field_sql(field));
+        let anchor = self.scopes[owner].fields.first().map_or_else(
+            || format!("t{}_row.c0", self.scopes[owner].grouping.source),
+            |field| self.field_sql(field),
+        );
         let call = if nearest < owner { format!("{call} FILTER (WHERE {anchor} IS {anchor})") } else { call };
 
         let read = self.reads.split_off(reads);
@@ -156,11 +181,17 @@ impl<'a> Lowerer<'a> {
         Ok(terms)
     }
 
-    fn aggregate_call(&mut self, function: AggregateFunction, mut args: Vec<Term>, distinct: bool) -> (String, Shape) {
+    fn aggregate_call(
+        &mut self,
+        function: AggregateFunction,
+        mut args: Vec<Term>,
+        distinct: bool,
+    ) -> (String, Shape) {
         use AggregateFunction::*;
         let distinct = if distinct { "DISTINCT " } else { "" };
         if args.len() > 1 {
-            let keys = args.into_iter().map(|arg| format!("sd_key({}, '{}')", arg.sql, arg.ty().collation().name()));
+            let keys =
+                args.into_iter().map(|arg| format!("sd_key({}, '{}')", arg.sql, arg.ty().collation().name()));
             return (format!("count(DISTINCT {})", separated(keys, " || ")), Type::Int.into());
         }
         let Some(arg) = args.pop().map(Term::rounded) else { return ("count(*)".into(), Type::Int.into()) };
@@ -174,14 +205,19 @@ impl<'a> Lowerer<'a> {
                 (if function == Sum { "sum" } else { "avg" }, Type::Double.into())
             }
             (Sum, ty) => ("sd_sum", Type::Decimal(ty.scale()).into()),
-            (Avg, ty) => ("sd_mean", Shape { unrounded: true, ..Type::Decimal((ty.scale() + 4).min(30)).into() }),
+            (Avg, ty) => {
+                ("sd_mean", Shape { unrounded: true, ..Type::Decimal((ty.scale() + 4).min(30)).into() })
+            }
         };
         (format!("{name}({distinct}{})", arg.collated()), shape)
     }
 
     pub(super) fn window(&mut self, window: &'a sql::Window) -> Result<Term> {
         let scope = self.scope();
-        if !matches!(scope.clause, Clause::Item(_) | Clause::OrderBy) || scope.in_aggregate || std::mem::replace(&mut scope.in_window, true) {
+        if !matches!(scope.clause, Clause::Item(_) | Clause::OrderBy)
+            || scope.in_aggregate
+            || std::mem::replace(&mut scope.in_window, true)
+        {
             return invalid(Code::MISPLACED_WINDOW, "You cannot use a window function in this context.");
         }
         let guards = self.guards.take();
@@ -191,21 +227,35 @@ impl<'a> Lowerer<'a> {
         self.guards = guards;
         self.scope().in_window = false;
 
-        let keys = order.iter().zip(&window.order_by).map(|(term, key)| term.collated() + if key.descending { " DESC" } else { "" });
-        let clause = |words: &str, list: String| if list.is_empty() { list } else { format!("{words} {list} ") };
-        let (partition_by, order_by) = (clause("PARTITION BY", comma_list(partition.iter().map(Term::collated))), clause("ORDER BY", comma_list(keys)));
-        let over = format!(" OVER ({partition_by}{order_by}{})", window.frame.map_or(String::new(), |frame| frame.to_string()));
+        let keys = order
+            .iter()
+            .zip(&window.order_by)
+            .map(|(term, key)| term.collated() + if key.descending { " DESC" } else { "" });
+        let clause =
+            |words: &str, list: String| if list.is_empty() { list } else { format!("{words} {list} ") };
+        let (partition_by, order_by) = (
+            clause("PARTITION BY", comma_list(partition.iter().map(Term::collated))),
+            clause("ORDER BY", comma_list(keys)),
+        );
+        let over = format!(
+            " OVER ({partition_by}{order_by}{})",
+            window.frame.map_or(String::new(), |frame| frame.to_string())
+        );
         let term = match window.function {
             WindowFunction::Aggregate(function) => {
                 let (call, shape) = self.aggregate_call(function, args, false);
                 Term::new(finish(function, call + &over, shape), shape).rounded()
             }
             WindowFunction::Ntile(tiles) => Term::new(format!("ntile({tiles}){over}"), Type::Int),
-            WindowFunction::PercentRank | WindowFunction::CumeDist => Term::new(format!("{}(){over}", window.function.name()), Type::Double),
+            WindowFunction::PercentRank | WindowFunction::CumeDist => {
+                Term::new(format!("{}(){over}", window.function.name()), Type::Double)
+            }
             function => Term::new(format!("{}(){over}", function.name()), Type::Int),
         };
         let by_position = match window.function {
-            WindowFunction::Aggregate(_) => window.frame.is_some_and(|frame| frame.rows && (frame.start, frame.end) != (None, None)),
+            WindowFunction::Aggregate(_) => {
+                window.frame.is_some_and(|frame| frame.rows && (frame.start, frame.end) != (None, None))
+            }
             function => matches!(function, WindowFunction::RowNumber | WindowFunction::Ntile(_)),
         };
         if !by_position || self.purpose != super::Purpose::Reference {

@@ -22,7 +22,9 @@ struct Late {
 
 fn has_aggregate(expr: &sql::Expr) -> bool {
     let mut found = matches!(expr, sql::Expr::Aggregate { .. });
-    expr.children(&mut |child| found = found || matches!(child, Child::Expr(operand) if has_aggregate(operand)));
+    expr.children(&mut |child| {
+        found = found || matches!(child, Child::Expr(operand) if has_aggregate(operand))
+    });
     found
 }
 
@@ -31,7 +33,12 @@ pub(super) fn select_list(terms: impl IntoIterator<Item = impl AsRef<str>>) -> S
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn block(&mut self, select: &'a sql::Select, query: &'a sql::Query, usage: Use) -> Result<Rows<'a>> {
+    pub(super) fn block(
+        &mut self,
+        select: &'a sql::Select,
+        query: &'a sql::Query,
+        usage: Use,
+    ) -> Result<Rows<'a>> {
         let (reads, first_source) = (self.reads.len(), self.sources.len());
         self.scopes.push(Scope::default());
         let mut rest = match &select.from {
@@ -43,12 +50,20 @@ impl<'a> Lowerer<'a> {
         let scope = self.scope();
         scope.grouping.source = group;
         scope.clause = Clause::Condition;
-        let filter = select.filter.as_ref().map(|filter| self.expr(filter)).transpose()?.map_or("1".into(), Term::condition);
+        let filter = select
+            .filter
+            .as_ref()
+            .map(|filter| self.expr(filter))
+            .transpose()?
+            .map_or("1".into(), Term::condition);
         self.scope().clause = Clause::GroupBy;
         select.group_by.iter().try_for_each(|key| self.group_key(key))?;
 
         // Whether an aggregate is this block's own is known only once its arguments are resolved.
-        let written = select.items.iter().filter_map(|item| if let Item::Expr { expr, .. } = item { Some(expr) } else { None });
+        let written = select
+            .items
+            .iter()
+            .filter_map(|item| if let Item::Expr { expr, .. } = item { Some(expr) } else { None });
         let guess = !select.group_by.is_empty() || written.chain(&select.having).any(has_aggregate);
         let marks = (self.reads.len(), self.hazards.len());
         let (mut late, grouped) = self.late_clauses(select, query, usage, guess)?;
@@ -66,7 +81,11 @@ impl<'a> Lowerer<'a> {
         if grouped {
             self.check_grouping(select, &scope)?;
             let keys = scope.grouping.keys.len();
-            let group_by = if keys == 0 { String::new() } else { format!(" GROUP BY {}", comma_list((1..=keys).map(|key| key.to_string()))) };
+            let group_by = if keys == 0 {
+                String::new()
+            } else {
+                format!(" GROUP BY {}", comma_list((1..=keys).map(|key| key.to_string())))
+            };
             let inner = format!("SELECT {}{rest}{group_by}", select_list(&scope.grouping.columns));
             self.describe_source(group, scope.grouping.columns.len(), || inner.clone(), reads, first_source);
             rest = format!(" FROM ({inner}) t{group} WHERE 1");
@@ -78,11 +97,16 @@ impl<'a> Lowerer<'a> {
         let terms = late.terms.iter().map(Term::collated);
         let list = select_list(terms);
         let having = late.having.map_or(String::new(), |having| format!(" AND {having}"));
-        let mergeable = self.purpose == Purpose::Probe && !grouped && !select.distinct && !list.contains(" OVER (");
+        let mergeable =
+            self.purpose == Purpose::Probe && !grouped && !select.distinct && !list.contains(" OVER (");
         Ok(Rows {
             sql: format!("SELECT {}{list}{rest}{having}", if select.distinct { "DISTINCT " } else { "" }),
             unfiltered: mergeable.then(|| format!("SELECT {list}{}", self.every_combination(&scope.fields))),
-            shapes: late.terms.iter().map(|term| if select.distinct { term.shape.picked() } else { term.shape }).collect(),
+            shapes: late
+                .terms
+                .iter()
+                .map(|term| if select.distinct { term.shape.picked() } else { term.shape })
+                .collect(),
             names: scope.items.into_iter().map(|(name, _)| name).collect(),
             order: late.order,
             single: select.from.is_none() || (grouped && select.group_by.is_empty()),
@@ -104,15 +128,26 @@ impl<'a> Lowerer<'a> {
                     scope.items.push((name, Selected::Expr(expr)));
                 }
                 Item::Star(table) => {
-                    let mut fields: Vec<&Field> = scope.fields.iter().filter(|field| table.as_ref().map_or(!field.merged, |table| table == field.table)).collect();
+                    let mut fields: Vec<&Field> = scope
+                        .fields
+                        .iter()
+                        .filter(|field| table.as_ref().map_or(!field.merged, |table| table == field.table))
+                        .collect();
                     match table {
                         None if fields.is_empty() => return invalid(Code::NO_TABLES, "No tables used"),
-                        Some(table) if fields.is_empty() => return invalid(Code::UNKNOWN_TABLE_IN_STAR, format!("Unknown table '{table}'")),
+                        Some(table) if fields.is_empty() => {
+                            return invalid(Code::UNKNOWN_TABLE_IN_STAR, format!("Unknown table '{table}'"));
+                        }
                         Some(_) => fields.sort_by_key(|field| field.position),
                         None => {}
                     }
-                    let unread = |field: &Field<'a>| Field { opaque: field.opaque && usage != Use::Existence, ..field.clone() };
-                    scope.items.extend(fields.into_iter().map(|field| (field.name.clone(), Selected::Field(unread(field)))));
+                    let unread = |field: &Field<'a>| Field {
+                        opaque: field.opaque && usage != Use::Existence,
+                        ..field.clone()
+                    };
+                    scope.items.extend(
+                        fields.into_iter().map(|field| (field.name.clone(), Selected::Field(unread(field)))),
+                    );
                 }
             }
         }
@@ -120,7 +155,13 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Lowers the select list, HAVING and ORDER BY, and says whether the block is really grouped.
-    fn late_clauses(&mut self, select: &'a sql::Select, query: &'a sql::Query, usage: Use, grouped: bool) -> Result<(Late, bool)> {
+    fn late_clauses(
+        &mut self,
+        select: &'a sql::Select,
+        query: &'a sql::Query,
+        usage: Use,
+        grouped: bool,
+    ) -> Result<(Late, bool)> {
         let grouping = &mut self.scope().grouping;
         (grouping.active, grouping.uses) = (grouped, 0);
         grouping.columns.truncate(grouping.keys.len());
@@ -128,13 +169,16 @@ impl<'a> Lowerer<'a> {
 
         let mut late = Late::default();
         self.guards = (usage == Use::Result && self.purpose == Purpose::Probe).then(Vec::new);
+        let mut hazards = Vec::new();
         for position in 0..self.scope().items.len() {
-            let term = self.item(position)?;
+            let (first, term) = (self.hazards.len(), self.item(position)?);
+            hazards.push(first..self.hazards.len());
             late.terms.push(if select.distinct { term.rounded() } else { term });
         }
         self.guards = None;
         self.scope().clause = Clause::Having;
-        late.having = select.having.as_ref().map(|having| self.expr(having)).transpose()?.map(Term::condition);
+        late.having =
+            select.having.as_ref().map(|having| self.expr(having)).transpose()?.map(Term::condition);
         let really = !select.group_by.is_empty() || self.scope().grouping.uses > 0;
         if really != grouped {
             return Ok((late, really));
@@ -146,6 +190,13 @@ impl<'a> Lowerer<'a> {
             let column = self.order_column(select, &key.expr, &mut late.terms)?;
             late.order.push((column, key.descending));
         }
+        let is_key =
+            |position: usize| select.distinct || late.order.iter().any(|&(column, _)| column == position);
+        hazards
+            .into_iter()
+            .enumerate()
+            .filter(|(position, _)| is_key(*position))
+            .for_each(|(_, hazards)| self.expose(hazards));
         let grouping = &mut self.scope().grouping;
         if !really && grouping.uses > 0 {
             return invalid(Code(3029), "ORDER BY contains an aggregate, and the query is not aggregated");
@@ -156,25 +207,38 @@ impl<'a> Lowerer<'a> {
         Ok((late, really))
     }
 
-    fn order_column(&mut self, select: &'a sql::Select, key: &'a sql::Expr, terms: &mut Vec<Term>) -> Result<usize> {
+    fn order_column(
+        &mut self,
+        select: &'a sql::Select,
+        key: &'a sql::Expr,
+        terms: &mut Vec<Term>,
+    ) -> Result<usize> {
         let scope = self.scope();
         let item = match key {
             sql::Expr::Column { table: None, name } => scope.item(name)?,
             _ => position(key, scope.items.len())?,
         };
-        let repeated = || scope.items.iter().position(|(_, selected)| matches!(selected, Selected::Expr(expr) if *expr == key && !matches!(key, sql::Expr::Column { .. })));
+        let repeated = || {
+            scope.items.iter().position(|(_, selected)| matches!(selected, Selected::Expr(expr) if *expr == key && !matches!(key, sql::Expr::Column { .. })))
+        };
         if let Some(position) = item.or_else(repeated) {
             return Ok(position);
         }
         let term = self.expr(key)?;
         let term = if select.distinct { term.rounded() } else { term };
-        if let Some(position) = terms.iter().position(|other| other.sql == term.sql && other.ty() == term.ty()) {
+        if let Some(position) =
+            terms.iter().position(|other| other.sql == term.sql && other.ty() == term.ty())
+        {
             return Ok(position);
         }
         let scope = self.scope();
         if select.distinct && !(scope.grouping.active && select.group_by.is_empty()) {
-            if matches!(key, sql::Expr::Column { table, name } if scope.field(table.as_deref(), name)?.is_some()) {
-                return invalid(Code::ORDER_NOT_IN_DISTINCT, "ORDER BY is not in the SELECT list, which DISTINCT needs");
+            if matches!(key, sql::Expr::Column { table, name } if scope.field(table.as_deref(), name)?.is_some())
+            {
+                return invalid(
+                    Code::ORDER_NOT_IN_DISTINCT,
+                    "ORDER BY is not in the SELECT list, which DISTINCT needs",
+                );
             }
             self.doubt(Doubt::Inexact("an ORDER BY expression that DISTINCT does not select".into()));
         }
@@ -184,14 +248,25 @@ impl<'a> Lowerer<'a> {
 
     /// ONLY_FULL_GROUP_BY, as far as table keys decide it.
     fn check_grouping(&mut self, select: &sql::Select, scope: &Scope) -> Result<()> {
-        let is_key = |source, position| scope.grouping.fields().any(|key| (key.source, key.position) == (source, position));
+        let is_key = |source, position| {
+            scope.grouping.fields().any(|key| (key.source, key.position) == (source, position))
+        };
         let identified = |source: usize| {
-            let mut keys = self.sources[source].table.iter().flat_map(|&table| self.schema.tables[table].identifying_keys());
+            let mut keys = self.sources[source]
+                .table
+                .iter()
+                .flat_map(|&table| self.schema.tables[table].identifying_keys());
             keys.any(|key| key.iter().all(|&position| is_key(source, position)))
         };
-        let Some(field) = scope.grouping.ungrouped.iter().find(|field| !identified(field.source)) else { return Ok(()) };
-        if select.filter.is_none() && matches!(select.from, Some(sql::Source::Table { .. })) && self.sources[field.source].table.is_some() {
-            let code = if select.group_by.is_empty() { Code::MIXED_WITH_AGGREGATE } else { Code::NOT_GROUPED };
+        let Some(field) = scope.grouping.ungrouped.iter().find(|field| !identified(field.source)) else {
+            return Ok(());
+        };
+        if select.filter.is_none()
+            && matches!(select.from, Some(sql::Source::Table { .. }))
+            && self.sources[field.source].table.is_some()
+        {
+            let code =
+                if select.group_by.is_empty() { Code::MIXED_WITH_AGGREGATE } else { Code::NOT_GROUPED };
             return invalid(code, format!("Column '{}' is not in GROUP BY", field.name));
         }
         self.doubt(Doubt::Inexact(format!("whether GROUP BY determines the column {}", field.name)));

@@ -31,8 +31,12 @@ impl<'a> Lowerer<'a> {
             E::Aggregate { function, args, distinct } => self.aggregate(*function, args, *distinct),
             E::Window(window) => self.window(window),
             E::Call { function, args } => self.call(*function, args),
-            E::Case { operand, branches, otherwise } => self.case(operand.as_deref(), branches, otherwise.as_deref()),
-            E::Subquery(_) | E::Exists(_) | E::InSubquery { .. } | E::Quantified { .. } => self.subquery(expr),
+            E::Case { operand, branches, otherwise } => {
+                self.case(operand.as_deref(), branches, otherwise.as_deref())
+            }
+            E::Subquery(_) | E::Exists(_) | E::InSubquery { .. } | E::Quantified { .. } => {
+                self.subquery(expr)
+            }
             _ => self.operator(expr),
         }?;
         self.check_growth(&term.sql).map(|()| term)
@@ -56,19 +60,29 @@ impl<'a> Lowerer<'a> {
         use sql::Expr as E;
         Ok(match expr {
             E::Not(operand) => not_if(true, self.expr(operand)?.condition()),
-            E::Negate(operand) => super::arithmetic::apply(sql::Arithmetic::Multiply, Term::of(&Value::Int(-1)), self.expr(operand)?),
+            E::Negate(operand) => super::arithmetic::apply(
+                sql::Arithmetic::Multiply,
+                Term::of(&Value::Int(-1)),
+                self.expr(operand)?,
+            ),
             E::Is { expr, test, negated } => {
                 let operand = self.expr(expr)?;
-                not_if(*negated, match test {
-                    IsTest::Null => format!("({} IS NULL)", operand.sql),
-                    IsTest::True => format!("({} IS TRUE)", operand.condition()),
-                    IsTest::False => format!("({} IS FALSE)", operand.condition()),
-                })
+                not_if(
+                    *negated,
+                    match test {
+                        IsTest::Null => format!("({} IS NULL)", operand.sql),
+                        IsTest::True => format!("({} IS TRUE)", operand.condition()),
+                        IsTest::False => format!("({} IS FALSE)", operand.condition()),
+                    },
+                )
             }
             E::Between { expr, low, high, negated } => {
                 let mut terms = self.exprs([&**expr, low, high])?;
                 self.comparable(&mut terms)?;
-                not_if(*negated, format!("({} BETWEEN {} AND {})", terms[0].collated(), terms[1].sql, terms[2].sql))
+                not_if(
+                    *negated,
+                    format!("({} BETWEEN {} AND {})", terms[0].collated(), terms[1].sql, terms[2].sql),
+                )
             }
             E::InList { expr, list, negated } => not_if(*negated, self.in_list(expr, list)?),
             E::Like { expr, pattern, escape, negated } => {
@@ -77,7 +91,16 @@ impl<'a> Lowerer<'a> {
                 if shape.ty.collation() != Collation::Default {
                     self.reads_bytes_of(shape);
                 }
-                not_if(*negated, format!("sd_like({}, {}, {}, '{}')", terms[0].sql, terms[1].sql, u32::from(*escape), shape.ty.collation().name()))
+                not_if(
+                    *negated,
+                    format!(
+                        "sd_like({}, {}, {}, '{}')",
+                        terms[0].sql,
+                        terms[1].sql,
+                        u32::from(*escape),
+                        shape.ty.collation().name()
+                    ),
+                )
             }
             E::Cast { expr, to } => self.expr(expr).and_then(|operand| self.cast(operand, *to))?,
             E::Collate { expr, collation } => {
@@ -88,16 +111,31 @@ impl<'a> Lowerer<'a> {
                 if operand.ty().collation() != *collation {
                     self.reads_bytes_of(operand.shape);
                 }
-                Term { shape: Shape { ty: Type::Text(*collation), coercibility: EXPLICIT, ..operand.shape }, ..operand }
+                Term {
+                    shape: Shape { ty: Type::Text(*collation), coercibility: EXPLICIT, ..operand.shape },
+                    ..operand
+                }
             }
             E::DateAdd { date, amount, unit, subtract } => {
                 let (date, amount) = (self.expr(date)?, self.expr(amount)?);
-                if (date.ty().is_text() && date.literal.is_none()) || (*unit == sql::DateUnit::Second && !matches!(amount.ty(), Type::Int | Type::Null | Type::Decimal(0))) {
+                if (date.ty().is_text() && date.literal.is_none())
+                    || (*unit == sql::DateUnit::Second
+                        && !matches!(amount.ty(), Type::Int | Type::Null | Type::Decimal(0)))
+                {
                     return beyond("this use of an interval");
                 }
                 let date = date.moment()?;
                 let ty = if date.ty() == Type::Date && !unit.is_time() { Type::Date } else { Type::DateTime };
-                Term::new(format!("sd_shift({}, {}, {}, '{}')", date.sql, amount.integer().sql, if *subtract { -1 } else { 1 }, unit.name()), ty)
+                Term::new(
+                    format!(
+                        "sd_shift({}, {}, {}, '{}')",
+                        date.sql,
+                        amount.integer().sql,
+                        if *subtract { -1 } else { 1 },
+                        unit.name()
+                    ),
+                    ty,
+                )
             }
             E::Row(_) => return wrong_width(1),
             other => return beyond(format!("the expression {other}")),
@@ -112,26 +150,44 @@ impl<'a> Lowerer<'a> {
         Ok(match to {
             CastType::Signed => Term::new(operand.integer().sql, Type::Int),
             CastType::Double => Term::new(operand.double().sql, Type::Double),
-            CastType::Decimal { precision, scale } => Term::new(format!("sd_fit({}, {precision}, {scale})", operand.decimal().sql), Type::Decimal(scale)),
+            CastType::Decimal { precision, scale } => Term::new(
+                format!("sd_fit({}, {precision}, {scale})", operand.decimal().sql),
+                Type::Decimal(scale),
+            ),
             CastType::Char => {
                 let text = operand.text();
                 if text.ty().collation() != Collation::Default {
                     self.reads_bytes_of(text.shape);
                 }
-                Term::new(text.sql, Shape { ty: Type::Text(Collation::Default), coercibility: IMPLICIT, ..text.shape })
+                Term::new(
+                    text.sql,
+                    Shape { ty: Type::Text(Collation::Default), coercibility: IMPLICIT, ..text.shape },
+                )
             }
             CastType::Date => Term::new(format!("sd_midnight({})", moment(operand)), Type::Date),
-            CastType::DateTime(0) => Term::new(format!("(sd_seconds({} + 500000) * 1000000)", moment(operand)), Type::DateTime),
+            CastType::DateTime(0) => {
+                Term::new(format!("(sd_seconds({} + 500000) * 1000000)", moment(operand)), Type::DateTime)
+            }
             CastType::DateTime(_) => Term::new(moment(operand), Type::DateTime),
         })
     }
 
     pub(super) fn compare(&mut self, op: Comparison, mut pair: [Term; 2]) -> Result<String> {
         self.comparable(&mut pair)?;
-        Ok(format!("({} {} {})", pair[0].collated(), if op == Comparison::NullSafeEq { "IS" } else { op.symbol() }, pair[1].sql))
+        Ok(format!(
+            "({} {} {})",
+            pair[0].collated(),
+            if op == Comparison::NullSafeEq { "IS" } else { op.symbol() },
+            pair[1].sql
+        ))
     }
 
-    pub(super) fn compare_rows(&mut self, op: Comparison, left: Vec<Term>, right: Vec<Term>) -> Result<String> {
+    pub(super) fn compare_rows(
+        &mut self,
+        op: Comparison,
+        left: Vec<Term>,
+        right: Vec<Term>,
+    ) -> Result<String> {
         if left.len() != right.len() {
             return wrong_width(left.len());
         }
@@ -141,13 +197,20 @@ impl<'a> Lowerer<'a> {
         }
         if let Comparison::Eq | Comparison::NullSafeEq | Comparison::Ne = op {
             let parts = pairs.into_iter().map(|pair| self.compare(op, pair)).collect::<Result<Vec<_>>>()?;
-            return Ok(format!("({})", separated(parts, if op == Comparison::Ne { " OR " } else { " AND " })));
+            return Ok(format!(
+                "({})",
+                separated(parts, if op == Comparison::Ne { " OR " } else { " AND " })
+            ));
         }
         // The first pair that is not equal decides; the last pair decides if all before it are.
         let mut sql = String::from("CASE");
         let last = pairs.len() - 1;
         for (position, pair) in pairs.into_iter().enumerate() {
-            let lead = if position == last { "ELSE".into() } else { format!("WHEN {} IS NOT TRUE THEN", self.compare(Comparison::Eq, pair.clone())?) };
+            let lead = if position == last {
+                "ELSE".into()
+            } else {
+                format!("WHEN {} IS NOT TRUE THEN", self.compare(Comparison::Eq, pair.clone())?)
+            };
             sql += &format!(" {lead} {}", self.compare(op, pair)?);
         }
         Ok(format!("({sql} END)"))
@@ -156,13 +219,26 @@ impl<'a> Lowerer<'a> {
     fn in_list(&mut self, expr: &'a sql::Expr, list: &'a [sql::Expr]) -> Result<String> {
         let left = self.row(expr)?;
         let rows = list.iter().map(|item| self.row(item)).collect::<Result<Vec<_>>>()?;
-        let alike = |a: Type, b: Type| b == Type::Null || a.is_temporal() || (a.is_text() && b.is_text()) || (a.is_exact_number() && b.is_exact_number()) || a == b;
+        let alike = |a: Type, b: Type| {
+            b == Type::Null
+                || a.is_temporal()
+                || (a.is_text() && b.is_text())
+                || (a.is_exact_number() && b.is_exact_number())
+                || a == b
+        };
         if left.len() == 1 && rows.iter().all(|row| row.len() == 1 && alike(left[0].ty(), row[0].ty())) {
             let mut terms: Vec<Term> = left.into_iter().chain(rows.into_iter().flatten()).collect();
             self.comparable(&mut terms)?;
-            return Ok(format!("({} IN ({}))", terms[0].collated(), comma_list(terms[1..].iter().map(|term| format!("+{}", term.sql)))));
+            return Ok(format!(
+                "({} IN ({}))",
+                terms[0].collated(),
+                comma_list(terms[1..].iter().map(|term| format!("+{}", term.sql)))
+            ));
         }
-        let mut tests = rows.into_iter().map(|row| self.compare_rows(Comparison::Eq, left.clone(), row)).collect::<Result<Vec<_>>>()?;
+        let mut tests = rows
+            .into_iter()
+            .map(|row| self.compare_rows(Comparison::Eq, left.clone(), row))
+            .collect::<Result<Vec<_>>>()?;
         // In pairs, because SQLite limits the depth of an expression.
         while tests.len() > 1 {
             tests = tests.chunks(2).map(|pair| format!("({})", pair.join(" OR "))).collect();
@@ -170,7 +246,12 @@ impl<'a> Lowerer<'a> {
         Ok(tests.concat())
     }
 
-    fn case(&mut self, operand: Option<&'a sql::Expr>, branches: &'a [(sql::Expr, sql::Expr)], otherwise: Option<&'a sql::Expr>) -> Result<Term> {
+    fn case(
+        &mut self,
+        operand: Option<&'a sql::Expr>,
+        branches: &'a [(sql::Expr, sql::Expr)],
+        otherwise: Option<&'a sql::Expr>,
+    ) -> Result<Term> {
         let operand = operand.map(|operand| self.expr(operand)).transpose()?;
         let depth = self.guards.as_ref().map_or(0, Vec::len);
         let (mut conditions, mut values) = (Vec::new(), Vec::new());
@@ -182,13 +263,22 @@ impl<'a> Lowerer<'a> {
             };
             self.guards.iter_mut().for_each(|guards| guards.push(format!("{condition} IS TRUE")));
             values.push(self.expr(then)?);
-            self.guards.iter_mut().filter_map(|guards| guards.last_mut()).for_each(|guard| *guard = format!("{condition} IS NOT TRUE"));
+            self.guards
+                .iter_mut()
+                .filter_map(|guards| guards.last_mut())
+                .for_each(|guard| *guard = format!("{condition} IS NOT TRUE"));
             conditions.push(condition);
         }
         values.push(otherwise.map_or(Ok(Term::of(&Value::Null)), |otherwise| self.expr(otherwise))?);
         self.guards.iter_mut().for_each(|guards| guards.truncate(depth));
         let shape = self.interchangeable(&mut values)?;
-        let arms = conditions.iter().zip(&values).map(|(condition, value)| format!("WHEN {condition} THEN {}", value.sql));
-        Ok(Term::new(format!("(CASE {} ELSE {} END)", separated(arms, " "), values[conditions.len()].sql), shape))
+        let arms = conditions
+            .iter()
+            .zip(&values)
+            .map(|(condition, value)| format!("WHEN {condition} THEN {}", value.sql));
+        Ok(Term::new(
+            format!("(CASE {} ELSE {} END)", separated(arms, " "), values[conditions.len()].sql),
+            shape,
+        ))
     }
 }

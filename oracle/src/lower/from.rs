@@ -22,7 +22,10 @@ struct Part<'a> {
 }
 
 pub(super) fn packed(sql: &str, width: usize) -> String {
-    format!("json_each((SELECT json_group_array(sd_pack({})) FROM ({sql})))", comma_list((0..width).map(|position| format!("c{position}"))))
+    format!(
+        "json_each((SELECT json_group_array(sd_pack({})) FROM ({sql})))",
+        comma_list((0..width).map(|position| format!("c{position}")))
+    )
 }
 
 impl<'a> Lowerer<'a> {
@@ -45,7 +48,9 @@ impl<'a> Lowerer<'a> {
             }
             Source::Table { name, alias } => {
                 let alias = alias.as_ref().unwrap_or(name);
-                let Some(index) = self.ctes.iter().rposition(|(cte, _)| cte.name == *name) else { return self.table(name, alias) };
+                let Some(index) = self.ctes.iter().rposition(|(cte, _)| cte.name == *name) else {
+                    return self.table(name, alias);
+                };
                 let (cte, depth) = self.ctes[index];
                 self.derived(alias, &cte.columns, &cte.query, |lowerer| {
                     let (mut later, inner) = (lowerer.ctes.split_off(index), lowerer.scopes.split_off(depth));
@@ -61,34 +66,62 @@ impl<'a> Lowerer<'a> {
     }
 
     fn table(&mut self, name: &str, alias: &'a str) -> Result<Part<'a>> {
-        let Some(index) = self.schema.table(name) else { return invalid(Code::NO_SUCH_TABLE, format!("Table '{name}' doesn't exist")) };
+        let Some(index) = self.schema.table(name) else {
+            return invalid(Code::NO_SUCH_TABLE, format!("Table '{name}' doesn't exist"));
+        };
         let (columns, source) = (&self.schema.tables[index].columns, self.new_source());
         let stored = storage::table_name(index, columns.len());
         self.sources[source].table = Some(index);
-        self.describe_source(source, columns.len(), || format!("SELECT * FROM {stored}"), self.reads.len(), source);
+        self.describe_source(
+            source,
+            columns.len(),
+            || format!("SELECT * FROM {stored}"),
+            self.reads.len(),
+            source,
+        );
         let fields = columns.iter().enumerate().map(|(position, column)| {
             let ty = column.declared.ty();
             let shape = Shape { coercibility: IMPLICIT, ..ty.unwrap_or(Type::Null).into() };
-            Field { table: alias, name: Cow::Borrowed(&column.name), source, position, shape, opaque: ty.is_none(), merged: false }
+            Field {
+                table: alias,
+                name: Cow::Borrowed(&column.name),
+                source,
+                position,
+                shape,
+                opaque: ty.is_none(),
+                merged: false,
+            }
         });
         Ok(Part { sql: format!("{stored} t{source}"), fields: fields.collect(), is_join: false })
     }
 
-    fn derived(&mut self, alias: &'a str, list: &'a [String], query: &sql::Query, lower: impl FnOnce(&mut Self) -> Result<Rows<'a>>) -> Result<Part<'a>> {
+    fn derived(
+        &mut self,
+        alias: &'a str,
+        list: &'a [String],
+        query: &sql::Query,
+        lower: impl FnOnce(&mut Self) -> Result<Rows<'a>>,
+    ) -> Result<Part<'a>> {
         let (reads, source) = (self.reads.len(), self.new_source());
         let mut rows = lower(self)?;
         if !list.is_empty() {
             if list.len() != rows.names.len() {
-                return invalid(Code::COLUMN_LIST_COUNT, "SELECT list and column names list have different column counts");
+                return invalid(
+                    Code::COLUMN_LIST_COUNT,
+                    "SELECT list and column names list have different column counts",
+                );
             }
             rows.names = list.iter().map(|name| Cow::Borrowed(&**name)).collect();
         }
         let width = rows.names.len();
-        if let Some(twice) = (1..width).find(|&position| rows.names[..position].iter().any(|name| same_name(name, &rows.names[position]))) {
+        if let Some(twice) = (1..width).find(|&position| {
+            rows.names[..position].iter().any(|name| same_name(name, &rows.names[position]))
+        }) {
             return invalid(Code::DUPLICATE_COLUMN, format!("Duplicate column name '{}'", rows.names[twice]));
         }
         if rows.shapes.iter().any(|shape| shape.unrounded) {
-            let list = select_list(rows.columns("stored").into_iter().map(|column| column.rounded().collated()));
+            let list =
+                select_list(rows.columns("stored").into_iter().map(|column| column.rounded().collated()));
             for sql in rows.unfiltered.iter_mut().chain([&mut rows.sql]) {
                 *sql = format!("SELECT {list} FROM ({sql}) stored");
             }
@@ -101,11 +134,28 @@ impl<'a> Lowerer<'a> {
         self.needs_mysql |= outside.peek().is_some();
         let lateral = outside.any(|&read| self.sources[read].level == self.sources[source].level);
         self.sources[source].packed = lateral;
-        self.describe_source(source, width, || rows.unfiltered.as_ref().unwrap_or(&rows.sql).clone(), reads, source);
-        let sql = if lateral { format!("{} t{source}", packed(&rows.sql, width)) } else { format!("({}) t{source}", rows.sql) };
-        let fields = rows.names.into_iter().zip(rows.shapes).enumerate().map(|(position, (name, shape))| {
-            Field { table: alias, name, source, position, shape: Shape { unrounded: false, ..shape }, opaque: false, merged: false }
-        });
+        self.describe_source(
+            source,
+            width,
+            || rows.unfiltered.as_ref().unwrap_or(&rows.sql).clone(),
+            reads,
+            source,
+        );
+        let sql = if lateral {
+            format!("{} t{source}", packed(&rows.sql, width))
+        } else {
+            format!("({}) t{source}", rows.sql)
+        };
+        let fields =
+            rows.names.into_iter().zip(rows.shapes).enumerate().map(|(position, (name, shape))| Field {
+                table: alias,
+                name,
+                source,
+                position,
+                shape: Shape { unrounded: false, ..shape },
+                opaque: false,
+                merged: false,
+            });
         Ok(Part { sql, fields: fields.collect(), is_join: false })
     }
 
@@ -113,9 +163,17 @@ impl<'a> Lowerer<'a> {
         let flipped = join.kind == JoinKind::Right;
         let left = self.part(&join.left, before)?;
         let lateral = matches!(join.right, Source::Derived { lateral: true, .. } | Source::Join(_));
-        let visible = if !lateral { Vec::new() } else if flipped { before.to_vec() } else { [before, &left.fields].concat() };
+        let visible = if !lateral {
+            Vec::new()
+        } else if flipped {
+            before.to_vec()
+        } else {
+            [before, &left.fields].concat()
+        };
         let right = self.part(&join.right, &visible)?;
-        if let Some(clash) = right.fields.iter().find(|field| left.fields.iter().any(|other| other.table == field.table)) {
+        if let Some(clash) =
+            right.fields.iter().find(|field| left.fields.iter().any(|other| other.table == field.table))
+        {
             return invalid(Code::DUPLICATE_ALIAS, format!("Not unique table/alias: '{}'", clash.table));
         }
         let outer = flipped || join.kind == JoinKind::Left;
@@ -125,39 +183,58 @@ impl<'a> Lowerer<'a> {
         }
 
         let (on, fields) = match &join.constraint {
-            Constraint::Using(_) | Constraint::Natural => self.join_by_name(&join.constraint, kept.fields, other.fields)?,
+            Constraint::Using(_) | Constraint::Natural => {
+                self.join_by_name(&join.constraint, kept.fields, other.fields)?
+            }
             constraint => {
                 let scope = self.scope();
-                let (mut first, second) = if flipped { (other.fields, kept.fields) } else { (kept.fields, other.fields) };
+                let (mut first, second) =
+                    if flipped { (other.fields, kept.fields) } else { (kept.fields, other.fields) };
                 first.extend(second);
                 (scope.fields, scope.clause) = (first, Clause::Condition);
-                let on = if let Constraint::On(on) = constraint { Some(self.expr(on)?.condition()) } else { None };
+                let on =
+                    if let Constraint::On(on) = constraint { Some(self.expr(on)?.condition()) } else { None };
                 self.scope().clause = Clause::From;
                 (on, std::mem::take(&mut self.scope().fields))
             }
         };
         let word = if outer { "LEFT JOIN" } else { "JOIN" };
         // A cross join needs no parentheses, and without them a lateral table can see past it.
-        let operand = if other.is_join && (outer || on.is_some()) { format!("({})", other.sql) } else { other.sql };
+        let operand =
+            if other.is_join && (outer || on.is_some()) { format!("({})", other.sql) } else { other.sql };
         let on = on.map_or(String::new(), |on| format!(" ON {on}"));
         Ok(Part { sql: format!("{} {word} {operand}{on}", kept.sql), fields, is_join: true })
     }
 
-    fn join_by_name(&mut self, constraint: &Constraint, kept: Vec<Field<'a>>, mut other: Vec<Field<'a>>) -> Result<(Option<String>, Vec<Field<'a>>)> {
+    fn join_by_name(
+        &mut self,
+        constraint: &Constraint,
+        kept: Vec<Field<'a>>,
+        mut other: Vec<Field<'a>>,
+    ) -> Result<(Option<String>, Vec<Field<'a>>)> {
         let shared: Vec<String> = match constraint {
             Constraint::Using(names) => names.clone(),
             _ => {
-                let in_other = |field: &&Field| other.iter().any(|twin| !twin.merged && same_name(&twin.name, &field.name));
-                kept.iter().filter(|field| !field.merged).filter(in_other).map(|field| field.name.to_string()).collect()
+                let in_other = |field: &&Field| {
+                    other.iter().any(|twin| !twin.merged && same_name(&twin.name, &field.name))
+                };
+                kept.iter()
+                    .filter(|field| !field.merged)
+                    .filter(in_other)
+                    .map(|field| field.name.to_string())
+                    .collect()
             }
         };
         let mut equalities = Vec::new();
         for name in &shared {
-            let (Some(a), Some(b)) = (find_field(&kept, None, name)?, find_field(&other, None, name)?) else { return unknown(name) };
+            let (Some(a), Some(b)) = (find_field(&kept, None, name)?, find_field(&other, None, name)?) else {
+                return unknown(name);
+            };
             let pair: [Term; 2] = [self.read(self.level(), a)?, self.read(self.level(), b)?];
             equalities.push(self.compare(Comparison::Eq, pair)?);
         }
-        let is_shared = |field: &Field| !field.merged && shared.iter().any(|name| same_name(name, &field.name));
+        let is_shared =
+            |field: &Field| !field.merged && shared.iter().any(|name| same_name(name, &field.name));
         other.iter_mut().for_each(|field| field.merged |= is_shared(field));
         let (first, rest): (Vec<_>, Vec<_>) = kept.into_iter().partition(is_shared);
         let on = if equalities.is_empty() { "1".into() } else { separated(equalities, " AND ") };

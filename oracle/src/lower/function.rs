@@ -36,10 +36,14 @@ impl<'a> Lowerer<'a> {
                     return beyond(format!("{} of dates and other values", function.name()));
                 }
                 let first = Term::new(args.remove(0).sql, shape).collated();
-                Term::new(format!("{}({first}, {})", if function == Least { "min" } else { "max" }, list(&args)), shape.picked())
+                Term::new(
+                    format!("{}({first}, {})", if function == Least { "min" } else { "max" }, list(&args)),
+                    shape.picked(),
+                )
             }
             Abs | Sign | Ceiling | Floor | Round | Truncate | Power | Sqrt => numeric(function, args),
-            Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second | DateDiff | LastDay => {
+            Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second
+            | DateDiff | LastDay => {
                 temporal(function, &args.into_iter().map(Term::moment).collect::<Result<Vec<_>>>()?)
             }
             _ => self.textual(function, args)?,
@@ -53,11 +57,16 @@ impl<'a> Lowerer<'a> {
             Left | Right | LPad | RPad | Repeat => 1..2,
             _ => 0..0,
         };
-        let mut args: Vec<Term> = args.into_iter().enumerate().map(|(position, arg)| if counts.contains(&position) { arg.integer() } else { arg.text() }).collect();
+        let mut args: Vec<Term> = args
+            .into_iter()
+            .enumerate()
+            .map(|(position, arg)| if counts.contains(&position) { arg.integer() } else { arg.text() })
+            .collect();
         let shape = self.agree_on_collation(&mut args)?;
         let collation = shape.ty.collation();
         // These give equal results for equal strings, unless trailing spaces make the strings equal.
-        let keeps_equality = function == StrCmp || (matches!(function, Concat | ConcatWs | Upper | Lower) && collation == Collation::Default);
+        let keeps_equality = function == StrCmp
+            || (matches!(function, Concat | ConcatWs | Upper | Lower) && collation == Collation::Default);
         if !keeps_equality {
             self.reads_bytes_of(shape);
         }
@@ -75,7 +84,9 @@ impl<'a> Lowerer<'a> {
             Trim | LTrim | RTrim => format!("{}({first}, ' ')", function.name()),
             Replace => format!("replace({all})"),
             Left => format!("sd_substring({first}, 1, {})", args[1].sql),
-            Substring | Upper | Lower | Right | LPad | RPad | Repeat | Reverse => format!("sd_{}({all})", function.name()),
+            Substring | Upper | Lower | Right | LPad | RPad | Repeat | Reverse => {
+                format!("sd_{}({all})", function.name())
+            }
             other => return beyond(format!("the function {}", other.name())),
         };
         Ok(Term::new(sql, shape))
@@ -88,12 +99,19 @@ fn numeric(function: Function, mut args: Vec<Term>) -> Term {
         Function::Sign => return Term::new(format!("sd_sign({})", value.sql), Type::Int),
         Function::Abs => return Term::new(format!("sd_abs({})", value.sql), value.shape),
         Function::Sqrt => return Term::new(format!("sd_sqrt({})", value.double().sql), Type::Double),
-        Function::Power => return Term::new(format!("sd_power({}, {})", value.double().sql, args.remove(0).double().sql), Type::Double),
+        Function::Power => {
+            return Term::new(
+                format!("sd_power({}, {})", value.double().sql, args.remove(0).double().sql),
+                Type::Double,
+            );
+        }
         other => other.name(),
     };
     let digits = args.pop().map_or(Term::of(&Value::Int(0)), Term::integer);
     let ty = match (value.ty(), &digits.literal) {
-        (Type::Decimal(scale), Some(Value::Int(digits))) => Type::Decimal((*digits).clamp(0, scale.into()) as u8),
+        (Type::Decimal(scale), Some(Value::Int(digits))) => {
+            Type::Decimal((*digits).clamp(0, scale.into()) as u8)
+        }
         (Type::Decimal(_), Some(Value::Null)) => Type::Decimal(0),
         (ty, _) => ty,
     };
@@ -113,8 +131,18 @@ fn temporal(function: Function, args: &[Term]) -> Term {
         Function::Hour => field("%H"),
         Function::Minute => field("%M"),
         Function::Second => field("%S"),
-        Function::DateDiff => format!("((sd_midnight({}) - sd_midnight({})) / 86400000000)", args[0].sql, args[1].sql),
-        _ => return Term::new(format!("(unixepoch(sd_seconds({}), 'unixepoch', 'start of month', '+1 month', '-1 day') * 1000000)", args[0].sql), Type::Date),
+        Function::DateDiff => {
+            format!("((sd_midnight({}) - sd_midnight({})) / 86400000000)", args[0].sql, args[1].sql)
+        }
+        _ => {
+            return Term::new(
+                format!(
+                    "(unixepoch(sd_seconds({}), 'unixepoch', 'start of month', '+1 month', '-1 day') * 1000000)",
+                    args[0].sql
+                ),
+                Type::Date,
+            );
+        }
     };
     Term::new(sql, Type::Int)
 }

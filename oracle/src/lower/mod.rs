@@ -115,7 +115,15 @@ pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Re
     let rows = lowerer.query(query, query::Use::Result)?;
     let (width, risks) = (rows.names.len(), lowerer.risks());
     let order = rows.order.iter().map(|(column, _)| *column).collect();
-    Ok(Lowered { sql: rows.sql, shapes: rows.shapes, width, order, doubt: lowerer.doubt, needs_mysql: lowerer.needs_mysql, risks })
+    Ok(Lowered {
+        sql: rows.sql,
+        shapes: rows.shapes,
+        width,
+        order,
+        doubt: lowerer.doubt,
+        needs_mysql: lowerer.needs_mysql,
+        risks,
+    })
 }
 
 impl Lowerer<'_> {
@@ -125,7 +133,11 @@ impl Lowerer<'_> {
 
     fn check_growth(&mut self, sql: &str) -> Result<()> {
         self.steps += 1;
-        if sql.len() > MAX_TEXT || self.steps > MAX_STEPS { beyond("a query that expands this much") } else { Ok(()) }
+        if sql.len() > MAX_TEXT || self.steps > MAX_STEPS {
+            beyond("a query that expands this much")
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -79,7 +79,9 @@ impl<'a> Scope<'a> {
     pub(super) fn plain(&self, selected: &Selected<'a>) -> Option<Field<'a>> {
         match selected {
             Selected::Field(field) => Some(field.clone()),
-            Selected::Expr(sql::Expr::Column { table, name }) => self.field(table.as_deref(), name).ok()?.cloned(),
+            Selected::Expr(sql::Expr::Column { table, name }) => {
+                self.field(table.as_deref(), name).ok()?.cloned()
+            }
             Selected::Expr(_) => None,
         }
     }
@@ -95,7 +97,11 @@ impl<'a> Scope<'a> {
     }
 }
 
-pub(super) fn find_field<'f, 'a>(fields: &'f [Field<'a>], table: Option<&str>, name: &str) -> Result<Option<&'f Field<'a>>> {
+pub(super) fn find_field<'f, 'a>(
+    fields: &'f [Field<'a>],
+    table: Option<&str>,
+    name: &str,
+) -> Result<Option<&'f Field<'a>>> {
     let mut named = fields.iter().filter(|field| field.answers_to(table, name));
     let first = named.next();
     if named.next().is_some() { ambiguous(name) } else { Ok(first) }
@@ -120,7 +126,11 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Runs `lower` as if the block at `level` were the innermost.
-    pub(super) fn at_level<T>(&mut self, level: usize, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub(super) fn at_level<T>(
+        &mut self,
+        level: usize,
+        lower: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let mut inner = self.scopes.split_off(level + 1);
         let result = lower(self)?;
         self.scopes.append(&mut inner);
@@ -135,9 +145,13 @@ impl<'a> Lowerer<'a> {
                 (Clause::Item(_), None) if level < self.level() => scope.item(name),
                 _ => Ok(None),
             };
-            let field = if scope.clause == Clause::Having && !self.scopes[level..].iter().any(|inner| inner.in_aggregate) {
+            let field = if scope.clause == Clause::Having
+                && !self.scopes[level..].iter().any(|inner| inner.in_aggregate)
+            {
                 // Here a column must be grouped or selected, and a select item comes between the two.
-                let named = |field: &Field| table.is_none_or(|table| table == field.table) && same_name(&field.name, name);
+                let named = |field: &Field| {
+                    table.is_none_or(|table| table == field.table) && same_name(&field.name, name)
+                };
                 let grouped: Vec<&Field> = scope.grouping.fields().filter(|field| named(field)).collect();
                 match grouped.first() {
                     Some(first) if grouped.iter().any(|other| !other.is(first)) => return ambiguous(name),
@@ -209,6 +223,10 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn field_sql(&self, field: &Field) -> String {
         let Field { source, position, .. } = field;
-        if self.sources[*source].packed { format!("sd_unpack(t{source}.value, {position})") } else { format!("t{source}.c{position}") }
+        if self.sources[*source].packed {
+            format!("sd_unpack(t{source}.value, {position})")
+        } else {
+            format!("t{source}.c{position}")
+        }
     }
 }

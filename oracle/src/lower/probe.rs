@@ -49,7 +49,14 @@ impl Lowerer<'_> {
         self.reads[reads..].iter().copied().filter(|&source| source < first_source).collect()
     }
 
-    pub(super) fn describe_source(&mut self, source: usize, width: usize, rows: impl FnOnce() -> String, reads: usize, first_source: usize) {
+    pub(super) fn describe_source(
+        &mut self,
+        source: usize,
+        width: usize,
+        rows: impl FnOnce() -> String,
+        reads: usize,
+        first_source: usize,
+    ) {
         if self.purpose == Purpose::Probe {
             let reads = self.read_since(reads, first_source);
             let source = &mut self.sources[source];
@@ -60,17 +67,40 @@ impl Lowerer<'_> {
     pub(super) fn note_hazard(&mut self, rows: &str, reads: usize, first_source: usize) {
         if self.purpose == Purpose::Probe {
             let overflows = format!("(SELECT count(*) FROM ({rows})) > 1");
-            self.hazards.push(Hazard { overflows, reads: self.read_since(reads, first_source), guards: self.guards.clone() });
+            self.hazards.push(Hazard {
+                overflows,
+                reads: self.read_since(reads, first_source),
+                guards: self.guards.clone(),
+            });
         }
+    }
+
+    /// An engine may evaluate a constant key of ORDER BY or DISTINCT while it plans, so for these
+    /// hazards WHERE is no guard.
+    pub(super) fn expose(&mut self, hazards: std::ops::Range<usize>) {
+        self.hazards[hazards]
+            .iter_mut()
+            .filter(|hazard| hazard.reads.is_empty())
+            .for_each(|hazard| hazard.guards = None);
     }
 
     fn every_row(&self, number: usize) -> String {
         let Source { rows, width, packed, padded, .. } = &self.sources[number];
         let (select, width) = match packed {
             true => (format!("SELECT value FROM {}", from::packed(rows, *width)), 1),
-            false => (format!("SELECT {} FROM ({rows})", comma_list((0..*width).map(|position| format!("c{position}")))), *width),
+            false => (
+                format!(
+                    "SELECT {} FROM ({rows})",
+                    comma_list((0..*width).map(|position| format!("c{position}")))
+                ),
+                *width,
+            ),
         };
-        let nulls = if *padded { format!(" UNION ALL SELECT {}", comma_list(vec!["NULL"; width])) } else { String::new() };
+        let nulls = if *padded {
+            format!(" UNION ALL SELECT {}", comma_list(vec!["NULL"; width]))
+        } else {
+            String::new()
+        };
         format!("({select}{nulls}) t{number}")
     }
 
@@ -94,7 +124,10 @@ impl Lowerer<'_> {
                 let guards: String = guards.iter().map(|guard| format!(" AND {guard}")).collect();
                 format!("SELECT 1{}{guards} AND {}", self.outermost, hazard.overflows)
             };
-            Risk { for_any_rows: format!("SELECT 1 WHERE {condition}"), when_reached: hazard.guards.as_ref().map(reached) }
+            Risk {
+                for_any_rows: format!("SELECT 1 WHERE {condition}"),
+                when_reached: hazard.guards.as_ref().map(reached),
+            }
         };
         self.hazards.iter().map(risk).collect()
     }

@@ -40,13 +40,17 @@ pub(super) struct Rows<'a> {
 impl Rows<'_> {
     /// The visible columns, as a query that selects from this one under `alias` reads them.
     pub(super) fn columns(&self, alias: &str) -> Vec<Term> {
-        (0..self.names.len()).map(|position| Term::new(format!("{alias}.c{position}"), self.shapes[position])).collect()
+        (0..self.names.len())
+            .map(|position| Term::new(format!("{alias}.c{position}"), self.shapes[position]))
+            .collect()
     }
 }
 
 pub(super) fn position(key: &sql::Expr, items: usize) -> Result<Option<usize>> {
     match key {
-        sql::Expr::Literal(Value::Int(number)) if (1..=items as i64).contains(number) => Ok(Some(*number as usize - 1)),
+        sql::Expr::Literal(Value::Int(number)) if (1..=items as i64).contains(number) => {
+            Ok(Some(*number as usize - 1))
+        }
         sql::Expr::Literal(Value::Int(number @ 0..)) => unknown(number),
         _ => Ok(None),
     }
@@ -72,7 +76,9 @@ impl<'a> Lowerer<'a> {
         }
         let rows = match &query.body {
             Body::Select(select) => self.block(select, query, usage),
-            Body::Nested(inner) => self.query(inner, Use::Table).and_then(|rows| self.reorder(rows, query, start)),
+            Body::Nested(inner) => {
+                self.query(inner, Use::Table).and_then(|rows| self.reorder(rows, query, start))
+            }
             Body::Values(rows) => self.values(rows).and_then(|rows| self.reorder(rows, query, start)),
             Body::Set { op, all, left, right } => {
                 let arms = [self.query(left, Use::Table)?, self.query(right, Use::Table)?];
@@ -87,7 +93,10 @@ impl<'a> Lowerer<'a> {
 
     fn limit(&mut self, mut rows: Rows<'a>, limit: Option<sql::Limit>, usage: Use) -> Rows<'a> {
         let direction = |descending: bool| if descending { " DESC" } else { "" };
-        let by_position = clause("ORDER BY", comma_list(rows.order.iter().map(|&(column, down)| format!("{}{}", column + 1, direction(down)))));
+        let by_position = clause(
+            "ORDER BY",
+            comma_list(rows.order.iter().map(|&(column, down)| format!("{}{}", column + 1, direction(down)))),
+        );
         let Some(sql::Limit { count, offset }) = limit else {
             if usage == Use::Result {
                 rows.sql += &by_position;
@@ -104,10 +113,22 @@ impl<'a> Lowerer<'a> {
         } else {
             // Each row is told where its ties begin, how many they are, and how many are just like it.
             let keys = || rows.order.iter().map(|&(column, _)| column);
-            let order = clause("ORDER BY", comma_list(rows.order.iter().map(|&(column, down)| format!("c{column}{}", direction(down)))));
-            let (ties, twins) = (clause("PARTITION BY", names(keys())), clause("PARTITION BY", names(keys().chain(0..width))));
-            let numbered = format!("SELECT *, row_number() OVER ({order}) n, rank() OVER ({order}) r, count(*) OVER ({ties}) p, count(*) OVER ({twins}) s FROM ({})", rows.sql);
-            rows.sql = format!("SELECT {} FROM ({numbered}) WHERE sd_cut(n, r, p, s, {offset}, {count}){by_position}", names(0..rows.shapes.len()));
+            let order = clause(
+                "ORDER BY",
+                comma_list(rows.order.iter().map(|&(column, down)| format!("c{column}{}", direction(down)))),
+            );
+            let (ties, twins) = (
+                clause("PARTITION BY", names(keys())),
+                clause("PARTITION BY", names(keys().chain(0..width))),
+            );
+            let numbered = format!(
+                "SELECT *, row_number() OVER ({order}) n, rank() OVER ({order}) r, count(*) OVER ({ties}) p, count(*) OVER ({twins}) s FROM ({})",
+                rows.sql
+            );
+            rows.sql = format!(
+                "SELECT {} FROM ({numbered}) WHERE sd_cut(n, r, p, s, {offset}, {count}){by_position}",
+                names(0..rows.shapes.len())
+            );
         }
         let shapes = rows.shapes.iter().map(|shape| shape.picked()).collect();
         Rows { shapes, single: rows.single || count <= 1, unfiltered: None, ..rows }
@@ -117,12 +138,24 @@ impl<'a> Lowerer<'a> {
     fn reorder(&mut self, rows: Rows<'a>, query: &'a sql::Query, start: (usize, usize)) -> Result<Rows<'a>> {
         if query.order_by.is_empty() {
             let sql = if query.limit.is_some() { format!("SELECT * FROM ({})", rows.sql) } else { rows.sql };
-            return Ok(Rows { sql, order: if query.limit.is_some() { rows.order } else { Vec::new() }, ..rows });
+            return Ok(Rows {
+                sql,
+                order: if query.limit.is_some() { rows.order } else { Vec::new() },
+                ..rows
+            });
         }
         self.scopes.push(Scope { clause: Clause::Condition, ..Scope::default() });
         let source = self.new_source();
         self.describe_source(source, rows.names.len(), || rows.sql.clone(), start.0, start.1);
-        let field = |(position, name): (usize, &Cow<'a, str>)| Field { table: "", name: name.clone(), source, position, shape: rows.shapes[position], opaque: false, merged: false };
+        let field = |(position, name): (usize, &Cow<'a, str>)| Field {
+            table: "",
+            name: name.clone(),
+            source,
+            position,
+            shape: rows.shapes[position],
+            opaque: false,
+            merged: false,
+        };
         self.scope().fields = rows.names.iter().enumerate().map(field).collect();
         let (mut terms, mut order) = (rows.columns(&format!("t{source}")), Vec::new());
         for key in &query.order_by {
@@ -133,24 +166,35 @@ impl<'a> Lowerer<'a> {
                         sql::Expr::Column { table: None, .. } => Err(stop),
                         _ => beyond("this ORDER BY of a set operation"),
                     })?;
-                    terms.iter().position(|other| other.sql == term.sql && other.ty() == term.ty()).unwrap_or_else(|| {
-                        terms.push(term);
-                        terms.len() - 1
-                    })
+                    terms
+                        .iter()
+                        .position(|other| other.sql == term.sql && other.ty() == term.ty())
+                        .unwrap_or_else(|| {
+                            terms.push(term);
+                            terms.len() - 1
+                        })
                 }
             };
             order.push((column, key.descending));
         }
         self.scopes.pop();
-        let sql = format!("SELECT {} FROM ({}) t{source}", select_list(terms.iter().map(Term::collated)), rows.sql);
-        Ok(Rows { sql, shapes: terms.iter().map(|term| term.shape).collect(), order, unfiltered: None, ..rows })
+        let sql =
+            format!("SELECT {} FROM ({}) t{source}", select_list(terms.iter().map(Term::collated)), rows.sql);
+        Ok(Rows {
+            sql,
+            shapes: terms.iter().map(|term| term.shape).collect(),
+            order,
+            unfiltered: None,
+            ..rows
+        })
     }
 
     /// Gives the columns of several rows or arms their common types.
     fn align(&mut self, lines: &mut [Vec<Term>]) -> Result<Vec<Shape>> {
         (0..lines[0].len())
             .map(|position| {
-                let mut column: Vec<Term> = lines.iter().map(|line| line[position].clone().rounded()).collect();
+                let mut column: Vec<Term> =
+                    lines.iter().map(|line| line[position].clone().rounded()).collect();
                 let shape = self.interchangeable(&mut column)?;
                 lines.iter_mut().zip(column).for_each(|(line, term)| line[position] = Term { shape, ..term });
                 Ok(Shape { coercibility: shape.coercibility.max(IMPLICIT), ..shape })
@@ -163,16 +207,30 @@ impl<'a> Lowerer<'a> {
         let mut lines = rows.iter().map(|row| self.exprs(row)).collect::<Result<Vec<_>>>()?;
         self.scopes.pop();
         let shapes = self.align(&mut lines)?;
-        let tuples = comma_list(lines.iter().map(|line| format!("({})", comma_list(line.iter().map(|term| &term.sql)))));
-        let list = select_list((1..).zip(&shapes).map(|(number, &shape)| Term::new(format!("column{number}"), shape).collated()));
+        let tuples = comma_list(
+            lines.iter().map(|line| format!("({})", comma_list(line.iter().map(|term| &term.sql)))),
+        );
+        let list = select_list(
+            (1..).zip(&shapes).map(|(number, &shape)| Term::new(format!("column{number}"), shape).collated()),
+        );
         let names = (0..shapes.len()).map(|position| format!("column_{position}").into()).collect();
-        Ok(Rows { sql: format!("SELECT {list} FROM (VALUES {tuples})"), names, shapes, order: Vec::new(), single: rows.len() == 1, unfiltered: None })
+        Ok(Rows {
+            sql: format!("SELECT {list} FROM (VALUES {tuples})"),
+            names,
+            shapes,
+            order: Vec::new(),
+            single: rows.len() == 1,
+            unfiltered: None,
+        })
     }
 
     fn set(&mut self, op: SetOp, all: bool, arms: [Rows<'a>; 2]) -> Result<Rows<'a>> {
         let width = arms[0].names.len();
         if arms[1].names.len() != width {
-            return invalid(Code::SET_COLUMN_COUNT, "The used SELECT statements have a different number of columns");
+            return invalid(
+                Code::SET_COLUMN_COUNT,
+                "The used SELECT statements have a different number of columns",
+            );
         }
         let mut lines = [arms[0].columns("arm"), arms[1].columns("arm")];
         let shapes = self.align(&mut lines)?;
@@ -180,16 +238,28 @@ impl<'a> Lowerer<'a> {
             let [left, right] = [0, 1].map(|side| {
                 let columns = || lines[side].iter().map(Term::collated);
                 // Numbering the copies of a row makes a bag a set.
-                let copy = if numbered { format!(", row_number() OVER (PARTITION BY {})", comma_list(columns())) } else { String::new() };
+                let copy = if numbered {
+                    format!(", row_number() OVER (PARTITION BY {})", comma_list(columns()))
+                } else {
+                    String::new()
+                };
                 format!("SELECT {}{copy} FROM ({}) arm", select_list(columns()), sql[side])
             });
-            let columns = shapes.iter().enumerate().map(|(position, &shape)| Term::new(format!("c{position}"), shape).collated());
+            let columns = shapes
+                .iter()
+                .enumerate()
+                .map(|(position, &shape)| Term::new(format!("c{position}"), shape).collated());
             format!("SELECT {} FROM ({left} {word} {right})", select_list(columns))
         };
         let keeps_all = op == SetOp::Union && all;
-        let sql = combine(if keeps_all { "UNION ALL" } else { op.name() }, all && !keeps_all, [&arms[0].sql, &arms[1].sql]);
+        let sql = combine(
+            if keeps_all { "UNION ALL" } else { op.name() },
+            all && !keeps_all,
+            [&arms[0].sql, &arms[1].sql],
+        );
         let loose = |side: usize| arms[side].unfiltered.as_ref().unwrap_or(&arms[side].sql);
-        let unfiltered = (keeps_all && self.purpose == Purpose::Probe).then(|| combine("UNION ALL", false, [loose(0), loose(1)]));
+        let unfiltered = (keeps_all && self.purpose == Purpose::Probe)
+            .then(|| combine("UNION ALL", false, [loose(0), loose(1)]));
         let shapes = shapes.iter().map(|&shape| if keeps_all { shape } else { shape.picked() }).collect();
         let [first, _] = arms;
         Ok(Rows { sql, names: first.names, shapes, order: Vec::new(), single: false, unfiltered })

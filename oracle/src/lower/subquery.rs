@@ -34,9 +34,15 @@ impl<'a> Lowerer<'a> {
                 let exists = Term::truth_value(format!("((SELECT 1 FROM ({})) IS NOT NULL)", rows.sql));
                 Ok(watched(self.watch(query, &rows, &[]), exists))
             }
-            sql::Expr::InSubquery { expr, query, negated } => Ok(not_if(*negated, self.quantified(expr, Comparison::Eq, false, query)?)),
-            sql::Expr::Quantified { expr, op: Comparison::Ne, quantifier: Quantifier::All, query } => Ok(not_if(true, self.quantified(expr, Comparison::Eq, false, query)?)),
-            sql::Expr::Quantified { expr, op, quantifier, query } => self.quantified(expr, *op, *quantifier == Quantifier::All, query).map(Term::truth_value),
+            sql::Expr::InSubquery { expr, query, negated } => {
+                Ok(not_if(*negated, self.quantified(expr, Comparison::Eq, false, query)?))
+            }
+            sql::Expr::Quantified { expr, op: Comparison::Ne, quantifier: Quantifier::All, query } => {
+                Ok(not_if(true, self.quantified(expr, Comparison::Eq, false, query)?))
+            }
+            sql::Expr::Quantified { expr, op, quantifier, query } => {
+                self.quantified(expr, *op, *quantifier == Quantifier::All, query).map(Term::truth_value)
+            }
             _ => <[Term; 1]>::try_from(self.row(expr)?).map_or_else(|_| wrong_width(1), |[value]| Ok(value)),
         }
     }
@@ -44,7 +50,9 @@ impl<'a> Lowerer<'a> {
     /// An operand that may have several columns.
     pub(super) fn row(&mut self, expr: &'a sql::Expr) -> Result<Vec<Term>> {
         match expr {
-            sql::Expr::Row(items) if items.iter().any(|item| matches!(item, sql::Expr::Row(_))) => super::beyond("a row inside a row"),
+            sql::Expr::Row(items) if items.iter().any(|item| matches!(item, sql::Expr::Row(_))) => {
+                super::beyond("a row inside a row")
+            }
             sql::Expr::Row(items) => self.exprs(items),
             sql::Expr::Subquery(query) => match self.as_group_key(expr) {
                 Some(key) => Ok(vec![key]),
@@ -65,14 +73,24 @@ impl<'a> Lowerer<'a> {
             let sql = match rows.single {
                 true if rows.shapes.len() == 1 => format!("({})", rows.sql),
                 true => format!("(SELECT c{position} FROM ({}))", rows.sql),
-                false => format!("(SELECT sd_one(count(*), min(c{position}), max(c{position}), {}) FROM ({}))", storage::extremes(shape.ty), rows.sql),
+                false => format!(
+                    "(SELECT sd_one(count(*), min(c{position}), max(c{position}), {}) FROM ({}))",
+                    storage::extremes(shape.ty),
+                    rows.sql
+                ),
             };
             watched(self.watch(query, &rows, &[]), Term::new(sql, shape))
         });
         Ok(columns.collect())
     }
 
-    fn quantified(&mut self, left: &'a sql::Expr, op: Comparison, all: bool, query: &'a sql::Query) -> Result<String> {
+    fn quantified(
+        &mut self,
+        left: &'a sql::Expr,
+        op: Comparison,
+        all: bool,
+        query: &'a sql::Query,
+    ) -> Result<String> {
         let left = self.row(left)?;
         let is_in = op == Comparison::Eq && !all;
         if left.len() > 1 && !is_in {
@@ -83,11 +101,18 @@ impl<'a> Lowerer<'a> {
             return wrong_width(left.len());
         }
         if is_limited(query) {
-            return invalid(Code::NOT_SUPPORTED, "This version of MySQL doesn't yet support 'LIMIT & IN/ALL/ANY/SOME subquery'");
+            return invalid(
+                Code::NOT_SUPPORTED,
+                "This version of MySQL doesn't yet support 'LIMIT & IN/ALL/ANY/SOME subquery'",
+            );
         }
         let watch = self.watch(query, &rows, &left);
         let alias = format!("t{}", self.new_source());
-        let columns: Vec<Term> = rows.columns(&alias).into_iter().map(|column| if is_in { column.rounded() } else { column }).collect();
+        let columns: Vec<Term> = rows
+            .columns(&alias)
+            .into_iter()
+            .map(|column| if is_in { column.rounded() } else { column })
+            .collect();
         let sql = if let ([value], [column], true) = (&left[..], &columns[..], is_in) {
             let mut pair = [value.clone(), column.clone()];
             self.comparable(&mut pair)?;
@@ -96,15 +121,26 @@ impl<'a> Lowerer<'a> {
             // False, NULL and true count 0, 1 and 2: ANY is the greatest of them, and ALL the least.
             let score = format!("coalesce({} * 2, 1)", self.compare_rows(op, left, columns)?);
             let (best, of_none) = if all { ("min", 2) } else { ("max", 0) };
-            format!("(SELECT nullif(coalesce({best}({score}), {of_none}), 1) / 2 FROM ({}) {alias})", rows.sql)
+            format!(
+                "(SELECT nullif(coalesce({best}({score}), {of_none}), 1) / 2 FROM ({}) {alias})",
+                rows.sql
+            )
         };
         Ok(watched(watch, Term::new(sql, Type::Int)).sql)
     }
 
     /// A condition that is always true, and reports on the rows of a subquery as it is evaluated.
     pub(super) fn watch(&self, query: &sql::Query, rows: &Rows, left: &[Term]) -> Option<String> {
-        let site = self.sites.iter().position(|site| std::ptr::eq(site.query, query)).filter(|_| self.purpose == Purpose::Watch)?;
-        let null_left = separated(left.iter().map(|value| format!("{} IS NULL", value.sql)).chain(["0".into()]), " OR ");
-        Some(format!("sd_watch({site}, {null_left}, (SELECT sd_profile(count(*), count(c0), count(DISTINCT c0)) FROM ({})))", rows.sql))
+        let site = self
+            .sites
+            .iter()
+            .position(|site| std::ptr::eq(site.query, query))
+            .filter(|_| self.purpose == Purpose::Watch)?;
+        let null_left =
+            separated(left.iter().map(|value| format!("{} IS NULL", value.sql)).chain(["0".into()]), " OR ");
+        Some(format!(
+            "sd_watch({site}, {null_left}, (SELECT sd_profile(count(*), count(c0), count(DISTINCT c0)) FROM ({})))",
+            rows.sql
+        ))
     }
 }

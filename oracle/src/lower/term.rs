@@ -79,7 +79,9 @@ impl Term {
 
     pub(super) fn rounded(self) -> Self {
         match self.ty() {
-            Type::Decimal(scale) if self.shape.unrounded => Self::new(format!("sd_fit({}, 65, {scale})", self.sql), self.ty()),
+            Type::Decimal(scale) if self.shape.unrounded => {
+                Self::new(format!("sd_fit({}, 65, {scale})", self.sql), self.ty())
+            }
             _ => self,
         }
     }
@@ -204,7 +206,10 @@ impl Lowerer<'_> {
     pub(super) fn agree_on_collation(&mut self, terms: &mut [Term]) -> Result<Shape> {
         let strings = || terms.iter().map(|term| term.shape).filter(|shape| shape.ty.is_text());
         let firmest = strings().map(|shape| shape.coercibility).min().unwrap_or(COERCIBLE);
-        let mut rivals: Vec<Collation> = strings().filter(|shape| shape.coercibility == firmest).map(|shape| shape.ty.collation()).collect();
+        let mut rivals: Vec<Collation> = strings()
+            .filter(|shape| shape.coercibility == firmest)
+            .map(|shape| shape.ty.collation())
+            .collect();
         if firmest != EXPLICIT && rivals.iter().any(|rival| rival.is_binary()) {
             rivals.retain(|rival| rival.is_binary());
         }
@@ -250,11 +255,18 @@ impl Lowerer<'_> {
         let ty = match kinds {
             Kinds { datetime: true, .. } => Type::DateTime,
             Kinds { date: true, .. } => Type::Date,
-            Kinds { double: true, .. } => convert_all(terms, |term| Ok(term.double())).map(|()| Type::Double)?,
-            Kinds { decimal: Some(scale), .. } => convert_all(terms, |term| Ok(term.decimal())).map(|()| Type::Decimal(scale))?,
+            Kinds { double: true, .. } => {
+                convert_all(terms, |term| Ok(term.double())).map(|()| Type::Double)?
+            }
+            Kinds { decimal: Some(scale), .. } => {
+                convert_all(terms, |term| Ok(term.decimal())).map(|()| Type::Decimal(scale))?
+            }
             Kinds { int: true, .. } => Type::Int,
             _ => Type::Null,
         };
-        Ok(Shape { unrounded: ty != Type::Double && terms.iter().any(|term| term.shape.unrounded), ..ty.into() })
+        Ok(Shape {
+            unrounded: ty != Type::Double && terms.iter().any(|term| term.shape.unrounded),
+            ..ty.into()
+        })
     }
 }

@@ -26,7 +26,8 @@ pub(super) struct Container(testcontainers::Container<GenericImage>);
 
 impl Container {
     pub(super) fn start(image: &str) -> Result<(Self, ServerUrl), Failure> {
-        let (name, tag) = image.rsplit_once(':').filter(|(_, tag)| !tag.contains('/')).unwrap_or((image, "latest"));
+        let (name, tag) =
+            image.rsplit_once(':').filter(|(_, tag)| !tag.contains('/')).unwrap_or((image, "latest"));
         let password = super::random_name(24)?;
         let failed = |error| Failure::Infrastructure(advice(image, &error));
         let container = GenericImage::new(name, tag)
@@ -37,14 +38,23 @@ impl Container {
             .with_mount(Mount::tmpfs_mount("/var/lib/mysql"))
             .with_cmd(ARGUMENTS)
             .with_host_config_modifier(|host| {
-                let loopback = PortBinding { host_ip: Some("127.0.0.1".into()), host_port: Some(String::new()) };
+                let loopback =
+                    PortBinding { host_ip: Some("127.0.0.1".into()), host_port: Some(String::new()) };
                 host.publish_all_ports = Some(false);
                 host.port_bindings = Some(HashMap::from([("3306/tcp".into(), Some(vec![loopback]))]));
             })
             .start()
             .map_err(failed)?;
         let port = container.get_host_port_ipv4(3306).map_err(failed)?;
-        let url = ServerUrl { spider: false, user: "root".into(), password, host: "127.0.0.1".into(), port, tls: Tls::Disabled, authority: None };
+        let url = ServerUrl {
+            spider: false,
+            user: "root".into(),
+            password,
+            host: "127.0.0.1".into(),
+            port,
+            tls: Tls::Disabled,
+            authority: None,
+        };
         Ok((Self(container), url))
     }
 
@@ -67,7 +77,9 @@ fn advice(image: &str, error: &TestcontainersError) -> String {
             "the image {image} is not here and could not be pulled ({error}). Pull it, or name another with \
              --mysql-image; scripts/build-image builds one without a registry"
         ),
-        TestcontainersError::PortNotExposed { .. } => format!("the image {image} stopped at once; is it a MySQL or MariaDB server?"),
+        TestcontainersError::PortNotExposed { .. } => {
+            format!("the image {image} stopped at once; is it a MySQL or MariaDB server?")
+        }
         _ => format!(
             "Docker could not start {image} ({error}). Start Docker or set DOCKER_HOST, or give a running \
              server as mysql://USER:PASSWORD@HOST:PORT"

@@ -24,8 +24,12 @@ impl Trouble {
             Self::Refused(SqlError { code: Code(1044 | 1045 | 1698), .. }) => {
                 format!("{url} denied access. Check the user and the password, in the URL or in MYSQL_PWD")
             }
-            Self::Refused(error) => format!("{url} refused the connection: {}", url.redact(&error.to_string())),
-            Self::Lost(why) => format!("cannot connect to {url}: {why}. Check that the server is running there, and its TLS settings"),
+            Self::Refused(error) => {
+                format!("{url} refused the connection: {}", url.redact(&error.to_string()))
+            }
+            Self::Lost(why) => format!(
+                "cannot connect to {url}: {why}. Check that the server is running there, and its TLS settings"
+            ),
             Self::Silent => format!("{url} does not answer. Check that it is a MySQL server"),
         })
     }
@@ -35,7 +39,9 @@ impl From<mysql::Error> for Trouble {
     fn from(error: mysql::Error) -> Self {
         match error {
             // The server is shutting down, or has killed the connection.
-            mysql::Error::MySqlError(error) if matches!(error.code, 1053 | 1927 | 4031) => Self::Lost(error.message),
+            mysql::Error::MySqlError(error) if matches!(error.code, 1053 | 1927 | 4031) => {
+                Self::Lost(error.message)
+            }
             mysql::Error::MySqlError(error) => Self::Refused(SqlError::new(Code(error.code), error.message)),
             other if timed_out(&other) => Self::Silent,
             mysql::Error::IoError(error) => Self::Lost(error.to_string()),
@@ -47,10 +53,14 @@ impl From<mysql::Error> for Trouble {
 fn timed_out(error: &mysql::Error) -> bool {
     let io = match error {
         mysql::Error::IoError(error) => Some(error),
-        mysql::Error::CodecError(error) => std::error::Error::source(error).and_then(|source| source.downcast_ref()),
+        mysql::Error::CodecError(error) => {
+            std::error::Error::source(error).and_then(|source| source.downcast_ref())
+        }
         _ => None,
     };
-    io.is_some_and(|error: &std::io::Error| matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut))
+    io.is_some_and(|error: &std::io::Error| {
+        matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut)
+    })
 }
 
 pub(super) struct Link {
@@ -81,12 +91,17 @@ impl Link {
             Conn::new(options)
         };
         let conn = match connect(url.tls) {
-            Err(mysql::Error::DriverError(DriverError::TlsNotSupported) | mysql::Error::TlsError(_)) if url.tls == Tls::Preferred => connect(Tls::Disabled),
+            Err(mysql::Error::DriverError(DriverError::TlsNotSupported) | mysql::Error::TlsError(_))
+                if url.tls == Tls::Preferred =>
+            {
+                connect(Tls::Disabled)
+            }
             other => other,
         }?;
         let mut link = Self { conn, version: String::new(), booted: None };
         link.version = link.scalar("SELECT VERSION()")?;
-        let uptime = link.scalar("SHOW GLOBAL STATUS LIKE 'Uptime'").ok().and_then(|seconds| seconds.parse().ok());
+        let uptime =
+            link.scalar("SHOW GLOBAL STATUS LIKE 'Uptime'").ok().and_then(|seconds| seconds.parse().ok());
         link.booted = uptime.and_then(|seconds| SystemTime::now().checked_sub(Duration::from_secs(seconds)));
         Ok(link)
     }
@@ -116,7 +131,13 @@ impl Link {
             let row = row?;
             if rows.len() <= max_rows {
                 let columns = row.columns();
-                rows.push(row.unwrap().into_iter().zip(columns.iter()).map(|(cell, column)| decode(cell, column.column_type())).collect());
+                rows.push(
+                    row.unwrap()
+                        .into_iter()
+                        .zip(columns.iter())
+                        .map(|(cell, column)| decode(cell, column.column_type()))
+                        .collect(),
+                );
             }
         }
         Ok(rows)
@@ -130,7 +151,9 @@ fn decode(cell: mysql::Value, ty: ColumnType) -> Value {
     let text = String::from_utf8_lossy(&bytes);
     let typed = match ty {
         MYSQL_TYPE_FLOAT | MYSQL_TYPE_DOUBLE => text.parse().ok().map(Value::Double),
-        MYSQL_TYPE_DATE | MYSQL_TYPE_NEWDATE | MYSQL_TYPE_DATETIME | MYSQL_TYPE_TIMESTAMP => parse_datetime(&text),
+        MYSQL_TYPE_DATE | MYSQL_TYPE_NEWDATE | MYSQL_TYPE_DATETIME | MYSQL_TYPE_TIMESTAMP => {
+            parse_datetime(&text)
+        }
         _ if ty.is_numeric_type() || ty == MYSQL_TYPE_YEAR => Value::number(&text),
         _ => None,
     };

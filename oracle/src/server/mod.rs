@@ -56,14 +56,20 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 fn random_name(length: usize) -> Result<String, Failure> {
     use rand::TryRng;
     let mut bytes = vec![0; length];
-    rand::rngs::SysRng.try_fill_bytes(&mut bytes).map_err(|error| Failure::Infrastructure(format!("no randomness: {error}")))?;
-    Ok(bytes.iter().map(|byte| char::from(b"abcdefghijklmnopqrstuvwxyz234567"[usize::from(byte % 32)])).collect())
+    rand::rngs::SysRng
+        .try_fill_bytes(&mut bytes)
+        .map_err(|error| Failure::Infrastructure(format!("no randomness: {error}")))?;
+    Ok(bytes
+        .iter()
+        .map(|byte| char::from(b"abcdefghijklmnopqrstuvwxyz234567"[usize::from(byte % 32)]))
+        .collect())
 }
 
 impl Server {
     /// Checks that a running server answers and takes the password.
     pub fn connect(url: ServerUrl, cancelled: Arc<AtomicBool>) -> Result<Arc<Self>, Failure> {
-        let link = Link::open(&url, Duration::from_secs(30)).map_err(|trouble| trouble.on_connecting(&url))?;
+        let link =
+            Link::open(&url, Duration::from_secs(30)).map_err(|trouble| trouble.on_connecting(&url))?;
         Ok(Self::new(None, Place { url, container: None }, link.version, cancelled))
     }
 
@@ -107,7 +113,11 @@ impl Server {
     fn recover(&self) -> Result<Link, Failure> {
         let mut place = lock(&self.place);
         let answered = wait(&place, RETURN_PATIENCE, &self.cancelled);
-        let Some(image) = self.image.as_ref().filter(|_| answered.is_err() && !self.cancelled.load(Ordering::SeqCst)) else { return answered };
+        let Some(image) =
+            self.image.as_ref().filter(|_| answered.is_err() && !self.cancelled.load(Ordering::SeqCst))
+        else {
+            return answered;
+        };
         place.container = None;
         let (container, url) = Container::start(image)?;
         *place = Place { url, container: Some(container) };
@@ -124,14 +134,21 @@ fn wait(place: &Place, patience: Duration, cancelled: &AtomicBool) -> Result<Lin
             Err(trouble) => trouble,
         };
         if let Some(log) = place.container.as_ref().and_then(Container::last_words) {
-            return Err(Failure::Infrastructure(format!("the MySQL container stopped. The end of its log:\n{}", place.url.redact(&log))));
+            return Err(Failure::Infrastructure(format!(
+                "the MySQL container stopped. The end of its log:\n{}",
+                place.url.redact(&log)
+            )));
         }
         if cancelled.load(Ordering::SeqCst) {
             return Err(Failure::Infrastructure("interrupted while waiting for the server".into()));
         }
         if Instant::now() > deadline {
-            return Err(Failure::Infrastructure(format!("{}; gave up after {} s", Trouble::on_connecting(trouble, &place.url), patience.as_secs())));
+            return Err(Failure::Infrastructure(format!(
+                "{}; gave up after {} s",
+                Trouble::on_connecting(trouble, &place.url),
+                patience.as_secs()
+            )));
         }
-        std::thread::sleep(Duration::from_millis(200));
+        std::thread::sleep(Duration::from_millis(100));
     }
 }

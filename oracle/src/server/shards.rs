@@ -24,7 +24,8 @@ impl MySqlShards {
 impl ShardStore for MySqlShards {
     fn load(&mut self, dataset: &Arc<Dataset>, layout: &Layout) -> Result<(), Failure> {
         for shard in self.sessions.len()..layout.shards {
-            self.sessions.push(Session::new(self.servers[shard % self.servers.len()].clone(), self.options.clone())?);
+            self.sessions
+                .push(Session::new(self.servers[shard % self.servers.len()].clone(), self.options.clone())?);
         }
         for (session, rows) in self.sessions.iter_mut().zip(layout.split(dataset)) {
             session.stage(Arc::new(Dataset { schema: dataset.schema.clone(), rows }));
@@ -33,21 +34,40 @@ impl ShardStore for MySqlShards {
     }
 
     /// Each statement has the session's timeout, so the deadline is left to the gateway.
-    fn run(&mut self, statements: &[(&sql::Query, &[usize])], max_rows: usize, _: Option<Instant>) -> Result<Vec<Vec<Row>>, Failure> {
+    fn run(
+        &mut self,
+        statements: &[(&sql::Query, &[usize])],
+        max_rows: usize,
+        _: Option<Instant>,
+    ) -> Result<Vec<Vec<Row>>, Failure> {
         let texts: Vec<String> = statements.iter().map(|(query, _)| query.to_string()).collect();
-        let jobs: Vec<(usize, &str)> = statements.iter().zip(&texts).flat_map(|((_, shards), text)| shards.iter().map(move |&shard| (shard, &**text))).collect();
+        let jobs: Vec<(usize, &str)> = statements
+            .iter()
+            .zip(&texts)
+            .flat_map(|((_, shards), text)| shards.iter().map(move |&shard| (shard, &**text)))
+            .collect();
         if let [(shard, text)] = jobs[..] {
             return Ok(vec![self.sessions[shard].run_text(text, max_rows)?]);
         }
         let mut answers: Vec<_> = std::thread::scope(|scope| {
-            let busy = self.sessions.iter_mut().enumerate().filter(|(shard, _)| jobs.iter().any(|job| job.0 == *shard));
+            let busy = self
+                .sessions
+                .iter_mut()
+                .enumerate()
+                .filter(|(shard, _)| jobs.iter().any(|job| job.0 == *shard));
             let threads: Vec<_> = busy
                 .map(|(shard, session)| {
                     let own = jobs.iter().enumerate().filter(move |(_, job)| job.0 == shard);
-                    scope.spawn(move || own.map(|(position, job)| (position, session.run_text(job.1, max_rows))).collect::<Vec<_>>())
+                    scope.spawn(move || {
+                        own.map(|(position, job)| (position, session.run_text(job.1, max_rows)))
+                            .collect::<Vec<_>>()
+                    })
                 })
                 .collect();
-            threads.into_iter().flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+            threads
+                .into_iter()
+                .flat_map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+                .collect()
         });
         answers.sort_by_key(|(position, _)| *position);
         answers.into_iter().map(|(_, answer)| answer).collect()

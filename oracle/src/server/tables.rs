@@ -19,7 +19,11 @@ fn plain(table: &Table) -> Table {
 }
 
 fn fresh_database(name: &str) -> [String; 3] {
-    [format!("DROP DATABASE IF EXISTS {name}"), format!("CREATE DATABASE {name} CHARACTER SET utf8mb4 COLLATE {}", Collation::Default.name()), format!("USE {name}")]
+    [
+        format!("DROP DATABASE IF EXISTS {name}"),
+        format!("CREATE DATABASE {name} CHARACTER SET utf8mb4 COLLATE {}", Collation::Default.name()),
+        format!("USE {name}"),
+    ]
 }
 
 fn inserts<'a>(table: &'a Table, rows: &'a [Vec<Value>]) -> impl Iterator<Item = String> + 'a {
@@ -51,7 +55,13 @@ pub(super) fn spider_shard(database: &str, shard: usize) -> String {
 
 /// Spider tables in `database`, over a database for each shard on the same server. Spider places
 /// rows itself, so every kind of vindex becomes its `PARTITION BY KEY`.
-pub(super) fn spider(database: &str, dataset: &Dataset, sharding: &Sharding, url: &ServerUrl, port: &str) -> Vec<String> {
+pub(super) fn spider(
+    database: &str,
+    dataset: &Dataset,
+    sharding: &Sharding,
+    url: &ServerUrl,
+    port: &str,
+) -> Vec<String> {
     let tables: Vec<Table> = dataset.schema.tables.iter().map(plain).collect();
     let mut statements = vec![format!("DROP DATABASE IF EXISTS {database}")];
     for shard in 0..sharding.shards {
@@ -63,20 +73,36 @@ pub(super) fn spider(database: &str, dataset: &Dataset, sharding: &Sharding, url
     let link = |shard| Value::text(format!("database \"{}\"", spider_shard(database, shard)));
     for ((table, rows), distribution) in tables.iter().zip(&dataset.rows).zip(&sharding.tables) {
         let key = match distribution.unwrap_or_else(|| Distribution::default_for(table)) {
-            Distribution::Sharded(_, column) if !matches!(table.columns[column].declared, ColumnType::Text(_)) => Some(column),
+            Distribution::Sharded(_, column)
+                if !matches!(table.columns[column].declared, ColumnType::Text(_)) =>
+            {
+                Some(column)
+            }
             _ => None,
         };
         // A partitioned table takes only unique keys that hold its partitioning column.
         let mut front = table.clone();
         front.keys.retain(|own| key.is_none_or(|column| own.columns.contains(&column)));
         let (user, password, name) = (quoted(&url.user), quoted(&url.password), quoted(&table.name));
-        let connection = format!("wrapper \"mysql\", host \"127.0.0.1\", port \"{port}\", user \"{user}\", password \"{password}\", table \"{name}\"");
+        let connection = format!(
+            "wrapper \"mysql\", host \"127.0.0.1\", port \"{port}\", user \"{user}\", password \"{password}\", table \"{name}\""
+        );
         statements.push(match key {
             Some(column) => {
-                let partitions: Vec<String> = (0..sharding.shards).map(|shard| format!("PARTITION p{shard} COMMENT = {}", link(shard))).collect();
-                format!("{front} ENGINE = SPIDER COMMENT = {} PARTITION BY KEY ({}) ({})", Value::text(connection), Identifier(&table.columns[column].name), partitions.join(", "))
+                let partitions: Vec<String> = (0..sharding.shards)
+                    .map(|shard| format!("PARTITION p{shard} COMMENT = {}", link(shard)))
+                    .collect();
+                format!(
+                    "{front} ENGINE = SPIDER COMMENT = {} PARTITION BY KEY ({}) ({})",
+                    Value::text(connection),
+                    Identifier(&table.columns[column].name),
+                    partitions.join(", ")
+                )
             }
-            None => format!("{front} ENGINE = SPIDER COMMENT = {}", Value::text(format!("{connection}, {}", link(0).plain()))),
+            None => format!(
+                "{front} ENGINE = SPIDER COMMENT = {}",
+                Value::text(format!("{connection}, {}", link(0).plain()))
+            ),
         });
         statements.extend(inserts(table, rows));
     }

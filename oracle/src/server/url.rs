@@ -45,7 +45,8 @@ impl FromStr for ServerUrl {
     fn from_str(text: &str) -> Result<Self, UrlError> {
         let url = url::Url::parse(text).map_err(|_| UrlError::Malformed)?;
         // An unencoded `/` or `#` in a password would make its first half the host or the port.
-        if !matches!(url.scheme(), "mysql" | "spider") || url.fragment().is_some() || url.path().contains('@') {
+        if !matches!(url.scheme(), "mysql" | "spider") || url.fragment().is_some() || url.path().contains('@')
+        {
             return Err(UrlError::Malformed);
         }
         let (mut tls, mut authority) = (None, None);
@@ -101,7 +102,14 @@ impl ServerUrl {
 /// Everything but the password.
 impl fmt::Display for ServerUrl {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}://{}@{}:{}", if self.spider { "spider" } else { "mysql" }, self.user, self.host, self.port)?;
+        write!(
+            f,
+            "{}://{}@{}:{}",
+            if self.spider { "spider" } else { "mysql" },
+            self.user,
+            self.host,
+            self.port
+        )?;
         let mode = match self.tls {
             Tls::Preferred => return Ok(()),
             Tls::Disabled => "disabled",
@@ -134,7 +142,13 @@ mod tests {
 
     #[test]
     fn a_password_that_breaks_the_url_is_not_taken_for_a_host() {
-        for text in ["mysql://ci:12/34@127.0.0.1", "mysql://ci:12#34@127.0.0.1", "mysql://ci:12?34@127.0.0.1", "mysql://", "postgres://a@127.0.0.1"] {
+        for text in [
+            "mysql://ci:12/34@127.0.0.1",
+            "mysql://ci:12#34@127.0.0.1",
+            "mysql://ci:12?34@127.0.0.1",
+            "mysql://",
+            "postgres://a@127.0.0.1",
+        ] {
             assert!(text.parse::<ServerUrl>().is_err(), "{text}");
         }
     }

@@ -15,7 +15,12 @@ const RANGE: std::ops::Range<i64> = -62_135_596_800 * SECOND..253_402_300_800 * 
 pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("sd_seconds", |args, _| Ok(Value::Int(int(&args[0]).div_euclid(SECOND)))),
     ("sd_midnight", |args, _| Ok(Value::Int(int(&args[0]).div_euclid(DAY) * DAY))),
-    ("sd_date_text", |args, _| Ok(Value::text(storage::typed(args[0].clone(), if int(&args[1]) == 0 { Type::Date } else { Type::DateTime }).plain()))),
+    ("sd_date_text", |args, _| {
+        Ok(Value::text(
+            storage::typed(args[0].clone(), if int(&args[1]) == 0 { Type::Date } else { Type::DateTime })
+                .plain(),
+        ))
+    }),
     ("sd_moment", |args, state| {
         let moment = parse_datetime(&args[0].plain());
         if moment.is_none() {
@@ -23,7 +28,11 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         }
         Ok(moment.into())
     }),
-    ("sd_shift", |args, _| Ok(shift(int(&args[0]), int(&args[1]).saturating_mul(int(&args[2])), &args[3].plain()).filter(|moment| RANGE.contains(moment)).into())),
+    ("sd_shift", |args, _| {
+        Ok(shift(int(&args[0]), int(&args[1]).saturating_mul(int(&args[2])), &args[3].plain())
+            .filter(|moment| RANGE.contains(moment))
+            .into())
+    }),
 ];
 
 fn shift(moment: i64, amount: i64, unit: &str) -> Option<i64> {

@@ -83,14 +83,17 @@ const BOOKKEEPING: &[(&str, Function)] = &[
         }
     }),
     ("sd_cut", |args, state| {
-        let [number, first, ties, twins, offset, count] = [0, 1, 2, 3, 4, 5].map(|position| int(&args[position]));
+        let [number, first, ties, twins, offset, count] =
+            [0, 1, 2, 3, 4, 5].map(|position| int(&args[position]));
         let splits = |edge: i64| first <= edge && edge < first + ties - 1;
         state.cut_a_tie |= count > 0 && twins < ties && (splits(offset) || splits(offset + count));
         Ok((offset < number && number <= offset + count).into())
     }),
     ("sd_untied", |args, state| {
         if int(&args[1]) > 1 {
-            state.doubt.get_or_insert(Doubt::Ambiguous("a window function depends on the order of rows that tie"));
+            state
+                .doubt
+                .get_or_insert(Doubt::Ambiguous("a window function depends on the order of rows that tie"));
         }
         Ok(args[0].clone())
     }),
@@ -104,7 +107,12 @@ const BOOKKEEPING: &[(&str, Function)] = &[
     }),
     ("sd_profile", |args, _| {
         let [rows, known, distinct] = [0, 1, 2].map(|position| int(&args[position]));
-        Ok(Value::Int([rows == 0, known < rows, distinct < known, rows > 1].iter().rev().fold(0, |bits, &bit| bits * 2 + i64::from(bit))))
+        Ok(Value::Int(
+            [rows == 0, known < rows, distinct < known, rows > 1]
+                .iter()
+                .rev()
+                .fold(0, |bits, &bit| bits * 2 + i64::from(bit)),
+        ))
     }),
     ("sd_watch", |args, state| {
         let (site, bit) = (int(&args[0]) as usize, |bit: u8| int(&args[2]) >> bit & 1 == 1);
@@ -124,20 +132,29 @@ const BOOKKEEPING: &[(&str, Function)] = &[
 
 pub(super) fn register(connection: &mut Connection, shared: &Shared) -> rusqlite::Result<()> {
     let pure = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC;
-    let strict = [numbers::FUNCTIONS, strings::FUNCTIONS, dates::FUNCTIONS].into_iter().flatten().map(|entry| (entry, true));
+    let strict = [numbers::FUNCTIONS, strings::FUNCTIONS, dates::FUNCTIONS]
+        .into_iter()
+        .flatten()
+        .map(|entry| (entry, true));
     for (&(name, function), is_strict) in strict.chain(BOOKKEEPING.iter().map(|entry| (entry, false))) {
         let shared = shared.clone();
-        connection.create_scalar_function(name, -1, if is_strict { pure } else { FunctionFlags::SQLITE_UTF8 }, move |context| {
-            let args: Row = (0..context.len()).map(|position| storage::raw(context.get_raw(position))).collect();
-            if is_strict && args.iter().any(Value::is_null) {
-                return Ok(Stored::Null);
-            }
-            let mut state = shared.lock();
-            function(&args, &mut state).map(|value| storage::store(&value)).map_err(|error| {
-                state.error = Some(error.clone());
-                rusqlite::Error::UserFunctionError(error.into())
-            })
-        })?;
+        connection.create_scalar_function(
+            name,
+            -1,
+            if is_strict { pure } else { FunctionFlags::SQLITE_UTF8 },
+            move |context| {
+                let args: Row =
+                    (0..context.len()).map(|position| storage::raw(context.get_raw(position))).collect();
+                if is_strict && args.iter().any(Value::is_null) {
+                    return Ok(Stored::Null);
+                }
+                let mut state = shared.lock();
+                function(&args, &mut state).map(|value| storage::store(&value)).map_err(|error| {
+                    state.error = Some(error.clone());
+                    rusqlite::Error::UserFunctionError(error.into())
+                })
+            },
+        )?;
     }
     connection.create_window_function("sd_sum", 1, pure, Total { mean: false })?;
     connection.create_window_function("sd_mean", 1, pure, Total { mean: true })?;
@@ -145,7 +162,10 @@ pub(super) fn register(connection: &mut Connection, shared: &Shared) -> rusqlite
         connection.create_collation(collation.name(), move |a, b| collation.compare(a, b))?;
     }
     let shared = shared.clone();
-    connection.progress_handler(20_000, Some(move || shared.lock().deadline.is_some_and(|deadline| Instant::now() > deadline)))
+    connection.progress_handler(
+        20_000,
+        Some(move || shared.lock().deadline.is_some_and(|deadline| Instant::now() > deadline)),
+    )
 }
 
 /// An exact sum, or a mean to more digits than any type shows.
@@ -165,7 +185,11 @@ impl Total {
 
     fn result(&self, tally: Option<&Tally>) -> Option<Vec<u8>> {
         let (sum, count) = tally.filter(|(_, count)| *count > 0)?;
-        Some(storage::encode_decimal(&if self.mean { numbers::divide(sum, &(*count).into(), 31) } else { sum.clone() }))
+        Some(storage::encode_decimal(&if self.mean {
+            numbers::divide(sum, &(*count).into(), 31)
+        } else {
+            sum.clone()
+        }))
     }
 }
 

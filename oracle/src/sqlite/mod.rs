@@ -66,7 +66,12 @@ impl Sqlite {
         self.shared.lock().deadline = None;
         let load = |this: &mut Self| {
             this.execute("BEGIN")?;
-            schema.tables.iter().zip(rows).enumerate().try_for_each(|(index, (table, rows))| this.fill(index, table, rows))?;
+            schema
+                .tables
+                .iter()
+                .zip(rows)
+                .enumerate()
+                .try_for_each(|(index, (table, rows))| this.fill(index, table, rows))?;
             this.execute("COMMIT")
         };
         load(self).map_err(broken)
@@ -84,11 +89,18 @@ impl Sqlite {
         } else {
             // With no declared types, SQLite converts nothing behind our back.
             let columns: Vec<String> = (0..width).map(|position| format!("c{position}")).collect();
-            self.connection.execute_batch(&format!("DROP TABLE IF EXISTS {name}; CREATE TABLE {name} ({})", columns.join(", ")))?;
+            self.connection.execute_batch(&format!(
+                "DROP TABLE IF EXISTS {name}; CREATE TABLE {name} ({})",
+                columns.join(", ")
+            ))?;
         }
         if !rows.is_empty() {
-            let mut insert = self.connection.prepare_cached(&format!("INSERT INTO {name} VALUES (?{})", ", ?".repeat(width - 1)))?;
-            rows.iter().try_for_each(|row| insert.execute(rusqlite::params_from_iter(row.iter().map(storage::store))).map(drop))?;
+            let mut insert = self
+                .connection
+                .prepare_cached(&format!("INSERT INTO {name} VALUES (?{})", ", ?".repeat(width - 1)))?;
+            rows.iter().try_for_each(|row| {
+                insert.execute(rusqlite::params_from_iter(row.iter().map(storage::store))).map(drop)
+            })?;
         }
         if large { self.index(&name, table) } else { Ok(()) }
     }
@@ -97,11 +109,17 @@ impl Sqlite {
     fn index(&self, name: &str, table: &Table) -> rusqlite::Result<()> {
         for (position, column) in table.columns.iter().enumerate() {
             let collate = match column.declared.ty() {
-                Some(Type::Text(collation)) if table.columns.len() <= 6 || table.keys.iter().any(|key| key.columns[0] == position) => format!(" COLLATE {}", collation.name()),
+                Some(Type::Text(collation))
+                    if table.columns.len() <= 6
+                        || table.keys.iter().any(|key| key.columns[0] == position) =>
+                {
+                    format!(" COLLATE {}", collation.name())
+                }
                 Some(Type::Int | Type::Date | Type::DateTime | Type::Decimal(_)) => String::new(),
                 _ => continue,
             };
-            self.connection.execute_batch(&format!("CREATE INDEX {name}_{position} ON {name} (c{position}{collate})"))?;
+            self.connection
+                .execute_batch(&format!("CREATE INDEX {name}_{position} ON {name} (c{position}{collate})"))?;
         }
         self.connection.execute_batch(&format!("ANALYZE {name}"))
     }
@@ -111,10 +129,22 @@ impl Sqlite {
         let Settings { stand_in, digits, deadline, max_rows } = settings;
         *self.shared.lock() = State { stand_in, digits, deadline, ..State::default() };
         let rows = self.connection.prepare(sql).and_then(|mut statement| {
-            let read = |row: &rusqlite::Row| shapes.iter().enumerate().map(|(position, shape)| Ok(storage::typed(storage::raw(row.get_ref(position)?), shape.ty))).collect();
-            statement.query_map([], read)?.take(max_rows.map_or(usize::MAX, |rows| rows.saturating_add(1))).collect()
+            let read = |row: &rusqlite::Row| {
+                shapes
+                    .iter()
+                    .enumerate()
+                    .map(|(position, shape)| {
+                        Ok(storage::typed(storage::raw(row.get_ref(position)?), shape.ty))
+                    })
+                    .collect()
+            };
+            statement
+                .query_map([], read)?
+                .take(max_rows.map_or(usize::MAX, |rows| rows.saturating_add(1)))
+                .collect()
         });
-        let State { error, overflowed, rounded, cut_a_tie, doubt, observations, .. } = std::mem::take(&mut *self.shared.lock());
+        let State { error, overflowed, rounded, cut_a_tie, doubt, observations, .. } =
+            std::mem::take(&mut *self.shared.lock());
         let outcome = rows.map_err(|failure| match error {
             Some(error) if error.code == Code::NOT_SUPPORTED => Failure::Unsupported(error.message),
             Some(error) => error.into(),

@@ -21,10 +21,18 @@ impl ShardStore for SqliteShards {
             self.databases.push(Sqlite::new()?);
         }
         self.dataset = dataset.clone();
-        self.databases.iter_mut().zip(layout.split(dataset)).try_for_each(|(database, rows)| database.load(&dataset.schema, &rows))
+        self.databases
+            .iter_mut()
+            .zip(layout.split(dataset))
+            .try_for_each(|(database, rows)| database.load(&dataset.schema, &rows))
     }
 
-    fn run(&mut self, statements: &[(&sql::Query, &[usize])], max_rows: usize, deadline: Option<Instant>) -> Result<Vec<Vec<Row>>, Failure> {
+    fn run(
+        &mut self,
+        statements: &[(&sql::Query, &[usize])],
+        max_rows: usize,
+        deadline: Option<Instant>,
+    ) -> Result<Vec<Vec<Row>>, Failure> {
         let mut answers = Vec::new();
         for (query, shards) in statements {
             let lowered = lower(query, &self.dataset.schema, Purpose::Shard).map_err(|stop| match stop {
@@ -33,7 +41,9 @@ impl ShardStore for SqliteShards {
             })?;
             let settings = Settings { deadline, max_rows: Some(max_rows), ..Settings::default() };
             for &shard in *shards {
-                answers.push(self.databases[shard].run(&lowered.sql, &lowered.shapes[..lowered.width], settings).0?);
+                answers.push(
+                    self.databases[shard].run(&lowered.sql, &lowered.shapes[..lowered.width], settings).0?,
+                );
             }
         }
         Ok(answers)

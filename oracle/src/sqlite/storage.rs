@@ -54,7 +54,9 @@ pub(super) fn store(value: &Value) -> Stored {
         Value::Decimal(number) => Stored::Blob(encode_decimal(number)),
         Value::Double(double) => Stored::Real(*double),
         Value::Text(text) => Stored::Text(text.to_string()),
-        Value::Date(_) | Value::DateTime(_) => value.as_moment().map(|moment| moment.and_utc().timestamp_micros()).into(),
+        Value::Date(_) | Value::DateTime(_) => {
+            value.as_moment().map(|moment| moment.and_utc().timestamp_micros()).into()
+        }
     }
 }
 
@@ -71,9 +73,15 @@ pub(super) fn raw(stored: ValueRef) -> Value {
 
 pub(super) fn typed(value: Value, ty: Type) -> Value {
     match (&value, ty) {
-        (Value::Decimal(number), Type::Decimal(scale)) => Value::decimal(number.with_scale_round(scale.into(), RoundingMode::HalfUp)),
-        (Value::Int(micros), Type::Date) => DateTime::from_timestamp_micros(*micros).map(|moment| Value::Date(moment.date_naive())).into(),
-        (Value::Int(micros), Type::DateTime) => DateTime::from_timestamp_micros(*micros).map(|moment| Value::DateTime(moment.naive_utc())).into(),
+        (Value::Decimal(number), Type::Decimal(scale)) => {
+            Value::decimal(number.with_scale_round(scale.into(), RoundingMode::HalfUp))
+        }
+        (Value::Int(micros), Type::Date) => {
+            DateTime::from_timestamp_micros(*micros).map(|moment| Value::Date(moment.date_naive())).into()
+        }
+        (Value::Int(micros), Type::DateTime) => {
+            DateTime::from_timestamp_micros(*micros).map(|moment| Value::DateTime(moment.naive_utc())).into()
+        }
         _ => value,
     }
 }
@@ -91,7 +99,9 @@ pub(crate) fn literal(value: &Value) -> String {
         Stored::Integer(int @ 0..) => int.to_string(),
         Stored::Integer(int) => format!("({int})"),
         // SQLite's reading of a decimal fraction can be off in the last place.
-        Stored::Real(double) if double.fract() != 0.0 || double.abs() > 1e15 => format!("sd_double('{double:e}')"),
+        Stored::Real(double) if double.fract() != 0.0 || double.abs() > 1e15 => {
+            format!("sd_double('{double:e}')")
+        }
         Stored::Real(double) => format!("({double:.1})"),
         Stored::Text(text) if text.contains('\0') => format!("('' || {})", hex(text.as_bytes())),
         Stored::Text(text) => format!("'{}'", text.replace('\'', "''")),

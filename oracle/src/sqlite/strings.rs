@@ -9,7 +9,9 @@ const MAX_LENGTH: i64 = 1 << 20;
 
 pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("sd_char_length", |args, _| Ok(Value::Int(chars(&args[0]).len() as i64))),
-    ("sd_first_byte", |args, _| Ok(Value::Int(args[0].plain().as_bytes().first().copied().unwrap_or(0).into()))),
+    ("sd_first_byte", |args, _| {
+        Ok(Value::Int(args[0].plain().as_bytes().first().copied().unwrap_or(0).into()))
+    }),
     ("sd_compare", |args, _| Ok(Value::Int(args[0].compare(&args[1], collation(&args[2])) as i64))),
     ("sd_key", |args, _| Ok(Value::text(format!("{:?};", args[0].key(collation(&args[1])))))),
     ("sd_upper", |args, _| Ok(text(chars(&args[0]).into_iter().map(|c| single(c.to_uppercase(), c))))),
@@ -26,7 +28,9 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         let (all, from) = (chars(&args[0]), int(&args[1]));
         let first = if from < 0 { from.saturating_add(all.len() as i64 + 1) } else { from };
         let wanted = first..first.saturating_add(args.get(2).map_or(i64::MAX, int));
-        Ok(text((1..).zip(all).filter(|(position, _)| first > 0 && wanted.contains(position)).map(|(_, c)| c)))
+        Ok(text(
+            (1..).zip(all).filter(|(position, _)| first > 0 && wanted.contains(position)).map(|(_, c)| c),
+        ))
     }),
     ("sd_right", |args, _| {
         let all = chars(&args[0]);
@@ -34,11 +38,14 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     }),
     ("sd_repeat", |args, _| {
         let (once, times) = (args[0].plain(), int(&args[1]).max(0));
-        check_length(times.saturating_mul(once.len() as i64)).map(|()| Value::text(once.repeat(times as usize)))
+        check_length(times.saturating_mul(once.len() as i64))
+            .map(|()| Value::text(once.repeat(times as usize)))
     }),
     ("sd_lpad", |args, _| pad(args, true)),
     ("sd_rpad", |args, _| pad(args, false)),
-    ("sd_like", |args, _| Ok(like(&chars(&args[0]), &chars(&args[1]), int(&args[2]), collation(&args[3])).into())),
+    ("sd_like", |args, _| {
+        Ok(like(&chars(&args[0]), &chars(&args[1]), int(&args[2]), collation(&args[3])).into())
+    }),
 ];
 
 fn chars(value: &Value) -> Vec<char> {
@@ -79,13 +86,18 @@ fn like(text: &[char], pattern: &[char], escape: i64, collation: Collation) -> b
     matched[0] = true;
     let mut pattern = pattern.iter().copied();
     while let Some(symbol) = pattern.next() {
-        let literal = if symbol as i64 == escape { Some(pattern.next().unwrap_or(symbol)) } else { Some(symbol).filter(|symbol| !"%_".contains(*symbol)) };
+        let literal = if symbol as i64 == escape {
+            Some(pattern.next().unwrap_or(symbol))
+        } else {
+            Some(symbol).filter(|symbol| !"%_".contains(*symbol))
+        };
         if literal.is_none() && symbol == '%' {
             (1..matched.len()).for_each(|length| matched[length] |= matched[length - 1]);
             continue;
         }
         for length in (1..matched.len()).rev() {
-            let fits = |wanted: char| collation.compare(&wanted.to_string(), &text[length - 1].to_string()).is_eq();
+            let fits =
+                |wanted: char| collation.compare(&wanted.to_string(), &text[length - 1].to_string()).is_eq();
             matched[length] = matched[length - 1] && literal.is_none_or(fits);
         }
         matched[0] = false;

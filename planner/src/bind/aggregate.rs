@@ -12,7 +12,12 @@ use crate::ir::{AggregateCall, ColumnId, Expr, SortKey, WindowCall};
 impl<'a> Binder<'a> {
     /// An aggregate belongs to the innermost block whose columns it reads, if aggregates may stand
     /// where that block now is. Failing that, it belongs to the next block inward where they may.
-    pub(super) fn aggregate(&mut self, function: AggregateFunction, args: &'a [sql::Expr], distinct: bool) -> Result<Typed> {
+    pub(super) fn aggregate(
+        &mut self,
+        function: AggregateFunction,
+        args: &'a [sql::Expr],
+        distinct: bool,
+    ) -> Result<Typed> {
         let was_inside = std::mem::replace(&mut self.scope().in_aggregate, true);
         let args = self.exprs(args)?;
         self.scope().in_aggregate = was_inside;
@@ -20,18 +25,27 @@ impl<'a> Binder<'a> {
         let args: Vec<Expr> = args.into_iter().map(|arg| arg.expr).collect();
 
         let free = Expr::free_in_all(&args);
-        let innermost = self.scopes.iter().rposition(|scope| scope.own.meets(&free)).unwrap_or(self.scopes.len() - 1);
+        let innermost =
+            self.scopes.iter().rposition(|scope| scope.own.meets(&free)).unwrap_or(self.scopes.len() - 1);
         // No aggregate reaches out of a derived table.
-        let floor = self.scopes.iter().rposition(|scope| scope.clause == Clause::From).map_or(0, |from| from + 1);
-        let owner = self.scopes.iter_mut().skip(innermost.max(floor)).find(|scope| scope.clause.follows_grouping());
-        let Some(owner) = owner.filter(|owner| !owner.in_aggregate && !args.iter().any(|arg| owner.has_aggregate(arg))) else {
+        let floor =
+            self.scopes.iter().rposition(|scope| scope.clause == Clause::From).map_or(0, |from| from + 1);
+        let owner =
+            self.scopes.iter_mut().skip(innermost.max(floor)).find(|scope| scope.clause.follows_grouping());
+        let Some(owner) =
+            owner.filter(|owner| !owner.in_aggregate && !args.iter().any(|arg| owner.has_aggregate(arg)))
+        else {
             return match self.scope().clause {
-                Clause::GroupBy => reject(Code::CANNOT_GROUP, format!("Can't group on '{}'", function.name())),
+                Clause::GroupBy => {
+                    reject(Code::CANNOT_GROUP, format!("Can't group on '{}'", function.name()))
+                }
                 _ => reject(Code::MISPLACED_AGGREGATE, "Invalid use of group function"),
             };
         };
         let mut call = AggregateCall { distinct, ..AggregateCall::new(output, function, args) };
-        let same = |other: &&AggregateCall| (other.function, other.distinct, &other.args) == (call.function, distinct, &call.args);
+        let same = |other: &&AggregateCall| {
+            (other.function, other.distinct, &other.args) == (call.function, distinct, &call.args)
+        };
         match owner.aggregates.iter().find(same) {
             Some(earlier) => call.output = earlier.output,
             None => {
@@ -53,7 +67,8 @@ impl<'a> Binder<'a> {
             (Sum | Avg, Some((_, Type::Double))) => self.columns.add(name, Type::Double),
             (Sum, Some((_, ty))) => self.columns.add(name, Type::Decimal(ty.scale())),
             (Avg, Some((_, ty))) => {
-                let column = self.columns.add(name, Type::Decimal((ty.scale() + DIVISION_DIGITS).min(MAX_SCALE)));
+                let column =
+                    self.columns.add(name, Type::Decimal((ty.scale() + DIVISION_DIGITS).min(MAX_SCALE)));
                 self.columns[column].hidden_digits = true;
                 column
             }
@@ -63,9 +78,13 @@ impl<'a> Binder<'a> {
 
     pub(super) fn window(&mut self, window: &'a sql::Window) -> Result<Typed> {
         let scope = self.scope();
-        if !matches!(scope.clause, Clause::Select | Clause::OrderBy) || scope.in_aggregate || scope.in_window {
+        if !matches!(scope.clause, Clause::Select | Clause::OrderBy) || scope.in_aggregate || scope.in_window
+        {
             let name = window.function.name().to_ascii_lowercase();
-            return reject(Code::MISPLACED_WINDOW, format!("You cannot use the window function '{name}' in this context."));
+            return reject(
+                Code::MISPLACED_WINDOW,
+                format!("You cannot use the window function '{name}' in this context."),
+            );
         }
         scope.in_window = true;
         let args = self.exprs(&window.args)?;
@@ -74,17 +93,32 @@ impl<'a> Binder<'a> {
         let name = window.function.name().to_ascii_lowercase();
         let (args, output) = match window.function {
             WindowFunction::Aggregate(function) => self.aggregate_output(function, args),
-            WindowFunction::PercentRank | WindowFunction::CumeDist => (args, self.columns.add(name, Type::Double)),
+            WindowFunction::PercentRank | WindowFunction::CumeDist => {
+                (args, self.columns.add(name, Type::Double))
+            }
             _ => (args, self.columns.add(name, Type::Int)),
         };
         self.columns[output].hidden_digits = false;
 
         let mut inputs = std::mem::take(&mut self.scope().window_inputs);
-        let mut hold = |values: Vec<Typed>| values.into_iter().map(|value| self.hold("input", value, &mut inputs)).collect::<Vec<_>>();
+        let mut hold = |values: Vec<Typed>| {
+            values.into_iter().map(|value| self.hold("input", value, &mut inputs)).collect::<Vec<_>>()
+        };
         let (arg, partition, order) = (hold(args).pop(), hold(partition), hold(order));
-        let order = order.into_iter().zip(&window.order_by).map(|(column, key)| SortKey { column, descending: key.descending }).collect();
+        let order = order
+            .into_iter()
+            .zip(&window.order_by)
+            .map(|(column, key)| SortKey { column, descending: key.descending })
+            .collect();
         let scope = self.scope();
-        scope.windows.push(WindowCall { output, function: window.function, arg, partition, order, frame: window.frame });
+        scope.windows.push(WindowCall {
+            output,
+            function: window.function,
+            arg,
+            partition,
+            order,
+            frame: window.frame,
+        });
         scope.window_inputs = inputs;
         scope.in_window = false;
         Ok(self.column(output))

@@ -110,12 +110,17 @@ impl Binder<'_> {
             _ => None,
         });
         let rank = |&(collation, strength): &(Collation, Strength)| (strength, collation.is_binary());
-        let Some(winner) = strings.clone().max_by_key(rank) else { return Ok((Collation::Default, Strength::Literal)) };
+        let Some(winner) = strings.clone().max_by_key(rank) else {
+            return Ok((Collation::Default, Strength::Literal));
+        };
         let clashes = |other: &(Collation, Strength)| {
             other.0 != winner.0 && (rank(other) == rank(&winner) || other.1 == Strength::Explicit)
         };
         if let Some(other) = strings.clone().find(clashes) {
-            return reject(Code::COLLATION_MIX, format!("Illegal mix of collations ({}) and ({})", winner.0.name(), other.0.name()));
+            return reject(
+                Code::COLLATION_MIX,
+                format!("Illegal mix of collations ({}) and ({})", winner.0.name(), other.0.name()),
+            );
         }
         for operand in operands {
             let ty = self.ty(operand);
@@ -172,7 +177,9 @@ impl Binder<'_> {
     /// definition is added to `items`.
     pub(super) fn hold(&mut self, name: &str, typed: Typed, items: &mut Vec<(ColumnId, Expr)>) -> ColumnId {
         let enclosing = &self.scopes[..self.scopes.len().saturating_sub(1)];
-        if let Expr::Column(column) = typed.expr && !enclosing.iter().any(|scope| scope.own.contains(column)) {
+        if let Expr::Column(column) = typed.expr
+            && !enclosing.iter().any(|scope| scope.own.contains(column))
+        {
             return column;
         }
         if let Some((column, _)) = items.iter().find(|(_, expr)| *expr == typed.expr) {

@@ -48,8 +48,10 @@ impl<'a> Binder<'a> {
                 let bodies = std::iter::repeat_n(node, outputs.len());
                 (outputs.iter().zip(bodies).enumerate())
                     .map(|(position, (output, body))| {
-                        let subquery = Subquery::new(site, Test::Scalar, Vec::new(), body, vec![output.column]);
-                        let typed = Typed { expr: Expr::Subquery(Box::new(subquery)), ..self.column(output.column) };
+                        let subquery =
+                            Subquery::new(site, Test::Scalar, Vec::new(), body, vec![output.column]);
+                        let typed =
+                            Typed { expr: Expr::Subquery(Box::new(subquery)), ..self.column(output.column) };
                         if position == 0 { Ok(typed) } else { self.repeat(&typed) }
                     })
                     .collect()
@@ -70,7 +72,12 @@ impl<'a> Binder<'a> {
         Ok(Typed { expr: Expr::Subquery(Box::new(subquery)), ..value })
     }
 
-    pub(super) fn comparison(&mut self, op: Comparison, left: &'a sql::Expr, right: &'a sql::Expr) -> Result<Expr> {
+    pub(super) fn comparison(
+        &mut self,
+        op: Comparison,
+        left: &'a sql::Expr,
+        right: &'a sql::Expr,
+    ) -> Result<Expr> {
         match (left, right) {
             (sql::Expr::Row(_), sql::Expr::Subquery(query)) => {
                 let left = self.row(left)?;
@@ -107,7 +114,8 @@ impl<'a> Binder<'a> {
                 None => self.compare(op, a, b)?,
                 Some(rest) => {
                     let (again_a, again_b) = (self.repeat(&a)?, self.repeat(&b)?);
-                    let tied = Expr::test(Op::And, vec![self.compare(Comparison::Eq, again_a, again_b)?, rest]);
+                    let tied =
+                        Expr::test(Op::And, vec![self.compare(Comparison::Eq, again_a, again_b)?, rest]);
                     Expr::test(Op::Or, vec![self.compare(strict, a, b)?, tied])
                 }
             });
@@ -123,10 +131,17 @@ impl<'a> Binder<'a> {
             _ => None,
         };
         let dates = left.len() == 1 && self.ty(&left[0]).is_temporal();
-        if kind(&left).is_some() && rows.iter().all(|row| kind(row).is_some_and(|item| dates || item.is_none() || Some(item) == kind(&left))) {
+        if kind(&left).is_some()
+            && rows
+                .iter()
+                .all(|row| kind(row).is_some_and(|item| dates || item.is_none() || Some(item) == kind(&left)))
+        {
             let mut operands: Vec<Typed> = left.into_iter().chain(rows.into_iter().flatten()).collect();
             let collation = self.make_comparable(&mut operands)?;
-            return Ok(Expr::test(Op::In(collation), operands.into_iter().map(|operand| operand.expr).collect()));
+            return Ok(Expr::test(
+                Op::In(collation),
+                operands.into_iter().map(|operand| operand.expr).collect(),
+            ));
         }
         // Items of mixed kinds are each compared in their own way.
         let mut terms = Vec::new();
@@ -137,20 +152,29 @@ impl<'a> Binder<'a> {
         Ok(Expr::connect(Op::Or, terms))
     }
 
-    pub(super) fn test_subquery(&mut self, test: Test, left: Vec<Typed>, query: &'a sql::Query) -> Result<Expr> {
+    pub(super) fn test_subquery(
+        &mut self,
+        test: Test,
+        left: Vec<Typed>,
+        query: &'a sql::Query,
+    ) -> Result<Expr> {
         let Relation { node, outputs } = self.query(query, false)?;
         let site = self.record_site(query, &node);
         if test != Test::Exists && left.len() != outputs.len() {
             return Err(SqlError::operand_columns(left.len()).into());
         }
         if matches!(test, Test::Any(_)) && has_limit(query) {
-            return reject(Code::NOT_SUPPORTED, "This version of MySQL doesn't yet support 'LIMIT & IN/ALL/ANY/SOME subquery'");
+            return reject(
+                Code::NOT_SUPPORTED,
+                "This version of MySQL doesn't yet support 'LIMIT & IN/ALL/ANY/SOME subquery'",
+            );
         }
         let (mut operands, mut columns, mut converted) = (Vec::new(), Vec::new(), Vec::new());
         for (value, output) in left.into_iter().zip(outputs) {
             let inner = self.column(output.column);
             // MySQL stores the rows of an IN subquery, which rounds them.
-            let mut pair = [value, if test == Test::Any(Comparison::Eq) { self.rounded(inner) } else { inner }];
+            let mut pair =
+                [value, if test == Test::Any(Comparison::Eq) { self.rounded(inner) } else { inner }];
             let collation = self.make_comparable(&mut pair)?;
             let [value, mut inner] = pair;
             // The test compares by the collation of the subquery's column.

@@ -43,7 +43,13 @@ impl<'a> Binder<'a> {
                 Ok(self.arithmetic(*op, left, right))
             }
             E::Binary { op: op @ (BinaryOp::And | BinaryOp::Or | BinaryOp::Xor), left, right } => {
-                let op = if *op == BinaryOp::And { Op::And } else if *op == BinaryOp::Or { Op::Or } else { Op::Xor };
+                let op = if *op == BinaryOp::And {
+                    Op::And
+                } else if *op == BinaryOp::Or {
+                    Op::Or
+                } else {
+                    Op::Xor
+                };
                 let mut args = match self.expr(left)?.expr {
                     Expr::Call { op: inner, args, .. } if inner == op && op != Op::Xor => args,
                     left => vec![left],
@@ -54,7 +60,9 @@ impl<'a> Binder<'a> {
             E::Aggregate { function, args, distinct } => self.aggregate(*function, args, *distinct),
             E::Window(window) => self.window(window),
             E::Call { function, args } => self.function(*function, args),
-            E::Case { operand, branches, otherwise } => self.case(operand.as_deref(), branches, otherwise.as_deref()),
+            E::Case { operand, branches, otherwise } => {
+                self.case(operand.as_deref(), branches, otherwise.as_deref())
+            }
             E::Subquery(query) => self.scalar_subquery(query),
             E::Row(_) => Err(SqlError::operand_columns(1).into()),
             E::Parameter(name) => Err(Failure::unsupported(format!("the bind variable :{name}"))),
@@ -73,7 +81,10 @@ impl<'a> Binder<'a> {
                 let mut operands = [self.expr(expr)?, self.expr(low)?, self.expr(high)?];
                 let collation = self.make_comparable(&mut operands)?;
                 let [value, low, high] = operands;
-                let above = Expr::test(Op::Compare(Comparison::Ge, collation), vec![self.repeat(&value)?.expr, low.expr]);
+                let above = Expr::test(
+                    Op::Compare(Comparison::Ge, collation),
+                    vec![self.repeat(&value)?.expr, low.expr],
+                );
                 let below = Expr::test(Op::Compare(Comparison::Le, collation), vec![value.expr, high.expr]);
                 negate_if(*negated, Expr::test(Op::And, vec![above, below]))
             }
@@ -81,7 +92,13 @@ impl<'a> Binder<'a> {
             E::Like { expr, pattern, escape, negated } => {
                 let mut operands = [self.expr(expr)?, self.expr(pattern)?].map(|operand| self.text(operand));
                 let (collation, _) = self.share_collation(&mut operands)?;
-                negate_if(*negated, Expr::test(Op::Like { escape: *escape, collation }, operands.map(|operand| operand.expr).into()))
+                negate_if(
+                    *negated,
+                    Expr::test(
+                        Op::Like { escape: *escape, collation },
+                        operands.map(|operand| operand.expr).into(),
+                    ),
+                )
             }
             E::Exists(query) => self.test_subquery(Test::Exists, Vec::new(), query)?,
             E::InSubquery { expr, query, negated } => {
@@ -117,20 +134,30 @@ impl<'a> Binder<'a> {
             E::Collate { expr, collation } => {
                 let operand = self.expr(expr)?;
                 if !self.ty(&operand).is_text() {
-                    return reject(Code(1253), format!("COLLATION '{}' is not valid for this operand", collation.name()));
+                    return reject(
+                        Code(1253),
+                        format!("COLLATION '{}' is not valid for this operand", collation.name()),
+                    );
                 }
-                Typed { expr: collate(operand.expr, *collation), strength: Strength::Explicit, hidden_digits: false }
+                Typed {
+                    expr: collate(operand.expr, *collation),
+                    strength: Strength::Explicit,
+                    hidden_digits: false,
+                }
             }
             E::DateAdd { date, amount, unit, subtract } => {
                 let (date, amount) = (self.expr(date)?, self.expr(amount)?);
                 if self.ty(&date).is_text() && !matches!(date.expr, Expr::Literal(_)) {
                     return Err(Failure::unsupported("an interval added to a string"));
                 }
-                if *unit == sql::DateUnit::Second && !matches!(self.ty(&amount), Type::Int | Type::Null | Type::Decimal(0)) {
+                if *unit == sql::DateUnit::Second
+                    && !matches!(self.ty(&amount), Type::Int | Type::Null | Type::Decimal(0))
+                {
                     return Err(Failure::unsupported("an interval of fractional seconds"));
                 }
                 let date = self.temporal(date)?;
-                let ty = if self.ty(&date) == Type::Date && !unit.is_time() { Type::Date } else { Type::DateTime };
+                let ty =
+                    if self.ty(&date) == Type::Date && !unit.is_time() { Type::Date } else { Type::DateTime };
                 let op = Op::DateAdd { unit: *unit, subtract: *subtract };
                 Expr::Call { op, args: vec![date.expr, self.integer(amount).expr], ty }.into()
             }
@@ -147,7 +174,9 @@ impl<'a> Binder<'a> {
             Arithmetic::Divide => Type::Decimal((a.scale() + DIVISION_DIGITS).min(MAX_SCALE)),
             _ if !matches!(a, Type::Decimal(_)) && !matches!(b, Type::Decimal(_)) => Type::Int,
             Arithmetic::Multiply => Type::Decimal((a.scale() + b.scale()).min(MAX_SCALE)),
-            Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Modulo => Type::Decimal(a.scale().max(b.scale())),
+            Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Modulo => {
+                Type::Decimal(a.scale().max(b.scale()))
+            }
         };
         let hidden_digits = matches!(ty, Type::Decimal(_)) && (left.hidden_digits || right.hidden_digits);
         let expr = Expr::Call { op: Op::Arithmetic(op), args: vec![left.expr, right.expr], ty };
@@ -156,7 +185,12 @@ impl<'a> Binder<'a> {
         if op == Arithmetic::Divide { self.rounded(result) } else { result }
     }
 
-    fn case(&mut self, operand: Option<&'a sql::Expr>, branches: &'a [(sql::Expr, sql::Expr)], otherwise: Option<&'a sql::Expr>) -> Result<Typed> {
+    fn case(
+        &mut self,
+        operand: Option<&'a sql::Expr>,
+        branches: &'a [(sql::Expr, sql::Expr)],
+        otherwise: Option<&'a sql::Expr>,
+    ) -> Result<Typed> {
         let operand = operand.map(|operand| self.expr(operand)).transpose()?;
         let (mut conditions, mut values) = (Vec::new(), Vec::new());
         for (when, then) in branches {
@@ -179,7 +213,8 @@ impl<'a> Binder<'a> {
         let (ty, strength) = self.unify(&mut values)?;
         let hidden_digits = values.iter().any(|value| value.hidden_digits);
         let mut conditions = conditions.into_iter();
-        let args = values.into_iter().flat_map(|value| conditions.next().into_iter().chain([value.expr])).collect();
+        let args =
+            values.into_iter().flat_map(|value| conditions.next().into_iter().chain([value.expr])).collect();
         Ok(Typed { expr: Expr::Call { op: Op::Case, args, ty }, strength, hidden_digits })
     }
 }

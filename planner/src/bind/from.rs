@@ -62,7 +62,10 @@ impl<'a> Binder<'a> {
     pub(super) fn derived(&mut self, query: &'a sql::Query, names: &[String]) -> Result<Relation> {
         let Relation { node, mut outputs } = self.query(query, false)?;
         if !names.is_empty() && names.len() != outputs.len() {
-            return reject(Code::COLUMN_LIST_COUNT, "SELECT list and column names list have different column counts");
+            return reject(
+                Code::COLUMN_LIST_COUNT,
+                "SELECT list and column names list have different column counts",
+            );
         }
         outputs.iter_mut().zip(names).for_each(|(output, name)| output.name.clone_from(name));
         let mut stored = Vec::new();
@@ -85,7 +88,12 @@ impl<'a> Binder<'a> {
         let left = self.source(&join.left, before)?;
         let visible: Vec<_> = before.iter().copied().chain((!swapped).then_some(&left.names)).collect();
         let right = self.source(&join.right, &visible)?;
-        if let Some((alias, _)) = right.names.tables.iter().find(|(alias, _)| left.names.tables.iter().any(|(other, _)| other == alias)) {
+        if let Some((alias, _)) = right
+            .names
+            .tables
+            .iter()
+            .find(|(alias, _)| left.names.tables.iter().any(|(other, _)| other == alias))
+        {
             return reject(Code::DUPLICATE_ALIAS, format!("Not unique table/alias: '{alias}'"));
         }
 
@@ -95,7 +103,11 @@ impl<'a> Binder<'a> {
                 names.append(others);
                 let scope = self.scope();
                 (scope.names, scope.clause) = (names, Clause::On);
-                let on = if let Constraint::On(on) = &join.constraint { self.expr(on)?.expr.into_conjuncts() } else { Vec::new() };
+                let on = if let Constraint::On(on) = &join.constraint {
+                    self.expr(on)?.expr.into_conjuncts()
+                } else {
+                    Vec::new()
+                };
                 self.scope().clause = Clause::From;
                 names = std::mem::take(&mut self.scope().names);
                 on
@@ -113,7 +125,8 @@ impl<'a> Binder<'a> {
         let node = match right.lateral {
             Some(site) if !swapped && other.free().meets(&kept.outputs()) => {
                 let outputs = other.outputs().to_vec();
-                let subquery = Box::new(Subquery::new(site, Test::Rows, Vec::new(), other.filter(on), outputs));
+                let subquery =
+                    Box::new(Subquery::new(site, Test::Rows, Vec::new(), other.filter(on), outputs));
                 Node::Lateral { input: Box::new(kept), subquery, optional }
             }
             _ => kept.join(other, on, optional),
@@ -122,9 +135,17 @@ impl<'a> Binder<'a> {
     }
 
     /// The shared columns come first and once, with the values of the side whose rows are kept.
-    fn join_by_name(&mut self, constraint: &Constraint, kept: &mut Names<'a>, mut other: Names<'a>) -> Result<Vec<Expr>> {
-        let has = |names: &Names, name: &str| names.unqualified.iter().any(|output| same_name(&output.name, name));
-        if let Constraint::Using(list) = constraint && let Some(name) = list.iter().find(|name| !has(kept, name) || !has(&other, name)) {
+    fn join_by_name(
+        &mut self,
+        constraint: &Constraint,
+        kept: &mut Names<'a>,
+        mut other: Names<'a>,
+    ) -> Result<Vec<Expr>> {
+        let has =
+            |names: &Names, name: &str| names.unqualified.iter().any(|output| same_name(&output.name, name));
+        if let Constraint::Using(list) = constraint
+            && let Some(name) = list.iter().find(|name| !has(kept, name) || !has(&other, name))
+        {
             return reject(Code::UNKNOWN_COLUMN, format!("Unknown column '{name}' in 'from clause'"));
         }
         let is_shared = |output: &Output| match constraint {
@@ -134,7 +155,9 @@ impl<'a> Binder<'a> {
         let (mut shared, mut rest): (Vec<_>, Vec<_>) = kept.unqualified.iter().cloned().partition(is_shared);
         let mut on = Vec::new();
         for Output { name, .. } in &shared {
-            if let (Some(a), Some(b)) = (kept.find(None, name, Clause::From)?, other.find(None, name, Clause::From)?) {
+            if let (Some(a), Some(b)) =
+                (kept.find(None, name, Clause::From)?, other.find(None, name, Clause::From)?)
+            {
                 on.push(self.compare(Comparison::Eq, self.column(a), self.column(b))?);
             }
         }

@@ -9,7 +9,8 @@ use crate::Result;
 use crate::ir::{Expr, Op, Strength};
 
 fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, strength: Strength) -> Typed {
-    let keeps_digits = matches!(function, Function::Coalesce | Function::Greatest | Function::Least | Function::Abs);
+    let keeps_digits =
+        matches!(function, Function::Coalesce | Function::Greatest | Function::Least | Function::Abs);
     let hidden_digits = keeps_digits && args.iter().any(|arg| arg.hidden_digits);
     let args = args.into_iter().map(|arg| arg.expr).collect();
     Typed { expr: Expr::Call { op: Op::Function(function, collation), args, ty }, strength, hidden_digits }
@@ -32,9 +33,18 @@ impl<'a> Binder<'a> {
                 let dates = args.iter().any(|arg| self.ty(arg).is_temporal());
                 let (ty, strength) = self.unify(&mut args)?;
                 if dates && ty.is_text() && matches!(function, Greatest | Least) {
-                    return Err(Failure::unsupported(format!("{} of dates and other values", function.name())));
+                    return Err(Failure::unsupported(format!(
+                        "{} of dates and other values",
+                        function.name()
+                    )));
                 }
-                Ok(call(if function == IfNull { Coalesce } else { function }, ty.collation(), args, ty, strength))
+                Ok(call(
+                    if function == IfNull { Coalesce } else { function },
+                    ty.collation(),
+                    args,
+                    ty,
+                    strength,
+                ))
             }
             Abs | Sign | Ceiling | Floor | Round | Truncate => {
                 let digits = args.drain(1..).next().map(|digits| self.integer(digits));
@@ -51,13 +61,14 @@ impl<'a> Binder<'a> {
                 plain([number].into_iter().chain(digits).collect(), ty)
             }
             Power | Sqrt => plain(args.into_iter().map(|arg| self.double(arg)).collect(), Type::Double),
-            Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second | DateDiff | LastDay => {
+            Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second
+            | DateDiff | LastDay => {
                 let args = args.into_iter().map(|arg| self.temporal(arg)).collect::<Result<_>>()?;
                 plain(args, if function == LastDay { Type::Date } else { Type::Int })
             }
             Length | CharLength | Ascii | Instr | StrCmp => self.text_function(function, args, false),
-            Concat | ConcatWs | Upper | Lower | Substring | Left | Right | Trim | LTrim | RTrim | LPad | RPad | Repeat
-            | Replace | Reverse => self.text_function(function, args, true),
+            Concat | ConcatWs | Upper | Lower | Substring | Left | Right | Trim | LTrim | RTrim | LPad
+            | RPad | Repeat | Replace | Reverse => self.text_function(function, args, true),
             other => Err(Failure::unsupported(format!("the function {}", other.name()))),
         }
     }
@@ -72,6 +83,12 @@ impl<'a> Binder<'a> {
         let convert = |(position, arg)| if is_count(position) { self.integer(arg) } else { self.text(arg) };
         let mut args: Vec<Typed> = args.into_iter().enumerate().map(convert).collect();
         let (collation, strength) = self.share_collation(&mut args)?;
-        Ok(call(function, collation, args, if gives_text { Type::Text(collation) } else { Type::Int }, strength))
+        Ok(call(
+            function,
+            collation,
+            args,
+            if gives_text { Type::Text(collation) } else { Type::Int },
+            strength,
+        ))
     }
 }

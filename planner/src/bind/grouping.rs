@@ -33,9 +33,11 @@ fn collect(node: &Node, schema: &Schema, found: &mut Vec<Dependency>) {
         Node::Filter { conjuncts, .. } => found.extend(equalities(conjuncts)),
         Node::Join(join) if join.optional => {
             // Whether a row is matched at all depends on everything that ON reads on the left.
-            let (right, matching) = (join.right.outputs(), Expr::free_in_all(&join.on).and(&join.left.outputs()));
+            let (right, matching) =
+                (join.right.outputs(), Expr::free_in_all(&join.on).and(&join.left.outputs()));
             let rightward = equalities(&join.on).filter(|dependency| dependency.to.is_within(&right));
-            found.extend(rightward.map(|Dependency { from, to }| Dependency { from: from.or(&matching), to }));
+            found
+                .extend(rightward.map(|Dependency { from, to }| Dependency { from: from.or(&matching), to }));
             let mut inside = Vec::new();
             collect(&join.right, schema, &mut inside);
             // A constant on the optional side is NULL in some rows.
@@ -44,9 +46,16 @@ fn collect(node: &Node, schema: &Schema, found: &mut Vec<Dependency>) {
         }
         Node::Join(join) => found.extend(equalities(&join.on)),
         Node::Map { items, .. } => {
-            found.extend(items.iter().map(|(column, expr)| Dependency { from: expr.free(), to: [*column].into_iter().collect() }));
+            found.extend(
+                items.iter().map(|(column, expr)| Dependency {
+                    from: expr.free(),
+                    to: [*column].into_iter().collect(),
+                }),
+            );
         }
-        Node::Aggregate { keys, .. } => found.push(Dependency { from: keys.iter().copied().collect(), to: node.outputs() }),
+        Node::Aggregate { keys, .. } => {
+            found.push(Dependency { from: keys.iter().copied().collect(), to: node.outputs() })
+        }
         Node::Set(_) => return,
         _ => {}
     }

@@ -81,7 +81,9 @@ impl Binder<'_> {
     fn spend(&mut self, work: usize) -> Result<()> {
         self.work += work;
         if self.work > MAX_WORK {
-            return Err(Failure::unsupported(format!("a query that expands to more than {MAX_WORK} operators")));
+            return Err(Failure::unsupported(format!(
+                "a query that expands to more than {MAX_WORK} operators"
+            )));
         }
         Ok(())
     }

@@ -19,7 +19,9 @@ pub(super) struct VisibleCte<'a> {
 pub(super) fn arrange(node: Node, order: Vec<SortKey>, limit: Option<sql::Limit>, is_root: bool) -> Node {
     let input = Box::new(node);
     match limit {
-        Some(sql::Limit { count, offset }) => Node::Limit { input, partition: Vec::new(), order, offset, count },
+        Some(sql::Limit { count, offset }) => {
+            Node::Limit { input, partition: Vec::new(), order, offset, count }
+        }
         None if is_root && !order.is_empty() => Node::Sort { input, keys: order },
         None => *input,
     }
@@ -96,12 +98,16 @@ impl<'a> Binder<'a> {
     fn set(&mut self, op: SetOp, all: bool, relations: Vec<Relation>) -> Result<Relation> {
         let mut outputs = relations[0].outputs.clone();
         if relations.iter().any(|relation| relation.outputs.len() != outputs.len()) {
-            return reject(Code::SET_COLUMN_COUNT, "The used SELECT statements have a different number of columns");
+            return reject(
+                Code::SET_COLUMN_COUNT,
+                "The used SELECT statements have a different number of columns",
+            );
         }
         let mut converted = vec![Vec::new(); relations.len()];
         let mut columns = vec![Vec::new(); relations.len()];
         for (index, output) in outputs.iter_mut().enumerate() {
-            let mut values: Vec<Typed> = relations.iter().map(|arm| self.rounded(self.column(arm.outputs[index].column))).collect();
+            let mut values: Vec<Typed> =
+                relations.iter().map(|arm| self.rounded(self.column(arm.outputs[index].column))).collect();
             let (ty, strength) = self.unify(&mut values)?;
             output.column = self.columns.add(&*output.name, ty);
             self.columns[output.column].strength = strength.min(Strength::Column);
@@ -115,11 +121,21 @@ impl<'a> Binder<'a> {
         }
         let mut arms = Vec::new();
         for ((relation, converted), columns) in relations.into_iter().zip(converted).zip(columns) {
-            let types = |columns: &[_]| columns.iter().map(|&column| self.columns[column].ty).collect::<Vec<_>>();
-            let same_types = || types(&columns) == outputs.iter().map(|output| self.columns[output.column].ty).collect::<Vec<_>>();
+            let types =
+                |columns: &[_]| columns.iter().map(|&column| self.columns[column].ty).collect::<Vec<_>>();
+            let same_types = || {
+                types(&columns)
+                    == outputs.iter().map(|output| self.columns[output.column].ty).collect::<Vec<_>>()
+            };
             match relation.node {
                 // A long chain of unions becomes one node, not a deep tree.
-                Node::Set(inner) if op == SetOp::Union && inner.op == op && inner.all == all && inner.columns == columns && same_types() => {
+                Node::Set(inner)
+                    if op == SetOp::Union
+                        && inner.op == op
+                        && inner.all == all
+                        && inner.columns == columns
+                        && same_types() =>
+                {
                     arms.extend(inner.arms);
                 }
                 node => arms.push(Arm { node: node.map(converted), columns }),
@@ -130,7 +146,12 @@ impl<'a> Binder<'a> {
     }
 
     /// An ORDER BY that can see only the columns of a finished result.
-    fn order_outputs(&mut self, relation: Relation, query: &'a sql::Query, is_root: bool) -> Result<Relation> {
+    fn order_outputs(
+        &mut self,
+        relation: Relation,
+        query: &'a sql::Query,
+        is_root: bool,
+    ) -> Result<Relation> {
         let Relation { node, outputs } = relation;
         let mut scope = Scope { clause: Clause::OrderBy, ..Scope::default() };
         scope.own.extend(outputs.iter().map(|output| output.column));
@@ -147,14 +168,21 @@ impl<'a> Binder<'a> {
                     _ => failure,
                 })?,
             };
-            order.push(SortKey { column: self.hold("key", value, &mut computed), descending: key.descending });
+            order
+                .push(SortKey { column: self.hold("key", value, &mut computed), descending: key.descending });
         }
         if let (true, Node::Limit { order: inner, .. }) = (order.is_empty(), &node) {
             order.clone_from(inner);
         }
         match self.scopes.pop() {
-            Some(scope) if !scope.aggregates.is_empty() => reject(Code(3028), "ORDER BY contains aggregate function and applies to a UNION, EXCEPT or INTERSECT"),
-            Some(scope) if !scope.windows.is_empty() => reject(Code(3028), "ORDER BY contains a window function and applies to a UNION, EXCEPT or INTERSECT"),
+            Some(scope) if !scope.aggregates.is_empty() => reject(
+                Code(3028),
+                "ORDER BY contains aggregate function and applies to a UNION, EXCEPT or INTERSECT",
+            ),
+            Some(scope) if !scope.windows.is_empty() => reject(
+                Code(3028),
+                "ORDER BY contains a window function and applies to a UNION, EXCEPT or INTERSECT",
+            ),
             _ => Ok(Relation { node: arrange(node.map(computed), order, query.limit, is_root), outputs }),
         }
     }

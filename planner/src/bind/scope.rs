@@ -1,7 +1,7 @@
 //! What a name means, which depends on the clause that it stands in.
 
-use shardiff_model::sql::same_name;
 use shardiff_model::Code;
+use shardiff_model::sql::same_name;
 
 use super::{Binder, Output, Typed, reject};
 use crate::Result;
@@ -54,7 +54,9 @@ impl Names<'_> {
     pub(super) fn find(&self, table: Option<&str>, name: &str, clause: Clause) -> Result<Option<ColumnId>> {
         let candidates = match table {
             None => &self.unqualified[..],
-            Some(table) => self.tables.iter().find(|(alias, _)| *alias == table).map_or(&[][..], |(_, columns)| columns),
+            Some(table) => {
+                self.tables.iter().find(|(alias, _)| *alias == table).map_or(&[][..], |(_, columns)| columns)
+            }
         };
         let mut matches = candidates.iter().filter(|output| same_name(&output.name, name));
         match (matches.next(), matches.next()) {
@@ -89,7 +91,8 @@ pub(super) struct Scope<'a> {
 
 impl Scope<'_> {
     pub(super) fn item(&self, name: &str) -> Result<Option<&Typed>> {
-        let mut matches = self.items.iter().filter(|item| same_name(&item.name, name)).map(|item| &item.value);
+        let mut matches =
+            self.items.iter().filter(|item| same_name(&item.name, name)).map(|item| &item.value);
         match matches.next() {
             Some(first) if matches.any(|other| other.expr != first.expr) => ambiguous(name, self.clause),
             first => Ok(first),
@@ -121,14 +124,23 @@ enum Meaning<'s> {
 /// HAVING sees only what is grouped or selected, except from inside an aggregate.
 fn in_having<'s>(scope: &'s Scope, table: Option<&str>, name: &str) -> Result<Option<Meaning<'s>>> {
     let named = |column: &ColumnId| {
-        let mut tables = scope.names.tables.iter().filter(|(alias, _)| table.is_none_or(|table| table == *alias));
-        tables.any(|(_, outputs)| outputs.iter().any(|output| output.column == *column && same_name(&output.name, name)))
+        let mut tables =
+            scope.names.tables.iter().filter(|(alias, _)| table.is_none_or(|table| table == *alias));
+        tables.any(|(_, outputs)| {
+            outputs.iter().any(|output| output.column == *column && same_name(&output.name, name))
+        })
     };
     let mut grouped = scope.grouped_columns.iter().copied().filter(named);
     if let Some(column) = grouped.next() {
-        return if grouped.any(|other| other != column) { ambiguous(name, scope.clause) } else { Ok(Some(Meaning::Column(column))) };
+        return if grouped.any(|other| other != column) {
+            ambiguous(name, scope.clause)
+        } else {
+            Ok(Some(Meaning::Column(column)))
+        };
     }
-    if table.is_none() && let Some(item) = scope.item(name)? {
+    if table.is_none()
+        && let Some(item) = scope.item(name)?
+    {
         return Ok(Some(Meaning::Item(item)));
     }
     Ok(scope.items.iter().filter_map(|item| item.value.expr.as_column()).find(named).map(Meaning::Column))
@@ -168,10 +180,20 @@ impl<'a> Binder<'a> {
                 Some(Meaning::Column(column)) => return Ok(self.column(column)),
                 Some(Meaning::Item(item)) => {
                     if scope.has_window(&item.expr) && (distance > 0 || scope.clause != Clause::OrderBy) {
-                        return reject(Code(3594), format!("You cannot use the alias '{name}' of an expression containing a window function in this context."));
+                        return reject(
+                            Code(3594),
+                            format!(
+                                "You cannot use the alias '{name}' of an expression containing a window function in this context."
+                            ),
+                        );
                     }
-                    if scope.has_aggregate(&item.expr) && (in_aggregate || matches!(scope.clause, Clause::Select | Clause::GroupBy)) {
-                        return reject(Code::ILLEGAL_REFERENCE, format!("Reference '{name}' not supported (reference to group function)"));
+                    if scope.has_aggregate(&item.expr)
+                        && (in_aggregate || matches!(scope.clause, Clause::Select | Clause::GroupBy))
+                    {
+                        return reject(
+                            Code::ILLEGAL_REFERENCE,
+                            format!("Reference '{name}' not supported (reference to group function)"),
+                        );
                     }
                     let item = item.clone();
                     return self.repeat(&item);
@@ -179,6 +201,9 @@ impl<'a> Binder<'a> {
             }
         }
         let table = table.map_or(String::new(), |table| format!("{table}."));
-        reject(Code::UNKNOWN_COLUMN, format!("Unknown column '{table}{name}' in '{}'", self.scope().clause.name()))
+        reject(
+            Code::UNKNOWN_COLUMN,
+            format!("Unknown column '{table}{name}' in '{}'", self.scope().clause.name()),
+        )
     }
 }

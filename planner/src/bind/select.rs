@@ -31,7 +31,9 @@ impl Late {
 fn reuse(expr: &mut Expr, definitions: &[(ColumnId, Expr)]) {
     if !definitions.is_empty() {
         expr.rewrite(&mut |part| {
-            let found = definitions.iter().find(|(_, definition)| !matches!(definition, Expr::Literal(_)) && definition == part);
+            let found = definitions
+                .iter()
+                .find(|(_, definition)| !matches!(definition, Expr::Literal(_)) && definition == part);
             found.map(|(column, _)| Expr::Column(*column))
         });
     }
@@ -46,7 +48,12 @@ fn implicit_name(expr: &sql::Expr) -> String {
 }
 
 impl<'a> Binder<'a> {
-    pub(super) fn select(&mut self, select: &'a sql::Select, query: &'a sql::Query, is_root: bool) -> Result<Relation> {
+    pub(super) fn select(
+        &mut self,
+        select: &'a sql::Select,
+        query: &'a sql::Query,
+        is_root: bool,
+    ) -> Result<Relation> {
         self.scopes.push(Scope::default());
         let mut node = Node::Single;
         if let Some(from) = &select.from {
@@ -62,9 +69,13 @@ impl<'a> Binder<'a> {
 
         let scope = self.scope();
         if !aggregated && !scope.aggregates.is_empty() {
-            return reject(Code(3029), "ORDER BY contains aggregate function and applies to the result of a non-aggregated query");
+            return reject(
+                Code(3029),
+                "ORDER BY contains aggregate function and applies to the result of a non-aggregated query",
+            );
         }
-        let (items, window_inputs) = (std::mem::take(&mut scope.items), std::mem::take(&mut scope.window_inputs));
+        let (items, window_inputs) =
+            (std::mem::take(&mut scope.items), std::mem::take(&mut scope.window_inputs));
         // A single row needs no order, and MySQL does not check what it is ordered by.
         let order = if aggregated && keys.is_empty() { Vec::new() } else { order };
         let mut late = Late { items, having, order, window_inputs };
@@ -77,7 +88,10 @@ impl<'a> Binder<'a> {
         }
         let (relation, order) = self.project(node, select.distinct, late.items, late.order)?;
         self.scopes.pop();
-        let order = order.into_iter().zip(&query.order_by).map(|(column, key)| SortKey { column, descending: key.descending });
+        let order = order
+            .into_iter()
+            .zip(&query.order_by)
+            .map(|(column, key)| SortKey { column, descending: key.descending });
         Ok(Relation { node: arrange(relation.node, order.collect(), query.limit, is_root), ..relation })
     }
 
@@ -97,7 +111,12 @@ impl<'a> Binder<'a> {
                         None => &names.unqualified,
                         Some(table) => match names.tables.iter().find(|(alias, _)| alias == table) {
                             Some((_, outputs)) => outputs,
-                            None => return reject(Code::UNKNOWN_TABLE_IN_STAR, format!("Unknown table '{table}'")),
+                            None => {
+                                return reject(
+                                    Code::UNKNOWN_TABLE_IN_STAR,
+                                    format!("Unknown table '{table}'"),
+                                );
+                            }
                         },
                     };
                     for Output { name, column } in outputs.clone() {
@@ -118,7 +137,10 @@ impl<'a> Binder<'a> {
     /// The select item that a key repeats word for word. Binding a subquery again would make a
     /// second one, which no longer equals the first.
     fn repeated_item(select: &sql::Select, key: &sql::Expr) -> Option<usize> {
-        let mut written = select.items.iter().map_while(|item| if let Item::Expr { expr, .. } = item { Some(expr) } else { None });
+        let mut written = select
+            .items
+            .iter()
+            .map_while(|item| if let Item::Expr { expr, .. } = item { Some(expr) } else { None });
         written.position(|expr| !matches!(key, sql::Expr::Column { .. }) && expr == key)
     }
 
@@ -150,7 +172,9 @@ impl<'a> Binder<'a> {
         self.scope().clause = Clause::OrderBy;
         (query.order_by.iter())
             .map(|key| match &key.expr {
-                sql::Expr::Column { table: None, name } if let Some(item) = self.scope().item(name)? => Ok(item.clone()),
+                sql::Expr::Column { table: None, name } if let Some(item) = self.scope().item(name)? => {
+                    Ok(item.clone())
+                }
                 other => self.key(select, other),
             })
             .collect()
@@ -174,7 +198,9 @@ impl<'a> Binder<'a> {
 
         let mut read = Expr::free_in_all(late.exprs().map(|expr| &*expr));
         for call in &self.scope().windows {
-            read.extend(call.partition.iter().copied().chain(call.order.iter().map(|key| key.column)).chain(call.arg));
+            read.extend(
+                call.partition.iter().copied().chain(call.order.iter().map(|key| key.column)).chain(call.arg),
+            );
         }
         let grouped: ColumnSet = keys.iter().copied().collect();
         let loose = read.and(&available).without(&grouped);
@@ -183,13 +209,20 @@ impl<'a> Binder<'a> {
             if let Some(&column) = loose.without(&determined(&input, grouped, self.schema)).to_vec().first() {
                 let code = if keys.is_empty() { Code::MIXED_WITH_AGGREGATE } else { Code::NOT_GROUPED };
                 let name = &self.columns[column].name;
-                return reject(code, format!("Column '{name}' is neither aggregated nor functionally dependent on the columns in GROUP BY"));
+                return reject(
+                    code,
+                    format!(
+                        "Column '{name}' is neither aggregated nor functionally dependent on the columns in GROUP BY"
+                    ),
+                );
             }
             if keys.is_empty() {
                 let loose = loose.to_vec();
                 let picked: Vec<ColumnId> = loose.iter().map(|&column| self.columns.twin(column)).collect();
                 late.exprs().for_each(|expr| expr.rename(&loose, &picked));
-                let pick = |(&output, &column)| AggregateCall::new(output, AggregateFunction::Min, vec![Expr::Column(column)]);
+                let pick = |(&output, &column)| {
+                    AggregateCall::new(output, AggregateFunction::Min, vec![Expr::Column(column)])
+                };
                 calls.extend(picked.iter().zip(&loose).map(pick));
             } else {
                 keys.extend(loose.to_vec());
@@ -199,7 +232,13 @@ impl<'a> Binder<'a> {
     }
 
     /// Computes the select list and the order keys, whose columns it returns too.
-    fn project(&mut self, input: Node, distinct: bool, items: Vec<SelectItem>, order: Vec<Typed>) -> Result<(Relation, Vec<ColumnId>)> {
+    fn project(
+        &mut self,
+        input: Node,
+        distinct: bool,
+        items: Vec<SelectItem>,
+        order: Vec<Typed>,
+    ) -> Result<(Relation, Vec<ColumnId>)> {
         let (mut computed, mut outputs) = (Vec::new(), Vec::new());
         for SelectItem { name, value } in items {
             let value = if distinct { self.rounded(value) } else { value };
@@ -219,7 +258,10 @@ impl<'a> Binder<'a> {
                 None => reuse(&mut key.expr, &computed),
             }
             if key.expr.free().meets(&dropped) {
-                return reject(Code::ORDER_NOT_IN_DISTINCT, "An expression of ORDER BY is not in the SELECT list; this is incompatible with DISTINCT");
+                return reject(
+                    Code::ORDER_NOT_IN_DISTINCT,
+                    "An expression of ORDER BY is not in the SELECT list; this is incompatible with DISTINCT",
+                );
             }
             keys.push(self.hold("key", key, &mut late));
         }

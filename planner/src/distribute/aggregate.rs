@@ -26,14 +26,24 @@ struct Halves {
 }
 
 impl Distributor<'_> {
-    pub(super) fn split_aggregate(&mut self, mut input: Node, keys: Vec<ColumnId>, mut calls: Vec<AggregateCall>, needed: &ColumnSet) -> Node {
+    pub(super) fn split_aggregate(
+        &mut self,
+        mut input: Node,
+        keys: Vec<ColumnId>,
+        mut calls: Vec<AggregateCall>,
+        needed: &ColumnSet,
+    ) -> Node {
         let args = calls.iter_mut().flat_map(|call| &mut call.args);
-        let Some(placement) = self.on_shards(&mut input).and_then(|placement| self.placer().admit_all(placement, args, false)) else {
+        let Some(placement) =
+            self.on_shards(&mut input).and_then(|placement| self.placer().admit_all(placement, args, false))
+        else {
             return self.at_gateway(input.aggregate(keys, calls), needed);
         };
         let mut halves = Halves::default();
         calls.into_iter().for_each(|call| self.halve(call, &mut halves));
-        let partial = input.map(halves.computed).aggregate(keys.iter().copied().chain(halves.extra_keys).collect(), halves.partial);
+        let partial = input
+            .map(halves.computed)
+            .aggregate(keys.iter().copied().chain(halves.extra_keys).collect(), halves.partial);
         let shipped = partial.outputs();
         self.route(partial, placement.reach, &shipped).aggregate(keys, halves.last).map(halves.averages)
     }
@@ -54,7 +64,11 @@ impl Distributor<'_> {
             }
             Accumulate::Sql(Avg) => {
                 let ty = self.columns[call.output].ty;
-                let summed = if ty == Type::Double { ty } else { Type::Decimal(call.args[0].ty(&self.columns).scale()) };
+                let summed = if ty == Type::Double {
+                    ty
+                } else {
+                    Type::Decimal(call.args[0].ty(&self.columns).scale())
+                };
                 let (sum, count) = (self.columns.add("sum", summed), self.columns.add("count", Type::Int));
                 self.stage(sum, Sum, call.args.clone(), halves);
                 self.stage(count, Count, call.args, halves);

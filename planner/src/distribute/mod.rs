@@ -4,6 +4,7 @@
 //! above a route gives the shards what part of its work it can, and does the rest at the gateway.
 
 mod aggregate;
+mod caution;
 mod order;
 mod placement;
 mod routing;
@@ -15,6 +16,7 @@ use crate::ir::{ColumnSet, Columns, Expr, Join, Node, Op, Reach, Route, Slot};
 use crate::strategy::{self, Decision, Place, Strategy};
 use crate::{Result, rewrite};
 
+pub(crate) use caution::misread_subquery;
 pub(crate) use placement::{Placement, Placer};
 
 pub(crate) struct Distributor<'a> {
@@ -65,7 +67,8 @@ impl Distributor<'_> {
 
     /// Keeps this operator at the gateway, and plans its inputs and its subqueries.
     fn at_gateway(&mut self, mut node: Node, needed: &ColumnSet) -> Node {
-        let below = if matches!(node, Node::Aggregate { .. }) { node.reads() } else { needed.or(&node.reads()) };
+        let below =
+            if matches!(node, Node::Aggregate { .. }) { node.reads() } else { needed.or(&node.reads()) };
         let mut available = ColumnSet::default();
         node.inputs_mut(&mut |input| {
             available = available.or(&input.outputs());
@@ -123,7 +126,10 @@ pub(crate) fn check_types(root: &mut Node, outputs: &ColumnSet, placer: &Placer)
         }
     });
     match scanned.into_iter().find(|(id, column)| opaque(column) && read.contains(*id)) {
-        Some((_, column)) => Err(shardiff_model::Failure::unsupported(format!("the type {} of column {}", column.declared, column.name))),
+        Some((_, column)) => Err(shardiff_model::Failure::unsupported(format!(
+            "the type {} of column {}",
+            column.declared, column.name
+        ))),
         None => Ok(()),
     }
 }

@@ -14,10 +14,14 @@ use crate::ir::{ColumnSet, Node};
 impl Distributor<'_> {
     pub(super) fn split_order(&mut self, mut node: Node, needed: &ColumnSet) -> Node {
         let keys = node.reads();
-        let (Node::Sort { input, .. } | Node::Limit { input, .. }) = &mut node else { return self.at_gateway(node, needed) };
+        let (Node::Sort { input, .. } | Node::Limit { input, .. }) = &mut node else {
+            return self.at_gateway(node, needed);
+        };
         let Some(placement) = self.on_shards(input) else {
             // Columns that the order does not use are computed afterwards, for the rows that remain.
-            if let Node::Map { input: below, items } = &mut **input && !items.iter().any(|(column, _)| keys.contains(*column)) {
+            if let Node::Map { input: below, items } = &mut **input
+                && !items.iter().any(|(column, _)| keys.contains(*column))
+            {
                 let items = std::mem::take(items);
                 **input = below.take();
                 return self.plan(node.map(items), needed);
@@ -28,8 +32,15 @@ impl Distributor<'_> {
         let (body, merge, rest) = match node {
             Node::Sort { input, keys } => (Node::Sort { input, keys: keys.clone() }, keys, None),
             Node::Limit { input, partition, order, offset, count } => {
-                let each = Node::Limit { input, partition: partition.clone(), order: order.clone(), offset: 0, count: count.saturating_add(offset) };
-                let (merge, order) = if partition.is_empty() { (order, Vec::new()) } else { (Vec::new(), order) };
+                let each = Node::Limit {
+                    input,
+                    partition: partition.clone(),
+                    order: order.clone(),
+                    offset: 0,
+                    count: count.saturating_add(offset),
+                };
+                let (merge, order) =
+                    if partition.is_empty() { (order, Vec::new()) } else { (Vec::new(), order) };
                 (each, merge, Some((partition, order, offset, count)))
             }
             other => (other, Vec::new(), None),
@@ -39,7 +50,9 @@ impl Distributor<'_> {
             route.merge = merge;
         }
         match rest {
-            Some((partition, order, offset, count)) => Node::Limit { input: Box::new(route), partition, order, offset, count },
+            Some((partition, order, offset, count)) => {
+                Node::Limit { input: Box::new(route), partition, order, offset, count }
+            }
             None => route,
         }
     }

@@ -47,7 +47,14 @@ pub(crate) struct Placement {
 
 impl Placement {
     fn anywhere(columns: ColumnSet) -> Self {
-        Self { reach: Reach::Any, keys: Vec::new(), columns, needs: ColumnSet::default(), reads_tables: false, may_overflow: false }
+        Self {
+            reach: Reach::Any,
+            keys: Vec::new(),
+            columns,
+            needs: ColumnSet::default(),
+            reads_tables: false,
+            may_overflow: false,
+        }
     }
 
     pub(crate) fn key(&self, expr: &Expr) -> Option<&ShardKey> {
@@ -57,7 +64,8 @@ impl Placement {
 
     /// Whether rows that agree on `columns` are always on one shard.
     fn keeps_together(&self, columns: &[ColumnId]) -> bool {
-        self.reach != Reach::Scatter || self.keys.iter().any(|key| !key.padded && columns.contains(&key.column))
+        self.reach != Reach::Scatter
+            || self.keys.iter().any(|key| !key.padded && columns.contains(&key.column))
     }
 
     pub(crate) fn absorb(&mut self, other: &Self) {
@@ -115,34 +123,48 @@ impl Placer<'_> {
             }
             Node::Aggregate { input, keys, calls } => {
                 let mut placement = self.place(input).filter(|placement| placement.keeps_together(keys))?;
-                placement = self.admit_all(placement, calls.iter_mut().flat_map(|call| &mut call.args), false)?;
+                placement =
+                    self.admit_all(placement, calls.iter_mut().flat_map(|call| &mut call.args), false)?;
                 placement.keys.retain(|key| keys.contains(&key.column));
                 placement.columns.extend(calls.iter().map(|call| call.output));
                 Some(placement)
             }
             Node::Window { input, call } => {
-                let mut placement = self.place(input).filter(|placement| placement.keeps_together(&call.partition))?;
+                let mut placement =
+                    self.place(input).filter(|placement| placement.keeps_together(&call.partition))?;
                 placement.columns.insert(call.output);
                 Some(placement)
             }
             Node::Sort { input, .. } => self.place(input).filter(|placement| placement.keeps_together(&[])),
-            Node::Limit { input, partition, .. } => self.place(input).filter(|placement| placement.keeps_together(partition)),
+            Node::Limit { input, partition, .. } => {
+                self.place(input).filter(|placement| placement.keeps_together(partition))
+            }
+            Node::Set(set) if super::caution::miscounts(set) => None,
             Node::Set(set) => self.set(set),
         }
     }
 
     /// `filtering` says that only the truth of each expression matters: NULL is as good as false.
-    pub(crate) fn admit_all<'e>(&self, mut placement: Placement, exprs: impl IntoIterator<Item = &'e mut Expr>, filtering: bool) -> Option<Placement> {
+    pub(crate) fn admit_all<'e>(
+        &self,
+        mut placement: Placement,
+        exprs: impl IntoIterator<Item = &'e mut Expr>,
+        filtering: bool,
+    ) -> Option<Placement> {
         let mut admitted = true;
         for expr in exprs {
-            let filtering = filtering && matches!(expr, Expr::Subquery(subquery) if !subquery.left.iter().any(Expr::has_subquery));
-            expr.subqueries_mut(&mut |subquery| admitted &= strategy::admit(self, &mut placement, subquery, filtering));
+            let filtering = filtering
+                && matches!(expr, Expr::Subquery(subquery) if !subquery.left.iter().any(Expr::has_subquery));
+            expr.subqueries_mut(&mut |subquery| {
+                admitted &= strategy::admit(self, &mut placement, subquery, filtering)
+            });
         }
         admitted.then_some(placement)
     }
 
     fn scan(&self, scan: &Scan) -> Placement {
-        let mut placement = Placement { reads_tables: true, ..Placement::anywhere(scan.columns.iter().copied().collect()) };
+        let mut placement =
+            Placement { reads_tables: true, ..Placement::anywhere(scan.columns.iter().copied().collect()) };
         match self.layout.tables[scan.table] {
             Residence::Reference => {}
             Residence::Unsharded => placement.reach = Reach::Unsharded,
@@ -150,7 +172,12 @@ impl Placer<'_> {
             Residence::Sharded { column, vindex } => {
                 let nullable = self.schema.tables[scan.table].columns[column].nullable;
                 placement.reach = Reach::Scatter;
-                placement.keys.push(ShardKey { column: scan.columns[column], vindex, nullable, padded: false });
+                placement.keys.push(ShardKey {
+                    column: scan.columns[column],
+                    vindex,
+                    nullable,
+                    padded: false,
+                });
             }
         }
         placement
@@ -158,7 +185,9 @@ impl Placer<'_> {
 
     /// Whether values of this expression find their shard through `vindex`.
     pub(super) fn fits(&self, expr: &Expr, vindex: usize) -> bool {
-        matches!(expr, Expr::Literal(_)) || KeyClass::of(expr.ty(self.columns)).is_none_or(|class| class == self.layout.vindexes[vindex].class)
+        matches!(expr, Expr::Literal(_))
+            || KeyClass::of(expr.ty(self.columns))
+                .is_none_or(|class| class == self.layout.vindexes[vindex].class)
     }
 
     /// Narrows a scatter to one shard, if a conjunct fixes a shard key.
@@ -176,12 +205,20 @@ impl Placer<'_> {
             })
         });
         // A correlated key is the one that may let the enclosing route take this tree in.
-        if let Some(reach) = fixed.max_by_key(|reach| matches!(reach, Reach::Key { key: Expr::Column(_), .. })) {
+        if let Some(reach) =
+            fixed.max_by_key(|reach| matches!(reach, Reach::Key { key: Expr::Column(_), .. }))
+        {
             placement.reach = reach;
         }
     }
 
-    pub(crate) fn join(&self, mut left: Placement, right: Placement, on: &[Expr], optional: bool) -> Option<Placement> {
+    pub(crate) fn join(
+        &self,
+        mut left: Placement,
+        right: Placement,
+        on: &[Expr],
+        optional: bool,
+    ) -> Option<Placement> {
         let links = |a, b| left.key(a).zip(right.key(b)).is_some_and(|(a, b)| a.vindex == b.vindex);
         let linked = on.iter().filter_map(Expr::as_equality).any(|(a, b, _)| links(a, b) || links(b, a));
         left.reach = match (&left.reach, &right.reach) {
@@ -197,7 +234,11 @@ impl Placer<'_> {
         };
         left.absorb(&right);
         left.columns = left.columns.or(&right.columns);
-        let pad = |key: ShardKey| ShardKey { nullable: key.nullable || optional, padded: key.padded || optional, ..key };
+        let pad = |key: ShardKey| ShardKey {
+            nullable: key.nullable || optional,
+            padded: key.padded || optional,
+            ..key
+        };
         left.keys.extend(right.keys.into_iter().map(pad));
         Some(left)
     }
@@ -210,7 +251,10 @@ impl Placer<'_> {
             whole.columns = whole.columns.or(&arm.columns);
         }
         for (position, &column) in set.columns.iter().enumerate() {
-            let keys = arms.iter().zip(&set.arms).map(|(placed, arm)| placed.key(&Expr::Column(arm.columns[position])).copied());
+            let keys = arms
+                .iter()
+                .zip(&set.arms)
+                .map(|(placed, arm)| placed.key(&Expr::Column(arm.columns[position])).copied());
             let merged = keys.reduce(|a, b| {
                 let (a, b) = a.zip(b).filter(|(a, b)| a.vindex == b.vindex)?;
                 Some(ShardKey { nullable: a.nullable || b.nullable, padded: a.padded || b.padded, ..a })
@@ -219,7 +263,8 @@ impl Placer<'_> {
         }
         if arms.iter().all(|arm| arm.reach == Reach::Scatter) {
             whole.reach = Reach::Scatter;
-            return ((set.op == SetOp::Union && set.all) || whole.keeps_together(&set.columns)).then_some(whole);
+            return ((set.op == SetOp::Union && set.all) || whole.keeps_together(&set.columns))
+                .then_some(whole);
         }
         whole.reach = arms.iter().try_fold(Reach::Any, |reach, arm| reach.shared_with(&arm.reach))?;
         Some(whole)

@@ -23,7 +23,10 @@ pub(super) fn mark(node: &mut Node, placer: &Placer) {
                     _ => !value.has_subquery() && !value.free().meets(&own),
                 } && placer.fits(value, vindex);
                 let ordered = placer.layout.vindexes[vindex].kind == VindexKind::Range;
-                for conjunct in conjuncts.iter_mut().filter(|conjunct| routes(conjunct, scan.columns[column], ordered, &known)) {
+                for conjunct in conjuncts
+                    .iter_mut()
+                    .filter(|conjunct| routes(conjunct, scan.columns[column], ordered, &known))
+                {
                     *conjunct = Expr::test(Op::Routing(vindex), vec![conjunct.take()]);
                 }
             }
@@ -41,8 +44,14 @@ fn routes(conjunct: &Expr, key: ColumnId, ordered: bool, known: &dyn Fn(&Expr) -
     match conjunct {
         Expr::Call { op: Op::In(_) | Op::KeyFilter(_), args, .. } => on_key(args),
         Expr::Call { op: Op::Compare(Comparison::Ne, _), .. } => false,
-        Expr::Call { op: Op::Compare(op, _), args, .. } => (ordered || matches!(op, Comparison::Eq | Comparison::NullSafeEq)) && on_key(args),
-        Expr::Subquery(subquery) => subquery.is_bound() && subquery.test == Test::Any(Comparison::Eq) && subquery.left == [Expr::Column(key)],
+        Expr::Call { op: Op::Compare(op, _), args, .. } => {
+            (ordered || matches!(op, Comparison::Eq | Comparison::NullSafeEq)) && on_key(args)
+        }
+        Expr::Subquery(subquery) => {
+            subquery.is_bound()
+                && subquery.test == Test::Any(Comparison::Eq)
+                && subquery.left == [Expr::Column(key)]
+        }
         _ => false,
     }
 }

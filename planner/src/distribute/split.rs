@@ -17,7 +17,11 @@ impl Distributor<'_> {
             // The gateway gains nothing by filtering on keys that it is about to join on.
             conjuncts.retain(|conjunct| !matches!(conjunct, Expr::Call { op: Op::KeyFilter(_), .. }));
             conjuncts.extend(with_subquery);
-            return if conjuncts.is_empty() { self.plan(input, needed) } else { self.at_gateway(input.filter(conjuncts), needed) };
+            return if conjuncts.is_empty() {
+                self.plan(input, needed)
+            } else {
+                self.at_gateway(input.filter(conjuncts), needed)
+            };
         };
         let (mut pushed, mut kept) = (Vec::new(), Vec::new());
         for mut conjunct in with_subquery {
@@ -34,8 +38,15 @@ impl Distributor<'_> {
         if kept.is_empty() { route } else { self.at_gateway(route.filter(kept), needed) }
     }
 
-    pub(super) fn split_map(&mut self, mut input: Node, items: Vec<(ColumnId, Expr)>, needed: &ColumnSet) -> Node {
-        let Some(mut placement) = self.on_shards(&mut input) else { return self.at_gateway(input.map(items), needed) };
+    pub(super) fn split_map(
+        &mut self,
+        mut input: Node,
+        items: Vec<(ColumnId, Expr)>,
+        needed: &ColumnSet,
+    ) -> Node {
+        let Some(mut placement) = self.on_shards(&mut input) else {
+            return self.at_gateway(input.map(items), needed);
+        };
         let (mut pushed, mut kept) = (Vec::new(), Vec::new());
         for (column, mut expr) in items {
             match self.placer().admit_all(placement.clone(), [&mut expr], false) {

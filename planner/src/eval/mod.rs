@@ -22,11 +22,17 @@ pub(crate) fn truth(value: &Value) -> Option<bool> {
 }
 
 pub(crate) fn compare(op: Comparison, a: &Value, b: &Value, collation: Collation) -> Option<bool> {
-    (op == Comparison::NullSafeEq || !(a.is_null() || b.is_null())).then(|| op.accepts(a.compare(b, collation)))
+    (op == Comparison::NullSafeEq || !(a.is_null() || b.is_null()))
+        .then(|| op.accepts(a.compare(b, collation)))
 }
 
 /// Rows are equal when all their columns are, and are ordered by the first column that differs.
-pub(crate) fn compare_rows(op: Comparison, left: &[Value], right: &[Value], collations: &[Collation]) -> Option<bool> {
+pub(crate) fn compare_rows(
+    op: Comparison,
+    left: &[Value],
+    right: &[Value],
+    collations: &[Collation],
+) -> Option<bool> {
     let ordered = !matches!(op, Comparison::Eq | Comparison::Ne);
     let mut unknown = false;
     for ((a, b), &collation) in left.iter().zip(right).zip(collations) {
@@ -35,7 +41,9 @@ pub(crate) fn compare_rows(op: Comparison, left: &[Value], right: &[Value], coll
                 return None;
             }
             unknown = true;
-        } else if let order = a.compare(b, collation) && order.is_ne() {
+        } else if let order = a.compare(b, collation)
+            && order.is_ne()
+        {
             return Some(op.accepts(order));
         }
     }
@@ -72,18 +80,24 @@ pub(crate) fn apply(op: Op, args: &[Value], ty: Type) -> Result<Value> {
         Op::Is(IsTest::Null) => args[0].is_null().into(),
         Op::Is(test) => (truth(&args[0]) == Some(test == IsTest::True)).into(),
         Op::Compare(op, collation) => compare(op, &args[0], &args[1], collation).into(),
-        Op::In(collation) => any(args[1..].iter().map(|item| compare(Comparison::Eq, &args[0], item, collation))).into(),
+        Op::In(collation) => {
+            any(args[1..].iter().map(|item| compare(Comparison::Eq, &args[0], item, collation))).into()
+        }
         Op::Function(Function::ConcatWs, _) => text::concat_ws(args),
         _ if args.iter().any(Value::is_null) => Value::Null,
         Op::Not => (truth(&args[0]) == Some(false)).into(),
         Op::Xor => (truth(&args[0]) != truth(&args[1])).into(),
-        Op::Like { escape, collation } => text::like(text::of(&args[0]), text::of(&args[1]), escape, collation).into(),
+        Op::Like { escape, collation } => {
+            text::like(text::of(&args[0]), text::of(&args[1]), escape, collation).into()
+        }
         Op::Negate => number::negate(&args[0], ty)?,
         Op::Arithmetic(op) => number::arithmetic(op, &args[0], &args[1], ty)?,
         Op::Average => average(&args[0], number::to_int(&args[1]), ty),
         Op::Cast(to) => cast(&args[0], to)?,
         Op::Collate | Op::Routing(_) => args[0].clone(),
-        Op::DateAdd { unit, subtract } => temporal::add(&args[0], number::to_int(&args[1]), unit, subtract, ty),
+        Op::DateAdd { unit, subtract } => {
+            temporal::add(&args[0], number::to_int(&args[1]), unit, subtract, ty)
+        }
         Op::Function(function, collation) => call(function, args, collation, ty)?,
         Op::And | Op::Or | Op::Case | Op::KeyFilter(_) => unreachable!("the executor evaluates this lazily"),
     })
@@ -96,9 +110,8 @@ fn call(function: Function, args: &[Value], collation: Collation, ty: Type) -> R
         Greatest => Ok(args.iter().max_by(order).cloned().into()),
         Least => Ok(args.iter().min_by(order).cloned().into()),
         Abs | Sign | Ceiling | Floor | Round | Truncate | Power | Sqrt => number::call(function, args, ty),
-        Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second | DateDiff | LastDay => {
-            Ok(temporal::call(function, args))
-        }
+        Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second
+        | DateDiff | LastDay => Ok(temporal::call(function, args)),
         _ => text::call(function, args, collation),
     }
 }

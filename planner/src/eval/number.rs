@@ -23,13 +23,17 @@ fn double(result: f64) -> Result<Value> {
 fn numeric_prefix(text: &str, whole: bool) -> &str {
     let text = text.trim_start_matches([' ', '\t', '\n', '\r']);
     let bytes = text.as_bytes();
-    let digits_from = |start: usize| start + bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let digits_from =
+        |start: usize| start + bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     let after_sign = |at: usize| at + usize::from(matches!(bytes.get(at), Some(b'+' | b'-')));
     let mut end = digits_from(after_sign(0));
     if !whole && bytes.get(end) == Some(&b'.') {
         end = digits_from(end + 1);
     }
-    if !whole && matches!(bytes.get(end), Some(b'e' | b'E')) && digits_from(after_sign(end + 1)) > after_sign(end + 1) {
+    if !whole
+        && matches!(bytes.get(end), Some(b'e' | b'E'))
+        && digits_from(after_sign(end + 1)) > after_sign(end + 1)
+    {
         end = digits_from(after_sign(end + 1));
     }
     &text[..end]
@@ -51,7 +55,9 @@ pub(super) fn to_double(value: &Value) -> f64 {
 fn exact(value: &Value) -> BigDecimal {
     match value {
         // An exponent is read as a double, which bounds the number of digits.
-        Value::Text(text) if numeric_prefix(text, false).contains(['e', 'E']) => exact(&Value::Double(to_double(value))),
+        Value::Text(text) if numeric_prefix(text, false).contains(['e', 'E']) => {
+            exact(&Value::Double(to_double(value)))
+        }
         Value::Text(text) => numeric_prefix(text, false).parse().unwrap_or_default(),
         Value::Double(double) => double.to_string().parse().unwrap_or_default(),
         Value::Date(_) | Value::DateTime(_) => digits(value).parse().unwrap_or_default(),
@@ -60,7 +66,9 @@ fn exact(value: &Value) -> BigDecimal {
 }
 
 pub(super) fn to_int(value: &Value) -> i64 {
-    let saturate = |number: BigDecimal| number.to_i64().unwrap_or(if number.is_negative() { i64::MIN } else { i64::MAX });
+    let saturate = |number: BigDecimal| {
+        number.to_i64().unwrap_or(if number.is_negative() { i64::MIN } else { i64::MAX })
+    };
     match value {
         Value::Int(int) => *int,
         Value::Double(double) => double.round_ties_even() as i64,
@@ -71,7 +79,8 @@ pub(super) fn to_int(value: &Value) -> i64 {
 
 /// Rounds to the scale, and stops at the largest number that the precision holds.
 pub(super) fn to_decimal(value: &Value, precision: u8, scale: u8) -> Value {
-    let (digits, _) = exact(value).with_scale_round(scale.into(), RoundingMode::HalfUp).into_bigint_and_scale();
+    let (digits, _) =
+        exact(value).with_scale_round(scale.into(), RoundingMode::HalfUp).into_bigint_and_scale();
     let fits = digits.bits() < u64::from(precision) * 3;
     let largest = || BigInt::from(10).pow(precision.into()) - BigInt::from(1);
     let digits = if fits { digits } else { digits.clamp(-largest(), largest()) };
@@ -79,7 +88,9 @@ pub(super) fn to_decimal(value: &Value, precision: u8, scale: u8) -> Value {
 }
 
 pub(crate) fn round_to(value: &Value, scale: u8) -> Value {
-    value.as_decimal().map_or(Value::Null, |number| Value::decimal(number.with_scale_round(scale.into(), RoundingMode::HalfUp)))
+    value.as_decimal().map_or(Value::Null, |number| {
+        Value::decimal(number.with_scale_round(scale.into(), RoundingMode::HalfUp))
+    })
 }
 
 /// `a / b`, cut off after `scale` digits. `b` is not zero.
@@ -142,7 +153,8 @@ pub(super) fn arithmetic(op: Arithmetic, a: &Value, b: &Value, ty: Type) -> Resu
         Subtract => a - b,
         Multiply => a * b,
         Modulo => a % b,
-        Divide => quotient(&a, &b, i64::from(ty.scale()) + 1).with_scale_round(ty.scale().into(), RoundingMode::HalfUp),
+        Divide => quotient(&a, &b, i64::from(ty.scale()) + 1)
+            .with_scale_round(ty.scale().into(), RoundingMode::HalfUp),
         Quotient => return int(quotient(&a, &b, 0).to_i64()),
     };
     match result.fractional_digit_count() {
@@ -156,10 +168,17 @@ pub(super) fn call(function: Function, args: &[Value], ty: Type) -> Result<Value
     let value = &args[0];
     let mode = match function {
         Function::Sign => return Ok(Value::Int(value.compare(&Value::Int(0), Default::default()) as i64)),
-        Function::Abs if value.compare(&Value::Int(0), Default::default()).is_lt() => return negate(value, ty),
+        Function::Abs if value.compare(&Value::Int(0), Default::default()).is_lt() => {
+            return negate(value, ty);
+        }
         Function::Abs => return Ok(value.clone()),
         Function::Power => return double(to_double(value).powf(to_double(&args[1]))),
-        Function::Sqrt => return Ok(Some(to_double(value)).filter(|&number| number >= 0.0).map(|number| Value::Double(number.sqrt())).into()),
+        Function::Sqrt => {
+            return Ok(Some(to_double(value))
+                .filter(|&number| number >= 0.0)
+                .map(|number| Value::Double(number.sqrt()))
+                .into());
+        }
         Function::Ceiling => RoundingMode::Ceiling,
         Function::Floor => RoundingMode::Floor,
         Function::Truncate => RoundingMode::Down,
@@ -178,7 +197,11 @@ pub(super) fn call(function: Function, args: &[Value], ty: Type) -> Result<Value
         return Ok(Value::Double(if rounded.is_finite() { rounded } else { *number }));
     }
     let rounded = exact(value).with_scale_round(digits, mode);
-    if ty == Type::Int { int(rounded.to_i64()) } else { Ok(Value::decimal(rounded.with_scale_round(ty.scale().into(), RoundingMode::HalfUp))) }
+    if ty == Type::Int {
+        int(rounded.to_i64())
+    } else {
+        Ok(Value::decimal(rounded.with_scale_round(ty.scale().into(), RoundingMode::HalfUp)))
+    }
 }
 
 /// A running sum, which keeps to machine integers for as long as it can.

@@ -22,7 +22,8 @@ fn add_months(moment: NaiveDateTime, months: i64) -> Option<NaiveDateTime> {
 pub(super) fn add(value: &Value, amount: i64, unit: DateUnit, subtract: bool, ty: Type) -> Value {
     let moved = || {
         let (moment, amount) = (value.as_moment()?, if subtract { amount.checked_neg()? } else { amount });
-        let seconds = |each: i64| moment.checked_add_signed(TimeDelta::try_seconds(amount.checked_mul(each)?)?);
+        let seconds =
+            |each: i64| moment.checked_add_signed(TimeDelta::try_seconds(amount.checked_mul(each)?)?);
         match unit {
             DateUnit::Second => seconds(1),
             DateUnit::Minute => seconds(60),
@@ -53,7 +54,9 @@ pub(super) fn call(function: Function, args: &[Value]) -> Value {
         Function::Hour => moment.hour().into(),
         Function::Minute => moment.minute().into(),
         Function::Second => moment.second().into(),
-        Function::DateDiff => return args[1].as_moment().map(|other| (moment.date() - other.date()).num_days()).into(),
+        Function::DateDiff => {
+            return args[1].as_moment().map(|other| (moment.date() - other.date()).num_days()).into();
+        }
         _ => return moment.date().with_day(moment.num_days_in_month().into()).map(Value::Date).into(),
     })
 }

@@ -53,7 +53,11 @@ pub(super) fn like(text: &str, pattern: &str, escape: char, collation: Collation
 }
 
 pub(super) fn concat_ws(args: &[Value]) -> Value {
-    if args[0].is_null() { Value::Null } else { Value::text(args[1..].iter().filter(|arg| !arg.is_null()).map(of).join(of(&args[0]))) }
+    if args[0].is_null() {
+        Value::Null
+    } else {
+        Value::text(args[1..].iter().filter(|arg| !arg.is_null()).map(of).join(of(&args[0])))
+    }
 }
 
 /// MySQL changes case one character to one character.
@@ -62,7 +66,11 @@ fn recase<I: Iterator<Item = char>>(text: &str, change: impl Fn(char) -> I) -> S
 }
 
 fn bounded(length: usize) -> Result<usize> {
-    if length > MAX_LENGTH { Err(Failure::unsupported(format!("a string of more than {MAX_LENGTH} characters"))) } else { Ok(length) }
+    if length > MAX_LENGTH {
+        Err(Failure::unsupported(format!("a string of more than {MAX_LENGTH} characters")))
+    } else {
+        Ok(length)
+    }
 }
 
 pub(super) fn call(function: Function, args: &[Value], collation: Collation) -> Result<Value> {
@@ -76,8 +84,12 @@ pub(super) fn call(function: Function, args: &[Value], collation: Collation) -> 
         Ascii => return Ok(Value::Int(text.bytes().next().map_or(0, i64::from))),
         StrCmp => return Ok(Value::Int(collation.compare(text, of(&args[1])) as i64)),
         Instr => {
-            let (text, needle): (Vec<char>, Vec<char>) = (text.chars().collect(), of(&args[1]).chars().collect());
-            let at = |start: &usize| text.get(*start..start + needle.len()).is_some_and(|part| part.iter().zip(&needle).all(|(&a, &b)| same(a, b, collation)));
+            let (text, needle): (Vec<char>, Vec<char>) =
+                (text.chars().collect(), of(&args[1]).chars().collect());
+            let at = |start: &usize| {
+                text.get(*start..start + needle.len())
+                    .is_some_and(|part| part.iter().zip(&needle).all(|(&a, &b)| same(a, b, collation)))
+            };
             return Ok(Value::Int((0..=text.len()).find(at).map_or(0, |start| start as i64 + 1)));
         }
         Concat => args.iter().map(of).collect(),
@@ -104,7 +116,8 @@ pub(super) fn call(function: Function, args: &[Value], collation: Collation) -> 
         }
         Repeat => bounded(text.len().saturating_mul(count(1))).map(|_| text.repeat(count(1)))?,
         Replace if of(&args[1]).is_empty() => text.into(),
-        Replace => bounded(text.len().saturating_mul(of(&args[2]).len().min(text.len()))).map(|_| text.replace(of(&args[1]), of(&args[2])))?,
+        Replace => bounded(text.len().saturating_mul(of(&args[2]).len().min(text.len())))
+            .map(|_| text.replace(of(&args[1]), of(&args[2])))?,
         Reverse => text.chars().rev().collect::<String>(),
         other => return Err(Failure::unsupported(format!("the function {}", other.name()))),
     }))

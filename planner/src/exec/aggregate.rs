@@ -47,7 +47,12 @@ impl Accumulator {
 }
 
 impl Executor<'_> {
-    pub(super) fn aggregate(&mut self, input: &Node, keys: &[ColumnId], calls: &[AggregateCall]) -> Result<Relation> {
+    pub(super) fn aggregate(
+        &mut self,
+        input: &Node,
+        keys: &[ColumnId],
+        calls: &[AggregateCall],
+    ) -> Result<Relation> {
         let input = self.run(input)?;
         calls.iter().flat_map(|call| &call.args).try_for_each(|arg| self.prepare(arg, &input))?;
         let (key_of, positions) = (self.keyer(&input, keys), input.positions(keys));
@@ -62,7 +67,12 @@ impl Executor<'_> {
             });
             for (call, accumulator) in calls.iter().zip(&mut groups[group].1) {
                 let args = self.eval_all(&call.args)?;
-                let key = || args.iter().zip(&call.args).map(|(value, arg)| value.key(arg.ty(self.columns).collation())).collect();
+                let key = || {
+                    args.iter()
+                        .zip(&call.args)
+                        .map(|(value, arg)| value.key(arg.ty(self.columns).collation()))
+                        .collect()
+                };
                 if !call.distinct || accumulator.seen.insert(key()) {
                     accumulator.add(call.function, &args, self.columns[call.output].ty);
                 }
@@ -72,7 +82,12 @@ impl Executor<'_> {
             groups.push(fresh(Vec::new()));
         }
         let finish = |(mut row, accumulators): (Row, Vec<Accumulator>)| {
-            row.extend(calls.iter().zip(accumulators).map(|(call, done)| done.result(call.function, self.columns[call.output].ty)));
+            row.extend(
+                calls
+                    .iter()
+                    .zip(accumulators)
+                    .map(|(call, done)| done.result(call.function, self.columns[call.output].ty)),
+            );
             row
         };
         let columns = keys.iter().copied().chain(calls.iter().map(|call| call.output)).collect();

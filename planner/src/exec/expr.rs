@@ -12,7 +12,10 @@ impl Executor<'_> {
         Ok(eval::truth(&self.eval(condition)?) == Some(true))
     }
 
-    pub(super) fn all_hold(&mut self, conjuncts: impl IntoIterator<Item = impl std::borrow::Borrow<Expr>>) -> Result<bool> {
+    pub(super) fn all_hold(
+        &mut self,
+        conjuncts: impl IntoIterator<Item = impl std::borrow::Borrow<Expr>>,
+    ) -> Result<bool> {
         for conjunct in conjuncts {
             if !self.holds(conjunct.borrow())? {
                 return Ok(false);

@@ -14,15 +14,20 @@ impl Executor<'_> {
     pub(super) fn join(&mut self, join: &Join) -> Result<Relation> {
         let left = self.run(&join.left)?;
         if left.rows.is_empty() {
-            return Ok(Relation { columns: left.columns.into_iter().chain(join.right.outputs().to_vec()).collect(), rows: Vec::new() });
+            return Ok(Relation {
+                columns: left.columns.into_iter().chain(join.right.outputs().to_vec()).collect(),
+                rows: Vec::new(),
+            });
         }
         if let Some((slot, key)) = &join.bind {
             self.bind_keys(*slot, key, &left);
         }
         let right = self.run(&join.right)?;
 
-        let (on_left, on_right) = (left.columns.iter().copied().collect(), right.columns.iter().copied().collect());
-        let (mut left_keys, mut right_keys, mut plain, mut nested) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (on_left, on_right) =
+            (left.columns.iter().copied().collect(), right.columns.iter().copied().collect());
+        let (mut left_keys, mut right_keys, mut plain, mut nested) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for conjunct in &join.on {
             match conjunct.as_link(&on_left, &on_right) {
                 Some((a, b, collation)) => {
@@ -57,11 +62,19 @@ impl Executor<'_> {
         }
         for conjunct in nested {
             let passed = self.test_all(conjunct, &joined)?;
-            (joined.rows, origins) = joined.rows.into_iter().zip(origins).zip(passed).filter_map(|(pair, passed)| passed.then_some(pair)).unzip();
+            (joined.rows, origins) = joined
+                .rows
+                .into_iter()
+                .zip(origins)
+                .zip(passed)
+                .filter_map(|(pair, passed)| passed.then_some(pair))
+                .unzip();
         }
         if join.optional {
             let mut matched = origins.into_iter().dedup().peekable();
-            for (_, mut row) in left.rows.into_iter().enumerate().filter(|(origin, _)| matched.next_if_eq(origin).is_none()) {
+            for (_, mut row) in
+                left.rows.into_iter().enumerate().filter(|(origin, _)| matched.next_if_eq(origin).is_none())
+            {
                 row.resize(joined.columns.len(), Value::Null);
                 joined.rows.push(row);
             }
@@ -71,7 +84,10 @@ impl Executor<'_> {
 
     /// `None` when a part of the key is NULL, which equals nothing.
     pub(super) fn join_key(&mut self, parts: &[(&Expr, Collation)]) -> Result<Option<Vec<ValueKey>>> {
-        let key = parts.iter().map(|(expr, collation)| Ok(self.eval(expr)?.key(*collation))).collect::<Result<Vec<_>>>()?;
+        let key = parts
+            .iter()
+            .map(|(expr, collation)| Ok(self.eval(expr)?.key(*collation)))
+            .collect::<Result<Vec<_>>>()?;
         Ok(Some(key).filter(|key| !key.contains(&ValueKey::Null)))
     }
 
@@ -88,7 +104,8 @@ impl Executor<'_> {
     pub(super) fn lateral(&mut self, input: &Node, subquery: &Subquery, optional: bool) -> Result<Relation> {
         let left = self.run(input)?;
         self.prepare_subquery(subquery, &left)?;
-        let mut joined = Relation { columns: [&left.columns[..], &subquery.outputs].concat(), rows: Vec::new() };
+        let mut joined =
+            Relation { columns: [&left.columns[..], &subquery.outputs].concat(), rows: Vec::new() };
         for mut row in left.rows {
             self.load(&left.columns, &row)?;
             let matches = self.rows_of(subquery)?;

@@ -27,11 +27,20 @@ enum Bucket {
 
 impl Executor<'_> {
     fn table(&mut self, slot: Slot) -> Result<&mut Table> {
-        let prepared = self.slots[slot.0].table.as_mut().expect("an operator prepares its subqueries before it evaluates them");
+        let prepared = self.slots[slot.0]
+            .table
+            .as_mut()
+            .expect("an operator prepares its subqueries before it evaluates them");
         prepared.as_mut().map_err(|failure| failure.clone())
     }
 
-    fn hash(&mut self, subquery: &Subquery, keys: &[ColumnId], kept: Option<&[ColumnId]>, ready: bool) -> Result<Table> {
+    fn hash(
+        &mut self,
+        subquery: &Subquery,
+        keys: &[ColumnId],
+        kept: Option<&[ColumnId]>,
+        ready: bool,
+    ) -> Result<Table> {
         let relation = self.run(&subquery.body)?;
         let columns = kept.unwrap_or(&relation.columns).to_vec();
         let (key_of, positions) = (self.keyer(&relation, keys), relation.positions(&columns));
@@ -39,12 +48,27 @@ impl Executor<'_> {
         for row in relation.rows {
             groups.entry(key_of(&row)).or_insert_with(|| Vec::with_capacity(1)).push(pick(&row, &positions));
         }
-        let bucket = |rows| if ready { Bucket::Ready(Rc::new(RowSet::new(expand(&subquery.digest, rows)))) } else { Bucket::Waiting(rows) };
-        let buckets = groups.into_iter().filter(|(key, _)| !key.contains(&ValueKey::Null)).map(|(key, rows)| (key, bucket(rows))).collect();
+        let bucket = |rows| {
+            if ready {
+                Bucket::Ready(Rc::new(RowSet::new(expand(&subquery.digest, rows))))
+            } else {
+                Bucket::Waiting(rows)
+            }
+        };
+        let buckets = groups
+            .into_iter()
+            .filter(|(key, _)| !key.contains(&ValueKey::Null))
+            .map(|(key, rows)| (key, bucket(rows)))
+            .collect();
         Ok(Table { columns, buckets, numbers: Map::default() })
     }
 
-    pub(super) fn build_keyed(&mut self, subquery: &Subquery, keyed: &Keyed, outer: &Relation) -> Result<Table> {
+    pub(super) fn build_keyed(
+        &mut self,
+        subquery: &Subquery,
+        keyed: &Keyed,
+        outer: &Relation,
+    ) -> Result<Table> {
         if let Some((key, _)) = keyed.keys.first() {
             self.bind_keys(keyed.slot, key, outer);
         }
@@ -57,7 +81,8 @@ impl Executor<'_> {
     }
 
     pub(super) fn probe(&mut self, subquery: &Subquery, keyed: &Keyed) -> Result<Rc<RowSet>> {
-        let parts: Vec<_> = keyed.keys.iter().map(|(outer, inner)| (outer, self.columns[*inner].ty.collation())).collect();
+        let parts: Vec<_> =
+            keyed.keys.iter().map(|(outer, inner)| (outer, self.columns[*inner].ty.collation())).collect();
         let key = if self.all_hold(&keyed.guards)? { self.join_key(&parts)? } else { None };
         let table = self.table(keyed.slot)?;
         let rows = match key.as_ref().and_then(|key| table.buckets.get(key)) {
@@ -77,7 +102,13 @@ impl Executor<'_> {
     }
 
     /// Stops at the first row that settles the test.
-    pub(super) fn probe_with_residual(&mut self, subquery: &Subquery, keyed: &Keyed, left: &[Value], collations: &[Collation]) -> Result<Value> {
+    pub(super) fn probe_with_residual(
+        &mut self,
+        subquery: &Subquery,
+        keyed: &Keyed,
+        left: &[Value],
+        collations: &[Collation],
+    ) -> Result<Value> {
         let matches = self.probe(subquery, keyed)?;
         let columns = self.table(keyed.slot)?.columns.clone();
         let mut mark = Some(false);
@@ -87,7 +118,8 @@ impl Executor<'_> {
                 continue;
             }
             let Test::Any(op) = subquery.test else { return Ok(true.into()) };
-            mark = eval::any([mark, eval::compare_rows(op, left, &self.binding(&subquery.outputs), collations)]);
+            mark =
+                eval::any([mark, eval::compare_rows(op, left, &self.binding(&subquery.outputs), collations)]);
             if mark == Some(true) {
                 break;
             }
@@ -95,7 +127,12 @@ impl Executor<'_> {
         Ok(mark.into())
     }
 
-    pub(super) fn build_domain(&mut self, subquery: &Subquery, domain: &Domain, outer: &Relation) -> Result<Table> {
+    pub(super) fn build_domain(
+        &mut self,
+        subquery: &Subquery,
+        domain: &Domain,
+        outer: &Relation,
+    ) -> Result<Table> {
         let positions = outer.positions(&domain.binding);
         let (mut numbers, mut bindings) = (Map::default(), Vec::new());
         for row in &outer.rows {
@@ -111,9 +148,15 @@ impl Executor<'_> {
     pub(super) fn look_up_binding(&mut self, domain: &Domain) -> Result<Rc<RowSet>> {
         let binding = self.binding(&domain.binding);
         let table = self.table(domain.slot)?;
-        Ok(match table.numbers.get(&binding).and_then(|&number| table.buckets.get(&[ValueKey::Int(number as i64)][..])) {
-            Some(Bucket::Ready(set)) => set.clone(),
-            _ => Rc::default(),
-        })
+        Ok(
+            match table
+                .numbers
+                .get(&binding)
+                .and_then(|&number| table.buckets.get(&[ValueKey::Int(number as i64)][..]))
+            {
+                Some(Bucket::Ready(set)) => set.clone(),
+                _ => Rc::default(),
+            },
+        )
     }
 }

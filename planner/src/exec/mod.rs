@@ -34,7 +34,12 @@ pub(crate) struct Relation {
 
 impl Relation {
     pub(crate) fn positions(&self, columns: &[ColumnId]) -> Vec<usize> {
-        let position = |column| self.columns.iter().position(|own| own == column).expect("the planner fetches every column that it reads");
+        let position = |column| {
+            self.columns
+                .iter()
+                .position(|own| own == column)
+                .expect("the planner fetches every column that it reads")
+        };
         columns.iter().map(position).collect()
     }
 }
@@ -77,7 +82,12 @@ pub(crate) fn evaluate_held(subquery: &Subquery, held: Vec<Row>, columns: &Colum
 }
 
 impl<'a> Executor<'a> {
-    pub(crate) fn new(columns: &'a Columns, slots: usize, cluster: Option<Cluster<'a>>, limits: Limits) -> Self {
+    pub(crate) fn new(
+        columns: &'a Columns,
+        slots: usize,
+        cluster: Option<Cluster<'a>>,
+        limits: Limits,
+    ) -> Self {
         let slots = std::iter::repeat_with(SlotState::default).take(slots).collect();
         Self { columns, cluster, limits, registers: vec![Value::Null; columns.len()], slots, steps: 0 }
     }
@@ -111,7 +121,9 @@ impl<'a> Executor<'a> {
                 self.sort(&mut relation, keys);
                 Ok(relation)
             }
-            Node::Limit { input, partition, order, offset, count } => self.limit(input, partition, order, *offset, *count),
+            Node::Limit { input, partition, order, offset, count } => {
+                self.limit(input, partition, order, *offset, *count)
+            }
             Node::Set(set) => self.set(set),
         }
     }
@@ -132,7 +144,11 @@ impl<'a> Executor<'a> {
     /// Whether the condition is true of each row.
     fn test_all(&mut self, condition: &Expr, relation: &Relation) -> Result<Vec<bool>> {
         self.prepare(condition, relation)?;
-        relation.rows.iter().map(|row| self.load(&relation.columns, row).and_then(|()| self.holds(condition))).collect()
+        relation
+            .rows
+            .iter()
+            .map(|row| self.load(&relation.columns, row).and_then(|()| self.holds(condition)))
+            .collect()
     }
 
     /// Every loop over rows comes through here, so this is also where the clock is read.
@@ -145,7 +161,11 @@ impl<'a> Executor<'a> {
     }
 
     fn check_clock(&self) -> Result<()> {
-        if self.limits.deadline.is_some_and(|deadline| Instant::now() > deadline) { Err(Failure::Timeout) } else { Ok(()) }
+        if self.limits.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+            Err(Failure::Timeout)
+        } else {
+            Ok(())
+        }
     }
 
     fn check_size(&self, rows: usize) -> Result<()> {
@@ -153,7 +173,10 @@ impl<'a> Executor<'a> {
             return Ok(());
         }
         let cap = self.limits.rows;
-        Err(Failure::sql(Code::TOO_MANY_ROWS, format!("the gateway would hold more than {cap} rows; narrow the query or raise --row-cap")))
+        Err(Failure::sql(
+            Code::TOO_MANY_ROWS,
+            format!("the gateway would hold more than {cap} rows; narrow the query or raise --row-cap"),
+        ))
     }
 
     /// A function from a row of `relation` to a key that is equal when `columns` compare equal.

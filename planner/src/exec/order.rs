@@ -9,8 +9,14 @@ use crate::Result;
 use crate::ir::{ColumnId, Node, SortKey};
 
 impl Executor<'_> {
-    pub(super) fn comparator(&self, relation: &Relation, keys: &[SortKey]) -> impl Fn(&Row, &Row) -> Ordering + use<> {
-        let part = |key: &SortKey| (relation.positions(&[key.column])[0], self.columns[key.column].ty.collation(), key.descending);
+    pub(super) fn comparator(
+        &self,
+        relation: &Relation,
+        keys: &[SortKey],
+    ) -> impl Fn(&Row, &Row) -> Ordering + use<> {
+        let part = |key: &SortKey| {
+            (relation.positions(&[key.column])[0], self.columns[key.column].ty.collation(), key.descending)
+        };
         let parts: Vec<_> = keys.iter().map(part).collect();
         move |a, b| {
             let orders = parts.iter().map(|&(position, collation, descending)| {
@@ -26,7 +32,14 @@ impl Executor<'_> {
         relation.rows.sort_by(compare);
     }
 
-    pub(super) fn limit(&mut self, input: &Node, partition: &[ColumnId], order: &[SortKey], offset: u64, count: u64) -> Result<Relation> {
+    pub(super) fn limit(
+        &mut self,
+        input: &Node,
+        partition: &[ColumnId],
+        order: &[SortKey],
+        offset: u64,
+        count: u64,
+    ) -> Result<Relation> {
         let mut relation = self.run(input)?;
         self.sort(&mut relation, order);
         let key_of = self.keyer(&relation, partition);

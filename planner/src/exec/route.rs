@@ -37,7 +37,8 @@ impl Binds for Live<'_, '_> {
         let rows = match &subquery.method {
             Method::Folded(rows) => rows.as_deref(),
             Method::PulledOut { memo, .. } => {
-                let answer = self.executor.slots[memo.slot.0].memo.recall(&self.executor.binding(&memo.binding));
+                let answer =
+                    self.executor.slots[memo.slot.0].memo.recall(&self.executor.binding(&memo.binding));
                 answer.expect("a route pulls out its subqueries first").as_ref().map(|set| &set.rows[..])
             }
             _ => unreachable!("only a pulled-out or folded subquery is bound"),
@@ -64,7 +65,9 @@ pub(crate) fn conform(value: Value, ty: Type) -> Value {
         (Value::Decimal(number), Type::Int) => bigdecimal::ToPrimitive::to_i64(&**number).map(Value::Int),
         (Value::Double(number), Type::Int | Type::Decimal(_)) => Value::number(&number.to_string()),
         (Value::Int(_) | Value::Decimal(_), Type::Double) => value.as_double().map(Value::Double),
-        (Value::Text(text), Type::Date | Type::DateTime) => parse_datetime(text).map(|moment| conform(moment, ty)),
+        (Value::Text(text), Type::Date | Type::DateTime) => {
+            parse_datetime(text).map(|moment| conform(moment, ty))
+        }
         (Value::Text(text), _) if ty.is_number() => Value::number(text).map(|number| conform(number, ty)),
         (Value::Date(_), Type::DateTime) => value.as_moment().map(Value::DateTime),
         (Value::DateTime(moment), Type::Date) => Some(Value::Date(moment.date())),
@@ -83,14 +86,20 @@ impl Executor<'_> {
     pub(super) fn route(&mut self, route: &Route) -> Result<Relation> {
         self.check_clock()?;
         self.pull_out(&route.body)?;
-        let Some(layout) = self.cluster.as_ref().map(|cluster| cluster.layout) else { unreachable!("a folded subquery has no routes") };
+        let Some(layout) = self.cluster.as_ref().map(|cluster| cluster.layout) else {
+            unreachable!("a folded subquery has no routes")
+        };
         let routing = self.routing(route, layout)?;
         let mut relation = Relation { columns: route.columns.clone(), rows: Vec::new() };
         let slot = bindings_slot(&route.body);
         let bindings = slot.map_or(1, |slot| self.slots[slot.0].rows.len());
         let mut answers = Vec::new();
         for start in (0..bindings).step_by(BATCH).filter(|_| !routing.shards.is_empty()) {
-            answers.append(&mut self.send(route, &routing, slot.map(|slot| (slot, start..bindings.min(start + BATCH))))?);
+            answers.append(&mut self.send(
+                route,
+                &routing,
+                slot.map(|slot| (slot, start..bindings.min(start + BATCH))),
+            )?);
             self.check_size(answers.iter().map(Vec::len).sum())?;
         }
         for row in answers.iter_mut().flatten() {
@@ -109,20 +118,33 @@ impl Executor<'_> {
         Ok(relation)
     }
 
-    fn send(&mut self, route: &Route, routing: &Routing, batch: Option<(Slot, std::ops::Range<usize>)>) -> Result<Vec<Vec<Row>>> {
-        let Some((schema, layout)) = self.cluster.as_ref().map(|cluster| (cluster.schema, cluster.layout)) else { return Ok(Vec::new()) };
+    fn send(
+        &mut self,
+        route: &Route,
+        routing: &Routing,
+        batch: Option<(Slot, std::ops::Range<usize>)>,
+    ) -> Result<Vec<Vec<Row>>> {
+        let Some((schema, layout)) = self.cluster.as_ref().map(|cluster| (cluster.schema, cluster.layout))
+        else {
+            return Ok(Vec::new());
+        };
         let bindings = batch.map_or(&[][..], |(slot, rows)| &self.slots[slot.0].rows[rows]);
         let write = |shards: &'_ [usize]| {
             let live = Live { executor: self, layout, bindings, shard: routing.split.then(|| shards[0]) };
             Renderer::new(schema, self.columns, Some(&live)).statement(route)
         };
-        let groups: Vec<&[usize]> = routing.shards.chunks(if routing.split { 1 } else { usize::MAX }).collect();
+        let groups: Vec<&[usize]> =
+            routing.shards.chunks(if routing.split { 1 } else { usize::MAX }).collect();
         let statements: Vec<_> = groups.iter().map(|shards| write(shards)).collect();
-        let requests: Vec<Request> = statements.iter().zip(&groups).map(|((query, _), shards)| Request { query, shards }).collect();
+        let requests: Vec<Request> =
+            statements.iter().zip(&groups).map(|((query, _), shards)| Request { query, shards }).collect();
 
         let Some(cluster) = &mut self.cluster else { return Ok(Vec::new()) };
         let outcome = cluster.shards.run(&requests, self.limits);
-        let sent = statements.iter().zip(&groups).flat_map(|(statement, shards)| shards.iter().map(move |&shard| (statement, shard)));
+        let sent = statements
+            .iter()
+            .zip(&groups)
+            .flat_map(|(statement, shards)| shards.iter().map(move |&shard| (statement, shard)));
         for (position, ((query, rows_bound), shard)) in sent.enumerate() {
             let rows = outcome.as_ref().ok().and_then(|answers| answers.get(position)).map(Vec::len);
             cluster.traffic.statements += 1;
@@ -141,7 +163,10 @@ impl Executor<'_> {
         node.subqueries(&mut |subquery| {
             outcome = outcome.clone().and_then(|()| match &subquery.method {
                 Method::Inline => self.pull_out(&subquery.body),
-                _ => self.rows_of(subquery).map(drop).or_else(|failure| if failure.is_overflow() { Ok(()) } else { Err(failure) }),
+                _ => self
+                    .rows_of(subquery)
+                    .map(drop)
+                    .or_else(|failure| if failure.is_overflow() { Ok(()) } else { Err(failure) }),
             });
         });
         outcome
@@ -170,7 +195,8 @@ impl Executor<'_> {
                 // The shards raise such an error themselves, if a row comes to it.
                 Ok(None) | Err(_) => continue,
             };
-            let op = if let Expr::Call { op: Op::Compare(op, _), .. } = condition { *op } else { Comparison::Eq };
+            let op =
+                if let Expr::Call { op: Op::Compare(op, _), .. } = condition { *op } else { Comparison::Eq };
             let keys = keys.iter().filter(|key| op == Comparison::NullSafeEq || !key.is_null());
             let homes: Vec<usize> = keys.map(|key| layout.vindexes[vindex].shard_of(key)).unique().collect();
             routing.split |= homes.len() > 1;
@@ -190,7 +216,9 @@ impl Executor<'_> {
         Ok(match condition {
             Expr::Call { op: Op::KeyFilter(slot), .. } => self.slots[slot.0].keys.clone(),
             Expr::Call { args, .. } => Some(self.eval_all(&args[1..])?),
-            Expr::Subquery(subquery) => Some(self.rows_of(subquery)?.rows.iter().map(|row| row[0].clone()).collect()),
+            Expr::Subquery(subquery) => {
+                Some(self.rows_of(subquery)?.rows.iter().map(|row| row[0].clone()).collect())
+            }
             Expr::Column(_) | Expr::Literal(_) => None,
         })
     }

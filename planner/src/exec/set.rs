@@ -22,7 +22,10 @@ impl Executor<'_> {
             other.iter().for_each(|row| *unmatched.entry(key_of(row)).or_default() += 1);
             result.rows.retain(|row| {
                 // Under ALL, each row on the right matches just one on the left.
-                let matched = unmatched.get_mut(&key_of(row)).filter(|left| **left > 0).map(|left| *left -= usize::from(set.all));
+                let matched = unmatched
+                    .get_mut(&key_of(row))
+                    .filter(|left| **left > 0)
+                    .map(|left| *left -= usize::from(set.all));
                 matched.is_some() == (set.op == SetOp::Intersect)
             });
         }

@@ -44,7 +44,8 @@ pub(super) fn expand(digest: &Digest, carried: Vec<Row>) -> Vec<Row> {
         Digest::Extremes { .. } => (carried.iter())
             .flat_map(|row| {
                 let (rows, known) = (count(&row[2]), count(&row[3]));
-                let witnesses = [(known > 0, &row[0]), (row[1] != row[0], &row[1]), (rows > known, &Value::Null)];
+                let witnesses =
+                    [(known > 0, &row[0]), (row[1] != row[0], &row[1]), (rows > known, &Value::Null)];
                 witnesses.into_iter().filter(|(present, _)| *present).map(|(_, value)| vec![value.clone()])
             })
             .collect(),
@@ -68,9 +69,13 @@ impl Executor<'_> {
             _ if relation.rows.is_empty() => return Ok(()),
             Method::Keyed(keyed) => (keyed.slot, self.build_keyed(subquery, keyed, relation)),
             Method::Domain(domain) => (domain.slot, self.build_domain(subquery, domain, relation)),
-            Method::Inline | Method::Folded(_) | Method::PulledOut { .. } | Method::Nested(_) => return Ok(()),
+            Method::Inline | Method::Folded(_) | Method::PulledOut { .. } | Method::Nested(_) => {
+                return Ok(());
+            }
         };
-        if let Err(failure) = &table && !can_wait(failure) {
+        if let Err(failure) = &table
+            && !can_wait(failure)
+        {
             return Err(failure.clone());
         }
         self.slots[slot.0].table = Some(table);
@@ -79,9 +84,14 @@ impl Executor<'_> {
 
     pub(super) fn subquery(&mut self, subquery: &Subquery) -> Result<Value> {
         let left = self.eval_all(&subquery.left)?;
-        let collations: Vec<Collation> = subquery.outputs[..left.len()].iter().map(|&output| self.columns[output].ty.collation()).collect();
+        let collations: Vec<Collation> = subquery.outputs[..left.len()]
+            .iter()
+            .map(|&output| self.columns[output].ty.collation())
+            .collect();
         match &subquery.method {
-            Method::Keyed(keyed) if !keyed.residual.is_empty() => self.probe_with_residual(subquery, keyed, &left, &collations),
+            Method::Keyed(keyed) if !keyed.residual.is_empty() => {
+                self.probe_with_residual(subquery, keyed, &left, &collations)
+            }
             _ => self.rows_of(subquery)?.test(subquery.test, &left, &collations),
         }
     }

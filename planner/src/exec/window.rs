@@ -24,8 +24,13 @@ struct Standing {
 impl Standing {
     fn frame(&self, frame: Frame) -> Range<usize> {
         let shifted = |offset: i64| (self.index as i64 + offset).clamp(0, self.size as i64) as usize;
-        let start = frame.start.map_or(0, |offset| if frame.rows { shifted(offset) } else { self.peers.start });
-        start..frame.end.map_or(self.size, |offset| if frame.rows { shifted(offset + 1) } else { self.peers.end }).max(start)
+        let start =
+            frame.start.map_or(0, |offset| if frame.rows { shifted(offset) } else { self.peers.start });
+        start
+            ..frame
+                .end
+                .map_or(self.size, |offset| if frame.rows { shifted(offset + 1) } else { self.peers.end })
+                .max(start)
     }
 
     /// The first tiles take one row more, when the rows do not divide evenly.
@@ -41,9 +46,11 @@ impl Standing {
 impl Executor<'_> {
     pub(super) fn window(&mut self, input: &Node, call: &WindowCall) -> Result<Relation> {
         let mut relation = self.run(input)?;
-        let partition: Vec<SortKey> = call.partition.iter().map(|&column| SortKey { column, descending: false }).collect();
+        let partition: Vec<SortKey> =
+            call.partition.iter().map(|&column| SortKey { column, descending: false }).collect();
         self.sort(&mut relation, &[&partition[..], &call.order].concat());
-        let (by_partition, by_order) = (self.comparator(&relation, &partition), self.comparator(&relation, &call.order));
+        let (by_partition, by_order) =
+            (self.comparator(&relation, &partition), self.comparator(&relation, &call.order));
         let (arg, ty) = (relation.positions(call.arg.as_slice()), self.columns[call.output].ty);
 
         let mut results = Vec::with_capacity(relation.rows.len());
@@ -61,12 +68,18 @@ impl Executor<'_> {
                         WindowFunction::RowNumber => count(index + 1),
                         WindowFunction::Rank => count(peers.start + 1),
                         WindowFunction::DenseRank => count(standing.dense_rank),
-                        WindowFunction::PercentRank => Value::Double(peers.start as f64 / (rows.len() - 1).max(1) as f64),
+                        WindowFunction::PercentRank => {
+                            Value::Double(peers.start as f64 / (rows.len() - 1).max(1) as f64)
+                        }
                         WindowFunction::CumeDist => Value::Double(peers.end as f64 / rows.len() as f64),
                         WindowFunction::Ntile(tiles) => count(standing.tile(tiles as usize)),
-                        WindowFunction::Aggregate(function) => {
-                            running.over(rows, standing.frame(call.frame.unwrap_or(DEFAULT_FRAME)), &arg, Accumulate::Sql(function), ty)
-                        }
+                        WindowFunction::Aggregate(function) => running.over(
+                            rows,
+                            standing.frame(call.frame.unwrap_or(DEFAULT_FRAME)),
+                            &arg,
+                            Accumulate::Sql(function),
+                            ty,
+                        ),
                     });
                 }
             }
@@ -85,11 +98,20 @@ struct Running {
 }
 
 impl Running {
-    fn over(&mut self, rows: &[Row], frame: Range<usize>, arg: &[usize], function: Accumulate, ty: Type) -> Value {
+    fn over(
+        &mut self,
+        rows: &[Row],
+        frame: Range<usize>,
+        arg: &[usize],
+        function: Accumulate,
+        ty: Type,
+    ) -> Value {
         if frame.start != self.covered.start {
             *self = Self { accumulator: Accumulator::default(), covered: frame.start..frame.start };
         }
-        rows[self.covered.end..frame.end].iter().for_each(|row| self.accumulator.add(function, &pick(row, arg), ty));
+        rows[self.covered.end..frame.end]
+            .iter()
+            .for_each(|row| self.accumulator.add(function, &pick(row, arg), ty));
         self.covered = frame;
         match (self.accumulator.result(function, ty), ty) {
             (result @ Value::Decimal(_), Type::Decimal(scale)) => eval::round_to(&result, scale),

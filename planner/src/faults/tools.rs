@@ -48,7 +48,9 @@ pub(super) fn each_expr(node: &mut Node, visit: &mut dyn FnMut(&mut Expr)) {
         visit(expr);
     }
     match node {
-        Node::Route(route) => each_in_route(&mut route.body, &mut |inner| inner.exprs_mut(&mut |expr| descend(expr, visit))),
+        Node::Route(route) => {
+            each_in_route(&mut route.body, &mut |inner| inner.exprs_mut(&mut |expr| descend(expr, visit)))
+        }
         _ => node.exprs_mut(&mut |expr| descend(expr, visit)),
     }
 }
@@ -118,5 +120,8 @@ pub(super) fn coalesce(a: Expr, b: Expr, ty: Type) -> Expr {
 /// The expression that a scalar subquery selects, if it computes one.
 pub(super) fn selected(subquery: &Subquery) -> Option<&Expr> {
     let Node::Map { items, .. } = &subquery.body else { return None };
-    items.iter().find(|(column, _)| subquery.test == Test::Scalar && *column == subquery.outputs[0]).map(|(_, expr)| expr)
+    items
+        .iter()
+        .find(|(column, _)| subquery.test == Test::Scalar && *column == subquery.outputs[0])
+        .map(|(_, expr)| expr)
 }

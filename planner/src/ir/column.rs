@@ -38,7 +38,13 @@ pub(crate) struct Columns(Vec<ColumnInfo>);
 
 impl Columns {
     pub(crate) fn add(&mut self, name: impl Into<String>, ty: Type) -> ColumnId {
-        self.push(ColumnInfo { table: None, name: name.into(), ty, strength: Strength::Column, hidden_digits: false })
+        self.push(ColumnInfo {
+            table: None,
+            name: name.into(),
+            ty,
+            strength: Strength::Column,
+            hidden_digits: false,
+        })
     }
 
     /// A new column just like `column`.
@@ -58,7 +64,9 @@ impl Columns {
     /// A plain identifier that no other column has.
     pub(crate) fn short_name(&self, column: ColumnId) -> String {
         let name = &self[column].name;
-        let plain = name.len() < 30 && name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        let plain = name.len() < 30
+            && name.starts_with(|c: char| c.is_ascii_alphabetic())
+            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         format!("{}_{}", if plain { name } else { "expr" }, column.0)
     }
 
@@ -151,7 +159,10 @@ impl ColumnSet {
 
     fn combine(&self, other: &Self, op: impl Fn(u128, u128) -> u128) -> Self {
         let words = 1..=self.rest.len().max(other.rest.len());
-        Self { first: op(self.first, other.first), rest: words.map(|word| op(self.word(word), other.word(word))).collect() }
+        Self {
+            first: op(self.first, other.first),
+            rest: words.map(|word| op(self.word(word), other.word(word))).collect(),
+        }
     }
 }
 

@@ -24,7 +24,10 @@ pub(crate) enum Op {
     Compare(Comparison, Collation),
     /// Whether the first argument is among the others.
     In(Collation),
-    Like { escape: char, collation: Collation },
+    Like {
+        escape: char,
+        collation: Collation,
+    },
     /// Condition, value, condition, value, …, and last the value if none holds.
     Case,
     Negate,
@@ -32,7 +35,10 @@ pub(crate) enum Op {
     Cast(CastType),
     /// Gives a string the collation of the call's type.
     Collate,
-    DateAdd { unit: DateUnit, subtract: bool },
+    DateAdd {
+        unit: DateUnit,
+        subtract: bool,
+    },
     /// The collation is that of the arguments, for functions that compare them.
     Function(Function, Collation),
     /// An average, from its sum and its count.
@@ -69,7 +75,8 @@ impl Expr {
         if terms.is_empty() {
             return Self::int((op == Op::And).into());
         }
-        let is_truth = |term: &Self| matches!(term, Self::Call { op: Op::Compare(..) | Op::And | Op::Or, .. });
+        let is_truth =
+            |term: &Self| matches!(term, Self::Call { op: Op::Compare(..) | Op::And | Op::Or, .. });
         if terms.len() == 1 && is_truth(&terms[0]) { terms.remove(0) } else { Self::test(op, terms) }
     }
 
@@ -90,7 +97,9 @@ impl Expr {
     /// The two sides of an `=`, and the collation that it compares by.
     pub(crate) fn as_equality(&self) -> Option<(&Self, &Self, Collation)> {
         match self {
-            Self::Call { op: Op::Compare(Comparison::Eq, collation), args, .. } => Some((&args[0], &args[1], *collation)),
+            Self::Call { op: Op::Compare(Comparison::Eq, collation), args, .. } => {
+                Some((&args[0], &args[1], *collation))
+            }
             _ => None,
         }
     }
@@ -100,8 +109,14 @@ impl Expr {
     pub(crate) fn as_link(&self, first: &ColumnSet, second: &ColumnSet) -> Option<(&Self, &Self, Collation)> {
         let (a, b, collation) = self.as_equality().filter(|_| !self.has_subquery())?;
         let (in_a, in_b) = (a.free(), b.free());
-        let fits = |x: &ColumnSet, y: &ColumnSet| x.meets(first) && !x.meets(second) && y.meets(second) && !y.meets(first);
-        if fits(&in_a, &in_b) { Some((a, b, collation)) } else { fits(&in_b, &in_a).then_some((b, a, collation)) }
+        let fits = |x: &ColumnSet, y: &ColumnSet| {
+            x.meets(first) && !x.meets(second) && y.meets(second) && !y.meets(first)
+        };
+        if fits(&in_a, &in_b) {
+            Some((a, b, collation))
+        } else {
+            fits(&in_b, &in_a).then_some((b, a, collation))
+        }
     }
 
     /// Splits a condition into the terms that must all be true.

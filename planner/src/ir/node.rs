@@ -16,25 +16,57 @@ pub(crate) enum Node {
     /// The rows of a table. Only shards run it, so in a finished plan it is inside a route.
     Scan(Scan),
     /// The distinct outer bindings of a subquery. Shards are sent them, a batch at a time.
-    Bindings { slot: Slot, columns: Vec<ColumnId> },
+    Bindings {
+        slot: Slot,
+        columns: Vec<ColumnId>,
+    },
     /// Rows that the gateway already holds, such as one key's group of a derived table.
-    Held { slot: Slot, columns: Vec<ColumnId> },
+    Held {
+        slot: Slot,
+        columns: Vec<ColumnId>,
+    },
     /// The rows for which every conjunct is true: not false, and not NULL.
-    Filter { input: Box<Node>, conjuncts: Vec<Expr> },
+    Filter {
+        input: Box<Node>,
+        conjuncts: Vec<Expr>,
+    },
     /// Each row, with further columns computed from it.
-    Map { input: Box<Node>, items: Vec<(ColumnId, Expr)> },
+    Map {
+        input: Box<Node>,
+        items: Vec<(ColumnId, Expr)>,
+    },
     Join(Box<Join>),
     /// Each row beside each row that the subquery gives for it; if `optional`, beside NULLs when
     /// it gives none.
-    Lateral { input: Box<Node>, subquery: Box<Subquery>, optional: bool },
+    Lateral {
+        input: Box<Node>,
+        subquery: Box<Subquery>,
+        optional: bool,
+    },
     /// A row for each group, NULL keys being equal. With no keys, one row, even of no input.
-    Aggregate { input: Box<Node>, keys: Vec<ColumnId>, calls: Vec<AggregateCall> },
+    Aggregate {
+        input: Box<Node>,
+        keys: Vec<ColumnId>,
+        calls: Vec<AggregateCall>,
+    },
     /// Each row, with one further column computed from its partition.
-    Window { input: Box<Node>, call: Box<WindowCall> },
+    Window {
+        input: Box<Node>,
+        call: Box<WindowCall>,
+    },
     /// The rows in order, NULL being least. Only the root sorts: no other order can be seen.
-    Sort { input: Box<Node>, keys: Vec<SortKey> },
+    Sort {
+        input: Box<Node>,
+        keys: Vec<SortKey>,
+    },
     /// Of each partition, the `count` rows that follow the first `offset` in this order.
-    Limit { input: Box<Node>, partition: Vec<ColumnId>, order: Vec<SortKey>, offset: u64, count: u64 },
+    Limit {
+        input: Box<Node>,
+        partition: Vec<ColumnId>,
+        order: Vec<SortKey>,
+        offset: u64,
+        count: u64,
+    },
     /// Rows are the same when all their columns are, NULLs being equal.
     Set(Box<Set>),
     /// One statement, sent to shards; their rows, put together.
@@ -87,7 +119,8 @@ impl AggregateCall {
     }
 
     pub(crate) fn ignores_duplicates(&self) -> bool {
-        self.distinct || matches!(self.function, Accumulate::Sql(AggregateFunction::Min | AggregateFunction::Max))
+        self.distinct
+            || matches!(self.function, Accumulate::Sql(AggregateFunction::Min | AggregateFunction::Max))
     }
 }
 

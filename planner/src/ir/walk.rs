@@ -215,7 +215,9 @@ impl Node {
     fn define(&self, defined: &mut ColumnSet) {
         match self {
             Self::Scan(scan) => defined.extend(scan.columns.iter().copied()),
-            Self::Bindings { columns, .. } | Self::Held { columns, .. } => defined.extend(columns.iter().copied()),
+            Self::Bindings { columns, .. } | Self::Held { columns, .. } => {
+                defined.extend(columns.iter().copied())
+            }
             Self::Map { items, .. } => defined.extend(items.iter().map(|(column, _)| *column)),
             Self::Lateral { subquery, .. } => defined.extend(subquery.outputs.iter().copied()),
             Self::Aggregate { calls, .. } => defined.extend(calls.iter().map(|call| call.output)),

@@ -1,7 +1,10 @@
 //! Operators as clauses.
 
 use shardiff_model::Type;
-use shardiff_model::sql::{self, AggregateFunction, BinaryOp, CastType, Comparison, Constraint, Item, JoinKind, Source, WindowFunction};
+use shardiff_model::sql::{
+    self, AggregateFunction, BinaryOp, CastType, Comparison, Constraint, Item, JoinKind, Source,
+    WindowFunction,
+};
 
 use super::Renderer;
 use crate::eval::average_digits;
@@ -40,7 +43,14 @@ impl Block {
         if items.is_empty() {
             items.push(Item::Expr { expr: sql::Expr::int(1), alias: None });
         }
-        let select = sql::Select { distinct: false, items, from: self.from, filter: all(self.filter), group_by: self.group_by, having: all(self.having) };
+        let select = sql::Select {
+            distinct: false,
+            items,
+            from: self.from,
+            filter: all(self.filter),
+            group_by: self.group_by,
+            having: all(self.having),
+        };
         sql::Query { order_by: self.order_by, limit: self.limit, ..select.into() }
     }
 }
@@ -77,7 +87,9 @@ impl Renderer<'_> {
     }
 
     fn select(&mut self, block: Block, outputs: &[ColumnId]) -> sql::Query {
-        block.finish(outputs.iter().map(|&column| Item::Expr { expr: self.column(column), alias: None }).collect())
+        block.finish(
+            outputs.iter().map(|&column| Item::Expr { expr: self.column(column), alias: None }).collect(),
+        )
     }
 
     /// The block for `node`, made a derived table unless it `fits` as it is.
@@ -99,7 +111,8 @@ impl Renderer<'_> {
     }
 
     fn block(&mut self, node: &Node, needed: &ColumnSet) -> Block {
-        let below = &if matches!(node, Node::Aggregate { .. }) { node.reads() } else { needed.or(&node.reads()) };
+        let below =
+            &if matches!(node, Node::Aggregate { .. }) { node.reads() } else { needed.or(&node.reads()) };
         // A subquery must see real columns. An aggregate written inside it could change its block,
         // and one beside it could vanish along with an empty list.
         let nested = has_subquery(node);
@@ -108,13 +121,18 @@ impl Renderer<'_> {
             Node::Scan(scan) => self.scan(scan, needed),
             Node::Bindings { columns, .. } => self.bindings(columns),
             Node::Filter { input, conjuncts } => {
-                let mut block = self.fitted(input, below, |block| block.is_plain() || (block.stage == Stage::Grouped && block.computed == 0 && !nested));
+                // MySQL's HAVING cannot always find a key that is not selected, so it gets only aggregates.
+                let having = matches!(&**input, Node::Aggregate { keys, .. } if !nested && !Expr::free_in_all(conjuncts).meets(&keys.iter().copied().collect()));
+                let mut block = self.fitted(input, below, |block| having || block.is_plain());
                 let conjuncts = self.conditions(conjuncts);
-                if block.stage == Stage::Grouped { &mut block.having } else { &mut block.filter }.extend(conjuncts);
+                if block.stage == Stage::Grouped { &mut block.having } else { &mut block.filter }
+                    .extend(conjuncts);
                 block
             }
             Node::Map { input, items } => {
-                let mut block = self.fitted(input, below, |block| block.is_plain() || (block.stage < Stage::Limited && block.computed < 2 && !nested));
+                let mut block = self.fitted(input, below, |block| {
+                    block.is_plain() || (block.stage < Stage::Limited && block.computed < 2 && !nested)
+                });
                 for (column, expr) in items {
                     self.names[column.index()] = Some(self.expr(expr));
                 }
@@ -133,10 +151,18 @@ impl Renderer<'_> {
             Node::Window { input, call } => {
                 let block = self.fitted(input, below, Block::is_plain);
                 let args = call.arg.map(|arg| self.column(arg)).into_iter().collect();
-                let window = sql::Window { args, frame: call.frame, ..self.window(call.function, &call.partition, &call.order) };
+                let window = sql::Window {
+                    args,
+                    frame: call.frame,
+                    ..self.window(call.function, &call.partition, &call.order)
+                };
                 let window = sql::Expr::Window(Box::new(window));
                 self.names[call.output.index()] = Some(match self.columns[call.output].ty {
-                    Type::Decimal(scale) if call.function == WindowFunction::Aggregate(AggregateFunction::Avg) => widened(window, scale),
+                    Type::Decimal(scale)
+                        if call.function == WindowFunction::Aggregate(AggregateFunction::Avg) =>
+                    {
+                        widened(window, scale)
+                    }
                     _ => window,
                 });
                 Block { stage: Stage::Windowed, ..block }
@@ -150,26 +176,43 @@ impl Renderer<'_> {
                 if !order.is_empty() {
                     block.order_by = self.order(order);
                 }
-                Block { stage: Stage::Limited, limit: Some(sql::Limit { count: *count, offset: *offset }), ..block }
+                Block {
+                    stage: Stage::Limited,
+                    limit: Some(sql::Limit { count: *count, offset: *offset }),
+                    ..block
+                }
             }
             Node::Limit { input, partition, order, offset, count } => {
                 let block = self.fitted(input, below, Block::is_plain);
-                let expr = sql::Expr::Window(Box::new(self.window(WindowFunction::RowNumber, partition, order)));
+                let expr =
+                    sql::Expr::Window(Box::new(self.window(WindowFunction::RowNumber, partition, order)));
                 let numbered = Item::Expr { expr, alias: Some("n".into()) };
                 let mut block = self.wrap(block, &needed.and(&input.outputs()).to_vec(), Some(numbered));
                 let number = sql::Expr::column(self.aliases.last().cloned().unwrap_or_default(), "n");
-                let bound = |op, rows: u64| sql::Expr::binary(BinaryOp::Compare(op), number.clone(), sql::Expr::int(rows.try_into().unwrap_or(i64::MAX)));
+                let bound = |op, rows: u64| {
+                    sql::Expr::binary(
+                        BinaryOp::Compare(op),
+                        number.clone(),
+                        sql::Expr::int(rows.try_into().unwrap_or(i64::MAX)),
+                    )
+                };
                 block.filter.extend((*offset > 0).then(|| bound(Comparison::Gt, *offset)));
                 block.filter.push(bound(Comparison::Le, offset.saturating_add(*count)));
                 block
             }
             Node::Set(set) => self.set(set),
-            Node::Held { .. } | Node::Lateral { .. } | Node::Route(_) => unreachable!("placement keeps this at the gateway"),
+            Node::Held { .. } | Node::Lateral { .. } | Node::Route(_) => {
+                unreachable!("placement keeps this at the gateway")
+            }
         }
     }
 
     fn conditions(&mut self, conjuncts: &[Expr]) -> Vec<sql::Expr> {
-        conjuncts.iter().map(|conjunct| self.expr(conjunct)).filter(|condition| *condition != sql::Expr::int(1)).collect()
+        conjuncts
+            .iter()
+            .map(|conjunct| self.expr(conjunct))
+            .filter(|condition| *condition != sql::Expr::int(1))
+            .collect()
     }
 
     fn scan(&mut self, scan: &Scan, needed: &ColumnSet) -> Block {
@@ -177,12 +220,21 @@ impl Renderer<'_> {
         for (id, column) in scan.columns.iter().zip(&table.columns).filter(|(id, _)| needed.contains(**id)) {
             self.names[id.index()] = Some(sql::Expr::column(&*alias, &*column.name));
         }
-        from(Source::Table { name: table.name.clone(), alias: Some(alias).filter(|alias| *alias != table.name) })
+        from(Source::Table {
+            name: table.name.clone(),
+            alias: Some(alias).filter(|alias| *alias != table.name),
+        })
     }
 
     fn bindings(&mut self, columns: &[ColumnId]) -> Block {
         let rows = match self.binds {
-            Some(binds) => binds.bindings().iter().map(|row| row.iter().zip(columns).map(|(value, &column)| self.bound(value, column)).collect()).collect(),
+            Some(binds) => binds
+                .bindings()
+                .iter()
+                .map(|row| {
+                    row.iter().zip(columns).map(|(value, &column)| self.bound(value, column)).collect()
+                })
+                .collect(),
             None => vec![columns.iter().map(|&column| self.parameter(column)).collect()],
         };
         self.rows_bound += rows.len();
@@ -199,6 +251,9 @@ impl Renderer<'_> {
         let mut right = self.fitted(&join.right, below, joinable);
         let mut on = self.conditions(&join.on);
         if join.optional { &mut on } else { &mut left.filter }.append(&mut right.filter);
+        if join.optional {
+            on = on.into_iter().map(shielded).collect();
+        }
         let kind = if join.optional { JoinKind::Left } else { JoinKind::Inner };
         let constraint = all(on).map_or(Constraint::None, Constraint::On);
         let joined = |(left, right)| Source::Join(Box::new(sql::Join { kind, left, right, constraint }));
@@ -214,7 +269,9 @@ impl Renderer<'_> {
         let expr = sql::Expr::Aggregate { function, args, distinct: call.distinct };
         match self.columns[call.output].ty {
             // Otherwise the hidden digits would be lost on the way to the gateway.
-            Type::Decimal(scale) if function == AggregateFunction::Avg => widened(expr, average_digits(scale)),
+            Type::Decimal(scale) if function == AggregateFunction::Avg => {
+                widened(expr, average_digits(scale))
+            }
             _ => expr,
         }
     }
@@ -226,12 +283,15 @@ impl Renderer<'_> {
 
     /// A constant orders nothing, and an integer would be read as a position.
     fn order(&mut self, keys: &[SortKey]) -> Vec<sql::OrderKey> {
-        let keys = keys.iter().map(|key| sql::OrderKey { expr: self.column(key.column), descending: key.descending });
+        let keys = keys
+            .iter()
+            .map(|key| sql::OrderKey { expr: self.column(key.column), descending: key.descending });
         keys.filter(|key| !is_constant(&key.expr)).collect()
     }
 
     fn set(&mut self, set: &Set) -> Block {
-        let mut arms: Vec<sql::Query> = set.arms.iter().map(|arm| self.query(&arm.node, &arm.columns)).collect();
+        let mut arms: Vec<sql::Query> =
+            set.arms.iter().map(|arm| self.query(&arm.node, &arm.columns)).collect();
         let alias = self.alias("u");
         if let sql::Body::Select(first) = &mut arms[0].body {
             for (item, &column) in first.items.iter_mut().zip(&set.columns) {
@@ -242,8 +302,21 @@ impl Renderer<'_> {
                 }
             }
         }
-        let combine = |left, right| sql::Body::Set { op: set.op, all: set.all, left: Box::new(left), right: Box::new(right) }.into();
+        let combine = |left, right| {
+            sql::Body::Set { op: set.op, all: set.all, left: Box::new(left), right: Box::new(right) }.into()
+        };
         arms.into_iter().reduce(combine).map_or_else(Block::default, |query| derived(query, alias))
+    }
+}
+
+/// Keeps MySQL from making a semijoin of a subquery in an outer join's ON, which repeats rows.
+fn shielded(condition: sql::Expr) -> sql::Expr {
+    let mut has_subquery = false;
+    sql::Child::Expr(&condition).descend(&mut |part| has_subquery |= matches!(part, sql::Child::Query(_)));
+    if has_subquery {
+        sql::Expr::Call { function: sql::Function::Coalesce, args: vec![condition, sql::Expr::int(0)] }
+    } else {
+        condition
     }
 }
 

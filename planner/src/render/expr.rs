@@ -19,7 +19,11 @@ pub(super) fn negated(expr: sql::Expr) -> sql::Expr {
 
 /// `IN ()` is not SQL.
 pub(super) fn in_list(expr: sql::Expr, list: Vec<sql::Expr>) -> sql::Expr {
-    if list.is_empty() { sql::Expr::int(0) } else { sql::Expr::InList { expr: Box::new(expr), list, negated: false } }
+    if list.is_empty() {
+        sql::Expr::int(0)
+    } else {
+        sql::Expr::InList { expr: Box::new(expr), list, negated: false }
+    }
 }
 
 impl Renderer<'_> {
@@ -60,7 +64,8 @@ impl Renderer<'_> {
             Expr::Call { op: Op::Routing(vindex), args, .. } => self.routed(&args[0], Some(*vindex)),
             Expr::Call { op: Op::KeyFilter(slot), args, .. } => self.key_filter(*slot, &args[0], vindex),
             Expr::Call { op: Op::In(_), args, .. } => {
-                let elsewhere = |item: &&Expr| matches!(item, Expr::Literal(value) if !self.wants(vindex, value));
+                let elsewhere =
+                    |item: &&Expr| matches!(item, Expr::Literal(value) if !self.wants(vindex, value));
                 let items: Vec<&Expr> = args[1..].iter().filter(|item| !elsewhere(item)).collect();
                 in_list(self.expr(&args[0]), items.into_iter().map(|item| self.expr(item)).collect())
             }
@@ -96,13 +101,15 @@ fn typed(value: &Value, ty: Type) -> sql::Expr {
         (Value::Null, Type::Text(_)) => null_as(CastType::Char),
         (Value::Null, Type::Date) => null_as(CastType::Date),
         (Value::Null, Type::DateTime) => null_as(CastType::DateTime(0)),
-        (_, Type::Decimal(scale)) if value.ty().scale() < scale => {
-            literal(value.as_decimal().map_or(Value::Null, |number| Value::decimal(number.with_scale(scale.into()))))
-        }
+        (_, Type::Decimal(scale)) if value.ty().scale() < scale => literal(
+            value.as_decimal().map_or(Value::Null, |number| Value::decimal(number.with_scale(scale.into()))),
+        ),
         _ => literal(value.clone()),
     };
     match ty {
-        Type::Text(collation) if collation != Collation::Default => sql::Expr::Collate { expr: Box::new(expr), collation },
+        Type::Text(collation) if collation != Collation::Default => {
+            sql::Expr::Collate { expr: Box::new(expr), collation }
+        }
         _ => expr,
     }
 }
@@ -125,7 +132,11 @@ fn call(op: Op, args: Vec<sql::Expr>, ty: Type) -> sql::Expr {
         Op::Is(test) => E::Is { expr: next(), test, negated: false },
         Op::Compare(op, _) => binary(BinaryOp::Compare(op), &mut next),
         Op::Like { escape, .. } => E::Like { expr: next(), pattern: next(), escape, negated: false },
-        Op::Case => E::Case { operand: None, branches: (0..count / 2).map(|_| (*next(), *next())).collect(), otherwise: Some(next()) },
+        Op::Case => E::Case {
+            operand: None,
+            branches: (0..count / 2).map(|_| (*next(), *next())).collect(),
+            otherwise: Some(next()),
+        },
         Op::Negate => E::Negate(next()),
         Op::Arithmetic(op) => binary(BinaryOp::Arithmetic(op), &mut next),
         Op::Average => binary(BinaryOp::Arithmetic(Arithmetic::Divide), &mut next),
@@ -133,6 +144,8 @@ fn call(op: Op, args: Vec<sql::Expr>, ty: Type) -> sql::Expr {
         Op::Collate => E::Collate { expr: next(), collation: ty.collation() },
         Op::DateAdd { unit, subtract } => E::DateAdd { date: next(), amount: next(), unit, subtract },
         Op::Function(function, _) => E::Call { function, args: args.collect() },
-        Op::In(_) | Op::KeyFilter(_) | Op::Routing(_) => unreachable!("lists are written where their shard is known"),
+        Op::In(_) | Op::KeyFilter(_) | Op::Routing(_) => {
+            unreachable!("lists are written where their shard is known")
+        }
     }
 }

@@ -41,7 +41,15 @@ pub(crate) struct Renderer<'a> {
 
 impl<'a> Renderer<'a> {
     pub(crate) fn new(schema: &'a Schema, columns: &'a Columns, binds: Option<&'a dyn Binds>) -> Self {
-        Self { schema, columns, binds, names: vec![None; columns.len()], aliases: Vec::new(), rows_bound: 0, describing: false }
+        Self {
+            schema,
+            columns,
+            binds,
+            names: vec![None; columns.len()],
+            aliases: Vec::new(),
+            rows_bound: 0,
+            describing: false,
+        }
     }
 
     /// The statement, and the number of rows that it carries to a shard.

@@ -43,8 +43,12 @@ impl Renderer<'_> {
         }
         match self.binds.map(|binds| binds.rows(subquery)) {
             None => self.named(subquery, left),
-            Some(Ok(rows)) if rows.len() < 2 || !subquery.test.wants_one_row() => self.with_values(subquery, left, rows, vindex),
-            Some(_) if subquery.test == Test::Scalar => overflow(self.bound(&Value::Null, subquery.outputs[0])),
+            Some(Ok(rows)) if rows.len() < 2 || !subquery.test.wants_one_row() => {
+                self.with_values(subquery, left, rows, vindex)
+            }
+            Some(_) if subquery.test == Test::Scalar => {
+                overflow(self.bound(&Value::Null, subquery.outputs[0]))
+            }
             Some(_) => overflow(sql::Expr::int(0)),
         }
     }
@@ -56,23 +60,42 @@ impl Renderer<'_> {
             Test::Exists => name("_has_values"),
             Test::Row(op) => compare(op, left, name("")),
             Test::Any(Comparison::Eq) if self.describing => in_list(left, vec![name("")]),
-            Test::Any(Comparison::Eq) => sql::Expr::binary(BinaryOp::And, name("_has_values"), in_list(left, vec![name("")])),
+            Test::Any(Comparison::Eq) => {
+                sql::Expr::binary(BinaryOp::And, name("_has_values"), in_list(left, vec![name("")]))
+            }
             Test::Any(op) => compare(op, left, name("_any")),
         }
     }
 
-    fn with_values(&mut self, subquery: &Subquery, left: sql::Expr, rows: &[Row], vindex: Option<usize>) -> sql::Expr {
+    fn with_values(
+        &mut self,
+        subquery: &Subquery,
+        left: sql::Expr,
+        rows: &[Row],
+        vindex: Option<usize>,
+    ) -> sql::Expr {
         let literals = |values: Option<&Row>| {
             let value = |position: usize| values.map_or(&Value::Null, |values| &values[position]);
-            row(subquery.outputs.iter().enumerate().map(|(position, &column)| self.bound(value(position), column)).collect())
+            row(subquery
+                .outputs
+                .iter()
+                .enumerate()
+                .map(|(position, &column)| self.bound(value(position), column))
+                .collect())
         };
         match (subquery.test, &subquery.method) {
             (Test::Scalar | Test::Rows, _) => literals(rows.first()),
             (Test::Row(op), _) => compare(op, left, literals(rows.first())),
             (Test::Exists, _) => sql::Expr::int((!rows.is_empty()).into()),
-            (Test::Any(_), Method::PulledOut { when_empty, .. }) if rows.is_empty() => sql::Expr::Literal(when_empty.clone()),
+            (Test::Any(_), Method::PulledOut { when_empty, .. }) if rows.is_empty() => {
+                sql::Expr::Literal(when_empty.clone())
+            }
             (Test::Any(Comparison::Eq), _) => {
-                let list: Vec<_> = rows.iter().filter(|row| self.wants(vindex, &row[0])).map(|row| literals(Some(row))).collect();
+                let list: Vec<_> = rows
+                    .iter()
+                    .filter(|row| self.wants(vindex, &row[0]))
+                    .map(|row| literals(Some(row)))
+                    .collect();
                 self.rows_bound += list.len();
                 in_list(left, list)
             }

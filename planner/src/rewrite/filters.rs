@@ -8,8 +8,8 @@
 //! A condition never passes a LIMIT that is not partitioned by its columns, and never enters the
 //! optional side of an outer join from above.
 
-use shardiff_model::sql::{Comparison, IsTest};
 use shardiff_model::Type;
+use shardiff_model::sql::{Comparison, IsTest};
 
 use super::joins;
 use crate::distribute::Placer;
@@ -25,10 +25,14 @@ pub(crate) fn sink(node: Node, mut conjuncts: Vec<Expr>, placer: &Placer) -> Nod
         Node::Join(join) => return sink_into_join(*join, conjuncts, placer),
         other => other,
     };
-    let mut take = |passes: &mut dyn FnMut(&mut Expr) -> bool| conjuncts.extract_if(.., |conjunct| passes(conjunct)).collect::<Vec<_>>();
+    let mut take = |passes: &mut dyn FnMut(&mut Expr) -> bool| {
+        conjuncts.extract_if(.., |conjunct| passes(conjunct)).collect::<Vec<_>>()
+    };
     let on_keys = |keys: &[ColumnId], conjunct: &Expr| {
         let free = conjunct.free();
-        !free.is_empty() && free.is_within(&keys.iter().copied().collect()) && treats_equals_alike(conjunct, placer.columns)
+        !free.is_empty()
+            && free.is_within(&keys.iter().copied().collect())
+            && treats_equals_alike(conjunct, placer.columns)
     };
     let passing = match &mut node {
         Node::Map { items, .. } => take(&mut |conjunct| inline(conjunct, items)),
@@ -36,7 +40,9 @@ pub(crate) fn sink(node: Node, mut conjuncts: Vec<Expr>, placer: &Placer) -> Nod
             let added = subquery.outputs.iter().copied().collect();
             take(&mut |conjunct| !conjunct.free().meets(&added))
         }
-        Node::Aggregate { keys, .. } | Node::Limit { partition: keys, .. } => take(&mut |conjunct| on_keys(keys, conjunct)),
+        Node::Aggregate { keys, .. } | Node::Limit { partition: keys, .. } => {
+            take(&mut |conjunct| on_keys(keys, conjunct))
+        }
         Node::Window { call, .. } => take(&mut |conjunct| on_keys(&call.partition, conjunct)),
         Node::Set(set) => {
             let passing = take(&mut |conjunct| on_keys(&set.columns, conjunct));
@@ -75,7 +81,10 @@ fn inline(conjunct: &mut Expr, items: &[(ColumnId, Expr)]) -> bool {
     if used.peek().is_none() {
         return true;
     }
-    if conjunct.has_subquery() || size(conjunct) > MAX_SIZE || used.any(|(_, definition)| definition.has_subquery()) {
+    if conjunct.has_subquery()
+        || size(conjunct) > MAX_SIZE
+        || used.any(|(_, definition)| definition.has_subquery())
+    {
         return false;
     }
     conjunct.rewrite(&mut |part| {
@@ -126,6 +135,9 @@ fn factor(conjunct: Expr) -> Vec<Expr> {
         return vec![conjunct];
     }
     branches.iter_mut().for_each(|branch| branch.retain(|term| !common.contains(term)));
-    common.push(Expr::connect(Op::Or, branches.into_iter().map(|branch| Expr::connect(Op::And, branch)).collect()));
+    common.push(Expr::connect(
+        Op::Or,
+        branches.into_iter().map(|branch| Expr::connect(Op::And, branch)).collect(),
+    ));
     common
 }

@@ -23,7 +23,11 @@ pub(super) fn arrange(join: Join, mut above: Vec<Expr>, placer: &Placer) -> Node
     let outputs: Vec<ColumnSet> = leaves.iter().map(Node::outputs).collect();
     let all = outputs.iter().fold(ColumnSet::default(), |all, outputs| all.or(outputs));
     let reads = |conjunct: &Expr| conjunct.free().and(&all);
-    let mut pending: Vec<Pending> = conjuncts.into_iter().map(|conjunct| (reads(&conjunct), conjunct)).map(|(reads, conjunct)| (conjunct, reads)).collect();
+    let mut pending: Vec<Pending> = conjuncts
+        .into_iter()
+        .map(|conjunct| (reads(&conjunct), conjunct))
+        .map(|(reads, conjunct)| (conjunct, reads))
+        .collect();
 
     let several = leaves.len() > 2;
     let mut groups = Vec::new();
@@ -39,7 +43,9 @@ pub(super) fn arrange(join: Join, mut above: Vec<Expr>, placer: &Placer) -> Node
     }
     let mut joined = groups.remove(0);
     while !groups.is_empty() {
-        let linked = |group: &Group| pending.iter().any(|(conjunct, _)| conjunct.as_link(&joined.outputs, &group.outputs).is_some());
+        let linked = |group: &Group| {
+            pending.iter().any(|(conjunct, _)| conjunct.as_link(&joined.outputs, &group.outputs).is_some())
+        };
         let related = |group: &Group| between(&pending, &joined, group).next().is_some();
         let next = groups.iter().position(linked).or_else(|| groups.iter().position(related)).unwrap_or(0);
         joined = combine(joined, groups.remove(next), &mut pending);
@@ -68,11 +74,19 @@ fn take_within(pending: &mut Vec<Pending>, outputs: &ColumnSet) -> Vec<Expr> {
 
 fn between<'a>(pending: &'a [Pending], a: &Group, b: &Group) -> impl Iterator<Item = &'a Expr> + use<'a> {
     let both = a.outputs.or(&b.outputs);
-    pending.iter().filter(move |(conjunct, reads)| reads.is_within(&both) && !conjunct.has_subquery()).map(|(conjunct, _)| conjunct)
+    pending
+        .iter()
+        .filter(move |(conjunct, reads)| reads.is_within(&both) && !conjunct.has_subquery())
+        .map(|(conjunct, _)| conjunct)
 }
 
-fn colocated_pair(groups: &[Group], pending: &[Pending], placer: &Placer) -> Option<(usize, usize, Placement)> {
-    let mut pairs = (0..groups.len()).flat_map(|first| (first + 1..groups.len()).map(move |second| (first, second)));
+fn colocated_pair(
+    groups: &[Group],
+    pending: &[Pending],
+    placer: &Placer,
+) -> Option<(usize, usize, Placement)> {
+    let mut pairs =
+        (0..groups.len()).flat_map(|first| (first + 1..groups.len()).map(move |second| (first, second)));
     pairs.find_map(|(first, second)| {
         let (a, b) = (&groups[first], &groups[second]);
         let (left, right) = (a.placement.as_ref()?, b.placement.as_ref()?);

@@ -16,7 +16,8 @@ pub(super) struct Lifted {
 /// Conditions rise through filters, computed columns, inner joins and the kept side of a left join.
 pub(super) fn lift(node: &Node, outer: &ColumnSet) -> Result<Lifted, &'static str> {
     check(node, outer)?;
-    let mut lifted = Lifted { node: node.clone(), links: Vec::new(), guards: Vec::new(), residual: Vec::new() };
+    let mut lifted =
+        Lifted { node: node.clone(), links: Vec::new(), guards: Vec::new(), residual: Vec::new() };
     let (inner, mut conjuncts) = (node.outputs(), Vec::new());
     extract(&mut lifted.node, outer, &mut conjuncts);
     for conjunct in conjuncts {
@@ -30,16 +31,25 @@ pub(super) fn lift(node: &Node, outer: &ColumnSet) -> Result<Lifted, &'static st
 }
 
 fn check(node: &Node, outer: &ColumnSet) -> Result<(), &'static str> {
-    let liftable = |conjuncts: &[Expr]| match conjuncts.iter().any(|conjunct| conjunct.has_subquery() && conjunct.free().meets(outer)) {
+    let liftable = |conjuncts: &[Expr]| match conjuncts
+        .iter()
+        .any(|conjunct| conjunct.has_subquery() && conjunct.free().meets(outer))
+    {
         true => Err("a subquery inside it reads the outer row too"),
         false => Ok(()),
     };
     match node {
         Node::Filter { input, conjuncts } => liftable(conjuncts).and_then(|()| check(input, outer)),
-        Node::Join(join) if !join.optional => liftable(&join.on).and_then(|()| check(&join.left, outer)).and_then(|()| check(&join.right, outer)),
-        Node::Join(join) if node.reads().or(&join.right.free()).meets(outer) => Err("an outer join inside it reads the outer row"),
+        Node::Join(join) if !join.optional => liftable(&join.on)
+            .and_then(|()| check(&join.left, outer))
+            .and_then(|()| check(&join.right, outer)),
+        Node::Join(join) if node.reads().or(&join.right.free()).meets(outer) => {
+            Err("an outer join inside it reads the outer row")
+        }
         Node::Join(join) => check(&join.left, outer),
-        Node::Map { .. } | Node::Lateral { .. } if node.reads().meets(outer) => Err("it reads the outer row outside its conditions"),
+        Node::Map { .. } | Node::Lateral { .. } if node.reads().meets(outer) => {
+            Err("it reads the outer row outside its conditions")
+        }
         Node::Map { input, .. } | Node::Lateral { input, .. } => check(input, outer),
         _ if !node.free().meets(outer) => Ok(()),
         Node::Set(_) => Err("it is correlated inside a set operation"),

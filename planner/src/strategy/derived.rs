@@ -53,8 +53,12 @@ pub(super) fn attempt(distributor: &mut Distributor, subquery: &mut Subquery, pl
     let mut when_empty = None;
     match &mut table {
         Node::Aggregate { keys: own, calls, .. } => {
-            let of_nothing = |column| calls.iter().any(|call: &AggregateCall| call.output == column && call.counts()).then_some(0);
-            when_empty = own.is_empty().then(|| columns.iter().map(|&column| Value::from(of_nothing(column))).collect());
+            let of_nothing = |column| {
+                calls.iter().any(|call: &AggregateCall| call.output == column && call.counts()).then_some(0)
+            };
+            when_empty = own
+                .is_empty()
+                .then(|| columns.iter().map(|&column| Value::from(of_nothing(column))).collect());
             let added: Vec<_> = keys.iter().filter(|key| !own.contains(key)).collect();
             own.extend(itertools::Itertools::unique(added.into_iter()));
         }
@@ -70,7 +74,10 @@ pub(super) fn attempt(distributor: &mut Distributor, subquery: &mut Subquery, pl
 
 fn only_input(node: &mut Node) -> &mut Node {
     match node {
-        Node::Filter { input, .. } | Node::Map { input, .. } | Node::Aggregate { input, .. } | Node::Limit { input, .. } => input,
+        Node::Filter { input, .. }
+        | Node::Map { input, .. }
+        | Node::Aggregate { input, .. }
+        | Node::Limit { input, .. } => input,
         other => other,
     }
 }
@@ -79,12 +86,20 @@ fn only_input(node: &mut Node) -> &mut Node {
 fn find_cut(body: &Node, outer: &ColumnSet) -> Result<(Option<usize>, Lifted), &'static str> {
     let mut spine = Vec::new();
     let mut node = body;
-    while let Node::Filter { input, .. } | Node::Map { input, .. } | Node::Aggregate { input, .. } | Node::Limit { input, .. } = node {
+    while let Node::Filter { input, .. }
+    | Node::Map { input, .. }
+    | Node::Aggregate { input, .. }
+    | Node::Limit { input, .. } = node
+    {
         spine.push((node, &**input));
         node = input;
     }
-    let blocks = |(node, _): &(&Node, &Node)| matches!(node, Node::Aggregate { .. } | Node::Limit { .. }) && node.free().meets(outer);
-    let Some(depth) = spine.iter().rposition(blocks) else { return Ok((None, correlation::lift(body, outer)?)) };
+    let blocks = |(node, _): &(&Node, &Node)| {
+        matches!(node, Node::Aggregate { .. } | Node::Limit { .. }) && node.free().meets(outer)
+    };
+    let Some(depth) = spine.iter().rposition(blocks) else {
+        return Ok((None, correlation::lift(body, outer)?));
+    };
     let (cut, below) = spine[depth];
     if cut.reads().meets(outer) {
         return Err("an aggregate's argument reads the outer row");

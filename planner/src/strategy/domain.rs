@@ -66,7 +66,10 @@ impl Pusher<'_> {
     fn push(&mut self, mut node: Node) -> (Node, Vec<ColumnId>) {
         if !self.is_correlated(&node) {
             let (bindings, domain) = self.bindings();
-            return (if node == Node::Single { bindings } else { bindings.join(node, Vec::new(), false) }, domain);
+            return (
+                if node == Node::Single { bindings } else { bindings.join(node, Vec::new(), false) },
+                domain,
+            );
         }
         let domain = match &mut node {
             Node::Join(join) => {
@@ -122,7 +125,10 @@ impl Pusher<'_> {
             keys.push(domain[0]);
             for call in calls.iter_mut().filter(|call| call.counts()) {
                 let matched = self.columns.twin(call.output);
-                let or_zero = Expr::test(Op::Function(Function::Coalesce, Collation::Default), vec![Expr::Column(matched), Expr::int(0)]);
+                let or_zero = Expr::test(
+                    Op::Function(Function::Coalesce, Collation::Default),
+                    vec![Expr::Column(matched), Expr::int(0)],
+                );
                 counts.push((std::mem::replace(&mut call.output, matched), or_zero));
             }
         }

@@ -17,7 +17,8 @@ use crate::ir::{AggregateCall, ColumnId, ColumnSet, Method, Node, Slot, Subquery
 
 pub(super) fn attempt(distributor: &mut Distributor, subquery: &mut Subquery, _: Place) -> Attempt {
     let (key, vindex) = check(&distributor.placer(), subquery)?;
-    let values: Vec<Row> = distributor.layout.vindexes[vindex].values.iter().map(|value| vec![value.clone()]).collect();
+    let values: Vec<Row> =
+        distributor.layout.vindexes[vindex].values.iter().map(|value| vec![value.clone()]).collect();
     subquery.body.each_mut(&mut |node| {
         if matches!(node, Node::Scan(_)) {
             *node = Node::Held { slot: Slot(0), columns: vec![key] };
@@ -32,12 +33,20 @@ pub(super) fn attempt(distributor: &mut Distributor, subquery: &mut Subquery, _:
 /// The column that the subquery reads, and its vindex.
 pub(super) fn check(placer: &Placer, subquery: &Subquery) -> Result<(ColumnId, usize), &'static str> {
     let mut node = &subquery.body;
-    while let Node::Filter { input, .. } | Node::Map { input, .. } | Node::Aggregate { input, .. } | Node::Limit { input, .. } = node {
+    while let Node::Filter { input, .. }
+    | Node::Map { input, .. }
+    | Node::Aggregate { input, .. }
+    | Node::Limit { input, .. } = node
+    {
         node = input;
     }
     let Node::Scan(scan) = node else { return Err("it does not read exactly one table") };
     let (key, vindex) = match placer.layout.tables[scan.table] {
-        Residence::Sharded { column, vindex } if placer.layout.vindexes[vindex].kind == VindexKind::Lookup => (scan.columns[column], vindex),
+        Residence::Sharded { column, vindex }
+            if placer.layout.vindexes[vindex].kind == VindexKind::Lookup =>
+        {
+            (scan.columns[column], vindex)
+        }
         _ => return Err("the layout does not know the values of its table"),
     };
     let counts_rows = !matches!(subquery.test, Test::Exists | Test::Any(_));
@@ -61,8 +70,12 @@ fn blind_to_duplicates(node: &Node, counts_rows: bool, read: &mut ColumnSet) -> 
     *read = read.or(&node.reads());
     match node {
         Node::Filter { input, .. } | Node::Map { input, .. } => blind_to_duplicates(input, counts_rows, read),
-        Node::Aggregate { input, calls, .. } => blind_to_duplicates(input, !calls.iter().all(AggregateCall::ignores_duplicates), read),
-        Node::Limit { input, offset, count, .. } => blind_to_duplicates(input, (*offset, *count) != (0, 1), read),
+        Node::Aggregate { input, calls, .. } => {
+            blind_to_duplicates(input, !calls.iter().all(AggregateCall::ignores_duplicates), read)
+        }
+        Node::Limit { input, offset, count, .. } => {
+            blind_to_duplicates(input, (*offset, *count) != (0, 1), read)
+        }
         _ if counts_rows => Err("its answer depends on how many rows hold each value"),
         _ => Ok(()),
     }

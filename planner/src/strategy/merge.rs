@@ -11,13 +11,15 @@
 use shardiff_model::sql::Comparison;
 
 use super::{Attempt, Place};
-use crate::distribute::{Distributor, Placement, Placer};
+use crate::distribute::{Distributor, Placement, Placer, misread_subquery};
 use crate::ir::{Expr, Reach, Subquery, Test};
 
 pub(super) fn attempt(distributor: &mut Distributor, subquery: &mut Subquery, place: Place) -> Attempt {
     match (place, subquery.obstacle) {
         (_, Some(obstacle)) => Err(obstacle),
-        (Place::Gateway(_), None) if subquery.test == Test::Rows => Err("lateral joins are made at the gateway"),
+        (Place::Gateway(_), None) if subquery.test == Test::Rows => {
+            Err("lateral joins are made at the gateway")
+        }
         (Place::Gateway(_), None) => Err("the expression around it is evaluated at the gateway"),
         (Place::Route, None) => {
             distributor.settle(&mut subquery.body);
@@ -26,7 +28,15 @@ pub(super) fn attempt(distributor: &mut Distributor, subquery: &mut Subquery, pl
     }
 }
 
-pub(super) fn admit(placer: &Placer, outer: &mut Placement, subquery: &mut Subquery, filtering: bool) -> Result<(), &'static str> {
+pub(super) fn admit(
+    placer: &Placer,
+    outer: &mut Placement,
+    subquery: &mut Subquery,
+    filtering: bool,
+) -> Result<(), &'static str> {
+    if let Some(reason) = misread_subquery(subquery) {
+        return Err(reason);
+    }
     let inner = placer.place(&mut subquery.body).ok_or("it needs the gateway itself")?;
     if inner.needs.meets(&outer.columns) {
         return Err("a subquery inside it is pulled out, and needs the outer row first");
@@ -35,12 +45,17 @@ pub(super) fn admit(placer: &Placer, outer: &mut Placement, subquery: &mut Subqu
         Reach::Any => {}
         Reach::Key { vindex, key } if key.free().meets(&outer.columns) => {
             if outer.key(key).is_none_or(|own| own.vindex != *vindex) {
-                return Err("its shard key is tied to an outer value that does not decide the outer row's shard");
+                return Err(
+                    "its shard key is tied to an outer value that does not decide the outer row's shard",
+                );
             }
         }
         Reach::Scatter if matches_by_shard_key(outer, &inner, subquery, filtering) => {}
         Reach::Scatter => return Err("its rows are spread over the shards"),
-        one => outer.reach = outer.reach.shared_with(one).ok_or("its rows are on another shard than the outer rows")?,
+        one => {
+            outer.reach =
+                outer.reach.shared_with(one).ok_or("its rows are on another shard than the outer rows")?
+        }
     }
     outer.absorb(&inner);
     outer.may_overflow |= subquery.test.wants_one_row();

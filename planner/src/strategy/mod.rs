@@ -93,14 +93,26 @@ pub(crate) fn decide(distributor: &mut Distributor, subquery: &mut Subquery, pla
             continue;
         }
         match attempt(distributor, subquery, place) {
-            Ok(reason) => return distributor.decisions.push(Decision { site: subquery.site, strategy, reason, declined }),
+            Ok(reason) => {
+                return distributor.decisions.push(Decision {
+                    site: subquery.site,
+                    strategy,
+                    reason,
+                    declined,
+                });
+            }
             Err(reason) => declined.push((strategy, reason)),
         }
     }
 }
 
 /// Whether a subquery can stand in a tree that goes to shards: folded, merged or pulled out.
-pub(crate) fn admit(placer: &Placer, outer: &mut Placement, subquery: &mut Subquery, filtering: bool) -> bool {
+pub(crate) fn admit(
+    placer: &Placer,
+    outer: &mut Placement,
+    subquery: &mut Subquery,
+    filtering: bool,
+) -> bool {
     if placer.allows(Strategy::Fold) && fold::check(placer, subquery).is_ok() {
         return true;
     }

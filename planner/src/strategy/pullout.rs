@@ -21,7 +21,11 @@ pub(super) fn attempt(distributor: &mut Distributor, subquery: &mut Subquery, pl
         return Err("it depends on the outer row");
     }
     let memo = apply::plan_by_itself(distributor, subquery);
-    let reason = if memo.binding.is_empty() { "it is uncorrelated, so it runs once" } else { "it reads only blocks further out, so it runs once for each of their bindings" };
+    let reason = if memo.binding.is_empty() {
+        "it is uncorrelated, so it runs once"
+    } else {
+        "it reads only blocks further out, so it runs once for each of their bindings"
+    };
     subquery.method = match place {
         Place::Route => Method::PulledOut { memo, when_empty: Value::from(false) },
         Place::Gateway(_) => Method::Nested(memo),

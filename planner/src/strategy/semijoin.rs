@@ -21,7 +21,9 @@ pub(super) fn attempt(distributor: &mut Distributor, subquery: &mut Subquery, pl
         (true, true) => "it is correlated only by equalities, which are hashed",
         (true, false) => "its equalities are hashed, and its other correlations filter each match",
         (false, true) => "its rows do not depend on the outer row, so they are fetched once",
-        (false, false) => "it has no equality to hash, so its rows are fetched once and filtered for each outer row",
+        (false, false) => {
+            "it has no equality to hash, so its rows are fetched once and filtered for each outer row"
+        }
     };
     let (body, mut keys, keyed) = lifted.into_join(distributor);
     let compared = Expr::free_in_all(&keyed.residual).and(&body.outputs()).to_vec();

@@ -23,7 +23,15 @@ pub(super) fn pieces(mut sql: &str) -> Vec<(&'static str, &str)> {
             '0'..='9' => ("number", until(&|c| !is_word(c) && c != '.')),
             _ if is_word(first) => {
                 let length = until(&|c| !is_word(c));
-                (if KEYWORDS.split_whitespace().any(|keyword| keyword.eq_ignore_ascii_case(&sql[..length])) { "keyword" } else { "" }, length)
+                (
+                    if KEYWORDS.split_whitespace().any(|keyword| keyword.eq_ignore_ascii_case(&sql[..length]))
+                    {
+                        "keyword"
+                    } else {
+                        ""
+                    },
+                    length,
+                )
             }
             _ => ("", until(&|c| is_word(c) || "'\"`".contains(c))),
         };
@@ -38,6 +46,17 @@ mod tests {
     #[test]
     fn a_keyword_inside_a_string_is_part_of_the_string() {
         let pieces = super::pieces(r"select 'a\' FROM', 1.5 'é");
-        assert_eq!(pieces, [("keyword", "select"), ("", " "), ("string", r"'a\' FROM'"), ("", ", "), ("number", "1.5"), ("", " "), ("string", "'é")]);
+        assert_eq!(
+            pieces,
+            [
+                ("keyword", "select"),
+                ("", " "),
+                ("string", r"'a\' FROM'"),
+                ("", ", "),
+                ("number", "1.5"),
+                ("", " "),
+                ("string", "'é")
+            ]
+        );
     }
 }

@@ -17,7 +17,10 @@ pub(super) fn is_sampled(index: u64) -> bool {
 fn is_spread(query: &Query, case: &Case, layout: &shardiff_model::Layout) -> bool {
     let dataset = &case.database.dataset;
     let spans = |table: usize| match layout.tables[table] {
-        Residence::Sharded { column, vindex } => dataset.rows[table].windows(2).any(|pair| layout.vindexes[vindex].shard_of(&pair[0][column]) != layout.vindexes[vindex].shard_of(&pair[1][column])),
+        Residence::Sharded { column, vindex } => dataset.rows[table].windows(2).any(|pair| {
+            layout.vindexes[vindex].shard_of(&pair[0][column])
+                != layout.vindexes[vindex].shard_of(&pair[1][column])
+        }),
         Residence::Unsharded | Residence::Reference => false,
     };
     let mut spread = false;
@@ -29,18 +32,28 @@ fn is_spread(query: &Query, case: &Case, layout: &shardiff_model::Layout) -> boo
     spread
 }
 
-pub(super) fn record(coverage: &mut Coverage, judge: &Judge, case: &Case, judgement: &Judgement, seconds: f64) {
+pub(super) fn record(
+    coverage: &mut Coverage,
+    judge: &Judge,
+    case: &Case,
+    judgement: &Judgement,
+    seconds: f64,
+) {
     let Ok(query) = case.query.tree() else { return };
     let layout = case.database.layout();
-    let described = sql::sites(query).into_iter().zip(judge.oracle.observe(&case.query)).zip(&judgement.correlations);
-    for (number, ((site, seen), correlation)) in described.enumerate().filter(|(_, ((_, seen), _))| seen.evaluated) {
+    let described =
+        sql::sites(query).into_iter().zip(judge.oracle.observe(&case.query)).zip(&judgement.correlations);
+    for (number, ((site, seen), correlation)) in
+        described.enumerate().filter(|(_, ((_, seen), _))| seen.evaluated)
+    {
         let correlation = match correlation {
             Correlation::None => "uncorrelated",
             Correlation::Parent => "parent",
             Correlation::Distant => "distant",
         };
         let choices = judgement.attempts.iter().flat_map(|(attempt, _)| &attempt.choices);
-        let mut strategies: Vec<&str> = choices.filter(|(site, _)| *site == number).map(|(_, strategy)| strategy.name()).collect();
+        let mut strategies: Vec<&str> =
+            choices.filter(|(site, _)| *site == number).map(|(_, strategy)| strategy.name()).collect();
         strategies.sort_unstable();
         strategies.dedup();
         // A derived table, a subquery that nothing reads, and anything on an outside target.
@@ -53,10 +66,17 @@ pub(super) fn record(coverage: &mut Coverage, judge: &Judge, case: &Case, judgem
             ("overflow", seen.several_rows && matches!(site.kind, SubqueryKind::Scalar | SubqueryKind::Row)),
             ("spread", is_spread(site.query, case, &layout)),
         ];
-        let mut conditions: Vec<&str> = conditions.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name).collect();
+        let mut conditions: Vec<&str> =
+            conditions.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name).collect();
         conditions.extend(conditions.is_empty().then_some("plain"));
-        for (strategy, condition) in strategies.iter().flat_map(|strategy| conditions.iter().map(move |condition| (strategy, condition))) {
-            coverage.add([site.kind.name(), site.position.name(), correlation, strategy, condition].join("/"), Cell { count: 1, seconds });
+        for (strategy, condition) in strategies
+            .iter()
+            .flat_map(|strategy| conditions.iter().map(move |condition| (strategy, condition)))
+        {
+            coverage.add(
+                [site.kind.name(), site.position.name(), correlation, strategy, condition].join("/"),
+                Cell { count: 1, seconds },
+            );
         }
     }
 }

@@ -54,8 +54,12 @@ impl Findings {
         let faults: Vec<&str> = conditions.faults.iter().map(|fault| fault.name()).collect();
         let mut earlier = Vec::new();
         for file in shardiff_corpus::list(corpus).unwrap_or_default() {
-            let cases = shardiff_corpus::read_file(&file).unwrap_or_default().into_iter().map(|entry| entry.case);
-            let relevant = |case: &Case| (case.notes.signature.is_some() || case.notes.known.is_some()) && case.notes.faults.iter().all(|fault| faults.contains(&&**fault));
+            let cases =
+                shardiff_corpus::read_file(&file).unwrap_or_default().into_iter().map(|entry| entry.case);
+            let relevant = |case: &Case| {
+                (case.notes.signature.is_some() || case.notes.known.is_some())
+                    && case.notes.faults.iter().all(|fault| faults.contains(&&**fault))
+            };
             earlier.extend(cases.filter(relevant).map(|case| (file.clone(), case)));
         }
         earlier.sort_by_key(|(_, case)| case.notes.known.is_none());
@@ -78,9 +82,13 @@ impl Findings {
     /// Has one worker find out which `@known` cases have been fixed.
     pub(super) fn review_known(&self, judge: &mut Judge, setup: &Setup) -> Result<()> {
         let known = self.earlier.iter().filter(|(_, case)| case.notes.known.is_some());
-        for (file, case) in known.take(if self.reviewed.swap(true, Ordering::Relaxed) { 0 } else { usize::MAX }) {
+        for (file, case) in
+            known.take(if self.reviewed.swap(true, Ordering::Relaxed) { 0 } else { usize::MAX })
+        {
             let mut case = case.clone();
-            if let Ok(conditions) = setup.adapt(&mut case, Strategies::All) && judge.judge(&case, &conditions)?.verdict == shardiff_oracle::Verdict::Agree {
+            if let Ok(conditions) = setup.adapt(&mut case, Strategies::All)
+                && judge.judge(&case, &conditions)?.verdict == shardiff_oracle::Verdict::Agree
+            {
                 self.state().fixed.push(file.display().to_string());
             }
         }
@@ -93,12 +101,60 @@ impl Findings {
     }
 
     /// An earlier file stands for this failure only if it still fails; otherwise it was another bug.
-    fn earlier_file(&self, judge: &mut Judge, signature: &str, class: MismatchClass, conditions: &Conditions) -> Option<&(PathBuf, Case)> {
-        let mut alike = self.earlier.iter().filter(|(_, case)| !case.notes.unshrunk && case.notes.signature.as_ref().is_some_and(|earlier| covers(earlier, signature)));
-        alike.find(|(_, case)| judge.judge(case, conditions).is_ok_and(|judgement| judgement.mismatch() == Some(class)))
+    fn earlier_file(
+        &self,
+        judge: &mut Judge,
+        signature: &str,
+        class: MismatchClass,
+        conditions: &Conditions,
+    ) -> Option<&(PathBuf, Case)> {
+        let mut alike = self.earlier.iter().filter(|(_, case)| {
+            !case.notes.unshrunk
+                && case.notes.signature.as_ref().is_some_and(|earlier| covers(earlier, signature))
+        });
+        alike.find(|(_, case)| {
+            judge.judge(case, conditions).is_ok_and(|judgement| judgement.mismatch() == Some(class))
+        })
     }
 
-    pub(super) fn record(&self, judge: &mut Judge, minimal: Minimal, conditions: &Conditions, index: u64, seconds: f64) -> Result<()> {
+    /// Counts a crash under a minimal one, of this run or of the corpus, that needs nothing which
+    /// this case lacks. Returns whether there is one.
+    pub(super) fn count_crash(
+        &self,
+        judge: &mut Judge,
+        signature: &str,
+        conditions: &Conditions,
+        index: u64,
+        seconds: f64,
+    ) -> Result<bool> {
+        let stands_for_it = |(key, _): &(&String, &mut Variant)| {
+            key.starts_with(MismatchClass::Crash.name()) && covers(key, signature)
+        };
+        if let Some((_, first)) = self.state().variants.iter_mut().find(stands_for_it) {
+            first.finding.count += 1;
+            first.finding.case = first.finding.case.min(index);
+            return Ok(true);
+        }
+        let Some((_, case)) = self.earlier_file(judge, signature, MismatchClass::Crash, conditions) else {
+            return Ok(false);
+        };
+        let minimal = Minimal {
+            case: case.clone(),
+            judgement: judge.judge(case, conditions)?,
+            tags: Vec::new(),
+            failure: None,
+        };
+        self.record(judge, minimal, conditions, index, seconds).map(|()| true)
+    }
+
+    pub(super) fn record(
+        &self,
+        judge: &mut Judge,
+        minimal: Minimal,
+        conditions: &Conditions,
+        index: u64,
+        seconds: f64,
+    ) -> Result<()> {
         let Minimal { case, judgement, tags, .. } = minimal;
         let signature = case.notes.signature.clone().unwrap_or_default();
         let key = if case.notes.unshrunk { index.to_string() } else { signature.clone() };
@@ -109,9 +165,17 @@ impl Findings {
 
         let mut finding = judge.describe(&case, &judgement, conditions, index);
         (finding.tags, finding.seconds, finding.shrunk) = (tags, seconds, !case.notes.unshrunk);
-        let earlier = finding.shrunk.then(|| self.earlier_file(judge, &signature, finding.class, conditions)).flatten();
-        finding.status = earlier.map_or(Status::New, |(_, case)| if case.notes.known.is_some() { Status::Known } else { Status::InCorpus });
-        finding.set_file(earlier.map_or_else(|| self.store.path(finding.class.name(), &case), |(file, _)| file.clone()).display().to_string());
+        let earlier =
+            finding.shrunk.then(|| self.earlier_file(judge, &signature, finding.class, conditions)).flatten();
+        finding.status = earlier.map_or(Status::New, |(_, case)| {
+            if case.notes.known.is_some() { Status::Known } else { Status::InCorpus }
+        });
+        finding.set_file(
+            earlier
+                .map_or_else(|| self.store.path(finding.class.name(), &case), |(file, _)| file.clone())
+                .display()
+                .to_string(),
+        );
         finding.signature = Some(signature);
 
         let mut state = self.state();
@@ -129,9 +193,14 @@ impl Findings {
     /// Saves each finding's case, and only then removes the files of variants that have been folded.
     fn synchronise(&self, state: &mut State) -> Result<()> {
         let findings = fold(state.variants.values().map(|variant| &variant.finding));
-        self.count.store(findings.iter().filter(|finding| finding.status != Status::Known).count(), Ordering::Relaxed);
+        self.count.store(
+            findings.iter().filter(|finding| finding.status != Status::Known).count(),
+            Ordering::Relaxed,
+        );
         let is_wanted = |file: &Path| findings.iter().any(|finding| Path::new(&finding.file) == file);
-        for Variant { finding, case } in state.variants.values().filter(|variant| variant.finding.status == Status::New && is_wanted(Path::new(&variant.finding.file))) {
+        for Variant { finding, case } in state.variants.values().filter(|variant| {
+            variant.finding.status == Status::New && is_wanted(Path::new(&variant.finding.file))
+        }) {
             let saved = self.store.save(finding.class.name(), case).map_err(Error::disk(&self.corpus))?;
             state.created.extend(saved.created.then_some(saved.path));
         }

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use shardiff_generator::Generator;
-use shardiff_model::Case;
+use shardiff_model::{Case, MismatchClass};
 use shardiff_reports::Report;
 
 use crate::error::Result;
@@ -46,9 +46,17 @@ impl Campaign<'_> {
     /// Whatever goes wrong, there is a report of what was done.
     pub(crate) fn run(self, jobs: usize) -> Report {
         let progress = Progress::new("cases", self.schedule.total(), self.duration);
-        let running = Running { campaign: &self, conditions: self.setup.conditions(), started: Instant::now(), progress, broken: AtomicBool::new(false) };
+        let running = Running {
+            campaign: &self,
+            conditions: self.setup.conditions(),
+            started: Instant::now(),
+            progress,
+            broken: AtomicBool::new(false),
+        };
         let mut report = Report::default();
-        for (tally, outcome) in in_parallel(jobs, Tally::default, |tally| running.work(tally).inspect_err(|_| running.broken.store(true, Ordering::Relaxed))) {
+        for (tally, outcome) in in_parallel(jobs, Tally::default, |tally| {
+            running.work(tally).inspect_err(|_| running.broken.store(true, Ordering::Relaxed))
+        }) {
             tally.add_to(&mut report);
             report.failures.extend(outcome.err().map(|error| error.to_string()));
         }
@@ -64,7 +72,10 @@ impl Campaign<'_> {
 
 impl Running<'_> {
     fn must_stop(&self) -> bool {
-        interrupt::requested() || self.broken.load(Ordering::Relaxed) || self.campaign.findings.is_full() || self.campaign.duration.is_some_and(|duration| self.started.elapsed() > duration)
+        interrupt::requested()
+            || self.broken.load(Ordering::Relaxed)
+            || self.campaign.findings.is_full()
+            || self.campaign.duration.is_some_and(|duration| self.started.elapsed() > duration)
     }
 
     fn work(&self, tally: &mut Tally) -> Result<()> {
@@ -83,7 +94,13 @@ impl Running<'_> {
                 let judgement = judge.judge(&case, &self.conditions)?;
                 tally.count(&judgement);
                 if coverage::is_sampled(index) {
-                    coverage::record(&mut tally.coverage, &judge, &case, &judgement, self.started.elapsed().as_secs_f64());
+                    coverage::record(
+                        &mut tally.coverage,
+                        &judge,
+                        &case,
+                        &judgement,
+                        self.started.elapsed().as_secs_f64(),
+                    );
                 }
                 if judgement.mismatch().is_some() {
                     self.pursue(&mut judge, case, judgement, index)?;
@@ -97,11 +114,25 @@ impl Running<'_> {
     /// The case is on disk before its shrink starts, so that not even SIGKILL loses it.
     fn pursue(&self, judge: &mut Judge, case: Case, judgement: Judgement, index: u64) -> Result<()> {
         let (findings, found) = (&self.campaign.findings, self.started.elapsed().as_secs_f64());
+        // Each step of shrinking a server's crash costs a restart, so one like an earlier one is only counted.
+        if judgement.mismatch() == Some(MismatchClass::Crash)
+            && judge.blames_server(&judgement)
+            && findings.count_crash(
+                judge,
+                &judge.signature(&case, &judgement, &["null".into()]),
+                &self.conditions,
+                index,
+                found,
+            )?
+        {
+            return Ok(());
+        }
         let mut raw = case.clone();
         judge.annotate(&mut raw, &judgement, &self.conditions);
         raw.notes.unshrunk = true;
         let held = findings.hold(&raw);
-        let mut minimal = judge.minimise(&case, judgement, &self.conditions, Instant::now() + self.campaign.shrink_timeout);
+        let mut minimal =
+            judge.minimise(&case, judgement, &self.conditions, Instant::now() + self.campaign.shrink_timeout);
         let broken = minimal.failure.take();
         findings.record(judge, minimal, &self.conditions, index, found)?;
         held?.release();

@@ -26,9 +26,19 @@ impl Progress {
     const STEPS: f64 = 1000.0;
 
     pub(crate) fn new(noun: &'static str, total: Option<u64>, duration: Option<Duration>) -> Self {
-        let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = std::io::stderr().is_terminal().then(|| ProgressBar::new(Self::STEPS as u64).with_style(style));
-        Self { noun, total, duration, bar, started: Instant::now(), done: AtomicU64::new(0), next_line: AtomicU64::new(FIRST_GAP) }
+        let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {wide_msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar =
+            std::io::stderr().is_terminal().then(|| ProgressBar::new(Self::STEPS as u64).with_style(style));
+        Self {
+            noun,
+            total,
+            duration,
+            bar,
+            started: Instant::now(),
+            done: AtomicU64::new(0),
+            next_line: AtomicU64::new(FIRST_GAP),
+        }
     }
 
     pub(crate) fn advance(&self, steps: u64, findings: usize) {
@@ -40,7 +50,11 @@ impl Progress {
         let later = |due: u64| (elapsed.as_secs() >= due).then(|| elapsed.as_secs() + due.min(LONGEST_GAP));
         if let Some(bar) = &self.bar {
             let by_count = self.total.map_or(0.0, |total| done as f64 / total.max(1) as f64);
-            bar.set_position((Self::STEPS * by_count.max(self.duration.map_or(0.0, |duration| elapsed.div_duration_f64(duration)))) as u64);
+            bar.set_position(
+                (Self::STEPS
+                    * by_count.max(self.duration.map_or(0.0, |duration| elapsed.div_duration_f64(duration))))
+                    as u64,
+            );
             bar.set_message(status());
         } else if self.next_line.fetch_update(Ordering::Relaxed, Ordering::Relaxed, later).is_ok() {
             output::note(&status());

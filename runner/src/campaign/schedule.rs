@@ -17,8 +17,13 @@ pub(crate) struct Schedule {
 impl Schedule {
     /// Partitions take equal runs of the cases; with no number of cases, they take databases in turn.
     pub(crate) fn new(cases: Option<u64>, partition: Partition) -> Self {
-        let edge = |cases: u64, part: u64| (u128::from(cases) * u128::from(part) / u128::from(partition.of)) as u64;
-        Self { cases: cases.map(|cases| edge(cases, partition.index)..edge(cases, partition.index + 1)), partition, taken: AtomicU64::new(0) }
+        let edge =
+            |cases: u64, part: u64| (u128::from(cases) * u128::from(part) / u128::from(partition.of)) as u64;
+        Self {
+            cases: cases.map(|cases| edge(cases, partition.index)..edge(cases, partition.index + 1)),
+            partition,
+            taken: AtomicU64::new(0),
+        }
     }
 
     pub(super) fn total(&self) -> Option<u64> {
@@ -32,7 +37,8 @@ impl Schedule {
             None => (taken.checked_mul(self.partition.of)? + self.partition.index, 0..u64::MAX),
         };
         let start = database.checked_mul(CASES_PER_DATABASE)?;
-        Some(start.max(within.start)..start.saturating_add(CASES_PER_DATABASE).min(within.end)).filter(|block| !block.is_empty())
+        Some(start.max(within.start)..start.saturating_add(CASES_PER_DATABASE).min(within.end))
+            .filter(|block| !block.is_empty())
     }
 }
 

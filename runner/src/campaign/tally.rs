@@ -34,7 +34,9 @@ impl Tally {
             Verdict::Agree => (&mut counts.agree, None),
             Verdict::Mismatch(_) => (&mut counts.mismatch, None),
             Verdict::Unsupported(reason) => (&mut counts.unsupported, Some(format!("unsupported: {reason}"))),
-            Verdict::Inconclusive(reason) => (&mut counts.inconclusive, Some(format!("inconclusive: {reason}"))),
+            Verdict::Inconclusive(reason) => {
+                (&mut counts.inconclusive, Some(format!("inconclusive: {reason}")))
+            }
         };
         *count += 1;
         if let Some(reason) = reason {
@@ -42,13 +44,18 @@ impl Tally {
             bump(&mut counts.reasons, if fits { &reason } else { "other reasons" });
         }
         let traits = [
-            ("correlated", judgement.correlations.iter().any(|&correlation| correlation != Correlation::None)),
+            (
+                "correlated",
+                judgement.correlations.iter().any(|&correlation| correlation != Correlation::None),
+            ),
             ("gateway", judgement.attempts.first().is_some_and(|(attempt, _)| attempt.needs_gateway)),
             ("rows", judgement.reference.answer().as_ref().is_ok_and(|rows| !rows.is_empty())),
             ("must", judgement.reference.class() == Some(OverflowClass::Must)),
         ];
         traits.into_iter().filter(|(_, holds)| *holds).for_each(|(name, _)| bump(&mut counts.traits, name));
-        Strategy::all().filter(|&strategy| judgement.fired(strategy)).for_each(|strategy| bump(&mut counts.strategies, strategy.name()));
+        Strategy::all()
+            .filter(|&strategy| judgement.fired(strategy))
+            .for_each(|strategy| bump(&mut counts.strategies, strategy.name()));
         judgement.reference.class().iter().for_each(|class| bump(&mut counts.classes, &class.to_string()));
     }
 

@@ -17,7 +17,10 @@ pub(crate) const DEFAULT_CORPUS: &str = "corpus/cases";
 
 /// A differential tester for SQL subqueries on sharded databases
 #[derive(Parser)]
-#[command(name = "shardiff", version, after_help = "\
+#[command(
+    name = "shardiff",
+    version,
+    after_help = "\
 Examples:
   shardiff fuzz                                 a short run on embedded SQLite
   shardiff fuzz --fault count-bug               plant a bug, and see it found and shrunk
@@ -25,7 +28,8 @@ Examples:
   shardiff explain bug.sql --analyze            the plan, and what each shard was sent
 
 Exit codes: 0 no mismatch; 1 a mismatch; 2 bad usage or input, or nothing could be judged;
-3 a server, Docker or the disk failed.")]
+3 a server, Docker or the disk failed."
+)]
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,
@@ -50,7 +54,9 @@ Examples:
   cat dump.sql query.sql | shardiff replay -")]
     Replay(Replay),
     /// Minimise a failing case
-    #[command(after_help = "Example:\n  shardiff shrink bug.sql -o small.sql --target mysql://root@127.0.0.1:3306")]
+    #[command(
+        after_help = "Example:\n  shardiff shrink bug.sql -o small.sql --target mysql://root@127.0.0.1:3306"
+    )]
     Shrink(Shrink),
     /// Run a query on the target alone, and print its answer
     #[command(after_help = "Example:\n  shardiff run case.sql --shards 8 --strategy domain --json")]
@@ -70,7 +76,9 @@ Examples:
     #[command(after_help = "Example:\n  shardiff report out/1 out/2 --out merged")]
     Report(Merge),
     /// Print a completion script for a shell
-    #[command(after_help = "Example:\n  shardiff completions bash > ~/.local/share/bash-completion/completions/shardiff")]
+    #[command(
+        after_help = "Example:\n  shardiff completions bash > ~/.local/share/bash-completion/completions/shardiff"
+    )]
     Completions { shell: clap_complete::Shell },
 }
 

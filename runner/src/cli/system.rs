@@ -30,7 +30,13 @@ pub(crate) struct SystemArgs {
     #[arg(long, value_name = "CODE", value_delimiter = ',')]
     pub(crate) unsupported_error: Vec<u16>,
     /// What holds the bundled planner's shards: sqlite, mysql or mysql://…; repeat it for several servers [default: sqlite]
-    #[arg(long, value_name = "WHERE", env = "SHARDIFF_SHARD_BACKEND", hide_env_values = true, value_delimiter = ' ')]
+    #[arg(
+        long,
+        value_name = "WHERE",
+        env = "SHARDIFF_SHARD_BACKEND",
+        hide_env_values = true,
+        value_delimiter = ' '
+    )]
     pub(crate) shard_backend: Vec<String>,
     /// The image of each container
     #[arg(long, value_name = "IMAGE", env = "SHARDIFF_MYSQL_IMAGE", default_value = "mysql:8.4")]
@@ -68,7 +74,9 @@ impl Endpoint {
             Some(value) if value == built_in => Ok(Self::BuiltIn),
             Some("mysql") => Ok(Self::Container),
             Some(value) => match value.parse::<ServerUrl>() {
-                Ok(url) if url.is_spider() && flag != "--target" => Err(Error::Usage(format!("{flag} does not take spider://; only --target does"))),
+                Ok(url) if url.is_spider() && flag != "--target" => {
+                    Err(Error::Usage(format!("{flag} does not take spider://; only --target does")))
+                }
                 Ok(url) => Ok(Self::Url(url.or_password(std::env::var("MYSQL_PWD").ok()))),
                 Err(error) => Err(Error::Usage(format!("{flag} takes {built_in}, mysql or a URL: {error}"))),
             },
@@ -79,8 +87,32 @@ impl Endpoint {
 /// The bundled planner against SQLite, whatever the environment says.
 impl Default for SystemArgs {
     fn default() -> Self {
-        let (oracle, arbiter, target, target_init, unsupported_error, shard_backend, mysql_image, shards, strategy, fault) = Default::default();
+        let (
+            oracle,
+            arbiter,
+            target,
+            target_init,
+            unsupported_error,
+            shard_backend,
+            mysql_image,
+            shards,
+            strategy,
+            fault,
+        ) = Default::default();
         let (timeout, row_cap) = (Duration::from_secs(30), Limits::DEFAULT_ROWS);
-        Self { oracle, arbiter, target, target_init, unsupported_error, shard_backend, mysql_image, shards, strategy, fault, timeout, row_cap }
+        Self {
+            oracle,
+            arbiter,
+            target,
+            target_init,
+            unsupported_error,
+            shard_backend,
+            mysql_image,
+            shards,
+            strategy,
+            fault,
+            timeout,
+            row_cap,
+        }
     }
 }

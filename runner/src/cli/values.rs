@@ -17,7 +17,10 @@ impl FromStr for Partition {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.split_once('/').and_then(|(part, of)| Some((part.parse::<u32>().ok()?, of.parse::<u32>().ok()?))) {
+        match text
+            .split_once('/')
+            .and_then(|(part, of)| Some((part.parse::<u32>().ok()?, of.parse::<u32>().ok()?)))
+        {
             Some((part @ 1.., of)) if part <= of => Ok(Self { index: (part - 1).into(), of: of.into() }),
             _ => Err("expected K/N with K from 1 to N, such as 2/4"),
         }
@@ -57,17 +60,26 @@ impl FromStr for Strategies {
         match name {
             "all" => Ok(Self::All),
             "auto" => Ok(Self::One(None)),
-            _ => Strategy::from_name(name).map(|strategy| Self::One(Some(strategy))).ok_or_else(|| format!("there is no strategy '{name}'; did you mean '{}'?", nearest(name, Self::names()))),
+            _ => Strategy::from_name(name).map(|strategy| Self::One(Some(strategy))).ok_or_else(|| {
+                format!("there is no strategy '{name}'; did you mean '{}'?", nearest(name, Self::names()))
+            }),
         }
     }
 }
 
 pub(crate) fn fault_named(name: &str) -> Result<Fault, String> {
-    Fault::from_name(name).ok_or_else(|| format!("there is no fault '{name}'; did you mean '{}'? `shardiff faults` lists them", nearest(name, Fault::all().map(Fault::name))))
+    Fault::from_name(name).ok_or_else(|| {
+        format!(
+            "there is no fault '{name}'; did you mean '{}'? `shardiff faults` lists them",
+            nearest(name, Fault::all().map(Fault::name))
+        )
+    })
 }
 
 fn nearest(name: &str, known: impl Iterator<Item = &'static str>) -> &'static str {
-    known.max_by(|a, b| strsim::jaro_winkler(a, name).total_cmp(&strsim::jaro_winkler(b, name))).unwrap_or_default()
+    known
+        .max_by(|a, b| strsim::jaro_winkler(a, name).total_cmp(&strsim::jaro_winkler(b, name)))
+        .unwrap_or_default()
 }
 
 /// A bare number counts seconds.
@@ -81,5 +93,8 @@ pub(super) fn duration(text: &str) -> Result<Duration, String> {
 }
 
 pub(super) fn shards(text: &str) -> Result<usize, String> {
-    text.parse().ok().filter(|shards| (1..=MAX_SHARDS).contains(shards)).ok_or_else(|| format!("expected a number from 1 to {MAX_SHARDS}"))
+    text.parse()
+        .ok()
+        .filter(|shards| (1..=MAX_SHARDS).contains(shards))
+        .ok_or_else(|| format!("expected a number from 1 to {MAX_SHARDS}"))
 }

@@ -53,13 +53,16 @@ struct Analysis {
 pub(super) fn run(args: &Explain) -> Result<Exit> {
     let (file, entries) = (&args.run.file, shardiff_corpus::read_file(&args.run.file)?);
     if args.run.system.target.as_ref().is_some_and(|target| target != "planner") {
-        return Err(Error::Usage("explain shows the bundled planner's plans, so it takes no --target".into()));
+        return Err(Error::Usage(
+            "explain shows the bundled planner's plans, so it takes no --target".into(),
+        ));
     }
     let setup = super::run::setup(&args.run.system)?;
     let mut judge = setup.judge()?;
     let mut explained = Vec::new();
     for (entry, conditions) in super::with_conditions(entries, file, &setup, Strategies::One(None))? {
-        let rejected = |failure: Failure| Error::Usage(format!("{}:{}: {failure}", file.display(), entry.line));
+        let rejected =
+            |failure: Failure| Error::Usage(format!("{}:{}: {failure}", file.display(), entry.line));
         if args.analyze {
             judge.target.load(&entry.case.database)?;
             for attempt in judge.target.attempt(&entry.case, &conditions, None, true).0 {
@@ -93,41 +96,88 @@ fn planned(case: &Case, conditions: &Conditions) -> std::result::Result<Vec<Expl
 }
 
 fn analysed(case: &Case, attempt: Attempt) -> std::result::Result<Explained, Failure> {
-    let Some(explanation) = attempt.explanation else { return Err(attempt.outcome.err().unwrap_or(Failure::Crash("the plan cannot be shown".into()))) };
+    let Some(explanation) = attempt.explanation else {
+        return Err(attempt.outcome.err().unwrap_or(Failure::Crash("the plan cannot be shown".into())));
+    };
     let analysis = Analysis {
-        statements: attempt.traffic.log.into_iter().flatten().map(|sent| Sent { shard: sent.shard, sql: sent.sql, rows: sent.rows }).collect(),
+        statements: attempt
+            .traffic
+            .log
+            .into_iter()
+            .flatten()
+            .map(|sent| Sent { shard: sent.shard, sql: sent.sql, rows: sent.rows })
+            .collect(),
         shard_queries: attempt.traffic.statements,
         rows_shipped: attempt.traffic.rows_shipped,
-        result: attempt.outcome.map_or_else(|failure| failure.to_string(), |rows| format!("rows: {}", rows.len())),
+        result: attempt
+            .outcome
+            .map_or_else(|failure| failure.to_string(), |rows| format!("rows: {}", rows.len())),
     };
-    Ok(Explained { analysis: Some(analysis), ..explain(case, Strategies::One(attempt.forced), &explanation.plan, &explanation.decisions) })
+    Ok(Explained {
+        analysis: Some(analysis),
+        ..explain(case, Strategies::One(attempt.forced), &explanation.plan, &explanation.decisions)
+    })
 }
 
 fn explain(case: &Case, strategies: Strategies, plan: &Step, decisions: &[Decision]) -> Explained {
     let sites = case.query.tree().map(sql::sites).unwrap_or_default();
     let choice = |decision: &Decision| {
         let site = sites.get(decision.site)?;
-        let declined = decision.declined.iter().map(|&(strategy, reason)| Declined { strategy: strategy.name(), reason }).collect();
+        let declined = decision
+            .declined
+            .iter()
+            .map(|&(strategy, reason)| Declined { strategy: strategy.name(), reason })
+            .collect();
         let (name, strategy) = (format!(":sq{}", decision.site + 1), decision.strategy.name());
-        Some(Choice { name, kind: site.kind.name(), position: site.position.name(), strategy, reason: decision.reason, declined })
+        Some(Choice {
+            name,
+            kind: site.kind.name(),
+            position: site.position.name(),
+            strategy,
+            reason: decision.reason,
+            declined,
+        })
     };
     let (query, subqueries) = (case.query.text().into(), decisions.iter().filter_map(choice).collect());
-    Explained { query, strategy: strategies.name(), plan: plan_step(plan), tree: plan.to_string(), subqueries, analysis: None }
+    Explained {
+        query,
+        strategy: strategies.name(),
+        plan: plan_step(plan),
+        tree: plan.to_string(),
+        subqueries,
+        analysis: None,
+    }
 }
 
 fn text(explained: &Explained) -> String {
     let mut text = format!("{}\n\nPlan ({}):\n{}", explained.query, explained.strategy, explained.tree);
     for choice in &explained.subqueries {
-        text += &format!("\n{} ({} in {}) by {}: {}\n", choice.name, choice.kind, choice.position, choice.strategy, choice.reason);
-        text.extend(choice.declined.iter().map(|declined| format!("  not {}: {}\n", declined.strategy, declined.reason)));
+        text += &format!(
+            "\n{} ({} in {}) by {}: {}\n",
+            choice.name, choice.kind, choice.position, choice.strategy, choice.reason
+        );
+        text.extend(
+            choice
+                .declined
+                .iter()
+                .map(|declined| format!("  not {}: {}\n", declined.strategy, declined.reason)),
+        );
     }
     if let Some(analysis) = &explained.analysis {
         text += "\nSent:\n";
         for sent in analysis.statements.iter().take(MAX_STATEMENTS_SHOWN) {
             let cut = if sent.sql.chars().count() > 400 { " …" } else { "" };
-            text += &format!("  shard {}: {:.400}{cut}  -- {}\n", sent.shard, sent.sql, sent.rows.map_or("failed".into(), |rows| format!("rows: {rows}")));
+            text += &format!(
+                "  shard {}: {:.400}{cut}  -- {}\n",
+                sent.shard,
+                sent.sql,
+                sent.rows.map_or("failed".into(), |rows| format!("rows: {rows}"))
+            );
         }
-        text += &format!("shard statements: {}, rows shipped: {}, {}\n", analysis.shard_queries, analysis.rows_shipped, analysis.result);
+        text += &format!(
+            "shard statements: {}, rows shipped: {}, {}\n",
+            analysis.shard_queries, analysis.rows_shipped, analysis.result
+        );
     }
     text
 }

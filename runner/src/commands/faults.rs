@@ -41,15 +41,26 @@ struct Measure {
 }
 
 pub(super) fn run(args: &Faults) -> Result<Exit> {
-    let chosen = args.fault.iter().map(|name| fault_named(name)).collect::<std::result::Result<Vec<_>, _>>().map_err(Error::Usage)?;
-    let faults: Vec<Fault> = Fault::all().filter(|fault| chosen.is_empty() || chosen.contains(fault)).collect();
+    let chosen = args
+        .fault
+        .iter()
+        .map(|name| fault_named(name))
+        .collect::<std::result::Result<Vec<_>, _>>()
+        .map_err(Error::Usage)?;
+    let faults: Vec<Fault> =
+        Fault::all().filter(|fault| chosen.is_empty() || chosen.contains(fault)).collect();
     if !args.measure {
-        return super::lists::list(faults.iter().map(|fault| (fault.name(), fault.description())), args.output.json);
+        return super::lists::list(
+            faults.iter().map(|fault| (fault.name(), fault.description())),
+            args.output.json,
+        );
     }
 
     let (grammar, setup) = (args.grammar.load()?, Setup::new(&SystemArgs::default())?);
-    let hunts: Vec<(Fault, u64)> = faults.iter().flat_map(|&fault| (1..=args.seeds).map(move |seed| (fault, seed))).collect();
-    let (next, found, progress) = (AtomicUsize::new(0), AtomicUsize::new(0), Progress::new("runs", Some(hunts.len() as u64), None));
+    let hunts: Vec<(Fault, u64)> =
+        faults.iter().flat_map(|&fault| (1..=args.seeds).map(move |seed| (fault, seed))).collect();
+    let (next, found, progress) =
+        (AtomicUsize::new(0), AtomicUsize::new(0), Progress::new("runs", Some(hunts.len() as u64), None));
     let workers = in_parallel(args.jobs.count(), Vec::new, |detections| {
         let mut judge = setup.judge()?;
         while let Some(&(fault, seed)) = hunts.get(next.fetch_add(1, Ordering::Relaxed)) {
@@ -61,8 +72,18 @@ pub(super) fn run(args: &Faults) -> Result<Exit> {
         Ok(())
     });
     drop(progress);
-    let detections = workers.into_iter().map(|(detections, outcome)| outcome.map(|()| detections)).collect::<Result<Vec<_>>>()?.concat();
-    let of = |fault: Fault| detections.iter().filter(|(planted, _)| *planted == fault).map(|(_, detection)| *detection).collect::<Vec<_>>();
+    let detections = workers
+        .into_iter()
+        .map(|(detections, outcome)| outcome.map(|()| detections))
+        .collect::<Result<Vec<_>>>()?
+        .concat();
+    let of = |fault: Fault| {
+        detections
+            .iter()
+            .filter(|(planted, _)| *planted == fault)
+            .map(|(_, detection)| *detection)
+            .collect::<Vec<_>>()
+    };
     let measures: Vec<Measure> = faults.iter().map(|&fault| measure(fault, &of(fault), args.seeds)).collect();
     if args.output.json { output::print_json(&measures) } else { output::print(&table(&measures)) }?;
     Ok(if detections.len() == hunts.len() { Exit::Passed } else { Exit::Mismatch })
@@ -70,7 +91,8 @@ pub(super) fn run(args: &Faults) -> Result<Exit> {
 
 /// The same cases, in the same order, as `fuzz` runs with this seed and fault.
 fn hunt(judge: &mut Judge, generator: &Generator, fault: Fault, cases: u64) -> Result<Option<Detection>> {
-    let (conditions, started) = (Conditions { strategies: Strategies::All, faults: vec![fault] }, Instant::now());
+    let (conditions, started) =
+        (Conditions { strategies: Strategies::All, faults: vec![fault] }, Instant::now());
     let mut database = generator.database(0);
     for index in (0..cases).take_while(|_| !interrupt::requested()) {
         if index.is_multiple_of(CASES_PER_DATABASE) {
@@ -79,9 +101,12 @@ fn hunt(judge: &mut Judge, generator: &Generator, fault: Fault, cases: u64) -> R
         let case = Case::new(database.clone(), generator.query(index, &database));
         let judgement = judge.judge(&case, &conditions)?;
         // A mismatch that is there without the fault is no credit to the fuzzer.
-        if judgement.mismatch().is_some() && judge.judge(&case, &Conditions { faults: Vec::new(), ..conditions })?.mismatch().is_none() {
+        if judgement.mismatch().is_some()
+            && judge.judge(&case, &Conditions { faults: Vec::new(), ..conditions })?.mismatch().is_none()
+        {
             let found = Instant::now();
-            let minimal = judge.minimise(&case, judgement, &conditions, found + Duration::from_secs(120)).case;
+            let minimal =
+                judge.minimise(&case, judgement, &conditions, found + Duration::from_secs(120)).case;
             return Ok(Some(Detection {
                 cases: (index + 1) as f64,
                 seconds: (found - started).as_secs_f64(),
@@ -118,14 +143,44 @@ fn measure(fault: Fault, detections: &[Detection], seeds: u64) -> Measure {
 }
 
 fn table(measures: &[Measure]) -> String {
-    let figures = |measure: &Measure| [measure.cases, measure.most_cases, measure.seconds, measure.shrink_seconds, measure.rows, measure.most_rows, measure.tokens];
-    let line = |name: &str, found: String, [cases, most_cases, seconds, shrink, rows, most_rows, tokens]: [f64; 7]| {
-        format!("{name:34} {found:>7} {cases:>7.0} {most_cases:>7.0} {seconds:>8.2} {shrink:>8.2} {rows:>5.1} {most_rows:>5.0} {tokens:>6.0}\n")
+    let figures = |measure: &Measure| {
+        [
+            measure.cases,
+            measure.most_cases,
+            measure.seconds,
+            measure.shrink_seconds,
+            measure.rows,
+            measure.most_rows,
+            measure.tokens,
+        ]
+    };
+    let line = |name: &str,
+                found: String,
+                [cases, most_cases, seconds, shrink, rows, most_rows, tokens]: [f64; 7]| {
+        format!(
+            "{name:34} {found:>7} {cases:>7.0} {most_cases:>7.0} {seconds:>8.2} {shrink:>8.2} {rows:>5.1} {most_rows:>5.0} {tokens:>6.0}\n"
+        )
     };
     let column = |position: usize| measures.iter().map(move |measure| figures(measure)[position]);
-    let overall = std::array::from_fn(|position| if matches!(position, 1 | 5) { column(position).fold(f64::NAN, f64::max) } else { median(column(position)) });
-    let (found, runs) = measures.iter().fold((0, 0), |(found, runs), measure| (found + measure.found, runs + measure.seeds));
-    let header = format!("{:34} {:>7} {:>7} {:>7} {:>8} {:>8} {:>5} {:>5} {:>6}\n", "fault", "found", "cases", "most", "seconds", "shrink s", "rows", "most", "tokens");
-    let lines = measures.iter().map(|measure| line(measure.name, format!("{}/{}", measure.found, measure.seeds), figures(measure)));
-    [header].into_iter().chain(lines).chain([line("the median fault, and the most", format!("{found}/{runs}"), overall)]).collect()
+    let overall = std::array::from_fn(|position| {
+        if matches!(position, 1 | 5) {
+            column(position).fold(f64::NAN, f64::max)
+        } else {
+            median(column(position))
+        }
+    });
+    let (found, runs) =
+        measures.iter().fold((0, 0), |(found, runs), measure| (found + measure.found, runs + measure.seeds));
+    let header = format!(
+        "{:34} {:>7} {:>7} {:>7} {:>8} {:>8} {:>5} {:>5} {:>6}\n",
+        "fault", "found", "cases", "most", "seconds", "shrink s", "rows", "most", "tokens"
+    );
+    let lines = measures
+        .iter()
+        .map(|measure| line(measure.name, format!("{}/{}", measure.found, measure.seeds), figures(measure)));
+    [header]
+        .into_iter()
+        .chain(lines)
+        .chain([line("the median fault, and the most", format!("{found}/{runs}"), overall)])
+        .collect()
 }

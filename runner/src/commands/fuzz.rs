@@ -23,7 +23,10 @@ pub(super) fn run(args: &Fuzz) -> Result<Exit> {
         setup: &setup,
         seed,
         generator: grammar.generator(seed),
-        schedule: Schedule::new(args.cases.or(args.duration.is_none().then_some(DEFAULT_CASES)), args.partition),
+        schedule: Schedule::new(
+            args.cases.or(args.duration.is_none().then_some(DEFAULT_CASES)),
+            args.partition,
+        ),
         findings: Findings::new(&results.corpus, &setup.conditions(), args.max_findings),
         duration: args.duration,
         shrink_timeout: args.shrink_timeout,

@@ -17,7 +17,12 @@ struct Named {
 pub(super) fn list(entries: impl Iterator<Item = (&'static str, &'static str)>, json: bool) -> Result<Exit> {
     let entries: Vec<Named> = entries.map(|(name, description)| Named { name, description }).collect();
     let width = entries.iter().map(|entry| entry.name.len()).max().unwrap_or(0);
-    let text = || entries.iter().map(|entry| format!("{:width$}  {}\n", entry.name, entry.description)).collect::<String>();
+    let text = || {
+        entries
+            .iter()
+            .map(|entry| format!("{:width$}  {}\n", entry.name, entry.description))
+            .collect::<String>()
+    };
     if json { output::print_json(&entries) } else { output::print(&text()) }.map(|()| Exit::Passed)
 }
 

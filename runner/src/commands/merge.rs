@@ -17,7 +17,9 @@ pub(super) fn run(args: &Merge) -> Result<Exit> {
         seen.push(identity);
         let text = shardiff_corpus::read_text(&file).map_err(Error::from);
         // One partition that left no report must not hide what the others found.
-        match text.and_then(|text| Report::from_json(&text).map_err(|source| Error::BadReport { file, source })) {
+        match text
+            .and_then(|text| Report::from_json(&text).map_err(|source| Error::BadReport { file, source }))
+        {
             Ok(report) => merged.merge(report),
             Err(error) => merged.unreadable.push(error.to_string()),
         }

@@ -34,10 +34,17 @@ pub(crate) fn run(command: Command) -> Result<Exit> {
 }
 
 /// Gives each case of a file the conditions that it runs under.
-fn with_conditions(entries: Vec<Entry>, file: &Path, setup: &Setup, default: Strategies) -> Result<Vec<(Entry, Conditions)>> {
+fn with_conditions(
+    entries: Vec<Entry>,
+    file: &Path,
+    setup: &Setup,
+    default: Strategies,
+) -> Result<Vec<(Entry, Conditions)>> {
     let adapt = |mut entry: Entry| match setup.adapt(&mut entry.case, default) {
         Ok(conditions) => Ok((entry, conditions)),
-        Err(cause) => Err(Error::Usage(format!("{}:{}: for this query, {cause}", file.display(), entry.line))),
+        Err(cause) => {
+            Err(Error::Usage(format!("{}:{}: for this query, {cause}", file.display(), entry.line)))
+        }
     };
     entries.into_iter().map(adapt).collect()
 }

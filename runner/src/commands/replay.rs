@@ -31,7 +31,8 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
     let results = &args.results;
     let mut files = Vec::new();
     for path in if args.paths.is_empty() { std::slice::from_ref(&results.corpus) } else { &args.paths } {
-        let found = shardiff_corpus::list(path).map_err(|cause| Error::Usage(format!("{}: cannot read it: {cause}", path.display())))?;
+        let found = shardiff_corpus::list(path)
+            .map_err(|cause| Error::Usage(format!("{}: cannot read it: {cause}", path.display())))?;
         if found.is_empty() {
             output::note(&format!("{} holds no .sql, .slt or .test files", path.display()));
         }
@@ -41,21 +42,25 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
     let (started, next) = (Instant::now(), AtomicUsize::new(0));
     let progress = Progress::new("files", Some(files.len() as u64), None);
     let found = AtomicUsize::new(0);
-    let workers = in_parallel(args.jobs.count().min(files.len()), <(Tally, Vec<_>)>::default, |(tally, done)| {
-        let mut replayer = Replayer { args, setup: &setup, judge: setup.judge()?, tally };
-        loop {
-            let number = next.fetch_add(1, Ordering::Relaxed);
-            let Some(file) = files.get(number).filter(|_| !interrupt::requested()) else { return Ok(()) };
-            let mut replayed = Replayed::default();
-            let outcome = replayer.file(file, &mut replayed).or_else(|error| match error.exit() {
-                Exit::BadInput => Ok(replayed.unreadable = Some(error.to_string())),
-                _ => Err(error),
-            });
-            progress.advance(1, found.fetch_add(replayed.findings.len(), Ordering::Relaxed) + replayed.findings.len());
-            done.push((number, replayed));
-            outcome?;
-        }
-    });
+    let workers =
+        in_parallel(args.jobs.count().min(files.len()), <(Tally, Vec<_>)>::default, |(tally, done)| {
+            let mut replayer = Replayer { args, setup: &setup, judge: setup.judge()?, tally };
+            loop {
+                let number = next.fetch_add(1, Ordering::Relaxed);
+                let Some(file) = files.get(number).filter(|_| !interrupt::requested()) else { return Ok(()) };
+                let mut replayed = Replayed::default();
+                let outcome = replayer.file(file, &mut replayed).or_else(|error| match error.exit() {
+                    Exit::BadInput => Ok(replayed.unreadable = Some(error.to_string())),
+                    _ => Err(error),
+                });
+                progress.advance(
+                    1,
+                    found.fetch_add(replayed.findings.len(), Ordering::Relaxed) + replayed.findings.len(),
+                );
+                done.push((number, replayed));
+                outcome?;
+            }
+        });
     drop(progress);
 
     let (mut report, mut replayed) = (Report::default(), Vec::new());
@@ -100,12 +105,18 @@ impl Replayer<'_> {
         if self.args.bless {
             self.bless(file)?;
         }
-        let entries = super::with_conditions(shardiff_corpus::read_file(file)?, file, self.setup, Strategies::All)?;
+        let entries =
+            super::with_conditions(shardiff_corpus::read_file(file)?, file, self.setup, Strategies::All)?;
         // Queries on the same data go together, so that each layout is loaded once for them all.
-        for group in entries.chunk_by(|(a, _), (b, _)| Arc::ptr_eq(&a.case.database.dataset, &b.case.database.dataset)).flat_map(|group| group.chunks(100)) {
+        for group in entries
+            .chunk_by(|(a, _), (b, _)| Arc::ptr_eq(&a.case.database.dataset, &b.case.database.dataset))
+            .flat_map(|group| group.chunks(100))
+        {
             let mut worst: Vec<Option<(Case, Judgement)>> = group.iter().map(|_| None).collect();
             for sharding in layouts(&group[0].0.case, self.setup) {
-                for ((entry, conditions), worst) in group.iter().zip(&mut worst).take_while(|_| !interrupt::requested()) {
+                for ((entry, conditions), worst) in
+                    group.iter().zip(&mut worst).take_while(|_| !interrupt::requested())
+                {
                     let mut case = entry.case.clone();
                     case.database.sharding = sharding.clone();
                     let judgement = match &entry.recording {
@@ -113,7 +124,11 @@ impl Replayer<'_> {
                         None => self.judge.judge(&case, conditions),
                     }?;
                     let replaces = worst.as_ref().is_none_or(|(_, so_far)| judgement.is_worse_than(so_far));
-                    let passed_over = if replaces { worst.replace((case, judgement)).map(|(_, earlier)| earlier) } else { Some(judgement) };
+                    let passed_over = if replaces {
+                        worst.replace((case, judgement)).map(|(_, earlier)| earlier)
+                    } else {
+                        Some(judgement)
+                    };
                     passed_over.iter().for_each(|judgement| self.tally.add_comparisons(judgement));
                 }
             }
@@ -124,21 +139,43 @@ impl Replayer<'_> {
         Ok(())
     }
 
-    fn conclude(&mut self, file: &Path, entry: &Entry, case: &Case, judgement: &Judgement, conditions: &Conditions, replayed: &mut Replayed) {
+    fn conclude(
+        &mut self,
+        file: &Path,
+        entry: &Entry,
+        case: &Case,
+        judgement: &Judgement,
+        conditions: &Conditions,
+        replayed: &mut Replayed,
+    ) {
         self.tally.count(judgement);
         let place = format!("{}:{}", file.display(), entry.line);
         match &judgement.verdict {
-            Verdict::Agree => replayed.fixed.extend(case.notes.known.as_ref().filter(|_| self.args.system.fault != ["none"]).map(|_| place)),
+            Verdict::Agree => replayed.fixed.extend(
+                case.notes.known.as_ref().filter(|_| self.args.system.fault != ["none"]).map(|_| place),
+            ),
             Verdict::Unsupported(reason) => replayed.unjudged.push(format!("{place}: unsupported: {reason}")),
-            Verdict::Inconclusive(reason) => replayed.unjudged.push(format!("{place}: inconclusive: {reason}")),
+            Verdict::Inconclusive(reason) => {
+                replayed.unjudged.push(format!("{place}: inconclusive: {reason}"))
+            }
             Verdict::Mismatch(class) => {
                 let mut finding = self.judge.describe(case, judgement, conditions, replayed.cases);
-                if let Some(recording) = entry.recording.as_ref().filter(|_| *class == MismatchClass::OracleDisagreement && judgement.reference.dissent().is_none()) {
+                if let Some(recording) = entry.recording.as_ref().filter(|_| {
+                    *class == MismatchClass::OracleDisagreement && judgement.reference.dissent().is_none()
+                }) {
                     finding.actual = Answer::described("the recording", recording.to_string());
                 }
                 let system = &self.args.system;
-                let overrides = system.fault.iter().map(|fault| ("--fault", fault.clone())).chain(system.strategy.map(|strategies| ("--strategy", strategies.name().into())));
-                finding.flags.extend(overrides.chain(system.shards.map(|shards| ("--shards", shards.to_string()))).flat_map(|(flag, value)| [flag.into(), value]));
+                let overrides = system
+                    .fault
+                    .iter()
+                    .map(|fault| ("--fault", fault.clone()))
+                    .chain(system.strategy.map(|strategies| ("--strategy", strategies.name().into())));
+                finding.flags.extend(
+                    overrides
+                        .chain(system.shards.map(|shards| ("--shards", shards.to_string())))
+                        .flat_map(|(flag, value)| [flag.into(), value]),
+                );
                 finding.status = match &case.notes.known {
                     Some(_) => Status::Known,
                     None if file.starts_with(&self.args.results.corpus) => Status::InCorpus,
@@ -160,7 +197,11 @@ impl Replayer<'_> {
             let reference = self.judge.oracle.ask(&entry.case.query, None)?;
             let answer = expectation(&reference).filter(|_| reference.is_certain());
             if answer.is_none() {
-                output::note(&format!("{}:{}: not recorded, since the oracle has no one answer", file.display(), entry.line));
+                output::note(&format!(
+                    "{}:{}: not recorded, since the oracle has no one answer",
+                    file.display(),
+                    entry.line
+                ));
             }
             answers.push(answer);
         }

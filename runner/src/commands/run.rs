@@ -64,8 +64,10 @@ pub(super) fn run(args: &Run) -> Result<Exit> {
     let setup = setup(&args.system)?;
     let mut judge = setup.judge()?;
     let (mut answers, mut exit) = (Vec::new(), Exit::Passed);
-    for (entry, mut conditions) in super::with_conditions(entries, &args.file, &setup, Strategies::One(None))? {
-        conditions.strategies = conditions.strategies.each().next().map_or(conditions.strategies, Strategies::One);
+    for (entry, mut conditions) in super::with_conditions(entries, &args.file, &setup, Strategies::One(None))?
+    {
+        conditions.strategies =
+            conditions.strategies.each().next().map_or(conditions.strategies, Strategies::One);
         judge.target.load(&entry.case.database)?;
         for attempt in judge.target.attempt(&entry.case, &conditions, None, !args.output.json).0 {
             let failure = attempt.outcome.as_ref().err();
@@ -75,7 +77,11 @@ pub(super) fn run(args: &Run) -> Result<Exit> {
                 continue;
             }
             answers.push(Answer {
-                rows: attempt.outcome.as_ref().ok().map(|rows| rows.iter().map(|row| row.iter().map(json).collect()).collect()),
+                rows: attempt
+                    .outcome
+                    .as_ref()
+                    .ok()
+                    .map(|rows| rows.iter().map(|row| row.iter().map(json).collect()).collect()),
                 error: failure.map(|failure| failure.code().0),
                 message: failure.map(Failure::to_string),
                 shard_queries: attempt.traffic.statements,
@@ -84,7 +90,11 @@ pub(super) fn run(args: &Run) -> Result<Exit> {
         }
     }
     if args.output.json {
-        output::print(&(serde_json::to_string(&Document::from(answers)).map_err(shardiff_reports::ReportError::from)? + "\n"))?;
+        output::print(
+            &(serde_json::to_string(&Document::from(answers))
+                .map_err(shardiff_reports::ReportError::from)?
+                + "\n"),
+        )?;
     }
     Ok(exit)
 }
@@ -94,8 +104,12 @@ fn text(attempt: &Attempt, sharded: bool) -> String {
         Ok(rows) => rows,
         Err(failure) => return format!("{failure}\n"),
     };
-    let header = attempt.explanation.iter().map(|explanation| format!("-- {}\n", explanation.columns.join(", ")));
-    let traffic = format!(", shard statements: {}, rows shipped: {}", attempt.traffic.statements, attempt.traffic.rows_shipped);
+    let header =
+        attempt.explanation.iter().map(|explanation| format!("-- {}\n", explanation.columns.join(", ")));
+    let traffic = format!(
+        ", shard statements: {}, rows shipped: {}",
+        attempt.traffic.statements, attempt.traffic.rows_shipped
+    );
     let footer = format!("-- rows: {}{}\n", rows.len(), if sharded { &traffic } else { "" });
     header.chain(rows.iter().map(|row| row_literal(row) + "\n")).chain([footer]).collect()
 }

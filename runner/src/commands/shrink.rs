@@ -25,7 +25,8 @@ pub(super) fn run(args: &Shrink) -> Result<Exit> {
             }
             let minimal = judge.minimise(&case, judgement, &conditions, Instant::now() + args.shrink_timeout);
             let mut finding = judge.describe(&minimal.case, &minimal.judgement, &conditions, 0);
-            (finding.tags, finding.shrunk, finding.signature) = (minimal.tags, !minimal.case.notes.unshrunk, minimal.case.notes.signature);
+            (finding.tags, finding.shrunk, finding.signature) =
+                (minimal.tags, !minimal.case.notes.unshrunk, minimal.case.notes.signature);
             finding.set_file(args.out.as_ref().map_or("-".into(), |out| out.display().to_string()));
             args.out.iter().try_for_each(|out| output::write(out, finding.text.as_bytes()))?;
             match (&args.out, args.output.json) {
@@ -36,5 +37,9 @@ pub(super) fn run(args: &Shrink) -> Result<Exit> {
             return minimal.failure.map_or(Ok(Exit::Passed), Err);
         }
     }
-    Err(Error::Usage(format!("{}: nothing to shrink: {} shows no mismatch", args.file.display(), setup.describe())))
+    Err(Error::Usage(format!(
+        "{}: nothing to shrink: {} shows no mismatch",
+        args.file.display(),
+        setup.describe()
+    )))
 }

@@ -14,7 +14,8 @@ const MAX_LEVELS: usize = 30;
 
 pub(crate) fn plan_step(step: &Step) -> PlanStep {
     fn cut(step: &Step, levels: usize) -> PlanStep {
-        let children = step.children.iter().filter(|_| levels > 0).map(|child| cut(child, levels - 1)).collect();
+        let children =
+            step.children.iter().filter(|_| levels > 0).map(|child| cut(child, levels - 1)).collect();
         PlanStep { operator: step.operator.clone(), detail: step.detail.clone(), children }
     }
     cut(step, MAX_LEVELS)
@@ -30,14 +31,28 @@ impl Judge<'_> {
     }
 
     /// The finding has no file yet.
-    pub(crate) fn describe(&mut self, case: &Case, judgement: &Judgement, conditions: &Conditions, index: u64) -> Finding {
-        let (reference, class) = (&judgement.reference, judgement.mismatch().unwrap_or(MismatchClass::WrongRows));
+    pub(crate) fn describe(
+        &mut self,
+        case: &Case,
+        judgement: &Judgement,
+        conditions: &Conditions,
+        index: u64,
+    ) -> Finding {
+        let (reference, class) =
+            (&judgement.reference, judgement.mismatch().unwrap_or(MismatchClass::WrongRows));
         let disputed = reference.dissent().is_some();
-        let expected = Answer::new(if disputed { "SQLite".into() } else { self.setup.oracle_name() }, reference.answer());
-        let actual = judgement.wrong_answer().map(|wrong| Answer::new(self.culprit(judgement), wrong)).unwrap_or_default();
+        let expected = Answer::new(
+            if disputed { "SQLite".into() } else { self.setup.oracle_name() },
+            reference.answer(),
+        );
+        let actual = judgement
+            .wrong_answer()
+            .map(|wrong| Answer::new(self.culprit(judgement), wrong))
+            .unwrap_or_default();
         let mut finding = Finding::new(class, index, expected, actual);
         if let Some(difference) = judgement.wrong_answer().map(|wrong| reference.difference(wrong)) {
-            (finding.missing, finding.extra) = (Answer::show(&difference.missing), Answer::show(&difference.extra));
+            (finding.missing, finding.extra) =
+                (Answer::show(&difference.missing), Answer::show(&difference.extra));
         }
         let sharded = self.setup.tests_planner() && !disputed;
         finding.query = case.query.text().into();
@@ -48,7 +63,11 @@ impl Judge<'_> {
             finding.strategy = Some(Strategies::One(forced).name().into());
             // Running it again would take as long again.
             if class != MismatchClass::Timeout && self.load(&case.database).is_ok() {
-                self.add_plan(&mut finding, case, &Conditions { strategies: Strategies::One(forced), ..conditions.clone() });
+                self.add_plan(
+                    &mut finding,
+                    case,
+                    &Conditions { strategies: Strategies::One(forced), ..conditions.clone() },
+                );
             }
         }
         finding
@@ -58,7 +77,9 @@ impl Judge<'_> {
         for attempt in self.target.attempt(case, conditions, None, true).0 {
             finding.plan = attempt.explanation.map(|explanation| plan_step(&explanation.plan));
             let log = attempt.traffic.log.into_iter().flatten().take(MAX_STATEMENTS);
-            finding.statements = log.map(|sent| Sent { shard: sent.shard, sql: format!("{:.2000}", sent.sql), rows: sent.rows }).collect();
+            finding.statements = log
+                .map(|sent| Sent { shard: sent.shard, sql: format!("{:.2000}", sent.sql), rows: sent.rows })
+                .collect();
         }
     }
 }
@@ -68,15 +89,26 @@ fn shard_data(case: &Case, sharded: bool) -> Vec<ShardData> {
     let tables = |rows: &[Vec<Row>]| {
         let filled = dataset.schema.tables.iter().zip(rows).filter(|(_, rows)| !rows.is_empty());
         let shown = filled.map(|(table, rows)| {
-            let columns: Vec<String> = table.columns.iter().map(|column| Identifier(&column.name).to_string()).collect();
-            TableData { name: format!("{} ({})", Identifier(&table.name), columns.join(", ")), rows: Answer::show(rows), total: rows.len() }
+            let columns: Vec<String> =
+                table.columns.iter().map(|column| Identifier(&column.name).to_string()).collect();
+            TableData {
+                name: format!("{} ({})", Identifier(&table.name), columns.join(", ")),
+                rows: Answer::show(rows),
+                total: rows.len(),
+            }
         });
         shown.collect()
     };
     if dataset.schema.tables.is_empty() {
         Vec::new()
     } else if sharded {
-        case.database.layout().split(dataset).iter().enumerate().map(|(shard, rows)| ShardData { name: format!("shard {shard}"), tables: tables(rows) }).collect()
+        case.database
+            .layout()
+            .split(dataset)
+            .iter()
+            .enumerate()
+            .map(|(shard, rows)| ShardData { name: format!("shard {shard}"), tables: tables(rows) })
+            .collect()
     } else {
         vec![ShardData { name: "tables".into(), tables: tables(&dataset.rows) }]
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use shardiff_generator::{Trial, shrink};
 use shardiff_model::{Case, Code, Failure, MismatchClass};
 
-use super::{Conditions, Judge, Judgement, expectation, signature};
+use super::{Conditions, Judge, Judgement, expectation};
 use crate::cli::Strategies;
 use crate::error::Error;
 use crate::interrupt;
@@ -42,11 +42,17 @@ impl Judge<'_> {
         let planner = self.setup.tests_planner();
         case.expect = expectation(&judgement.reference);
         let notes = &mut case.notes;
-        notes.strategy = judgement.decisive().filter(|_| planner).map(|attempt| Strategies::One(attempt.forced).name().into());
+        notes.strategy = judgement
+            .decisive()
+            .filter(|_| planner)
+            .map(|attempt| Strategies::One(attempt.forced).name().into());
         notes.faults = conditions.faults.iter().map(|fault| fault.name().into()).collect();
-        let added: Vec<String> = self.setup.settings().filter(|setting| !notes.settings.contains(setting)).collect();
+        let added: Vec<String> =
+            self.setup.settings().filter(|setting| !notes.settings.contains(setting)).collect();
         notes.settings.extend(added);
-        if let (Some(class), Some(wrong), true) = (judgement.mismatch(), judgement.wrong_answer(), notes.description.is_empty()) {
+        if let (Some(class), Some(wrong), true) =
+            (judgement.mismatch(), judgement.wrong_answer(), notes.description.is_empty())
+        {
             let gives = match wrong {
                 Ok(rows) if rows.is_empty() => "no rows".into(),
                 Ok(rows) => format!("{:.200}", shardiff_reports::Answer::show(rows).join(", ")),
@@ -56,11 +62,28 @@ impl Judge<'_> {
         }
     }
 
-    pub(crate) fn minimise(&mut self, case: &Case, first: Judgement, conditions: &Conditions, deadline: Instant) -> Minimal {
+    fn expect_crashes(&mut self, expected: bool) {
+        self.oracle.expect_crashes(expected);
+        self.target.expect_crashes(expected);
+    }
+
+    pub(crate) fn minimise(
+        &mut self,
+        case: &Case,
+        first: Judgement,
+        conditions: &Conditions,
+        deadline: Instant,
+    ) -> Minimal {
         let wanted = symptom(&first);
+        self.expect_crashes(first.mismatch() == Some(MismatchClass::Crash));
         let forced = first.decisive().and_then(|attempt| attempt.forced);
         let mut narrowed = Conditions { strategies: Strategies::One(forced), ..conditions.clone() };
-        let mut best = Minimal { case: Case { expect: None, ..case.clone() }, judgement: first, tags: Vec::new(), failure: None };
+        let mut best = Minimal {
+            case: Case { expect: None, ..case.clone() },
+            judgement: first,
+            tags: Vec::new(),
+            failure: None,
+        };
         let mut fails = |candidate: &Case, conditions: &Conditions, best: &mut Minimal| {
             if interrupt::requested() || Instant::now() > deadline {
                 return Trial::Abort;
@@ -93,10 +116,11 @@ impl Judge<'_> {
             fails(&best.case.clone(), conditions, &mut best);
         }
 
+        self.expect_crashes(false);
         self.annotate(&mut best.case, &best.judgement, conditions);
         best.tags = self.tags(&best.case);
         best.case.notes.unshrunk = !complete;
-        best.case.notes.signature = Some(signature::of(&best.case, &best.judgement, &best.tags));
+        best.case.notes.signature = Some(self.signature(&best.case, &best.judgement, &best.tags));
         best
     }
 }

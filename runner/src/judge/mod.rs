@@ -102,24 +102,51 @@ impl Judge<'_> {
             let verdict = self.oracle.judge(&case.query, &mut reference, &attempt.outcome)?;
             judged.push((attempt, verdict));
         }
-        let verdict = judged.iter().map(|(_, verdict)| verdict).min_by_key(|verdict| std::cmp::Reverse(severity(verdict))).cloned().unwrap_or(Verdict::Agree);
+        let verdict = judged
+            .iter()
+            .map(|(_, verdict)| verdict)
+            .min_by_key(|verdict| std::cmp::Reverse(severity(verdict)))
+            .cloned()
+            .unwrap_or(Verdict::Agree);
         Ok(Judgement { verdict, reference, attempts: judged, correlations })
     }
 
     /// Also checks a sqllogictest result: against the oracle, or else against the target itself.
-    pub(crate) fn judge_recorded(&mut self, case: &Case, conditions: &Conditions, recording: &Recording) -> Result<Judgement> {
+    pub(crate) fn judge_recorded(
+        &mut self,
+        case: &Case,
+        conditions: &Conditions,
+        recording: &Recording,
+    ) -> Result<Judgement> {
         let mut judgement = self.judge(case, conditions)?;
         let reference = &judgement.reference;
-        let either_way = |outcome: &Outcome| recording.expects_error() && outcome.is_ok() && self.oracle.classify(&case.query, reference) == Some(OverflowClass::May);
+        let either_way = |outcome: &Outcome| {
+            recording.expects_error()
+                && outcome.is_ok()
+                && self.oracle.classify(&case.query, reference) == Some(OverflowClass::May)
+        };
         judgement.verdict = match (&judgement.verdict, case.query.tree()) {
-            (_, Err(error @ ParseError::Syntax { .. })) if !recording.expects_error() => Verdict::Unsupported(error.to_string()),
+            (_, Err(error @ ParseError::Syntax { .. })) if !recording.expects_error() => {
+                Verdict::Unsupported(error.to_string())
+            }
             (Verdict::Agree, _) if either_way(reference.answer()) => Verdict::Agree,
-            (Verdict::Agree, _) => match recording.matches(reference.answer(), reference.is_totally_ordered()) {
-                Some(true) => Verdict::Agree,
-                Some(false) => Verdict::Mismatch(MismatchClass::OracleDisagreement),
-                None => Verdict::Inconclusive("the recorded hash depends on an order that the query does not fix".into()),
-            },
-            (Verdict::Inconclusive(_), _) if judgement.attempts.iter().all(|(attempt, _)| recording.matches(&attempt.outcome, false) == Some(true)) => Verdict::Agree,
+            (Verdict::Agree, _) => {
+                match recording.matches(reference.answer(), reference.is_totally_ordered()) {
+                    Some(true) => Verdict::Agree,
+                    Some(false) => Verdict::Mismatch(MismatchClass::OracleDisagreement),
+                    None => Verdict::Inconclusive(
+                        "the recorded hash depends on an order that the query does not fix".into(),
+                    ),
+                }
+            }
+            (Verdict::Inconclusive(_), _)
+                if judgement
+                    .attempts
+                    .iter()
+                    .all(|(attempt, _)| recording.matches(&attempt.outcome, false) == Some(true)) =>
+            {
+                Verdict::Agree
+            }
             (other, _) => other.clone(),
         };
         Ok(judgement)

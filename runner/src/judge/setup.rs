@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use shardiff_model::{Case, Code};
-use shardiff_oracle::{Consult, MySqlShards, Oracle, Server, Session, SessionOptions, ShardStore, SqliteShards};
+use shardiff_oracle::{
+    Consult, MySqlShards, Oracle, Server, Session, SessionOptions, ShardStore, SqliteShards,
+};
 use shardiff_planner::Fault;
 
 use super::{Conditions, Judge, Target};
@@ -23,7 +25,8 @@ impl Reached {
     fn name(&self) -> String {
         let version = self.server.version();
         let product = if self.server.is_mariadb() { "MariaDB" } else { "MySQL" };
-        let spider = if matches!(&self.endpoint, Endpoint::Url(url) if url.is_spider()) { "Spider on " } else { "" };
+        let spider =
+            if matches!(&self.endpoint, Endpoint::Url(url) if url.is_spider()) { "Spider on " } else { "" };
         format!("{spider}{product} {}", version.split('-').next().unwrap_or(version))
     }
 
@@ -48,7 +51,11 @@ fn reach(endpoint: Endpoint, role: &str, image: &str) -> Result<Option<Reached>>
         Endpoint::Container => {
             output::note(&format!("starting {image} for the {role}"));
             let server = Server::start(image, interrupt::flag())?;
-            output::note(&format!("container {:.12} answers as {}", server.container_id().unwrap_or_default(), server.version()));
+            output::note(&format!(
+                "container {:.12} answers as {}",
+                server.container_id().unwrap_or_default(),
+                server.version()
+            ));
             interrupt::guard(&server);
             server
         }
@@ -63,16 +70,29 @@ impl Setup {
         let planted = args.fault.iter().filter(|name| *name != "none").map(|name| fault_named(name));
         let faults = planted.collect::<std::result::Result<Vec<_>, _>>().map_err(Error::Usage)?;
         let target = Endpoint::parse("--target", args.target.as_ref(), "planner")?;
-        let (oracle, consult) = match (Endpoint::parse("--oracle", args.oracle.as_ref(), "sqlite")?, Endpoint::parse("--arbiter", args.arbiter.as_ref(), "sqlite")?) {
+        let (oracle, consult) = match (
+            Endpoint::parse("--oracle", args.oracle.as_ref(), "sqlite")?,
+            Endpoint::parse("--arbiter", args.arbiter.as_ref(), "sqlite")?,
+        ) {
             (Endpoint::BuiltIn, arbiter) => (arbiter, Consult::OnMismatch),
             (oracle, _) => (oracle, Consult::Always),
         };
-        let backends = args.shard_backend.iter().map(|backend| Endpoint::parse("--shard-backend", Some(backend), "sqlite")).collect::<Result<Vec<_>>>()?;
+        let backends = args
+            .shard_backend
+            .iter()
+            .map(|backend| Endpoint::parse("--shard-backend", Some(backend), "sqlite"))
+            .collect::<Result<Vec<_>>>()?;
         let on_servers = backends.iter().any(|backend| *backend != Endpoint::BuiltIn);
         match target {
-            _ if on_servers && backends.contains(&Endpoint::BuiltIn) => return usage("the shards are all on SQLite or all on servers"),
-            Endpoint::BuiltIn if !args.target_init.is_empty() => return usage("--target-init needs an outside --target"),
-            Endpoint::Container | Endpoint::Url(_) if !faults.is_empty() || on_servers => return usage("--fault and --shard-backend apply only to the bundled planner"),
+            _ if on_servers && backends.contains(&Endpoint::BuiltIn) => {
+                return usage("the shards are all on SQLite or all on servers");
+            }
+            Endpoint::BuiltIn if !args.target_init.is_empty() => {
+                return usage("--target-init needs an outside --target");
+            }
+            Endpoint::Container | Endpoint::Url(_) if !faults.is_empty() || on_servers => {
+                return usage("--fault and --shard-backend apply only to the bundled planner");
+            }
             _ => {}
         }
 
@@ -81,7 +101,10 @@ impl Setup {
         Ok(Self {
             oracle: reach(oracle, "oracle", image)?.map(|reached| (reached, consult)),
             target: reach(target, "target", image)?,
-            shards: backends.into_iter().filter_map(|backend| reach(backend, "shards", image).transpose()).collect::<Result<_>>()?,
+            shards: backends
+                .into_iter()
+                .filter_map(|backend| reach(backend, "shards", image).transpose())
+                .collect::<Result<_>>()?,
             faults: (!args.fault.is_empty()).then_some(faults),
             args: args.clone(),
         })
@@ -92,17 +115,24 @@ impl Setup {
     }
 
     pub(crate) fn judge(&self) -> Result<Judge<'_>> {
-        let consulted = self.oracle.as_ref().map(|(reached, consult)| Session::new(reached.server.clone(), self.options()).map(|session| (session, *consult)));
+        let consulted = self.oracle.as_ref().map(|(reached, consult)| {
+            Session::new(reached.server.clone(), self.options()).map(|session| (session, *consult))
+        });
         let target = match (&self.target, self.shards.split_first()) {
             (Some(reached), _) => {
                 let mut options = self.options();
                 options.init.clone_from(&self.args.target_init);
-                options.unsupported = UNSUPPORTED.iter().chain(&self.args.unsupported_error).map(|&code| Code(code)).collect();
+                options.unsupported =
+                    UNSUPPORTED.iter().chain(&self.args.unsupported_error).map(|&code| Code(code)).collect();
                 Target::server(Session::new(reached.server.clone(), options)?)
             }
             (None, backends) => {
                 let store: Box<dyn ShardStore> = match backends {
-                    Some((first, others)) => Box::new(MySqlShards::new(first.server.clone(), others.iter().map(|other| other.server.clone()).collect(), self.options())),
+                    Some((first, others)) => Box::new(MySqlShards::new(
+                        first.server.clone(),
+                        others.iter().map(|other| other.server.clone()).collect(),
+                        self.options(),
+                    )),
                     None => Box::<SqliteShards>::default(),
                 };
                 Target::planner(store, self.args.row_cap, self.args.timeout)
@@ -112,19 +142,32 @@ impl Setup {
     }
 
     /// Applies `--shards`, and settles the strategies and the faults: the flags', else the case's own.
-    pub(crate) fn adapt(&self, case: &mut Case, default: Strategies) -> std::result::Result<Conditions, String> {
+    pub(crate) fn adapt(
+        &self,
+        case: &mut Case,
+        default: Strategies,
+    ) -> std::result::Result<Conditions, String> {
         case.database.sharding.shards = self.args.shards.unwrap_or(case.database.sharding.shards);
         let recorded = case.notes.strategy.as_deref().map(str::parse).transpose()?;
         let faults = match &self.faults {
             Some(faults) => faults.clone(),
-            None => case.notes.faults.iter().filter(|name| *name != "none").map(|name| fault_named(name)).collect::<std::result::Result<_, _>>()?,
+            None => case
+                .notes
+                .faults
+                .iter()
+                .filter(|name| *name != "none")
+                .map(|name| fault_named(name))
+                .collect::<std::result::Result<_, _>>()?,
         };
         Ok(Conditions { strategies: self.args.strategy.or(recorded).unwrap_or(default), faults })
     }
 
     /// The conditions for generated cases.
     pub(crate) fn conditions(&self) -> Conditions {
-        Conditions { strategies: self.args.strategy.unwrap_or(Strategies::All), faults: self.faults.clone().unwrap_or_default() }
+        Conditions {
+            strategies: self.args.strategy.unwrap_or(Strategies::All),
+            faults: self.faults.clone().unwrap_or_default(),
+        }
     }
 
     pub(crate) fn tests_planner(&self) -> bool {
@@ -133,7 +176,9 @@ impl Setup {
 
     /// Whether the target is given each case whole, so that layouts make no difference.
     pub(crate) fn ignores_layout(&self) -> bool {
-        self.target.as_ref().is_some_and(|target| !matches!(&target.endpoint, Endpoint::Url(url) if url.is_spider()))
+        self.target
+            .as_ref()
+            .is_some_and(|target| !matches!(&target.endpoint, Endpoint::Url(url) if url.is_spider()))
     }
 
     pub(crate) fn server_oracle_name(&self) -> Option<String> {
@@ -153,7 +198,8 @@ impl Setup {
     }
 
     pub(crate) fn describe(&self) -> String {
-        let faults: String = self.faults.iter().flatten().map(|fault| format!(" with the fault {}", fault.name())).collect();
+        let faults: String =
+            self.faults.iter().flatten().map(|fault| format!(" with the fault {}", fault.name())).collect();
         let settings: String = self.settings().map(|setting| format!(" after {setting}")).collect();
         format!("{}{faults}{settings} against {}", self.target_name(), self.oracle_name())
     }
@@ -167,13 +213,19 @@ impl Setup {
     /// The flags that bring a replay to the same servers. They hold no password.
     pub(crate) fn flags(&self) -> Vec<String> {
         let oracle = self.oracle.iter().map(|(reached, _)| ("--oracle", reached));
-        let servers: Vec<_> = oracle.chain(self.target.iter().map(|target| ("--target", target))).chain(self.shards.iter().map(|backend| ("--shard-backend", backend))).collect();
+        let servers: Vec<_> = oracle
+            .chain(self.target.iter().map(|target| ("--target", target)))
+            .chain(self.shards.iter().map(|backend| ("--shard-backend", backend)))
+            .collect();
         let mut flags: Vec<String> = servers.iter().flat_map(|(flag, reached)| reached.flag(flag)).collect();
         if servers.iter().any(|(_, reached)| reached.endpoint == Endpoint::Container) {
             flags.extend(["--mysql-image".into(), self.args.mysql_image.clone()]);
         }
         for init in &self.args.target_init {
-            let url = self.target.iter().find_map(|target| if let Endpoint::Url(url) = &target.endpoint { Some(url) } else { None });
+            let url = self
+                .target
+                .iter()
+                .find_map(|target| if let Endpoint::Url(url) = &target.endpoint { Some(url) } else { None });
             flags.extend(["--target-init".into(), url.map_or_else(|| init.clone(), |url| url.redact(init))]);
         }
         flags

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 
 use shardiff_model::{Case, Database, Failure, Layout, Outcome, Row};
 use shardiff_oracle::{Reference, Session, ShardStore};
-use shardiff_planner::{Correlation, Decision, Limits, Plan, Planner, Request, Shards, Step, Strategy, Traffic};
+use shardiff_planner::{
+    Correlation, Decision, Limits, Plan, Planner, Request, Shards, Step, Strategy, Traffic,
+};
 
 use super::Conditions;
 
@@ -20,7 +22,9 @@ pub(crate) fn install_panic_hook() {
     let default = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |info| {
         PANIC.with_borrow_mut(|caught| match caught {
-            Some(message) => *message = format!("the planner panicked: {}", info.payload_as_str().unwrap_or("no message")),
+            Some(message) => {
+                *message = format!("the planner panicked: {}", info.payload_as_str().unwrap_or("no message"))
+            }
             None => default(info),
         });
     }));
@@ -53,7 +57,14 @@ pub(crate) struct Explanation {
 
 impl Attempt {
     fn of(forced: Option<Strategy>, outcome: Outcome) -> Self {
-        Self { forced, outcome, choices: Vec::new(), needs_gateway: false, traffic: Traffic::default(), explanation: None }
+        Self {
+            forced,
+            outcome,
+            choices: Vec::new(),
+            needs_gateway: false,
+            traffic: Traffic::default(),
+            explanation: None,
+        }
     }
 }
 
@@ -86,8 +97,16 @@ impl Target {
         Self { engine: Engine::Server(Box::new(session)), loaded: None }
     }
 
+    pub(super) fn expect_crashes(&mut self, expected: bool) {
+        if let Engine::Server(session) = &mut self.engine {
+            session.expect_crashes(expected);
+        }
+    }
+
     pub(crate) fn load(&mut self, database: &Database) -> Result<(), Failure> {
-        if self.loaded.as_ref().is_some_and(|(loaded, _)| Arc::ptr_eq(&loaded.dataset, &database.dataset) && loaded.sharding == database.sharding) {
+        if self.loaded.as_ref().is_some_and(|(loaded, _)| {
+            Arc::ptr_eq(&loaded.dataset, &database.dataset) && loaded.sharding == database.sharding
+        }) {
             return Ok(());
         }
         let layout = database.layout();
@@ -101,19 +120,30 @@ impl Target {
 
     /// Runs the case, whose database is loaded, under each distinct plan. Also gives the
     /// correlation of each subquery.
-    pub(crate) fn attempt(&mut self, case: &Case, conditions: &Conditions, reference: Option<&Reference>, explain: bool) -> (Vec<Attempt>, Vec<Correlation>) {
+    pub(crate) fn attempt(
+        &mut self,
+        case: &Case,
+        conditions: &Conditions,
+        reference: Option<&Reference>,
+        explain: bool,
+    ) -> (Vec<Attempt>, Vec<Correlation>) {
         let (database, layout) = self.loaded.as_ref().expect("a case's database is loaded before it runs");
         let planner = Planner::new(&database.dataset.schema, layout).with_faults(&conditions.faults);
         let prepared = guarded(|| planner.prepare(case.query.text()));
-        let correlations = prepared.as_ref().map(|prepared| prepared.correlations().to_vec()).unwrap_or_default();
+        let correlations =
+            prepared.as_ref().map(|prepared| prepared.correlations().to_vec()).unwrap_or_default();
         let (shards, row_cap, timeout, prepared) = match (&mut self.engine, prepared) {
             (Engine::Server(session), _) => {
                 session.use_settings(&case.notes.settings);
-                let outcome = reference.map(|reference| session.ask(&case.query, reference)).unwrap_or_else(|| session.run(&case.query));
+                let outcome = reference
+                    .map(|reference| session.ask(&case.query, reference))
+                    .unwrap_or_else(|| session.run(&case.query));
                 return (vec![Attempt::of(None, outcome)], correlations);
             }
             (_, Err(failure)) => return (vec![Attempt::of(None, Err(failure))], correlations),
-            (Engine::Planner { shards, row_cap, timeout }, Ok(prepared)) => (shards, *row_cap, *timeout, prepared),
+            (Engine::Planner { shards, row_cap, timeout }, Ok(prepared)) => {
+                (shards, *row_cap, *timeout, prepared)
+            }
         };
 
         let (mut plans, mut attempts): (Vec<Plan>, _) = (Vec::new(), Vec::new());
@@ -127,11 +157,32 @@ impl Target {
                 }
             };
             let mut traffic = if explain { Traffic::logged() } else { Traffic::default() };
-            let outcome = guarded(|| plan.execute(shards, Limits::new(row_cap, Instant::now().checked_add(timeout)), &mut traffic));
+            let outcome = guarded(|| {
+                plan.execute(shards, Limits::new(row_cap, Instant::now().checked_add(timeout)), &mut traffic)
+            });
             let columns = || prepared.column_names().map(String::from).collect();
-            let explanation = explain.then(|| guarded(|| Ok(Explanation { columns: columns(), plan: plan.explain(Some(&traffic)), decisions: plan.decisions().to_vec() })).ok()).flatten();
-            let choices = plan.decisions().iter().map(|decision| (decision.site, decision.strategy)).collect();
-            attempts.push(Attempt { forced, outcome, choices, needs_gateway: plan.needs_gateway(), traffic, explanation });
+            let explanation = explain
+                .then(|| {
+                    guarded(|| {
+                        Ok(Explanation {
+                            columns: columns(),
+                            plan: plan.explain(Some(&traffic)),
+                            decisions: plan.decisions().to_vec(),
+                        })
+                    })
+                    .ok()
+                })
+                .flatten();
+            let choices =
+                plan.decisions().iter().map(|decision| (decision.site, decision.strategy)).collect();
+            attempts.push(Attempt {
+                forced,
+                outcome,
+                choices,
+                needs_gateway: plan.needs_gateway(),
+                traffic,
+                explanation,
+            });
             plans.push(plan);
         }
         (attempts, correlations)

@@ -25,7 +25,9 @@ fn date_unit(field: &wide::DateTimeField) -> Result<DateUnit> {
 fn frame(frame: wide::WindowFrame) -> Result<Frame> {
     use wide::WindowFrameBound as Bound;
     let rows = frame.units == wide::WindowFrameUnits::Rows;
-    let offset = |expr: &wide::Expr| if rows { Ok(count(expr)?.min(1 << 40) as i64) } else { unsupported("a RANGE frame with an offset") };
+    let offset = |expr: &wide::Expr| {
+        if rows { Ok(count(expr)?.min(1 << 40) as i64) } else { unsupported("a RANGE frame with an offset") }
+    };
     let bound = |bound: Bound| match bound {
         Bound::CurrentRow => Ok(Some(0)),
         Bound::Preceding(None) | Bound::Following(None) => Ok(None),
@@ -33,7 +35,10 @@ fn frame(frame: wide::WindowFrame) -> Result<Frame> {
         Bound::Following(Some(distance)) => offset(&distance).map(Some),
     };
     let end = frame.end_bound.unwrap_or(Bound::CurrentRow);
-    if frame.units == wide::WindowFrameUnits::Groups || frame.start_bound == Bound::Following(None) || end == Bound::Preceding(None) {
+    if frame.units == wide::WindowFrameUnits::Groups
+        || frame.start_bound == Bound::Following(None)
+        || end == Bound::Preceding(None)
+    {
         return unsupported("this window frame");
     }
     match (bound(frame.start_bound)?, bound(end)?) {
@@ -47,26 +52,40 @@ fn wrong_argument_count<T>(name: &str) -> Result<T> {
 }
 
 impl Narrower {
-    pub(super) fn date_add(&mut self, date: wide::Expr, interval: wide::Interval, subtract: bool) -> Result<Expr> {
+    pub(super) fn date_add(
+        &mut self,
+        date: wide::Expr,
+        interval: wide::Interval,
+        subtract: bool,
+    ) -> Result<Expr> {
         let (Some(field), None) = (&interval.leading_field, &interval.last_field) else {
             return unsupported("an interval of several units");
         };
-        Ok(Expr::DateAdd { unit: date_unit(field)?, date: self.boxed(date)?, amount: self.boxed(*interval.value)?, subtract })
+        Ok(Expr::DateAdd {
+            unit: date_unit(field)?,
+            date: self.boxed(date)?,
+            amount: self.boxed(*interval.value)?,
+            subtract,
+        })
     }
 
     pub(super) fn call(&mut self, expr: wide::Expr) -> Result<Expr> {
         use wide::Expr as E;
-        const PLAIN: wide::CeilFloorKind = wide::CeilFloorKind::DateTimeField(wide::DateTimeField::NoDateTime);
+        const PLAIN: wide::CeilFloorKind =
+            wide::CeilFloorKind::DateTimeField(wide::DateTimeField::NoDateTime);
         let (name, args) = match expr {
             E::Function(function) => return self.function(function),
             E::Ceil { expr, field } if field == PLAIN => ("CEIL", vec![*expr]),
             E::Floor { expr, field } if field == PLAIN => ("FLOOR", vec![*expr]),
             E::Extract { field, expr, .. } => (date_unit(&field)?.name(), vec![*expr]),
             E::Position { expr, r#in } => ("INSTR", vec![*r#in, *expr]),
-            E::Substring { expr, substring_from, substring_for, .. } => {
-                ("SUBSTRING", [Some(expr), substring_from, substring_for].into_iter().flatten().map(|arg| *arg).collect())
+            E::Substring { expr, substring_from, substring_for, .. } => (
+                "SUBSTRING",
+                [Some(expr), substring_from, substring_for].into_iter().flatten().map(|arg| *arg).collect(),
+            ),
+            E::Trim { expr, trim_where: None, trim_what: None, trim_characters: None } => {
+                ("TRIM", vec![*expr])
             }
-            E::Trim { expr, trim_where: None, trim_what: None, trim_characters: None } => ("TRIM", vec![*expr]),
             E::Trim { .. } => return unsupported("TRIM with FROM"),
             E::RLike { .. } => return unsupported("REGEXP"),
             E::Rollup(_) | E::Cube(_) | E::GroupingSets(_) => return unsupported("ROLLUP"),
@@ -79,7 +98,9 @@ impl Narrower {
     fn function(&mut self, function: wide::Function) -> Result<Expr> {
         let name = plain_name(function.name)?.to_ascii_uppercase();
         let list = match function.args {
-            wide::FunctionArguments::List(list) if list.clauses.is_empty() && function.filter.is_none() => list,
+            wide::FunctionArguments::List(list) if list.clauses.is_empty() && function.filter.is_none() => {
+                list
+            }
             _ => return unsupported(format!("the function {name}")),
         };
         let distinct = list.duplicate_treatment == Some(wide::DuplicateTreatment::Distinct);
@@ -93,7 +114,9 @@ impl Narrower {
             }
         }
         let aggregate = AggregateFunction::ALL.into_iter().find(|function| function.name() == name);
-        if aggregate.is_some() && !(args.len() == 1 || star || (name == "COUNT" && distinct && !args.is_empty())) {
+        if aggregate.is_some()
+            && !(args.len() == 1 || star || (name == "COUNT" && distinct && !args.is_empty()))
+        {
             return invalid(Code::SYNTAX, format!("{name} takes one argument"));
         }
         match (function.over, aggregate) {
@@ -116,21 +139,37 @@ impl Narrower {
         }
         let mut args = args.into_iter();
         Ok(match (name, args.next(), args.next(), args.next()) {
-            ("ISNULL", Some(expr), None, _) => Expr::Is { expr: self.boxed(expr)?, test: IsTest::Null, negated: false },
+            ("ISNULL", Some(expr), None, _) => {
+                Expr::Is { expr: self.boxed(expr)?, test: IsTest::Null, negated: false }
+            }
             ("DATE", Some(expr), None, _) => Expr::Cast { expr: self.boxed(expr)?, to: CastType::Date },
-            ("MOD", Some(a), Some(b), None) => Expr::binary(BinaryOp::Arithmetic(Arithmetic::Modulo), self.expr(a)?, self.expr(b)?),
+            ("MOD", Some(a), Some(b), None) => {
+                Expr::binary(BinaryOp::Arithmetic(Arithmetic::Modulo), self.expr(a)?, self.expr(b)?)
+            }
             ("LOCATE", Some(needle), Some(text), None) => self.scalar("INSTR", vec![text, needle])?,
-            ("DATE_ADD" | "ADDDATE" | "DATE_SUB" | "SUBDATE", Some(date), Some(wide::Expr::Interval(interval)), None) => {
-                self.date_add(date, interval, name.contains("SUB"))?
-            }
-            ("ADDDATE" | "SUBDATE", Some(date), Some(days), None) => {
-                Expr::DateAdd { date: self.boxed(date)?, amount: self.boxed(days)?, unit: DateUnit::Day, subtract: name == "SUBDATE" }
-            }
+            (
+                "DATE_ADD" | "ADDDATE" | "DATE_SUB" | "SUBDATE",
+                Some(date),
+                Some(wide::Expr::Interval(interval)),
+                None,
+            ) => self.date_add(date, interval, name.contains("SUB"))?,
+            ("ADDDATE" | "SUBDATE", Some(date), Some(days), None) => Expr::DateAdd {
+                date: self.boxed(date)?,
+                amount: self.boxed(days)?,
+                unit: DateUnit::Day,
+                subtract: name == "SUBDATE",
+            },
             _ => return unsupported(format!("the function {name}")),
         })
     }
 
-    fn window(&mut self, name: &str, aggregate: Option<AggregateFunction>, mut args: Vec<wide::Expr>, over: wide::WindowType) -> Result<Expr> {
+    fn window(
+        &mut self,
+        name: &str,
+        aggregate: Option<AggregateFunction>,
+        mut args: Vec<wide::Expr>,
+        over: wide::WindowType,
+    ) -> Result<Expr> {
         let function = match (aggregate, name, args.len()) {
             (Some(function), ..) => WindowFunction::Aggregate(function),
             (_, "ROW_NUMBER", 0) => WindowFunction::RowNumber,
@@ -146,9 +185,12 @@ impl Narrower {
         };
         let spec = match over {
             wide::WindowType::WindowSpec(spec) => spec,
-            wide::WindowType::NamedWindow(name) => {
-                wide::WindowSpec { window_name: Some(name), partition_by: vec![], order_by: vec![], window_frame: None }
-            }
+            wide::WindowType::NamedWindow(name) => wide::WindowSpec {
+                window_name: Some(name),
+                partition_by: vec![],
+                order_by: vec![],
+                window_frame: None,
+            },
         };
         let spec = self.inherit(spec)?;
         // A named window cannot use one, and setting them aside rules out a cycle.

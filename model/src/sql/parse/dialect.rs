@@ -78,11 +78,15 @@ impl Dialect for MySql {
         };
         let ahead = |distance: usize| &parser.peek_nth_token_ref(distance).token;
         let (expr, length) = match (ahead(0), ahead(1)) {
-            (Token::ExclamationMark, _) => return Some(not(parser, self.prec_value(Precedence::MulDivModOp))),
+            (Token::ExclamationMark, _) => {
+                return Some(not(parser, self.prec_value(Precedence::MulDivModOp)));
+            }
             (Token::Word(word), _) if word.keyword == Keyword::NOT => {
                 return Some(not(parser, self.prec_value(Precedence::UnaryNot)));
             }
-            (Token::LParen, _) if opens_first_arm(parser) => return Some(parser.parse_query().map(Expr::Subquery)),
+            (Token::LParen, _) if opens_first_arm(parser) => {
+                return Some(parser.parse_query().map(Expr::Subquery));
+            }
             (Token::Number(digits, false), _) => (Expr::value(Value::Number(digits.clone(), false)), 1),
             (table, Token::Period) if !matches!(ahead(3), Token::Period | Token::LParen) => {
                 (Expr::CompoundIdentifier(vec![name(table)?, name(ahead(2))?]), 3)

@@ -12,7 +12,9 @@ fn literal(value: wide::Value) -> Result<Value> {
         wide::Value::Number(digits, false) => {
             Value::number(&digits).map_or_else(|| unsupported(format!("the number {digits}")), Ok)
         }
-        wide::Value::SingleQuotedString(text) | wide::Value::DoubleQuotedString(text) => Ok(Value::text(text)),
+        wide::Value::SingleQuotedString(text) | wide::Value::DoubleQuotedString(text) => {
+            Ok(Value::text(text))
+        }
         wide::Value::Boolean(truth) => Ok(truth.into()),
         wide::Value::Null => Ok(Value::Null),
         wide::Value::HexStringLiteral(_) => unsupported("a hexadecimal literal"),
@@ -61,13 +63,19 @@ fn cast_type(to: wide::DataType) -> Result<CastType> {
         DataType::Signed | DataType::SignedInteger => CastType::Signed,
         DataType::Decimal(info) | DataType::Dec(info) => match info {
             ExactNumberInfo::None => CastType::Decimal { precision: 10, scale: 0 },
-            ExactNumberInfo::Precision(precision @ 1..=65) => CastType::Decimal { precision: precision as u8, scale: 0 },
-            ExactNumberInfo::PrecisionAndScale(precision @ 1..=65, scale @ 0..=30) if scale as u64 <= precision => {
+            ExactNumberInfo::Precision(precision @ 1..=65) => {
+                CastType::Decimal { precision: precision as u8, scale: 0 }
+            }
+            ExactNumberInfo::PrecisionAndScale(precision @ 1..=65, scale @ 0..=30)
+                if scale as u64 <= precision =>
+            {
                 CastType::Decimal { precision: precision as u8, scale: scale as u8 }
             }
             _ => return unsupported(format!("CAST to DECIMAL{info}")),
         },
-        DataType::Double(ExactNumberInfo::None) | DataType::DoublePrecision | DataType::Real => CastType::Double,
+        DataType::Double(ExactNumberInfo::None) | DataType::DoublePrecision | DataType::Real => {
+            CastType::Double
+        }
         DataType::Char(None) => CastType::Char,
         DataType::Date => CastType::Date,
         DataType::Datetime(None | Some(0)) => CastType::DateTime(0),
@@ -80,7 +88,9 @@ fn cast_type(to: wide::DataType) -> Result<CastType> {
 fn negate(operand: Expr) -> Expr {
     match operand {
         Expr::Literal(Value::Int(int @ 0..)) => Expr::int(-int),
-        Expr::Literal(Value::Decimal(number)) if *number == -bigdecimal::BigDecimal::from(i64::MIN) => Expr::int(i64::MIN),
+        Expr::Literal(Value::Decimal(number)) if *number == -bigdecimal::BigDecimal::from(i64::MIN) => {
+            Expr::int(i64::MIN)
+        }
         Expr::Literal(Value::Decimal(number)) => Expr::Literal(Value::decimal(-&*number)),
         operand => Expr::Negate(Box::new(operand)),
     }
@@ -113,8 +123,12 @@ impl Narrower {
     fn binary(&mut self, left: wide::Expr, op: &wide::BinaryOperator, right: wide::Expr) -> Result<Expr> {
         match (left, op, right) {
             (date, wide::BinaryOperator::Plus, wide::Expr::Interval(interval))
-            | (wide::Expr::Interval(interval), wide::BinaryOperator::Plus, date) => self.date_add(date, interval, false),
-            (date, wide::BinaryOperator::Minus, wide::Expr::Interval(interval)) => self.date_add(date, interval, true),
+            | (wide::Expr::Interval(interval), wide::BinaryOperator::Plus, date) => {
+                self.date_add(date, interval, false)
+            }
+            (date, wide::BinaryOperator::Minus, wide::Expr::Interval(interval)) => {
+                self.date_add(date, interval, true)
+            }
             (left, op, right) => Ok(Expr::binary(operator(op)?, self.expr(left)?, self.expr(right)?)),
         }
     }
@@ -127,10 +141,17 @@ impl Narrower {
             E::Identifier(name) => Expr::Column { table: None, name: name.value },
             E::CompoundIdentifier(parts) => match <[_; 2]>::try_from(parts) {
                 Ok([table, name]) => Expr::column(table.value, name.value),
-                Err(parts) => return Err(ParseError::Unsafe(format!("the qualified name {}", E::CompoundIdentifier(parts)))),
+                Err(parts) => {
+                    return Err(ParseError::Unsafe(format!(
+                        "the qualified name {}",
+                        E::CompoundIdentifier(parts)
+                    )));
+                }
             },
             E::Value(value) => Expr::Literal(literal(value.value)?),
-            E::Prefixed { prefix, value } if prefix.value.eq_ignore_ascii_case("_utf8mb4") => self.expr(*value)?,
+            E::Prefixed { prefix, value } if prefix.value.eq_ignore_ascii_case("_utf8mb4") => {
+                self.expr(*value)?
+            }
             E::TypedString(typed) => Expr::Literal(temporal_literal(typed)?),
             E::IsNull(expr) | E::IsUnknown(expr) => self.is(*expr, IsTest::Null, false)?,
             E::IsNotNull(expr) | E::IsNotUnknown(expr) => self.is(*expr, IsTest::Null, true)?,
@@ -139,21 +160,31 @@ impl Narrower {
             E::IsFalse(expr) => self.is(*expr, IsTest::False, false)?,
             E::IsNotFalse(expr) => self.is(*expr, IsTest::False, true)?,
             E::In { expr, target, negated, .. } => self.is_in(*expr, target, negated)?,
-            E::Between { expr, negated, low, high } => {
-                Expr::Between { expr: self.boxed(*expr)?, low: self.boxed(*low)?, high: self.boxed(*high)?, negated }
-            }
+            E::Between { expr, negated, low, high } => Expr::Between {
+                expr: self.boxed(*expr)?,
+                low: self.boxed(*low)?,
+                high: self.boxed(*high)?,
+                negated,
+            },
             E::Like { negated, any: false, expr, pattern, escape_char } => {
                 let escape = match escape_char.map(|escape| self.expr(*escape)).transpose()? {
                     None => '\\',
-                    Some(Expr::Literal(Value::Text(text))) if text.len() == 1 => char::from(text.as_bytes()[0]),
+                    Some(Expr::Literal(Value::Text(text))) if text.len() == 1 => {
+                        char::from(text.as_bytes()[0])
+                    }
                     Some(_) => return unsupported("an ESCAPE that is not one ASCII character"),
                 };
                 Expr::Like { expr: self.boxed(*expr)?, pattern: self.boxed(*pattern)?, escape, negated }
             }
-            E::AnyOp { left, compare_op, right, is_some } => {
-                self.quantified(*left, &compare_op, if is_some { Quantifier::Some } else { Quantifier::Any }, *right)?
+            E::AnyOp { left, compare_op, right, is_some } => self.quantified(
+                *left,
+                &compare_op,
+                if is_some { Quantifier::Some } else { Quantifier::Any },
+                *right,
+            )?,
+            E::AllOp { left, compare_op, right } => {
+                self.quantified(*left, &compare_op, Quantifier::All, *right)?
             }
-            E::AllOp { left, compare_op, right } => self.quantified(*left, &compare_op, Quantifier::All, *right)?,
             E::Cast { kind: wide::CastKind::Cast, expr, data_type, format: None }
             | E::Convert { expr, data_type: Some(data_type), charset: None, .. } => {
                 Expr::Cast { to: cast_type(data_type)?, expr: self.boxed(*expr)? }
@@ -200,7 +231,13 @@ impl Narrower {
         })
     }
 
-    fn quantified(&mut self, left: wide::Expr, op: &wide::BinaryOperator, quantifier: Quantifier, right: wide::Expr) -> Result<Expr> {
+    fn quantified(
+        &mut self,
+        left: wide::Expr,
+        op: &wide::BinaryOperator,
+        quantifier: Quantifier,
+        right: wide::Expr,
+    ) -> Result<Expr> {
         match (self.boxed(left)?, operator(op)?, self.expr(right)?) {
             (expr, BinaryOp::Compare(op), Expr::Subquery(query)) if op != Comparison::NullSafeEq => {
                 Ok(Expr::Quantified { expr, op, quantifier, query })

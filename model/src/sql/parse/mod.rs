@@ -55,7 +55,9 @@ fn invalid<T>(code: Code, message: impl Into<String>) -> Result<T> {
 /// Reads one query, with or without its semicolon.
 pub fn parse_query(text: &str) -> Result<Query> {
     let tokens = tokens::read(text)?;
-    let mut parser = Parser::new(&dialect::MySql).with_recursion_limit(tokens::MAX_NESTING * 4).with_tokens_with_locations(tokens);
+    let mut parser = Parser::new(&dialect::MySql)
+        .with_recursion_limit(tokens::MAX_NESTING * 4)
+        .with_tokens_with_locations(tokens);
     let parsed = parser.parse_query().and_then(|query| match parser.peek_token_ref() {
         end if end.token == Token::EOF => Ok(query),
         extra => parser.expected_ref("the end of the query", extra),
@@ -63,7 +65,9 @@ pub fn parse_query(text: &str) -> Result<Query> {
     match parsed {
         Ok(query) => narrow(*query),
         Err(ParserError::RecursionLimitExceeded) => Err(tokens::too_deep()),
-        Err(ParserError::ParserError(message) | ParserError::TokenizerError(message)) => Err(syntax(text, &message)),
+        Err(ParserError::ParserError(message) | ParserError::TokenizerError(message)) => {
+            Err(syntax(text, &message))
+        }
     }
 }
 
@@ -83,7 +87,11 @@ fn syntax(text: &str, message: &str) -> ParseError {
         let (line, column) = place.split_once(", Column: ")?;
         Some((message, line.parse().ok()?, column.parse().ok()?))
     });
-    let end = (message, text.lines().count().max(1), text.lines().last().map_or(0, |line| line.chars().count()) + 1);
+    let end = (
+        message,
+        text.lines().count().max(1),
+        text.lines().last().map_or(0, |line| line.chars().count()) + 1,
+    );
     let (message, line, column) = placed.unwrap_or(end);
     ParseError::Syntax { line, column, message: format!("syntax error: {message}") }
 }

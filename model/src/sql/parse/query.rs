@@ -33,7 +33,9 @@ fn alias_parts(alias: wide::TableAlias) -> (String, Vec<String>) {
 
 pub(super) fn count(expr: &wide::Expr) -> Result<u64> {
     match expr {
-        wide::Expr::Value(wide::ValueWithSpan { value: wide::Value::Number(digits, _), .. }) => digits.parse().ok(),
+        wide::Expr::Value(wide::ValueWithSpan { value: wide::Value::Number(digits, _), .. }) => {
+            digits.parse().ok()
+        }
         _ => None,
     }
     .map_or_else(|| invalid(Code::SYNTAX, format!("expected a whole number, found {expr}")), Ok)
@@ -41,7 +43,9 @@ pub(super) fn count(expr: &wide::Expr) -> Result<u64> {
 
 fn limit(clause: wide::LimitClause) -> Result<Limit> {
     match clause {
-        wide::LimitClause::OffsetCommaLimit { offset, limit } => Ok(Limit { count: count(&limit)?, offset: count(&offset)? }),
+        wide::LimitClause::OffsetCommaLimit { offset, limit } => {
+            Ok(Limit { count: count(&limit)?, offset: count(&offset)? })
+        }
         wide::LimitClause::LimitOffset { limit: Some(limit), offset, limit_by } if limit_by.is_empty() => {
             Ok(Limit { count: count(&limit)?, offset: offset.map_or(Ok(0), |offset| count(&offset.value))? })
         }
@@ -103,10 +107,17 @@ impl Narrower {
                     other => return unsupported(other.to_string()),
                 };
                 let all = set_quantifier == wide::SetQuantifier::All;
-                Ok(Body::Set { op, all, left: Box::new(self.body(*left)?), right: Box::new(self.body(*right)?) }.into())
+                Ok(Body::Set {
+                    op,
+                    all,
+                    left: Box::new(self.body(*left)?),
+                    right: Box::new(self.body(*right)?),
+                }
+                .into())
             }
             wide::SetExpr::Values(values) => {
-                let rows = values.rows.into_iter().map(|row| self.exprs(row.content)).collect::<Result<Vec<_>>>()?;
+                let rows =
+                    values.rows.into_iter().map(|row| self.exprs(row.content)).collect::<Result<Vec<_>>>()?;
                 if rows.iter().any(|row| row.is_empty() || row.len() != rows[0].len()) {
                     return invalid(Code(1136), "Column count doesn't match value count");
                 }
@@ -140,11 +151,14 @@ impl Narrower {
     fn item(&mut self, item: wide::SelectItem) -> Result<Item> {
         Ok(match item {
             wide::SelectItem::UnnamedExpr(expr) => Item::Expr { expr: self.expr(expr)?, alias: None },
-            wide::SelectItem::ExprWithAlias { expr, alias } => Item::Expr { expr: self.expr(expr)?, alias: Some(alias.value) },
-            wide::SelectItem::Wildcard(_) => Item::Star(None),
-            wide::SelectItem::QualifiedWildcard(wide::SelectItemQualifiedWildcardKind::ObjectName(table), _) => {
-                Item::Star(Some(plain_name(table)?))
+            wide::SelectItem::ExprWithAlias { expr, alias } => {
+                Item::Expr { expr: self.expr(expr)?, alias: Some(alias.value) }
             }
+            wide::SelectItem::Wildcard(_) => Item::Star(None),
+            wide::SelectItem::QualifiedWildcard(
+                wide::SelectItemQualifiedWildcardKind::ObjectName(table),
+                _,
+            ) => Item::Star(Some(plain_name(table)?)),
             other => return unsupported(other.to_string()),
         })
     }
@@ -158,10 +172,17 @@ impl Narrower {
             let right = self.joins(source)?;
             from = Some(match from {
                 None => right,
-                Some(left) => Source::Join(Box::new(Join { kind: JoinKind::Comma, left, right, constraint: Constraint::None })),
+                Some(left) => Source::Join(Box::new(Join {
+                    kind: JoinKind::Comma,
+                    left,
+                    right,
+                    constraint: Constraint::None,
+                })),
             });
         }
-        Ok(from.filter(|from| !matches!(from, Source::Table { name, alias: None } if name.eq_ignore_ascii_case("dual"))))
+        Ok(from.filter(
+            |from| !matches!(from, Source::Table { name, alias: None } if name.eq_ignore_ascii_case("dual")),
+        ))
     }
 
     fn joins(&mut self, source: wide::TableWithJoins) -> Result<Source> {
@@ -169,7 +190,9 @@ impl Narrower {
         let mut left = self.factor(source.relation)?;
         for join in source.joins {
             let (kind, constraint) = match join.join_operator {
-                Op::Join(on) | Op::Inner(on) | Op::CrossJoin(on) | Op::StraightJoin(on) => (JoinKind::Inner, on),
+                Op::Join(on) | Op::Inner(on) | Op::CrossJoin(on) | Op::StraightJoin(on) => {
+                    (JoinKind::Inner, on)
+                }
                 Op::Left(on) | Op::LeftOuter(on) => (JoinKind::Left, on),
                 Op::Right(on) | Op::RightOuter(on) => (JoinKind::Right, on),
                 _ => return invalid(Code::SYNTAX, "MySQL has only inner, LEFT and RIGHT joins"),
@@ -177,7 +200,9 @@ impl Narrower {
             let right = self.factor(join.relation)?;
             let constraint = match constraint {
                 wide::JoinConstraint::On(on) => Constraint::On(self.expr(on)?),
-                wide::JoinConstraint::Using(names) => Constraint::Using(names.into_iter().map(plain_name).collect::<Result<_>>()?),
+                wide::JoinConstraint::Using(names) => {
+                    Constraint::Using(names.into_iter().map(plain_name).collect::<Result<_>>()?)
+                }
                 wide::JoinConstraint::Natural => Constraint::Natural,
                 wide::JoinConstraint::None if kind == JoinKind::Inner => Constraint::None,
                 _ => return invalid(Code::SYNTAX, "an outer join needs ON or USING"),
@@ -193,7 +218,9 @@ impl Narrower {
                 let name = plain_name(name)?;
                 refuse_if(!partitions.is_empty(), "PARTITION")?;
                 match alias.map(alias_parts) {
-                    Some((_, columns)) if !columns.is_empty() => invalid(Code::SYNTAX, "only a derived table takes a column list"),
+                    Some((_, columns)) if !columns.is_empty() => {
+                        invalid(Code::SYNTAX, "only a derived table takes a column list")
+                    }
                     alias => Ok(Source::Table { name, alias: alias.map(|(alias, _)| alias) }),
                 }
             }
@@ -201,7 +228,9 @@ impl Narrower {
                 let (alias, columns) = alias_parts(alias);
                 Ok(Source::Derived { query: Box::new(self.query(*subquery)?), alias, columns, lateral })
             }
-            wide::TableFactor::Derived { .. } => invalid(Code::DERIVED_NEEDS_ALIAS, "Every derived table must have its own alias"),
+            wide::TableFactor::Derived { .. } => {
+                invalid(Code::DERIVED_NEEDS_ALIAS, "Every derived table must have its own alias")
+            }
             wide::TableFactor::NestedJoin { table_with_joins, alias: None } => self.joins(*table_with_joins),
             _ => unsupported("a table function"),
         }

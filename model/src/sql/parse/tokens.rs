@@ -17,9 +17,39 @@ const MAX_CHAIN: usize = 1000;
 const SOFT_KEYWORDS: &[Keyword] = {
     use Keyword::*;
     &[
-        ANY, SOME, END, ESCAPE, UNKNOWN, CAST, EXTRACT, SUBSTRING, SUBSTR, TRIM, CEIL, FLOOR, DATE, TIME, TIMESTAMP,
-        DATETIME, SIGNED, YEAR, QUARTER, MONTH, WEEK, DAY, HOUR, MINUTE, SECOND, MICROSECOND, CURRENT, PRECEDING,
-        FOLLOWING, UNBOUNDED, ROLLUP, SHARE, FULL,
+        ANY,
+        SOME,
+        END,
+        ESCAPE,
+        UNKNOWN,
+        CAST,
+        EXTRACT,
+        SUBSTRING,
+        SUBSTR,
+        TRIM,
+        CEIL,
+        FLOOR,
+        DATE,
+        TIME,
+        TIMESTAMP,
+        DATETIME,
+        SIGNED,
+        YEAR,
+        QUARTER,
+        MONTH,
+        WEEK,
+        DAY,
+        HOUR,
+        MINUTE,
+        SECOND,
+        MICROSECOND,
+        CURRENT,
+        PRECEDING,
+        FOLLOWING,
+        UNBOUNDED,
+        ROLLUP,
+        SHARE,
+        FULL,
     ]
 };
 
@@ -50,7 +80,9 @@ pub(super) fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
 
 fn check_safety(token: &Token) -> Result<()> {
     let forbidden = match token {
-        Token::Whitespace(Whitespace::MultiLineComment(text)) if text.starts_with('!') || text.starts_with("M!") => {
+        Token::Whitespace(Whitespace::MultiLineComment(text))
+            if text.starts_with('!') || text.starts_with("M!") =>
+        {
             "an executable comment in its query"
         }
         Token::Word(word) if word.keyword == Keyword::INTO => "INTO",
@@ -89,10 +121,14 @@ fn check_shape(tokens: &[TokenWithSpan]) -> Result<()> {
     for token in tokens {
         let keyword = if let Token::Word(word) = &token.token { word.keyword } else { Keyword::NoKeyword };
         match (&token.token, keyword) {
-            (Token::SemiColon, _) => return Err(ParseError::Unsafe("a second statement in its query".into())),
+            (Token::SemiColon, _) => {
+                return Err(ParseError::Unsafe("a second statement in its query".into()));
+            }
             (Token::LParen, _) | (_, Keyword::CASE) => groups.push(depth),
             (Token::RParen, _) | (_, Keyword::END) => depth = groups.pop().unwrap_or(depth),
-            (Token::Comma, _) | (_, Keyword::WHEN | Keyword::SELECT) => depth = groups.last().copied().unwrap_or(0),
+            (Token::Comma, _) | (_, Keyword::WHEN | Keyword::SELECT) => {
+                depth = groups.last().copied().unwrap_or(0)
+            }
             (_, Keyword::UNION | Keyword::INTERSECT | Keyword::EXCEPT) => arms += 1,
             (Token::Word(_), Keyword::NoKeyword) => {}
             (Token::Period | Token::Number(..) | Token::SingleQuotedString(_), _) => {}

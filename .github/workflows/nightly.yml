@@ -1,0 +1,80 @@
+name: Nightly
+
+on:
+  schedule:
+    - cron: "17 2 * * *"
+  workflow_dispatch:
+    inputs:
+      duration:
+        description: How long each partition runs
+        default: 30m
+
+permissions:
+  contents: read
+
+jobs:
+  build:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - run: cargo build --release --locked
+      - uses: actions/upload-artifact@v4
+        with:
+          name: binary
+          path: target/release/shardiff
+
+  fuzz:
+    needs: build
+    runs-on: ubuntu-latest
+    timeout-minutes: 300
+    strategy:
+      fail-fast: false
+      matrix:
+        oracle: [sqlite, mysql]
+        partition: [1, 2, 3, 4]
+    env:
+      DURATION: ${{ inputs.duration || '30m' }}
+      ORACLE: ${{ matrix.oracle }}
+      PARTITION: ${{ matrix.partition }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          name: binary
+      - name: Count MySQL's own bugs as known
+        if: ${{ matrix.oracle == 'mysql' }}
+        run: cp -r corpus/servers/mysql corpus/cases/mysql
+      # The run's id is the seed: the same in every partition, and new each night.
+      - name: Fuzz
+        run: |
+          chmod +x shardiff
+          ./shardiff fuzz --seed "$GITHUB_RUN_ID" --partition "$PARTITION/4" --duration "$DURATION" \
+            --oracle "$ORACLE" --report part
+      - uses: actions/upload-artifact@v4
+        if: ${{ always() }}
+        with:
+          name: part-${{ matrix.oracle }}-${{ matrix.partition }}
+          path: part
+
+  report:
+    needs: [build, fuzz]
+    if: ${{ !cancelled() && needs.build.result == 'success' }}
+    runs-on: ubuntu-latest
+    timeout-minutes: 10
+    steps:
+      - uses: actions/download-artifact@v4
+      # Each part is named, so that one which left no report is an error and not a silence.
+      - name: Merge
+        shell: bash
+        run: |
+          chmod +x binary/shardiff
+          binary/shardiff report part-{sqlite,mysql}-{1,2,3,4} --out shardiff-report
+      - name: Show the summary
+        if: ${{ !cancelled() }}
+        run: cat shardiff-report/summary.md >> "$GITHUB_STEP_SUMMARY"
+      - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() }}
+        with:
+          name: shardiff-report
+          path: shardiff-report

@@ -1,0 +1,68 @@
+//! What a case costs, against a bare rusqlite loop over the same queries; how that scales with
+//! jobs; and whether memory grows with the number of cases.
+
+mod support;
+
+use std::time::{Duration, Instant};
+
+use shardiff_generator::{CASES_PER_DATABASE, Generator, Weights};
+use shardiff_oracle::Oracle;
+use support::{best_of_three, shardiff};
+
+const CASES: u64 = 20_000;
+
+/// Only preparing and stepping are timed: not generating, lowering or loading.
+fn baseline() -> f64 {
+    let (generator, mut oracle) =
+        (Generator::new(1, Weights::default()), Oracle::new(None, Duration::from_secs(30)).unwrap());
+    let mut spent = Duration::ZERO;
+    for first in (0..CASES).step_by(CASES_PER_DATABASE as usize) {
+        let database = generator.database(first);
+        oracle.load(&database.dataset).unwrap();
+        let queries: Vec<_> = (first..first + CASES_PER_DATABASE)
+            .map(|index| oracle.lowered(&generator.query(index, &database)).unwrap())
+            .collect();
+        let started = Instant::now();
+        for (sql, connection) in queries {
+            let mut statement = connection.prepare(&sql).unwrap();
+            let mut rows = statement.raw_query();
+            while let Ok(Some(_)) = rows.next() {}
+        }
+        spent += started.elapsed();
+    }
+    spent.as_secs_f64()
+}
+
+fn main() {
+    let folder = tempfile::tempdir().unwrap();
+    let fuzz =
+        |flags: &str, cases: u64| shardiff(folder.path(), &format!("fuzz --seed 1 --cases {cases} {flags}"));
+    let bare = (0..3).map(|_| baseline()).fold(f64::MAX, f64::min);
+    let one = best_of_three(|| fuzz("--strategy auto --jobs 1", CASES));
+    let two = best_of_three(|| fuzz("--strategy auto --jobs 2", CASES));
+    let (all, longer) =
+        (fuzz("--strategy all --jobs 2", CASES), fuzz("--strategy auto --jobs 2", CASES * 10));
+    let rate = |seconds: f64| CASES as f64 / seconds;
+    println!("baseline                   {:6.0} queries/s", rate(bare));
+    println!(
+        "--strategy auto, one job   {:6.0} cases/s, {:.1} times the baseline's cost",
+        rate(one.seconds),
+        one.seconds / bare
+    );
+    println!(
+        "--strategy auto, two jobs  {:6.0} cases/s, {:.2} times one job",
+        rate(two.seconds),
+        one.seconds / two.seconds
+    );
+    println!(
+        "--strategy all, two jobs   {:6.0} cases/s, {:.0} comparisons/s",
+        rate(all.seconds),
+        all.json["comparisons"].as_f64().unwrap() / all.seconds
+    );
+    println!(
+        "peak memory, two jobs      {:6.1} MB at {CASES} cases, {:.1} MB at {}",
+        two.megabytes,
+        longer.megabytes,
+        CASES * 10
+    );
+}

@@ -1,0 +1,286 @@
+//! Real servers in containers. They need Docker and SHARDIFF_MYSQL_IMAGE, and the Spider test
+//! needs SHARDIFF_SPIDER_IMAGE too, so they run only under `--ignored`.
+
+mod support;
+
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Command};
+
+use mysql::prelude::Queryable;
+use support::{BOATS, Desk, Ran, signal, verdicts, wait_until};
+
+const PASSWORD: &str = "p@ss-w0rd";
+/// What MariaDB lacks, in case it is standing in for MySQL.
+const PORTABLE: &str = "--disable lateral,correlated-derived,intersect-except";
+
+fn docker(args: &[&str]) -> String {
+    let output = Command::new("docker").args(args).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8_lossy(&output.stdout).trim().into()
+}
+
+fn image(variable: &str) -> String {
+    std::env::var(variable).unwrap_or_else(|_| panic!("set {variable}; scripts/build-image builds an image"))
+}
+
+/// The containers that this run of shardiff has, running or not.
+fn containers(pid: u32) -> String {
+    docker(&["ps", "--all", "--quiet", "--filter", &format!("label=shardiff.pid={pid}")])
+}
+
+/// A server that stands for a user's own.
+struct UsersServer {
+    id: String,
+    port: String,
+}
+
+impl UsersServer {
+    fn start(variable: &str) -> Self {
+        let password = format!("MYSQL_ROOT_PASSWORD={PASSWORD}");
+        let id = docker(&[
+            "run",
+            "--detach",
+            "--publish",
+            "127.0.0.1::3306",
+            "--tmpfs",
+            "/var/lib/mysql",
+            "--env",
+            &password,
+            &image(variable),
+        ]);
+        let server = Self { port: docker(&["port", &id, "3306"]).rsplit(':').next().unwrap().into(), id };
+        wait_until(|| server.connect().is_ok());
+        server
+    }
+
+    fn url(&self, scheme: &str) -> String {
+        format!("{scheme}://root:{}@127.0.0.1:{}", PASSWORD.replace('@', "%40"), self.port)
+    }
+
+    fn connect(&self) -> mysql::Result<mysql::Conn> {
+        mysql::Conn::new(&*format!("{}?prefer_socket=false", self.url("mysql")))
+    }
+
+    fn ask(&self, sql: &str) -> Vec<String> {
+        self.connect().unwrap().query(sql).unwrap()
+    }
+
+    fn is_mariadb(&self) -> bool {
+        self.ask("SELECT VERSION()")[0].contains("MariaDB")
+    }
+}
+
+impl Drop for UsersServer {
+    fn drop(&mut self) {
+        docker(&["rm", "--force", "--volumes", &self.id]);
+    }
+}
+
+/// Starts a run, and returns once its container answers.
+fn start_with_container(desk: &Desk, args: &str) -> Child {
+    image("SHARDIFF_MYSQL_IMAGE");
+    let mut child = desk.command(args).spawn().unwrap();
+    assert!(
+        BufReader::new(child.stderr.as_mut().unwrap())
+            .lines()
+            .any(|line| line.unwrap().contains("answers as"))
+    );
+    child
+}
+
+#[test]
+#[ignore = "needs Docker"]
+fn a_container_is_on_loopback_only_and_is_removed_on_ctrl_c() {
+    let desk = Desk::new();
+    let child = start_with_container(&desk, "fuzz --seed 1 --duration 1h --oracle mysql --json");
+    let pid = child.id();
+    assert!(docker(&["port", &containers(pid)]).lines().all(|binding| binding.contains("-> 127.0.0.1:")));
+    signal(&child, "INT");
+    assert_eq!(Ran::of(child).json()["interrupted"], true);
+    assert_eq!(containers(pid), "");
+}
+
+#[test]
+#[ignore = "needs Docker"]
+fn a_run_whose_container_is_killed_goes_on_and_loses_no_finding() {
+    let fuzz =
+        format!("fuzz --seed 4 --cases 600 --fault not-in-ignores-nulls --json {PORTABLE} --disable having");
+    let planted = |report: &serde_json::Value| {
+        let findings =
+            report["findings"].as_array().unwrap().iter().filter(|finding| finding["class"] == "wrong-rows");
+        findings.map(|finding| finding["query"].to_string()).collect::<Vec<_>>()
+    };
+    let undisturbed = Desk::new().run(&fuzz).exits(1).json();
+
+    let desk = Desk::new();
+    let child = start_with_container(&desk, &format!("{fuzz} --oracle mysql"));
+    let pid = child.id();
+    wait_until(|| !desk.cases("corpus/cases").is_empty());
+    docker(&["kill", &containers(pid)]);
+    let report = Ran::of(child).exits(1).json();
+    assert_eq!(report["cases"], 600);
+    assert!(!planted(&report).is_empty() && planted(&report) == planted(&undisturbed), "{report}");
+    assert!(
+        report["findings"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|finding| desk.path(finding["file"].as_str().unwrap()).exists())
+    );
+    assert_eq!(containers(pid), "");
+}
+
+#[test]
+#[ignore = "needs Docker"]
+fn a_missing_image_says_what_to_do() {
+    // A registry of our own, which has no images.
+    let registry = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = registry.local_addr().unwrap();
+    std::thread::spawn(move || {
+        registry.incoming().flatten().for_each(|mut client| {
+            drop(client.write_all(b"HTTP/1.1 404 Not Found\r\nContent-Length: 0\r\n\r\n"))
+        })
+    });
+    Desk::new()
+        .run(&format!("fuzz --oracle mysql --mysql-image {address}/absent:1"))
+        .exits(3)
+        .complains("--mysql-image");
+}
+
+#[test]
+#[ignore = "needs Docker"]
+fn a_users_server_is_left_as_it_was_and_its_password_is_never_shown() {
+    let (server, desk) = (UsersServer::start("SHARDIFF_MYSQL_IMAGE"), Desk::new());
+    // Settings that would change answers, if a session did not pin its own.
+    server.ask("CREATE DATABASE precious; SET GLOBAL div_precision_increment = 1, sql_mode = 'PIPES_AS_CONCAT,NO_BACKSLASH_ESCAPES', sql_select_limit = 1");
+    let (before, url) = (server.ask("SHOW DATABASES"), server.url("mysql"));
+    desk.write("a.sql", format!("{BOATS}SELECT 2 / 3, 0 || 1, '\\\\', 'a' = 'A', 'a' = 'a '"));
+    let tls = if server.is_mariadb() { "" } else { "?ssl-mode=required" };
+    assert_eq!(
+        verdicts(
+            &desk
+                .run(&format!(
+                    "replay a.sql --json --oracle {url}{tls} --shard-backend {url} --shard-backend {url}"
+                ))
+                .exits(0)
+                .json()
+        ),
+        [2, 0, 0, 0]
+    );
+
+    let child = desk
+        .command("fuzz --seed 1 --max-findings 1 --fault count-bug")
+        .env("SHARDIFF_ORACLE", &url)
+        .spawn()
+        .unwrap();
+    let found = Ran::of(child).exits(1);
+    let wrong = desk
+        .run(&format!("replay a.sql --target {}", url.replace("w0rd", "w0rd2")))
+        .exits(3)
+        .complains("Check the user and the password");
+    for text in [
+        found.stdout,
+        found.stderr,
+        wrong.stderr,
+        desk.shell("cat corpus/cases/* shardiff-report/*.*").exits(0).stdout,
+    ] {
+        assert!(!text.is_empty() && !text.contains("w0rd"), "{text}");
+    }
+    assert_eq!(server.ask("SHOW DATABASES"), before);
+    // Its certificate is its own, so it cannot be verified.
+    desk.run(&format!("replay a.sql --oracle {url}?ssl-mode=verify_identity")).exits(3);
+}
+
+#[test]
+#[ignore = "needs Docker"]
+fn a_targets_refusals_and_timeouts_get_their_own_verdicts() {
+    let (server, desk) = (UsersServer::start("SHARDIFF_MYSQL_IMAGE"), Desk::new());
+    let target = format!("--json --target {}", server.url("mysql"));
+    desk.write("a.sql", BOATS);
+    let hidden = |flags: &str| {
+        Ran::of(
+            desk.command(&format!("replay a.sql {target} {flags}"))
+                .args(["--target-init", "SET sql_big_selects = 0, max_join_size = 1"])
+                .spawn()
+                .unwrap(),
+        )
+    };
+    assert!(
+        hidden("--unsupported-error 1104").json()["reasons"].to_string().contains("unsupported: error 1104")
+    );
+
+    let rows: Vec<String> = (0..1000).map(|id| format!("({id})")).collect();
+    desk.write("slow.sql", format!("CREATE TABLE t (a INT); INSERT INTO t VALUES {}; SELECT SUM(t.a + u.a + v.a + w.a) FROM t, t u, t v, t w", rows.join(",")));
+    assert_eq!(
+        desk.run(&format!("run slow.sql --timeout 1s {target}")).exits(1).json()["message"],
+        "timeout"
+    );
+}
+
+#[test]
+#[ignore = "needs Docker"]
+fn a_bug_in_mysqls_own_rewrite_is_found_and_reproduces_in_the_stock_client() {
+    let (server, desk) = (UsersServer::start("SHARDIFF_MYSQL_IMAGE"), Desk::new());
+    if server.is_mariadb() {
+        return eprintln!("MariaDB has no subquery_to_derived, so this was NOT tested");
+    }
+    let mut fuzz = desk.command(&format!(
+        "fuzz --seed 1 --cases 400 --disable having --json --target {}",
+        server.url("mysql")
+    ));
+    let report = Ran::of(
+        fuzz.args(["--target-init", "SET optimizer_switch='subquery_to_derived=on'"]).spawn().unwrap(),
+    )
+    .exits(1)
+    .json();
+    let by_the_switch = |finding: &&serde_json::Value| {
+        let without: String = finding["text"]
+            .as_str()
+            .unwrap()
+            .lines()
+            .filter(|line| !line.starts_with("SET optimizer"))
+            .map(|line| format!("{line}\n"))
+            .collect();
+        finding["class"] == "wrong-rows"
+            && desk.run_with_input(&format!("replay - --target {}", server.url("mysql")), &without).code
+                == Some(0)
+    };
+    let finding = report["findings"].as_array().unwrap().iter().find(by_the_switch).unwrap();
+    server.ask("CREATE DATABASE scratch");
+    let client = format!(
+        "docker exec --interactive --env MYSQL_PWD={PASSWORD} {} mysql --host 127.0.0.1 --skip-column-names scratch < {}",
+        server.id,
+        finding["file"].as_str().unwrap()
+    );
+    let printed: Vec<String> = desk
+        .shell(&client)
+        .exits(0)
+        .stdout
+        .lines()
+        .map(|line| format!("({})", line.replace('\t', ", ")))
+        .collect();
+    assert_eq!(serde_json::json!(printed), finding["actual"]["rows"]);
+}
+
+#[test]
+#[ignore = "needs Docker"]
+fn spider_is_given_the_case_over_real_shards() {
+    let (server, desk) = (UsersServer::start("SHARDIFF_SPIDER_IMAGE"), Desk::new());
+    let before = server.ask("SHOW DATABASES");
+    desk.write("a.sql", format!("-- @shards 3\n{BOATS}"));
+    assert_eq!(
+        verdicts(
+            &desk.run(&format!("replay a.sql --json --target {}", server.url("spider"))).exits(0).json()
+        ),
+        [1, 0, 0, 0]
+    );
+    // A database for each of the three shards, and one for the Spider tables over them.
+    let created: String = server
+        .connect()
+        .unwrap()
+        .query_first::<(String, String), _>("SHOW GLOBAL STATUS LIKE 'Com_create_db'")
+        .unwrap()
+        .unwrap()
+        .1;
+    assert_eq!((&*created, server.ask("SHOW DATABASES")), ("4", before));
+}
