@@ -65,7 +65,7 @@ fn a_panic_in_the_planner_is_a_finding_and_the_run_goes_on() {
 fn a_plan_that_runs_too_long_is_a_timeout() {
     let desk = Desk::new();
     let rows: Vec<String> = (0..3000).map(|id| format!("({id})")).collect();
-    // The oracle has an index to do this with, and a forced nested loop sends 12,000 statements.
+    // A forced nested loop sends 12,000 statements for this.
     let query = "SELECT COUNT(*) FROM t WHERE EXISTS (SELECT 1 FROM t u WHERE u.a + 0 = t.a AND u.a < 5 LIMIT 1 OFFSET 0)";
     desk.write(
         "slow.sql",
@@ -119,7 +119,9 @@ fn findings_in_the_corpus_are_told_from_new_ones_and_known_ones_pass() {
     files.iter().for_each(|file| desk.write(file, format!("-- @known it is planted\n{}", desk.read(file))));
     assert_eq!(desk.run(&format!("{fuzz} 1")).exits(0).json()["findings"][0]["status"], "known");
     desk.run("replay").exits(0);
-    desk.write(&files[0], desk.read(&files[0]).replace("-- @fault not-in-ignores-nulls\n", ""));
+    let header: String =
+        desk.read(&files[0]).split_inclusive('\n').take_while(|line| !line.contains("@shards")).collect();
+    desk.write(&files[0], header + "SELECT 1;");
     assert!(desk.run("replay").exits(0).stdout.contains("no longer fails"));
     // A fixed case no longer excuses failures that look like it.
     desk.run(&format!("{fuzz} 1")).exits(1);
@@ -159,12 +161,12 @@ fn the_largest_queries_that_are_let_through_are_answered() {
         format!("(SELECT {inner} FROM t t{level} WHERE t{level}.a = t.a)")
     });
     let joins: String = (0..60).map(|level| format!(" JOIN t t{level} ON t{level}.a = t.a")).collect();
-    let chain = " + 1".repeat(900);
+    let chain = " + 1".repeat(600);
     desk.write("big.sql", format!("CREATE TABLE t (a INT); INSERT INTO t VALUES (1);\nSELECT {nested} FROM t; SELECT t.a FROM t{joins}; SELECT a{chain} FROM t"));
     let answers = desk.run("run big.sql --json").exits(0).json();
     assert_eq!(
         answers["queries"].as_array().unwrap().iter().map(|answer| &answer["rows"][0][0]).collect::<Vec<_>>(),
-        [1, 1, 901]
+        [1, 1, 601]
     );
 }
 

@@ -184,7 +184,7 @@ impl Grammar<'_> {
         let from = if form == Form::Tableless {
             Default::default()
         } else {
-            self.from_clause(position == Some(Feature::InOn))
+            self.sources(position == Some(Feature::InOn))
         };
         let mut clauses =
             Clauses { distinct: form == Form::Distinct, from: from.tables, ..Clauses::default() };

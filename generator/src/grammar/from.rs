@@ -39,7 +39,7 @@ pub(super) struct From {
 
 impl Grammar<'_> {
     /// `featured` asks for a join with a subquery in its ON.
-    pub(super) fn from_clause(&mut self, featured: bool) -> From {
+    pub(super) fn sources(&mut self, featured: bool) -> From {
         let mut from = From::default();
         let (relation, source) = self.source(false, &mut from);
         self.scope().sources.push(source);

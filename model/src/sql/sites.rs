@@ -1,6 +1,7 @@
 //! The subqueries of a query: what kind each is, and where it stands.
 
-use super::{Child, Expr, Quantifier, Query};
+use super::{Body, Child, Expr, Item, Quantifier, Query};
+use crate::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum SubqueryKind {
@@ -87,12 +88,22 @@ pub fn sites(query: &Query) -> Vec<Site<'_>> {
 
 fn in_query<'a>(query: &'a Query, found: &mut Vec<Site<'a>>) {
     query.children(&mut |position, child| match child {
+        Child::Expr(expr) if is_numbered_key(query, expr) => in_expr(expr, None, Position::GroupBy, found),
         Child::Expr(expr) => in_expr(expr, None, position.unwrap_or(Position::Select), found),
         Child::Query(query) => {
             found.extend(position.map(|position| Site { query, kind: SubqueryKind::Derived, position }));
             in_query(query, found);
         }
     });
+}
+
+/// Whether `expr` is a select item that GROUP BY names by its number.
+fn is_numbered_key(query: &Query, expr: &Expr) -> bool {
+    let Body::Select(select) = &query.body else { return false };
+    select.items.iter().zip(1..).any(|(item, number)| {
+        matches!(item, Item::Expr { expr: own, .. } if std::ptr::eq(own, expr))
+            && select.group_by.contains(&Expr::Literal(Value::Int(number)))
+    })
 }
 
 fn in_expr<'a>(expr: &'a Expr, parent: Option<&Expr>, position: Position, found: &mut Vec<Site<'a>>) {

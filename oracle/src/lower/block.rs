@@ -42,7 +42,7 @@ impl<'a> Lowerer<'a> {
         let (reads, first_source) = (self.reads.len(), self.sources.len());
         self.scopes.push(Scope::default());
         let mut rest = match &select.from {
-            Some(from) => self.from_clause(from)?,
+            Some(from) => self.lower_from(from)?,
             None => String::new(),
         };
         let group = self.new_source();

@@ -29,7 +29,7 @@ pub(super) fn packed(sql: &str, width: usize) -> String {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn from_clause(&mut self, from: &'a Source) -> Result<String> {
+    pub(super) fn lower_from(&mut self, from: &'a Source) -> Result<String> {
         let part = self.part(from, &[])?;
         self.scope().fields = part.fields;
         Ok(format!(" FROM {}", part.sql))

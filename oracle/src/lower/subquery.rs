@@ -69,14 +69,18 @@ impl<'a> Lowerer<'a> {
         if !rows.single {
             self.note_hazard(&rows.sql, reads, first_source);
         }
+        // Without a LIMIT, SQLite would copy an inner subquery into both min and max, at every level.
+        let source = match rows.sql.contains("sd_one(") {
+            true => format!("SELECT * FROM ({}) LIMIT -1", rows.sql),
+            false => rows.sql.clone(),
+        };
         let columns = rows.shapes[..rows.names.len()].iter().enumerate().map(|(position, &shape)| {
             let sql = match rows.single {
                 true if rows.shapes.len() == 1 => format!("({})", rows.sql),
                 true => format!("(SELECT c{position} FROM ({}))", rows.sql),
                 false => format!(
-                    "(SELECT sd_one(count(*), min(c{position}), max(c{position}), {}) FROM ({}))",
-                    storage::extremes(shape.ty),
-                    rows.sql
+                    "(SELECT sd_one(count(*), min(c{position}), max(c{position}), {}) FROM ({source}))",
+                    storage::extremes(shape.ty)
                 ),
             };
             watched(self.watch(query, &rows, &[]), Term::new(sql, shape))

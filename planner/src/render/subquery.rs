@@ -15,9 +15,11 @@ fn compare(op: Comparison, left: sql::Expr, right: sql::Expr) -> sql::Expr {
     sql::Expr::binary(BinaryOp::Compare(op), left, right)
 }
 
-/// An expression of the same type as `value` that raises error 1242 if it is ever evaluated.
+/// An expression of the same type as `value` that raises error 1242 if it is ever evaluated. It
+/// holds a NULL, or MySQL would answer IS NULL without evaluating it.
 fn overflow(value: sql::Expr) -> sql::Expr {
-    sql::Expr::Subquery(Box::new(sql::Body::Values(vec![vec![value.clone()], vec![value]]).into()))
+    let rows = vec![vec![value], vec![sql::Expr::Literal(Value::Null)]];
+    sql::Expr::Subquery(Box::new(sql::Body::Values(rows).into()))
 }
 
 fn with_left(test: Test, left: sql::Expr, query: sql::Query) -> sql::Expr {

@@ -117,7 +117,7 @@ impl Findings {
         })
     }
 
-    /// Counts a crash under a minimal one, of this run or of the corpus, that needs nothing which
+    /// Counts a crash under an earlier one, of this run or of the corpus, that needs nothing which
     /// this case lacks. Returns whether there is one.
     pub(super) fn count_crash(
         &self,
@@ -127,10 +127,11 @@ impl Findings {
         index: u64,
         seconds: f64,
     ) -> Result<bool> {
-        let stands_for_it = |(key, _): &(&String, &mut Variant)| {
-            key.starts_with(MismatchClass::Crash.name()) && covers(key, signature)
+        let stands_for_it = |Variant { finding, .. }: &&mut Variant| {
+            finding.class == MismatchClass::Crash
+                && finding.signature.as_ref().is_some_and(|earlier| covers(earlier, signature))
         };
-        if let Some((_, first)) = self.state().variants.iter_mut().find(stands_for_it) {
+        if let Some(first) = self.state().variants.values_mut().find(stands_for_it) {
             first.finding.count += 1;
             first.finding.case = first.finding.case.min(index);
             return Ok(true);

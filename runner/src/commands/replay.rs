@@ -1,6 +1,6 @@
 //! `shardiff replay`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
@@ -49,10 +49,11 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
                 let number = next.fetch_add(1, Ordering::Relaxed);
                 let Some(file) = files.get(number).filter(|_| !interrupt::requested()) else { return Ok(()) };
                 let mut replayed = Replayed::default();
-                let outcome = replayer.file(file, &mut replayed).or_else(|error| match error.exit() {
-                    Exit::BadInput => Ok(replayed.unreadable = Some(error.to_string())),
-                    _ => Err(error),
-                });
+                let mut outcome = replayer.file(file, &mut replayed);
+                if outcome.as_ref().is_err_and(|error| matches!(error.exit(), Exit::BadInput)) {
+                    replayed.unreadable = outcome.err().map(|error| error.to_string());
+                    outcome = Ok(());
+                }
                 progress.advance(
                     1,
                     found.fetch_add(replayed.findings.len(), Ordering::Relaxed) + replayed.findings.len(),
@@ -101,7 +102,7 @@ pub(super) fn layouts(case: &Case, setup: &Setup) -> Vec<shardiff_model::Shardin
 }
 
 impl Replayer<'_> {
-    fn file(&mut self, file: &PathBuf, replayed: &mut Replayed) -> Result<()> {
+    fn file(&mut self, file: &Path, replayed: &mut Replayed) -> Result<()> {
         if self.args.bless {
             self.bless(file)?;
         }
