@@ -149,5 +149,10 @@ impl Oracle {
 
 /// Whether an error is how MariaDB refuses syntax or scoping that only MySQL has.
 pub(crate) fn is_missing_in_mariadb(code: Code, reference: &Reference) -> bool {
-    reference.needs_mysql && matches!(code, Code::SYNTAX | Code::UNKNOWN_COLUMN)
+    /// A ranking function needs an ORDER BY there.
+    const UNORDERED_RANK: Code = Code(4018);
+    let is_due = reference.answer.as_ref().is_err_and(|failure| failure.code() == code);
+    !is_due
+        && (matches!(code, Code::SYNTAX | UNORDERED_RANK)
+            || (reference.needs_mysql && code == Code::UNKNOWN_COLUMN))
 }

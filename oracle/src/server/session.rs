@@ -117,7 +117,7 @@ impl Session {
                     && crate::oracle::is_missing_in_mariadb(error.code, reference) =>
             {
                 Failure::unsupported(
-                    "LATERAL, an outer reference in a derived table, or a column list, on MariaDB",
+                    "what MySQL has and MariaDB lacks, such as LATERAL or an outer reference in a derived table",
                 )
             }
             other => other,

@@ -39,6 +39,12 @@ impl Block {
         self.stage == Stage::Where && self.computed == 0
     }
 
+    /// ORDER BY alone does not make a block an aggregate, so a sort of the one row of an aggregate
+    /// without GROUP BY goes outside it.
+    fn can_be_sorted(&self) -> bool {
+        self.stage < Stage::Limited && !(self.stage == Stage::Grouped && self.group_by.is_empty())
+    }
+
     fn finish(self, mut items: Vec<Item>) -> sql::Query {
         if items.is_empty() {
             items.push(Item::Expr { expr: sql::Expr::int(1), alias: None });
@@ -168,11 +174,13 @@ impl Renderer<'_> {
                 Block { stage: Stage::Windowed, ..block }
             }
             Node::Sort { input, keys } => {
-                let block = self.fitted(input, below, |block| block.stage < Stage::Limited);
+                let block = self.fitted(input, below, Block::can_be_sorted);
                 Block { order_by: self.order(keys), ..block }
             }
             Node::Limit { input, partition, order, offset, count } if partition.is_empty() => {
-                let mut block = self.fitted(input, below, |block| block.stage < Stage::Limited);
+                let mut block = self.fitted(input, below, |block| {
+                    block.can_be_sorted() || (order.is_empty() && block.stage < Stage::Limited)
+                });
                 if !order.is_empty() {
                     block.order_by = self.order(order);
                 }

@@ -1,0 +1,11 @@
+-- EXCEPT takes NULLs as equal, so the list is empty.
+-- @format 1
+-- @known MySQL 9.7.4 gives (NULL)
+-- @signature oracle-disagreement intersect-except list null set
+-- @strategy auto
+-- @seed 12
+-- @case 410
+-- @shards 1
+SELECT 0 IN (SELECT NULL EXCEPT SELECT NULL);
+-- @expect 1 row
+-- @row (0)

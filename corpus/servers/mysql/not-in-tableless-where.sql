@@ -1,0 +1,11 @@
+-- The subquery returns 0, so 0 is in it.
+-- @format 1
+-- @known MySQL 9.7.4 gives (1)
+-- @signature oracle-disagreement list where-without-from
+-- @strategy auto
+-- @seed 12
+-- @case 5642
+-- @shards 1
+SELECT 0 NOT IN (SELECT 0 WHERE 1);
+-- @expect 1 row
+-- @row (0)

@@ -1,0 +1,11 @@
+-- LIMIT 0 leaves no row, and 0 <=> NULL is false.
+-- @format 1
+-- @known MySQL 9.7.4 gives (1)
+-- @signature oracle-disagreement limit null row scalar
+-- @strategy auto
+-- @seed 12
+-- @case 19547
+-- @shards 1
+SELECT (0, NULL) <=> (SELECT 0, NULL LIMIT 0);
+-- @expect 1 row
+-- @row (0)

@@ -1,0 +1,11 @@
+-- A row subquery with no row is all NULL.
+-- @format 1
+-- @known MySQL 9.7.4 gives (0)
+-- @signature oracle-disagreement null row scalar where-without-from
+-- @strategy auto
+-- @seed 12
+-- @case 107
+-- @shards 1
+SELECT (NULL, NULL) <=> (SELECT 0, 0 WHERE 0);
+-- @expect 1 row
+-- @row (1)

@@ -1,0 +1,11 @@
+-- LIMIT 0 leaves no row.
+-- @format 1
+-- @known MySQL 9.7.4 gives (0)
+-- @signature oracle-disagreement limit scalar set
+-- @strategy auto
+-- @seed 12
+-- @case 43838
+-- @shards 1
+SELECT (SELECT 0 UNION ALL SELECT 0 LIMIT 0);
+-- @expect 1 row
+-- @row (NULL)
