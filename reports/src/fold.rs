@@ -17,15 +17,21 @@ pub fn covers(wider: &str, narrower: &str) -> bool {
     words(wider).is_subset(&words(narrower))
 }
 
+/// Only failures of the same system are folded, and a known one never hides a new one.
+fn kin(finding: &Finding) -> (&str, bool) {
+    (&finding.actual.source, finding.status == Status::Known)
+}
+
 /// Keeps one variant for each signature: that of the first case, with the counts of all.
 pub(crate) fn distinct(variants: impl IntoIterator<Item = Finding>) -> Vec<Finding> {
-    let (mut by_signature, mut alone): (BTreeMap<(String, bool), Finding>, Vec<Finding>) = Default::default();
+    let (mut by_signature, mut alone): (BTreeMap<_, Finding>, Vec<Finding>) = Default::default();
     for mut variant in variants {
         let Some(signature) = variant.signature.clone().filter(|_| variant.shrunk) else {
             alone.push(variant);
             continue;
         };
-        let key = (signature, variant.status == Status::Known);
+        let (source, known) = kin(&variant);
+        let key = (signature, source.to_string(), known);
         if let Some(mut other) = by_signature.remove(&key) {
             if other.case < variant.case {
                 std::mem::swap(&mut variant, &mut other);
@@ -54,7 +60,7 @@ pub fn fold<'a>(variants: impl IntoIterator<Item = &'a Finding>) -> Vec<Finding>
     for variant in variants {
         let takes = |(head, finding): &&mut (Option<&str>, Finding)| {
             head.zip(foldable(variant)).is_some_and(|(head, own)| covers(head, own))
-                && (finding.status == Status::Known) == (variant.status == Status::Known)
+                && kin(finding) == kin(variant)
         };
         match findings.iter_mut().find(takes) {
             Some((_, finding)) => absorb(finding, variant),

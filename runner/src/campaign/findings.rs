@@ -105,7 +105,6 @@ impl Findings {
         &self,
         judge: &mut Judge,
         signature: &str,
-        class: MismatchClass,
         conditions: &Conditions,
     ) -> Option<&(PathBuf, Case)> {
         let mut alike = self.earlier.iter().filter(|(_, case)| {
@@ -113,7 +112,10 @@ impl Findings {
                 && case.notes.signature.as_ref().is_some_and(|earlier| covers(earlier, signature))
         });
         alike.find(|(_, case)| {
-            judge.judge(case, conditions).is_ok_and(|judgement| judgement.mismatch() == Some(class))
+            let recorded = |class: MismatchClass| {
+                case.notes.signature.as_ref().is_some_and(|words| words.contains(class.name()))
+            };
+            judge.judge(case, conditions).is_ok_and(|judgement| judgement.mismatch().is_some_and(recorded))
         })
     }
 
@@ -136,7 +138,7 @@ impl Findings {
             first.finding.case = first.finding.case.min(index);
             return Ok(true);
         }
-        let Some((_, case)) = self.earlier_file(judge, signature, MismatchClass::Crash, conditions) else {
+        let Some((_, case)) = self.earlier_file(judge, signature, conditions) else {
             return Ok(false);
         };
         let minimal = Minimal {
@@ -166,8 +168,7 @@ impl Findings {
 
         let mut finding = judge.describe(&case, &judgement, conditions, index);
         (finding.tags, finding.seconds, finding.shrunk) = (tags, seconds, !case.notes.unshrunk);
-        let earlier =
-            finding.shrunk.then(|| self.earlier_file(judge, &signature, finding.class, conditions)).flatten();
+        let earlier = finding.shrunk.then(|| self.earlier_file(judge, &signature, conditions)).flatten();
         finding.status = earlier.map_or(Status::New, |(_, case)| {
             if case.notes.known.is_some() { Status::Known } else { Status::InCorpus }
         });

@@ -120,7 +120,41 @@ impl Judge<'_> {
         self.annotate(&mut best.case, &best.judgement, conditions);
         best.tags = self.tags(&best.case);
         best.case.notes.unshrunk = !complete;
-        best.case.notes.signature = Some(self.signature(&best.case, &best.judgement, &best.tags));
+        let cause = complete.then(|| self.signature_of_cause(&best, conditions, deadline)).flatten();
+        best.case.notes.signature =
+            cause.or_else(|| Some(self.signature(&best.case, &best.judgement, &best.tags)));
         best
+    }
+
+    /// A wrong value in a key or a condition shows as a wrong order, or as error 1242 coming or
+    /// going. If the case shrinks further to plain wrong rows, it is a form of that bug.
+    fn signature_of_cause(
+        &mut self,
+        minimal: &Minimal,
+        conditions: &Conditions,
+        deadline: Instant,
+    ) -> Option<String> {
+        let Symptom { class, expected, actual } = symptom(&minimal.judgement)?;
+        let by_overflow = expected.xor(actual) == Some(Code::SUBQUERY_OVERFLOW);
+        let is_effect = match class {
+            MismatchClass::MissingError | MismatchClass::SpuriousError => by_overflow,
+            _ => class == MismatchClass::WrongOrder,
+        };
+        if !is_effect {
+            return None;
+        }
+        let (mut cause, case) = (None, Case { expect: None, ..minimal.case.clone() });
+        let shrunk = shrink(&case, &mut |candidate| match self.judge(candidate, conditions) {
+            _ if interrupt::requested() || Instant::now() > deadline => Trial::Abort,
+            Ok(judgement) if judgement.mismatch() == Some(MismatchClass::WrongRows) => {
+                cause = Some(judgement);
+                Trial::Fails
+            }
+            Ok(_) => Trial::Passes,
+            Err(_) => Trial::Abort,
+        });
+        let cause = cause.filter(|_| shrunk.complete)?;
+        let tags = self.tags(&shrunk.case);
+        Some(format!("{} as-{}", self.signature(&shrunk.case, &cause, &tags), class.name()))
     }
 }

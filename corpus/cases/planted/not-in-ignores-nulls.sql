@@ -1,0 +1,11 @@
+-- wrong-rows: the planner gives (1)
+-- @format 1
+-- @signature wrong-rows aggregate list null
+-- @strategy auto
+-- @fault not-in-ignores-nulls
+-- @seed 1
+-- @case 36
+-- @shards 1
+SELECT 0 NOT IN (SELECT MAX(0) WHERE 0);
+-- @expect 1 row
+-- @row (NULL)
