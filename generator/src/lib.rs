@@ -46,8 +46,9 @@ impl Generator {
     /// The query of case `index`, given that case's database.
     pub fn query(&self, index: u64, database: &Database) -> Statement {
         let mut dice = Dice::new(self.seed, index.wrapping_mul(2).wrapping_add(1));
-        let aim = if self.steered { steer::aim(self.seed, index, &self.weights) } else { None };
-        let tree = grammar::generate(&mut dice, &self.weights, database, aim);
+        let goal =
+            if self.steered { steer::goal(self.seed, index, &self.weights) } else { steer::Goal::Free };
+        let tree = grammar::generate(&mut dice, &self.weights, database, goal);
         sql::narrow(tree).expect("the grammar writes only what shardiff reads").into()
     }
 

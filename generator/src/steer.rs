@@ -30,7 +30,23 @@ pub(crate) struct Aim {
     pub(crate) rows: Rows,
 }
 
-pub(crate) fn aim(seed: u64, index: u64, weights: &Weights) -> Option<Aim> {
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Goal {
+    /// Whatever the weights give.
+    Free,
+    Cell(Aim),
+    /// Joins, unions and lists that are all on co-located shard keys.
+    ShardKeys,
+}
+
+pub(crate) fn goal(seed: u64, index: u64, weights: &Weights) -> Goal {
+    match index % 24 {
+        10 => Goal::ShardKeys,
+        _ => aim(seed, index, weights).map_or(Goal::Free, Goal::Cell),
+    }
+}
+
+fn aim(seed: u64, index: u64, weights: &Weights) -> Option<Aim> {
     use Feature::*;
     /// Shares no factor with the number of cells.
     const STRIDE: u128 = 283;

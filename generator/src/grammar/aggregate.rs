@@ -114,6 +114,16 @@ impl Grammar<'_> {
         }
         let mut spec = WindowSpec { window_name: None, partition_by, order_by, window_frame: None };
         if kind == Kind::Int && self.dice.percent(50) {
+            if total.is_none() && self.dice.percent(35) {
+                // These are doubles, so they are only compared, with bounds that a double holds exactly.
+                let share =
+                    invoke(self.dice.of(&["PERCENT_RANK", "CUME_DIST"]), Vec::new(), false, Some(spec));
+                return Some(binary(
+                    binary(share, Op::Multiply, int(4)),
+                    Op::Gt,
+                    int(self.dice.between(1, 3)),
+                ));
+            }
             let function = self.dice.of(if total.is_some() {
                 &["ROW_NUMBER", "ROW_NUMBER", "NTILE"]
             } else {

@@ -10,6 +10,7 @@
 mod aggregate;
 mod block;
 mod build;
+mod colocated;
 mod from;
 mod predicate;
 mod scope;
@@ -20,7 +21,7 @@ use shardiff_model::Database;
 use sqlparser::ast::Query;
 
 use crate::dice::Dice;
-use crate::steer::Aim;
+use crate::steer::{Aim, Goal};
 use crate::{Feature, Weights};
 use scope::{Kind, Scope};
 
@@ -46,10 +47,13 @@ struct Grammar<'a> {
 /// A rule's feature, its weight, and the function that writes it.
 type Rule<A, T> = (Option<Feature>, usize, fn(&mut Grammar, A) -> Option<T>);
 
-pub(crate) fn generate(dice: &mut Dice, weights: &Weights, database: &Database, aim: Option<Aim>) -> Query {
+pub(crate) fn generate(dice: &mut Dice, weights: &Weights, database: &Database, goal: Goal) -> Query {
+    let aim = if let Goal::Cell(aim) = goal { Some(aim) } else { None };
     let budget = dice.of(&[1, 1, 2, 2, 2, 3, 3, 4, 5, 7]);
     let (scopes, ctes) = Default::default();
-    *Grammar { dice, weights, database, scopes, ctes, aim, budget, room: 2, names: 0 }.outermost()
+    let mut grammar = Grammar { dice, weights, database, scopes, ctes, aim, budget, room: 2, names: 0 };
+    let colocated = matches!(goal, Goal::ShardKeys).then(|| grammar.colocated()).flatten();
+    *colocated.unwrap_or_else(|| grammar.outermost())
 }
 
 impl Grammar<'_> {
