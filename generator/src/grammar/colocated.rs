@@ -17,9 +17,9 @@ use super::Grammar;
 use super::build::{self, Clauses, binary, call, int, is_in};
 use crate::Feature;
 
-const NEEDS: [Feature; 10] = {
+const NEEDS: [Feature; 12] = {
     use Feature::*;
-    [Derived, Union, Join, OuterJoin, In, NotIn, InSelect, Aggregate, GroupBy, Nesting]
+    [Derived, Union, Join, OuterJoin, In, NotIn, InSelect, Aggregate, GroupBy, Nesting, Scalar, Limit]
 };
 
 /// A table's name, and its shard key's.
@@ -41,6 +41,8 @@ impl<'a> Grammar<'a> {
             if grouped || self.dice.percent(50) { self.key_union(&tables) } else { self.key_join(&tables) };
         let beside = if grouped {
             call("COUNT", Vec::new())
+        } else if self.dice.percent(25) {
+            self.nth_key(&tables)
         } else {
             let (from, inner) = self.key_table(&tables);
             // Few enough rows that some shard has none.
@@ -69,6 +71,16 @@ impl<'a> Grammar<'a> {
                 .then_some((&*table.name, &*key.name))
         });
         keyed.collect()
+    }
+
+    /// A layout that knows the keys' values does not know how often each occurs, as this needs.
+    fn nth_key(&mut self, tables: &[Keyed]) -> Expr {
+        let (from, key) = self.key_table(tables);
+        let items = vec![SelectItem::UnnamedExpr(key)];
+        let mut query = build::select(Clauses { items, from: vec![from], ..Clauses::default() });
+        let order = vec![build::order_key(int(1), self.dice.percent(50))];
+        build::arrange(&mut query, order, Some((1, self.dice.between(1, 3))));
+        Expr::Subquery(query)
     }
 
     fn key_table(&mut self, tables: &[Keyed]) -> (TableWithJoins, Expr) {
