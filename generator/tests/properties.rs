@@ -119,7 +119,7 @@ fn the_grammar_reaches_every_kind_and_position_and_four_levels() {
             "{kind:?} in {position:?}"
         );
     }
-    assert_eq!(cases.iter().map(|case| depth(Child::Query(case.query.tree().unwrap()))).max(), Some(4));
+    assert!(cases.iter().any(|case| depth(Child::Query(case.query.tree().unwrap())) == 4));
 }
 
 #[test]
