@@ -8,7 +8,7 @@ use shardiff_model::sql::{
 
 use super::Renderer;
 use crate::eval::average_digits;
-use crate::ir::{Accumulate, AggregateCall, ColumnId, ColumnSet, Expr, Join, Node, Scan, Set, SortKey};
+use crate::ir::{Accumulate, AggregateCall, ColumnId, ColumnSet, Expr, Join, Node, Op, Scan, Set, SortKey};
 
 /// How far down SQL's clause order a block has come.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
@@ -218,6 +218,7 @@ impl Renderer<'_> {
     fn conditions(&mut self, conjuncts: &[Expr]) -> Vec<sql::Expr> {
         conjuncts
             .iter()
+            .filter(|conjunct| !is_implied(conjunct, conjuncts))
             .map(|conjunct| self.expr(conjunct))
             .filter(|condition| *condition != sql::Expr::int(1))
             .collect()
@@ -326,6 +327,17 @@ fn shielded(condition: sql::Expr) -> sql::Expr {
     } else {
         condition
     }
+}
+
+/// `a <=> b` adds nothing to `a = b`. Given both, MySQL keeps the wrong one.
+fn is_implied(conjunct: &Expr, conjuncts: &[Expr]) -> bool {
+    let Expr::Call { op: Op::Compare(Comparison::NullSafeEq, own), args, .. } = conjunct else {
+        return false;
+    };
+    conjuncts
+        .iter()
+        .filter_map(Expr::as_equality)
+        .any(|(a, b, collation)| collation == *own && [(a, b), (b, a)].contains(&(&args[0], &args[1])))
 }
 
 fn is_constant(expr: &sql::Expr) -> bool {

@@ -22,6 +22,12 @@ fn overflow(value: sql::Expr) -> sql::Expr {
     sql::Expr::Subquery(Box::new(sql::Body::Values(rows).into()))
 }
 
+/// MySQL takes any comparison of rows as rejecting NULLs, and so makes an outer join an inner one.
+/// It does not look inside COALESCE.
+fn opaque(test: sql::Expr) -> sql::Expr {
+    sql::Expr::Call { function: sql::Function::Coalesce, args: vec![test] }
+}
+
 fn with_left(test: Test, left: sql::Expr, query: sql::Query) -> sql::Expr {
     let (expr, query) = (Box::new(left), Box::new(query));
     match test {
@@ -46,7 +52,8 @@ impl Renderer<'_> {
         match self.binds.map(|binds| binds.rows(subquery)) {
             None => self.named(subquery, left),
             Some(Ok(rows)) if rows.len() < 2 || !subquery.test.wants_one_row() => {
-                self.with_values(subquery, left, rows, vindex)
+                let test = self.with_values(subquery, left, rows, vindex);
+                if subquery.left.len() > 1 { opaque(test) } else { test }
             }
             Some(_) if subquery.test == Test::Scalar => {
                 overflow(self.bound(&Value::Null, subquery.outputs[0]))
