@@ -44,7 +44,9 @@ impl Distributor<'_> {
         items: Vec<(ColumnId, Expr)>,
         needed: &ColumnSet,
     ) -> Node {
-        let Some(mut placement) = self.on_shards(&mut input) else {
+        // Columns added to a sorted statement could make it a derived table, which has no order.
+        let sorted = matches!(input, Node::Sort { .. } | Node::Limit { .. });
+        let Some(mut placement) = self.on_shards(&mut input).filter(|_| !sorted) else {
             return self.at_gateway(input.map(items), needed);
         };
         let (mut pushed, mut kept) = (Vec::new(), Vec::new());
