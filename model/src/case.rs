@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::sql::{self, ParseError, Query};
-use crate::{Code, Dataset, Layout, Row, Sharding};
+use crate::{Code, Dataset, Layout, Row, Sharding, Thresholds};
 
 /// Data, and how it is to be spread.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +42,7 @@ impl Statement {
 
 impl From<Query> for Statement {
     fn from(query: Query) -> Self {
-        Self { text: query.to_string(), tree: Ok(query) }
+        Self { text: query.native_text(), tree: Ok(query) }
     }
 }
 
@@ -72,6 +72,8 @@ pub struct Notes {
     pub settings: Vec<String>,
     /// The shrink was cut short.
     pub unshrunk: bool,
+    /// For the bundled planner. An outside target has its own.
+    pub thresholds: Thresholds,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -67,6 +67,54 @@ impl Collation {
         matches!(self, Self::Unicode | Self::General | Self::Binary)
     }
 
+    /// Whether each character of `text` is known to sort here as it does in MySQL, whose tables come
+    /// from older versions of Unicode.
+    pub fn is_exact_for(self, text: &str) -> bool {
+        let is_exact = |c: char| match (self, u32::from(c)) {
+            (Self::Binary | Self::Exact, _) => true,
+            (
+                Self::Unicode,
+                0x5e
+                | 0x60
+                | 0xc6
+                | 0xd0
+                | 0xd8
+                | 0xe6
+                | 0xf0
+                | 0xf8
+                | 0x110
+                | 0x111
+                | 0x126
+                | 0x127
+                | 0x13f..=0x142,
+            ) => false,
+            (Self::Unicode, 0x403 | 0x407 | 0x40c | 0x423 | 0x443 | 0x453 | 0x457 | 0x45c) => false,
+            (Self::General, 0x14a | 0x14b | 0x152 | 0x153 | 0x166 | 0x167 | 0x387) => false,
+            // ASCII, Latin, Greek, Cyrillic and Vietnamese.
+            (_, 0x20..=0x7e | 0xc0..=0x17f | 0x386..=0x3ce | 0x400..=0x45f | 0x1ea0..=0x1ef9) => true,
+            (Self::Unicode, _) => false,
+            // Controls, Hebrew, punctuation, the euro, kana, ideographs, Hangul and emoticons.
+            (_, ..0x20 | 0xa0..0xc0 | 0x5d0..=0x5ea | 0x2010..=0x2017 | 0x2020..=0x2026 | 0x20ac) => true,
+            (
+                _,
+                0x3041..=0x3096 | 0x30a1..=0x30fa | 0x4e00..=0x9fa5 | 0xac00..=0xd7a3 | 0x1f600..=0x1f64f,
+            ) => true,
+            // More Latin and Cyrillic, Arabic, Devanagari and full-width letters.
+            (
+                Self::Default,
+                0x180..=0x2ff
+                | 0x460..=0x52f
+                | 0x621..=0x64a
+                | 0x900..=0x97f
+                | 0x1e00..=0x1e9f
+                | 0xff21..=0xff3a
+                | 0xff41..=0xff5a,
+            ) => true,
+            _ => false,
+        };
+        text.chars().all(is_exact)
+    }
+
     pub fn compare(self, a: &str, b: &str) -> Ordering {
         match self {
             Self::Exact => a.cmp(b),
@@ -114,6 +162,7 @@ fn fold(c: char) -> char {
         _ if c.is_ascii() => c.to_ascii_uppercase(),
         _ if c > '\u{ffff}' => char::REPLACEMENT_CHARACTER,
         'ß' => 'S',
+        'Й' | 'й' => 'Й',
         // Only Latin, Greek and Cyrillic letters lose their accents; Hangul and kana stay whole.
         _ if c > '\u{2000}' => c,
         _ => {

@@ -37,6 +37,12 @@ impl Code {
     pub const OUT_OF_RANGE: Self = Self(1690);
     pub const ORDER_NOT_IN_DISTINCT: Self = Self(3065);
     pub const MISPLACED_WINDOW: Self = Self(3593);
+
+    /// Whether the error comes of evaluating some row, so that an engine which evaluates fewer
+    /// rows may never meet it.
+    pub fn depends_on_rows(self) -> bool {
+        matches!(self, Self::SUBQUERY_OVERFLOW | Self::OUT_OF_RANGE)
+    }
 }
 
 impl fmt::Display for Code {

@@ -11,6 +11,7 @@ mod outcome;
 mod schema;
 mod sharding;
 pub mod sql;
+mod threshold;
 mod types;
 mod value;
 
@@ -21,5 +22,6 @@ pub use layout::{KeyClass, Layout, Residence, Vindex};
 pub use outcome::{Failure, MismatchClass, Outcome, OverflowClass};
 pub use schema::{Column, Dataset, Key, KeyKind, Schema, Table};
 pub use sharding::{DEFAULT_SHARDS, Distribution, MAX_SHARDS, Sharding, VindexKind};
+pub use threshold::{Threshold, Thresholds};
 pub use types::{ColumnType, IntWidth, Type};
 pub use value::{Key as ValueKey, Row, Value, parse_datetime, row_literal};

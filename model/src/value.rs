@@ -61,6 +61,17 @@ impl Value {
         matches!(self, Self::Null)
     }
 
+    /// Whether this is an integer that only BIGINT UNSIGNED can hold. It is held as a decimal.
+    pub fn is_big_unsigned(&self) -> bool {
+        matches!(self, Self::Decimal(number)
+            if number.fractional_digit_count() <= 0 && number.to_i64().is_none() && number.to_u64().is_some())
+    }
+
+    /// A whole number: an integer if BIGINT holds it, and else a decimal.
+    pub fn whole(number: i128) -> Self {
+        i64::try_from(number).map_or_else(|_| Self::decimal(number.into()), Self::Int)
+    }
+
     /// The type that this value has as a literal.
     pub fn ty(&self) -> Type {
         match self {
@@ -260,7 +271,9 @@ pub fn parse_datetime(text: &str) -> Option<Value> {
     } else {
         text.split(|c: char| c.is_ascii_punctuation() || c == ' ' || c == 'T').collect()
     };
-    if !(3..=7).contains(&fields.len()) || fields[0].len() != 4 {
+    // After any other mark than a point, a seventh field is a time zone.
+    let is_fraction = |digits: &&str| text[..text.len() - digits.len()].ends_with('.');
+    if !(3..=7).contains(&fields.len()) || fields[0].len() != 4 || !fields.get(6).is_none_or(is_fraction) {
         return None;
     }
     let field = |index: usize| fields.get(index).map_or(Some(0), |field| field.parse::<u32>().ok());
@@ -298,5 +311,6 @@ mod tests {
         assert_eq!(plain("20240309").unwrap(), "2024-03-09");
         assert_eq!(plain("2024-03-09T01:02:03.5").unwrap(), "2024-03-09 01:02:03.500000");
         assert_eq!(plain("2023-02-29"), None);
+        assert_eq!(plain("2024-03-09 01:02:03+05"), None);
     }
 }

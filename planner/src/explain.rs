@@ -65,7 +65,7 @@ fn clauses<const N: usize>(parts: [(&str, String); N]) -> String {
 
 impl Explainer<'_> {
     fn renderer(&self) -> Renderer<'_> {
-        Renderer::new(self.plan.schema, &self.plan.columns, None)
+        Renderer::new(self.plan.planner.schema, &self.plan.columns, None)
     }
 
     fn expr(&self, expr: &Expr) -> String {

@@ -29,8 +29,9 @@ mod shards;
 mod strategy;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use shardiff_model::{Failure, Layout, Outcome, Schema, Type, sql};
+use shardiff_model::{Failure, Layout, Outcome, Schema, Thresholds, Type, sql};
 
 use distribute::{Distributor, Placer};
 use ir::{ColumnId, ColumnSet, Columns, Node};
@@ -56,10 +57,11 @@ pub struct Planner<'a> {
     schema: &'a Schema,
     layout: Cow<'a, Layout>,
     faults: &'a [Fault],
+    thresholds: Thresholds,
 }
 
 /// A query that has been parsed and bound, ready to be planned in any number of ways.
-pub struct Prepared(bind::Bound);
+pub struct Prepared(Arc<bind::Bound>);
 
 impl Prepared {
     pub fn column_names(&self) -> impl Iterator<Item = &str> {
@@ -73,8 +75,8 @@ impl Prepared {
 }
 
 pub struct Plan<'a> {
-    schema: &'a Schema,
-    layout: &'a Layout,
+    planner: &'a Planner<'a>,
+    prepared: Prepared,
     root: Node,
     outputs: Vec<ColumnId>,
     columns: Columns,
@@ -84,7 +86,12 @@ pub struct Plan<'a> {
 
 impl<'a> Planner<'a> {
     pub fn new(schema: &'a Schema, layout: &'a Layout) -> Self {
-        Self { schema, layout: Cow::Borrowed(layout), faults: &[] }
+        Self { schema, layout: Cow::Borrowed(layout), faults: &[], thresholds: Thresholds::default() }
+    }
+
+    #[must_use]
+    pub fn with_thresholds(self, thresholds: Thresholds) -> Self {
+        Self { thresholds, ..self }
     }
 
     /// Plants bugs, to show that a tester finds them.
@@ -97,27 +104,48 @@ impl<'a> Planner<'a> {
     pub fn prepare(&self, text: &str) -> Result<Prepared> {
         let query = sql::parse_query(text).map_err(|error| Failure::from(&error))?;
         let mut bound = bind::bind(&query, self.schema)?;
-        let placer =
-            Placer { schema: self.schema, layout: &self.layout, columns: &bound.columns, forced: None };
+        let placer = Placer {
+            schema: self.schema,
+            layout: &self.layout,
+            columns: &bound.columns,
+            forced: None,
+            thresholds: self.thresholds,
+        };
         let needed: ColumnSet = bound.outputs.iter().map(|output| output.column).collect();
         bound.root = rewrite::normalise(bound.root, &needed, &placer);
         distribute::check_types(&mut bound.root, &needed, &placer)?;
         self.faults.iter().for_each(|fault| fault.damage_logical(&mut bound));
-        Ok(Prepared(bound))
+        Ok(Prepared(Arc::new(bound)))
     }
 
     /// Plans by the planner's own choice, or with one strategy forced wherever it is legal.
     pub fn plan(&self, prepared: &Prepared, forced: Option<Strategy>) -> Plan<'_> {
         let (schema, layout, bound) = (self.schema, &*self.layout, &prepared.0);
         let columns = bound.columns.clone();
-        let mut distributor =
-            Distributor { schema, layout, columns, forced, decisions: Vec::new(), slots: 0, routes: 0 };
+        let mut distributor = Distributor {
+            schema,
+            layout,
+            columns,
+            forced,
+            thresholds: self.thresholds,
+            decisions: Vec::new(),
+            slots: 0,
+            routes: 0,
+        };
         let outputs: Vec<ColumnId> = bound.outputs.iter().map(|output| output.column).collect();
         let root = distributor.plan(bound.root.clone(), &outputs.iter().copied().collect());
         let Distributor { columns, slots, mut decisions, .. } = distributor;
         decisions.sort_by_key(|decision| (decision.site, decision.strategy));
         decisions.dedup();
-        let mut plan = Plan { schema, layout, root, outputs, columns, slots, decisions };
+        let mut plan = Plan {
+            planner: self,
+            prepared: Prepared(bound.clone()),
+            root,
+            outputs,
+            columns,
+            slots,
+            decisions,
+        };
         self.faults.iter().for_each(|fault| fault.damage_plan(&mut plan));
         plan
     }
@@ -146,9 +174,25 @@ impl Plan<'_> {
         explain::explain(self, traffic)
     }
 
+    /// Raises no error that a nested loop would not.
+    ///
+    /// Every strategy but `apply` evaluates subqueries for rows that may not need them, or leaves the
+    /// order to a shard. If error 1242 or 1690 comes out of such work, the query is run again as a
+    /// nested loop, and that decides.
     pub fn execute(&self, shards: &mut dyn Shards, limits: Limits, traffic: &mut Traffic) -> Outcome {
-        let cluster = exec::Cluster { schema: self.schema, layout: self.layout, shards, traffic };
-        let result = exec::Executor::new(&self.columns, self.slots, Some(cluster), limits).run(&self.root)?;
+        let Planner { schema, layout, thresholds, .. } = self.planner;
+        let cluster = exec::Cluster { schema, layout, shards, traffic };
+        let mut executor = exec::Executor::new(&self.columns, self.slots, Some(cluster), limits, *thresholds);
+        let is_eager = self.decisions.iter().any(|decision| decision.strategy != Strategy::Apply);
+        let result = match executor.run(&self.root) {
+            Err(failure) if failure.code().depends_on_rows() && is_eager && !executor.needed_overflow => {
+                return self
+                    .planner
+                    .plan(&self.prepared, Some(Strategy::Apply))
+                    .execute(shards, limits, traffic);
+            }
+            outcome => outcome?,
+        };
         let positions = result.positions(&self.outputs);
         let shown = |(value, &column): (_, &ColumnId)| match self.columns[column].ty {
             Type::Decimal(scale) => eval::round_to(&value, scale),

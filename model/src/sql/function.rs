@@ -81,6 +81,8 @@ functions! {
     Second "SECOND" => 1..=1,
     DateDiff "DATEDIFF" => 2..=2,
     LastDay "LAST_DAY" => 1..=1,
+    // `CAST(… AS UNSIGNED)`, which no call by name can spell.
+    Unsigned "CAST AS UNSIGNED" => 1..=1,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -141,6 +141,9 @@ impl Display for Expr {
             }
             Self::Cast { expr, to } => write!(f, "CAST({expr} AS {to})"),
             Self::Collate { expr, collation } => write!(f, "{} COLLATE {}", At(Atom, expr), collation.name()),
+            Self::Call { function: Function::Unsigned, args } => {
+                write!(f, "CAST({} AS UNSIGNED)", List(args))
+            }
             Self::Call { function, args } => write!(f, "{}({})", function.name(), List(args)),
             Self::DateAdd { date, amount, unit, subtract } => {
                 let sign = if *subtract { '-' } else { '+' };
@@ -317,6 +320,36 @@ impl Display for Body {
                 write!(f, "SELECT {}", List(&named))
             }),
         }
+    }
+}
+
+impl Query {
+    /// The text, with VALUES written as MySQL alone writes it.
+    pub(crate) fn native_text(&self) -> String {
+        let mut has_values = false;
+        Child::Query(self).descend(&mut |part| {
+            has_values |= matches!(part, Child::Query(Query { body: Body::Values(_), .. }));
+        });
+        if !has_values {
+            return self.to_string();
+        }
+        // Each is printed as a marker first. No name or literal prints a NUL, so none looks like it.
+        let (mut marked, mut tables) = (self.clone(), Vec::new());
+        ChildMut::Query(&mut marked).descend(&mut |part| {
+            if let ChildMut::Query(query) = part
+                && let Body::Values(rows) = &query.body
+            {
+                let rows: Vec<String> = rows.iter().map(|row| format!("ROW({})", List(row))).collect();
+                tables.push(format!("VALUES {}", List(&rows)));
+                let marker = Item::Expr { expr: Expr::Parameter("\0".into()), alias: None };
+                query.body = Body::Select(Box::new(Select { items: vec![marker], ..Select::default() }));
+            }
+        });
+        let text = marked.to_string();
+        text.split("SELECT :\0")
+            .zip(tables.iter().map(String::as_str).chain([""]))
+            .flat_map(<[_; 2]>::from)
+            .collect()
     }
 }
 

@@ -7,7 +7,7 @@ use super::expr::{DIVISION_DIGITS, MAX_SCALE};
 use super::scope::Clause;
 use super::{Binder, Typed, reject};
 use crate::Result;
-use crate::ir::{AggregateCall, ColumnId, Expr, SortKey, WindowCall};
+use crate::ir::{AggregateCall, ColumnId, Expr, Signedness, SortKey, WindowCall};
 
 impl<'a> Binder<'a> {
     /// An aggregate belongs to the innermost block whose columns it reads, if aggregates may stand
@@ -96,7 +96,11 @@ impl<'a> Binder<'a> {
             WindowFunction::PercentRank | WindowFunction::CumeDist => {
                 (args, self.columns.add(name, Type::Double))
             }
-            _ => (args, self.columns.add(name, Type::Int)),
+            _ => {
+                let number = self.columns.add(name, Type::Int);
+                self.columns[number].signedness = Signedness::Wide;
+                (args, number)
+            }
         };
         self.columns[output].hidden_digits = false;
 

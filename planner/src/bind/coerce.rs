@@ -6,7 +6,7 @@ use shardiff_model::{Code, Collation, Failure, Type, Value, parse_datetime};
 use super::{Binder, Typed, reject};
 use crate::Result;
 use crate::eval;
-use crate::ir::{ColumnId, Expr, Op, Strength};
+use crate::ir::{ColumnId, Expr, Op, Signedness, Strength};
 
 pub(super) fn cast_type(to: CastType) -> Type {
     match to {
@@ -19,13 +19,23 @@ pub(super) fn cast_type(to: CastType) -> Type {
     }
 }
 
-/// Converts a literal at once, so that it can still route a query.
+/// What the branches of a CASE, or the arms of a union, have in common once they are converted.
+pub(super) struct Common {
+    pub(super) ty: Type,
+    pub(super) strength: Strength,
+    pub(super) signedness: Signedness,
+}
+
+/// Converts a literal at once, so that it can still route a query. A decimal without a fraction
+/// stays a cast, since as a literal it would be read as an integer.
 pub(super) fn cast(expr: Expr, to: CastType) -> Expr {
     match &expr {
-        Expr::Literal(value) if !value.is_null() => match eval::cast(value, to) {
-            Ok(value) if !value.is_null() && value.ty() == cast_type(to) => return Expr::Literal(value),
-            _ => {}
-        },
+        Expr::Literal(value) if !value.is_null() && cast_type(to) != Type::Decimal(0) => {
+            match eval::cast(value, to) {
+                Ok(value) if !value.is_null() && value.ty() == cast_type(to) => return Expr::Literal(value),
+                _ => {}
+            }
+        }
         _ => {}
     }
     Expr::Call { op: Op::Cast(to), args: vec![expr], ty: cast_type(to) }
@@ -148,7 +158,7 @@ impl Binder<'_> {
     }
 
     /// Converts the branches of a CASE, or the arms of a union, to one type.
-    pub(super) fn unify(&self, operands: &mut [Typed]) -> Result<(Type, Strength)> {
+    pub(super) fn unify(&self, operands: &mut [Typed]) -> Result<Common> {
         let types = operands.iter().map(|operand| self.ty(operand)).filter(|&ty| ty != Type::Null);
         let common = types.reduce(|a, b| match (a, b) {
             _ if a == b => a,
@@ -167,10 +177,18 @@ impl Binder<'_> {
                 _ => taken,
             };
         }
-        if !common.is_text() {
-            return Ok((common, Strength::Literal));
-        }
-        self.share_collation(operands).map(|(collation, strength)| (Type::Text(collation), strength))
+        let plain = Common { ty: common, strength: Strength::Literal, signedness: Signedness::Signed };
+        Ok(match common {
+            Type::Int => {
+                let (ty, signedness) = self.unify_integers(operands);
+                Common { ty, signedness, ..plain }
+            }
+            Type::Text(_) => {
+                let (collation, strength) = self.share_collation(operands)?;
+                Common { ty: Type::Text(collation), strength, ..plain }
+            }
+            _ => plain,
+        })
     }
 
     /// The column that holds `typed`: itself if it is one of this block's, else a new one, whose
@@ -194,6 +212,7 @@ impl Binder<'_> {
         let column = self.columns.add(name, self.ty(typed));
         self.columns[column].strength = typed.strength;
         self.columns[column].hidden_digits = typed.hidden_digits;
+        self.columns[column].signedness = typed.signedness;
         column
     }
 }

@@ -3,10 +3,10 @@
 use shardiff_model::sql::{self, Arithmetic, BinaryOp, CastType, Comparison, Quantifier};
 use shardiff_model::{Code, Failure, SqlError, Type};
 
-use super::coerce::{cast, collate};
-use super::{Binder, Typed, reject};
+use super::coerce::{Common, cast, collate};
+use super::{Binder, Typed, reject, unsigned};
 use crate::Result;
-use crate::ir::{Expr, Op, Strength, Test};
+use crate::ir::{Expr, Op, Signedness, Strength, Test};
 
 /// MySQL's `div_precision_increment`: the digits that `/` and `AVG` add.
 pub(super) const DIVISION_DIGITS: u8 = 4;
@@ -36,6 +36,9 @@ impl<'a> Binder<'a> {
         use sql::Expr as E;
         self.spend(1)?;
         match expr {
+            E::Literal(value) if value.is_big_unsigned() => {
+                Ok(unsigned::reinterpret(Expr::Literal(value.clone()), true))
+            }
             E::Literal(value) => Ok(Expr::Literal(value.clone()).into()),
             E::Column { table, name } => self.resolve(table.as_deref(), name),
             E::Binary { op: BinaryOp::Arithmetic(op), left, right } => {
@@ -124,12 +127,19 @@ impl<'a> Binder<'a> {
                 let operand = self.expr(operand)?;
                 let operand = self.number(operand);
                 let ty = self.ty(&operand);
-                Typed { expr: Expr::Call { op: Op::Negate, args: vec![operand.expr], ty }, ..operand }
+                let expr = Expr::Call { op: Op::Negate, args: vec![operand.expr], ty };
+                Typed { expr, signedness: Signedness::Signed, ..operand }
             }
             E::Cast { expr, to } => {
                 let operand = self.expr(expr)?;
-                let operand = if *to == CastType::Char { self.text(operand) } else { operand };
-                Typed { expr: cast(operand.expr, *to), strength: Strength::Column, hidden_digits: false }
+                let operand = match to {
+                    CastType::Signed if operand.is_unsigned() => {
+                        return Ok(unsigned::reinterpret(operand.expr, false));
+                    }
+                    CastType::Char => self.text(operand),
+                    _ => operand,
+                };
+                Typed { strength: Strength::Column, ..cast(operand.expr, *to).into() }
             }
             E::Collate { expr, collation } => {
                 let operand = self.expr(expr)?;
@@ -139,11 +149,7 @@ impl<'a> Binder<'a> {
                         format!("COLLATION '{}' is not valid for this operand", collation.name()),
                     );
                 }
-                Typed {
-                    expr: collate(operand.expr, *collation),
-                    strength: Strength::Explicit,
-                    hidden_digits: false,
-                }
+                Typed { strength: Strength::Explicit, ..collate(operand.expr, *collation).into() }
             }
             E::DateAdd { date, amount, unit, subtract } => {
                 let (date, amount) = (self.expr(date)?, self.expr(amount)?);
@@ -178,9 +184,13 @@ impl<'a> Binder<'a> {
                 Type::Decimal(a.scale().max(b.scale()))
             }
         };
+        // A remainder has the sign of the dividend.
+        if ty == Type::Int && (left.is_unsigned() || (right.is_unsigned() && op != Arithmetic::Modulo)) {
+            return unsigned::result(Op::Arithmetic(op), vec![left.expr, right.expr]);
+        }
         let hidden_digits = matches!(ty, Type::Decimal(_)) && (left.hidden_digits || right.hidden_digits);
         let expr = Expr::Call { op: Op::Arithmetic(op), args: vec![left.expr, right.expr], ty };
-        let result = Typed { expr, strength: Strength::Literal, hidden_digits };
+        let result = Typed { hidden_digits, ..expr.into() };
         // A shard sees an average at its full width, and would size the quotient by that.
         if op == Arithmetic::Divide { self.rounded(result) } else { result }
     }
@@ -210,11 +220,11 @@ impl<'a> Binder<'a> {
 
     /// The value beside the first true condition, or the last value.
     pub(super) fn choose(&self, conditions: Vec<Expr>, mut values: Vec<Typed>) -> Result<Typed> {
-        let (ty, strength) = self.unify(&mut values)?;
+        let Common { ty, strength, signedness } = self.unify(&mut values)?;
         let hidden_digits = values.iter().any(|value| value.hidden_digits);
         let mut conditions = conditions.into_iter();
         let args =
             values.into_iter().flat_map(|value| conditions.next().into_iter().chain([value.expr])).collect();
-        Ok(Typed { expr: Expr::Call { op: Op::Case, args, ty }, strength, hidden_digits })
+        Ok(Typed { expr: Expr::Call { op: Op::Case, args, ty }, strength, hidden_digits, signedness })
     }
 }

@@ -53,6 +53,7 @@ impl<'a> Binder<'a> {
         for declared in &self.schema.tables[table].columns {
             let column = self.columns.add(&*declared.name, declared.declared.ty().unwrap_or(Type::Null));
             self.columns[column].table = Some(alias.into());
+            self.columns[column].signedness = super::unsigned::of_column(&declared.declared);
             outputs.push(Output { name: declared.name.clone(), column });
         }
         let columns = outputs.iter().map(|output| output.column).collect();

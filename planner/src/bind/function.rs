@@ -3,17 +3,24 @@
 use shardiff_model::sql::{self, Comparison, Function};
 use shardiff_model::{Collation, Failure, Type, Value};
 
+use super::coerce::Common;
 use super::expr::MAX_SCALE;
-use super::{Binder, Typed};
+use super::{Binder, Typed, unsigned};
 use crate::Result;
-use crate::ir::{Expr, Op, Strength};
+use crate::ir::{Expr, Op, Signedness, Strength};
 
 fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, strength: Strength) -> Typed {
     let keeps_digits =
         matches!(function, Function::Coalesce | Function::Greatest | Function::Least | Function::Abs);
     let hidden_digits = keeps_digits && args.iter().any(|arg| arg.hidden_digits);
     let args = args.into_iter().map(|arg| arg.expr).collect();
-    Typed { expr: Expr::Call { op: Op::Function(function, collation), args, ty }, strength, hidden_digits }
+    let signedness = if function == Function::Year { Signedness::Narrow } else { Signedness::Signed };
+    Typed {
+        expr: Expr::Call { op: Op::Function(function, collation), args, ty },
+        strength,
+        hidden_digits,
+        signedness,
+    }
 }
 
 impl<'a> Binder<'a> {
@@ -31,24 +38,24 @@ impl<'a> Binder<'a> {
             }
             Coalesce | IfNull | Greatest | Least => {
                 let dates = args.iter().any(|arg| self.ty(arg).is_temporal());
-                let (ty, strength) = self.unify(&mut args)?;
+                let Common { ty, strength, signedness } = self.unify(&mut args)?;
                 if dates && ty.is_text() && matches!(function, Greatest | Least) {
                     return Err(Failure::unsupported(format!(
                         "{} of dates and other values",
                         function.name()
                     )));
                 }
-                Ok(call(
-                    if function == IfNull { Coalesce } else { function },
-                    ty.collation(),
-                    args,
-                    ty,
-                    strength,
-                ))
+                let function = if function == IfNull { Coalesce } else { function };
+                Ok(Typed { signedness, ..call(function, ty.collation(), args, ty, strength) })
             }
+            Unsigned => Ok(unsigned::reinterpret(self.integer(args.remove(0)).expr, true)),
             Abs | Sign | Ceiling | Floor | Round | Truncate => {
                 let digits = args.drain(1..).next().map(|digits| self.integer(digits));
                 let number = self.number(args.remove(0));
+                if number.is_unsigned() && function != Sign {
+                    let args = [number].into_iter().chain(digits).map(|arg| arg.expr).collect();
+                    return Ok(unsigned::result(Op::Function(function, Collation::Default), args));
+                }
                 let ty = match (function, self.ty(&number), digits.as_ref().map(|digits| &digits.expr)) {
                     (Sign, ..) | (_, Type::Null, _) => Type::Int,
                     (Abs, ty, _) | (_, ty @ (Type::Int | Type::Double), _) => ty,

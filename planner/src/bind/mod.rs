@@ -11,11 +11,12 @@ mod grouping;
 mod query;
 mod scope;
 mod select;
+mod unsigned;
 
 use shardiff_model::sql::{self, Site};
 use shardiff_model::{Code, Failure, Schema};
 
-use crate::ir::{ColumnId, Columns, Expr, Node, Strength};
+use crate::ir::{ColumnId, Columns, Expr, Node, Signedness, Strength};
 use crate::{Correlation, Result};
 
 /// CTEs and aliases are expanded where they are used, so a short text can ask for a huge plan.
@@ -49,11 +50,12 @@ struct Typed {
     expr: Expr,
     strength: Strength,
     hidden_digits: bool,
+    signedness: Signedness,
 }
 
 impl From<Expr> for Typed {
     fn from(expr: Expr) -> Self {
-        Self { expr, strength: Strength::Literal, hidden_digits: false }
+        Self { expr, strength: Strength::Literal, hidden_digits: false, signedness: Signedness::Signed }
     }
 }
 
@@ -69,12 +71,36 @@ struct Binder<'a> {
 }
 
 pub(crate) fn bind(query: &sql::Query, schema: &Schema) -> Result<Bound> {
+    check_tables(query, schema)?;
     let sites = sql::sites(query);
     let correlations = vec![Correlation::None; sites.len()];
     let (columns, scopes, ctes) = Default::default();
     let mut binder = Binder { schema, columns, scopes, ctes, sites, correlations, work: 0 };
     let Relation { node, outputs } = binder.query(query, true)?;
     Ok(Bound { root: node, outputs, columns: binder.columns, correlations: binder.correlations })
+}
+
+/// MySQL opens every table before it looks at a column, so a missing table is the first error.
+fn check_tables(query: &sql::Query, schema: &Schema) -> Result<()> {
+    let (mut read, mut defined) = (Vec::new(), Vec::new());
+    sql::Child::Query(query).descend(&mut |part| {
+        let sql::Child::Query(block) = part else { return };
+        defined.extend(block.with.iter().map(|cte| &cte.name));
+        if let sql::Body::Select(select) = &block.body
+            && let Some(from) = &select.from
+        {
+            from.each(&mut |source| {
+                if let sql::Source::Table { name, .. } = source {
+                    read.push(name);
+                }
+            });
+        }
+    });
+    // A CTE that nothing reads may name a missing table, so with one the binder has the last word.
+    match read.into_iter().find(|name| defined.is_empty() && schema.table(name).is_none()) {
+        Some(name) => reject(Code::NO_SUCH_TABLE, format!("Table '{name}' doesn't exist")),
+        None => Ok(()),
+    }
 }
 
 impl Binder<'_> {

@@ -3,6 +3,7 @@
 use shardiff_model::sql::{self, Body, SetOp};
 use shardiff_model::{Code, Value};
 
+use super::coerce::Common;
 use super::scope::{Clause, Scope};
 use super::{Binder, Output, Relation, Typed, reject};
 use crate::Result;
@@ -108,9 +109,10 @@ impl<'a> Binder<'a> {
         for (index, output) in outputs.iter_mut().enumerate() {
             let mut values: Vec<Typed> =
                 relations.iter().map(|arm| self.rounded(self.column(arm.outputs[index].column))).collect();
-            let (ty, strength) = self.unify(&mut values)?;
+            let Common { ty, strength, signedness } = self.unify(&mut values)?;
             output.column = self.columns.add(&*output.name, ty);
             self.columns[output.column].strength = strength.min(Strength::Column);
+            self.columns[output.column].signedness = signedness;
             for (arm, value) in values.into_iter().enumerate() {
                 columns[arm].push(value.expr.as_column().unwrap_or_else(|| {
                     let column = self.define(&output.name, &value);

@@ -153,7 +153,12 @@ impl<'a> Binder<'a> {
 
     pub(super) fn column(&self, column: ColumnId) -> Typed {
         let info = &self.columns[column];
-        Typed { expr: Expr::Column(column), strength: info.strength, hidden_digits: info.hidden_digits }
+        Typed {
+            expr: Expr::Column(column),
+            strength: info.strength,
+            hidden_digits: info.hidden_digits,
+            signedness: info.signedness,
+        }
     }
 
     pub(super) fn resolve(&mut self, table: Option<&str>, name: &str) -> Result<Typed> {

@@ -10,7 +10,7 @@ mod placement;
 mod routing;
 mod split;
 
-use shardiff_model::Layout;
+use shardiff_model::{Layout, Thresholds};
 
 use crate::ir::{ColumnSet, Columns, Expr, Join, Node, Op, Reach, Route, Slot};
 use crate::strategy::{self, Decision, Place, Strategy};
@@ -24,6 +24,7 @@ pub(crate) struct Distributor<'a> {
     pub(crate) layout: &'a Layout,
     pub(crate) columns: Columns,
     pub(crate) forced: Option<Strategy>,
+    pub(crate) thresholds: Thresholds,
     pub(crate) decisions: Vec<Decision>,
     pub(crate) slots: usize,
     pub(crate) routes: usize,
@@ -31,7 +32,13 @@ pub(crate) struct Distributor<'a> {
 
 impl Distributor<'_> {
     pub(crate) fn placer(&self) -> Placer<'_> {
-        Placer { schema: self.schema, layout: self.layout, columns: &self.columns, forced: self.forced }
+        Placer {
+            schema: self.schema,
+            layout: self.layout,
+            columns: &self.columns,
+            forced: self.forced,
+            thresholds: self.thresholds,
+        }
     }
 
     pub(crate) fn slot(&mut self) -> Slot {

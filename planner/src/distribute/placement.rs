@@ -17,7 +17,7 @@
 //! | scatter | scatter | scatter, if linked | scatter, if linked |
 
 use shardiff_model::sql::SetOp;
-use shardiff_model::{KeyClass, Layout, Residence, Schema};
+use shardiff_model::{KeyClass, Layout, Residence, Schema, Thresholds};
 
 use crate::ir::{ColumnId, ColumnSet, Columns, Expr, Node, Reach, Scan, Set};
 use crate::strategy::{self, Strategy};
@@ -92,6 +92,7 @@ pub(crate) struct Placer<'a> {
     pub(crate) layout: &'a Layout,
     pub(crate) columns: &'a Columns,
     pub(crate) forced: Option<Strategy>,
+    pub(crate) thresholds: Thresholds,
 }
 
 impl Placer<'_> {

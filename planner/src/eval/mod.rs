@@ -94,6 +94,8 @@ pub(crate) fn apply(op: Op, args: &[Value], ty: Type) -> Result<Value> {
         Op::Arithmetic(op) => number::arithmetic(op, &args[0], &args[1], ty)?,
         Op::Average => average(&args[0], number::to_int(&args[1]), ty),
         Op::Cast(to) => cast(&args[0], to)?,
+        Op::Reinterpret { unsigned } => number::reinterpret(&args[0], unsigned),
+        Op::UnsignedResult => number::unsigned_result(&args[0])?,
         Op::Collate | Op::Routing(_) => args[0].clone(),
         Op::DateAdd { unit, subtract } => {
             temporal::add(&args[0], number::to_int(&args[1]), unit, subtract, ty)

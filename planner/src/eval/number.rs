@@ -1,4 +1,5 @@
-//! Arithmetic. An expression of a decimal type may hold an integer value.
+//! Arithmetic. An expression of a decimal type may hold an integer value, and an unsigned one past
+//! the range of BIGINT is held as a decimal.
 
 use bigdecimal::num_bigint::BigInt;
 use bigdecimal::{BigDecimal, RoundingMode, Signed, ToPrimitive, Zero};
@@ -13,6 +14,18 @@ fn out_of_range(kind: &str) -> Failure {
 
 fn int(result: Option<i64>) -> Result<Value> {
     result.map(Value::Int).ok_or_else(|| out_of_range("BIGINT"))
+}
+
+pub(super) fn unsigned_result(value: &Value) -> Result<Value> {
+    exact(value)
+        .to_u64()
+        .map(|whole| Value::whole(whole.into()))
+        .ok_or_else(|| out_of_range("BIGINT UNSIGNED"))
+}
+
+pub(super) fn reinterpret(value: &Value, unsigned: bool) -> Value {
+    let whole = exact(value).to_i128().unwrap_or_default();
+    Value::whole(if unsigned { (whole as u64).into() } else { (whole as i64).into() })
 }
 
 fn double(result: f64) -> Result<Value> {
@@ -119,6 +132,7 @@ pub(super) fn negate(value: &Value, ty: Type) -> Result<Value> {
     match value {
         Value::Int(value) if ty == Type::Int => int(value.checked_neg()),
         Value::Double(value) => double(-value),
+        other if ty == Type::Int => int((-exact(other)).to_i64()),
         other => Ok(Value::decimal(-exact(other))),
     }
 }
@@ -155,9 +169,10 @@ pub(super) fn arithmetic(op: Arithmetic, a: &Value, b: &Value, ty: Type) -> Resu
         Modulo => a % b,
         Divide => quotient(&a, &b, i64::from(ty.scale()) + 1)
             .with_scale_round(ty.scale().into(), RoundingMode::HalfUp),
-        Quotient => return int(quotient(&a, &b, 0).to_i64()),
+        Quotient => quotient(&a, &b, 0),
     };
     match result.fractional_digit_count() {
+        _ if ty == Type::Int => int(result.to_i64()),
         scale if result.digits() as i64 - scale > 65 => Err(out_of_range("DECIMAL")),
         31.. => Ok(Value::decimal(result.with_scale_round(30, RoundingMode::HalfUp))),
         _ => Ok(Value::decimal(result)),

@@ -1,14 +1,11 @@
 //! Joins at the gateway: hashed on the equalities, with the other conditions tried on each match.
 
 use itertools::Itertools;
-use shardiff_model::{Collation, Row, Value, ValueKey};
+use shardiff_model::{Collation, Row, Threshold, Value, ValueKey};
 
 use super::{Executor, Map, Relation};
 use crate::Result;
 use crate::ir::{Expr, Join, Node, Slot, Subquery};
-
-/// With more distinct keys than this, listing them costs more than it spares.
-const MAX_BOUND_KEYS: usize = 500;
 
 impl Executor<'_> {
     pub(super) fn join(&mut self, join: &Join) -> Result<Relation> {
@@ -96,7 +93,8 @@ impl Executor<'_> {
         let mut keys = indexmap::IndexSet::<Value, foldhash::fast::FixedState>::default();
         let complete = relation.rows.iter().all(|row| {
             let value = self.load(&relation.columns, row).and_then(|()| self.eval(key));
-            value.map(|value| keys.insert(value)).is_ok() && keys.len() <= MAX_BOUND_KEYS
+            value.map(|value| keys.insert(value)).is_ok()
+                && keys.len() <= self.thresholds.get(Threshold::BoundKeys)
         });
         self.slots[slot.0].keys = complete.then(|| keys.into_iter().filter(|key| !key.is_null()).collect());
     }

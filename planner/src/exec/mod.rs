@@ -17,7 +17,7 @@ mod window;
 
 use std::time::Instant;
 
-use shardiff_model::{Code, Failure, Row, Schema, Value, ValueKey};
+use shardiff_model::{Code, Failure, Row, Schema, Thresholds, Value, ValueKey};
 
 use crate::ir::{ColumnId, Columns, Expr, Node, Subquery};
 use crate::{Limits, Result, Shards, Traffic};
@@ -72,11 +72,17 @@ pub(crate) struct Executor<'a> {
     registers: Vec<Value>,
     slots: Vec<SlotState>,
     steps: u32,
+    thresholds: Thresholds,
+    /// How many pieces of work that run ahead of need are under way.
+    eagerness: usize,
+    /// The run ended on a one-row check that a row asked for, and that a nested loop would make too.
+    pub(crate) needed_overflow: bool,
 }
 
 /// The rows of a subquery whose body reads nothing but `held`.
 pub(crate) fn evaluate_held(subquery: &Subquery, held: Vec<Row>, columns: &Columns) -> Result<Vec<Row>> {
-    let mut executor = Executor::new(columns, 1, None, Limits { rows: usize::MAX, deadline: None });
+    let mut executor =
+        Executor::new(columns, 1, None, Limits { rows: usize::MAX, deadline: None }, Thresholds::default());
     executor.slots[0].rows = held;
     executor.fetch(subquery)
 }
@@ -87,9 +93,20 @@ impl<'a> Executor<'a> {
         slots: usize,
         cluster: Option<Cluster<'a>>,
         limits: Limits,
+        thresholds: Thresholds,
     ) -> Self {
         let slots = std::iter::repeat_with(SlotState::default).take(slots).collect();
-        Self { columns, cluster, limits, registers: vec![Value::Null; columns.len()], slots, steps: 0 }
+        Self {
+            columns,
+            cluster,
+            limits,
+            registers: vec![Value::Null; columns.len()],
+            slots,
+            steps: 0,
+            thresholds,
+            eagerness: 0,
+            needed_overflow: false,
+        }
     }
 
     pub(crate) fn run(&mut self, node: &Node) -> Result<Relation> {

@@ -2,16 +2,12 @@
 
 use itertools::Itertools;
 use shardiff_model::sql::Comparison;
-use shardiff_model::{Failure, Layout, Row, Type, Value, parse_datetime};
+use shardiff_model::{Failure, Layout, Row, Threshold, Type, Value, parse_datetime};
 
-use super::subquery::can_wait;
 use super::{Executor, Relation};
 use crate::ir::{ColumnId, Expr, Method, Node, Op, Reach, Route, Slot, Subquery};
 use crate::render::{Binds, Renderer};
 use crate::{Request, Result, Sent};
-
-/// How many of a domain's bindings one statement carries.
-const BATCH: usize = 1000;
 
 /// What the shards are picked by.
 #[derive(Default)]
@@ -85,7 +81,7 @@ fn bindings_slot(node: &Node) -> Option<Slot> {
 impl Executor<'_> {
     pub(super) fn route(&mut self, route: &Route) -> Result<Relation> {
         self.check_clock()?;
-        self.pull_out(&route.body)?;
+        self.ahead_of_need(|executor| executor.pull_out(&route.body))?;
         let Some(layout) = self.cluster.as_ref().map(|cluster| cluster.layout) else {
             unreachable!("a folded subquery has no routes")
         };
@@ -93,12 +89,12 @@ impl Executor<'_> {
         let mut relation = Relation { columns: route.columns.clone(), rows: Vec::new() };
         let slot = bindings_slot(&route.body);
         let bindings = slot.map_or(1, |slot| self.slots[slot.0].rows.len());
-        let mut answers = Vec::new();
-        for start in (0..bindings).step_by(BATCH).filter(|_| !routing.shards.is_empty()) {
+        let (mut answers, batch) = (Vec::new(), self.thresholds.get(Threshold::Batch));
+        for start in (0..bindings).step_by(batch).filter(|_| !routing.shards.is_empty()) {
             answers.append(&mut self.send(
                 route,
                 &routing,
-                slot.map(|slot| (slot, start..bindings.min(start + BATCH))),
+                slot.map(|slot| (slot, start..bindings.min(start.saturating_add(batch)))),
             )?);
             self.check_size(answers.iter().map(Vec::len).sum())?;
         }
@@ -191,7 +187,7 @@ impl Executor<'_> {
         for (vindex, condition) in conditions {
             let keys = match self.keys_of(condition) {
                 Ok(Some(keys)) => keys,
-                Err(failure) if !can_wait(&failure) => return Err(failure),
+                Err(failure) if !failure.code().depends_on_rows() => return Err(failure),
                 // The shards raise such an error themselves, if a row comes to it.
                 Ok(None) | Err(_) => continue,
             };

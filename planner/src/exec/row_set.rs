@@ -8,9 +8,6 @@ use shardiff_model::{Collation, Row, SqlError, Value, ValueKey};
 use crate::ir::Test;
 use crate::{Result, eval};
 
-/// A list this short is quicker to scan than to hash.
-const MAX_SCANNED: usize = 4;
-
 #[derive(Default)]
 pub(super) struct RowSet {
     pub(super) rows: Vec<Row>,
@@ -32,7 +29,14 @@ impl RowSet {
         Self { rows, index: OnceCell::new() }
     }
 
-    pub(super) fn test(&self, test: Test, left: &[Value], collations: &[Collation]) -> Result<Value> {
+    /// A list of up to `scanned` rows is not worth hashing.
+    pub(super) fn test(
+        &self,
+        test: Test,
+        left: &[Value],
+        collations: &[Collation],
+        scanned: usize,
+    ) -> Result<Value> {
         Ok(match (test, &self.rows[..]) {
             (Test::Exists | Test::Rows, rows) => (!rows.is_empty()).into(),
             (Test::Scalar | Test::Row(_), [_, _, ..]) => return Err(SqlError::overflow().into()),
@@ -42,9 +46,7 @@ impl RowSet {
                 eval::compare_rows(op, left, &vec![Value::Null; left.len()], collations).into()
             }
             (Test::Any(_), [_, ..]) if left.iter().all(Value::is_null) => Value::Null,
-            (Test::Any(Comparison::Eq), rows)
-                if rows.len() > MAX_SCANNED && !left.iter().any(Value::is_null) =>
-            {
+            (Test::Any(Comparison::Eq), rows) if rows.len() > scanned && !left.iter().any(Value::is_null) => {
                 self.contains(left, collations).into()
             }
             (Test::Any(op), rows) => {

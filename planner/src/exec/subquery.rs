@@ -1,11 +1,12 @@
 //! Evaluates subqueries.
 //!
 //! The batched methods run for all of an operator's rows before any is evaluated. An error that
-//! they meet is kept like a value, and raised only when a row reads the subquery.
+//! they meet is kept like a value, and raised only when a row reads the subquery. It may still
+//! belong to another row's binding, so [`Plan::execute`](crate::Plan::execute) checks it.
 
 use std::rc::Rc;
 
-use shardiff_model::{Code, Collation, Failure, Row, Value};
+use shardiff_model::{Collation, Row, Threshold, Value};
 
 use super::row_set::RowSet;
 use super::{Executor, Map, Relation, pick};
@@ -23,11 +24,6 @@ impl Memory {
     pub(super) fn recall(&self, binding: &Row) -> Option<&Result<Rc<RowSet>>> {
         self.answers.get(binding)
     }
-}
-
-/// Whether an error depends on which rows are evaluated, and so must wait to be read.
-pub(super) fn can_wait(failure: &Failure) -> bool {
-    matches!(failure.code(), Code::SUBQUERY_OVERFLOW | Code::OUT_OF_RANGE)
 }
 
 /// The subquery's rows, as far as its test can tell, from the rows of its digest.
@@ -67,14 +63,19 @@ impl Executor<'_> {
     pub(super) fn prepare_subquery(&mut self, subquery: &Subquery, relation: &Relation) -> Result<()> {
         let (slot, table) = match &subquery.method {
             _ if relation.rows.is_empty() => return Ok(()),
-            Method::Keyed(keyed) => (keyed.slot, self.build_keyed(subquery, keyed, relation)),
-            Method::Domain(domain) => (domain.slot, self.build_domain(subquery, domain, relation)),
+            Method::Keyed(keyed) => {
+                (keyed.slot, self.ahead_of_need(|executor| executor.build_keyed(subquery, keyed, relation)))
+            }
+            Method::Domain(domain) => (
+                domain.slot,
+                self.ahead_of_need(|executor| executor.build_domain(subquery, domain, relation)),
+            ),
             Method::Inline | Method::Folded(_) | Method::PulledOut { .. } | Method::Nested(_) => {
                 return Ok(());
             }
         };
         if let Err(failure) = &table
-            && !can_wait(failure)
+            && !failure.code().depends_on_rows()
         {
             return Err(failure.clone());
         }
@@ -92,8 +93,21 @@ impl Executor<'_> {
             Method::Keyed(keyed) if !keyed.residual.is_empty() => {
                 self.probe_with_residual(subquery, keyed, &left, &collations)
             }
-            _ => self.rows_of(subquery)?.test(subquery.test, &left, &collations),
+            _ => {
+                let scanned = self.thresholds.get(Threshold::ScannedRows);
+                let outcome = self.rows_of(subquery)?.test(subquery.test, &left, &collations, scanned);
+                self.needed_overflow = outcome.is_err() && self.eagerness == 0;
+                outcome
+            }
         }
+    }
+
+    /// Does work that no row has asked for yet.
+    pub(super) fn ahead_of_need<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.eagerness += 1;
+        let outcome = work(self);
+        self.eagerness -= 1;
+        outcome
     }
 
     /// The subquery's rows for the outer row in the registers.

@@ -21,6 +21,16 @@ pub(crate) enum Strength {
     Explicit,
 }
 
+/// Whether an integer is unsigned, which makes arithmetic on it unsigned too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Signedness {
+    Signed,
+    /// Unsigned, and narrower than BIGINT, so a signed integer can hold it.
+    Narrow,
+    /// BIGINT UNSIGNED. A value past the signed range is held as a decimal.
+    Wide,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct ColumnInfo {
     /// The alias of its table, if it has one. Like the name, it is only for people to read.
@@ -30,6 +40,7 @@ pub(crate) struct ColumnInfo {
     pub(crate) strength: Strength,
     /// It comes from an `AVG`, and carries more digits than its type shows.
     pub(crate) hidden_digits: bool,
+    pub(crate) signedness: Signedness,
 }
 
 /// Every column of a query.
@@ -44,6 +55,7 @@ impl Columns {
             ty,
             strength: Strength::Column,
             hidden_digits: false,
+            signedness: Signedness::Signed,
         })
     }
 

@@ -33,6 +33,12 @@ pub(crate) enum Op {
     Negate,
     Arithmetic(Arithmetic),
     Cast(CastType),
+    /// The same 64 bits of an integer, read as unsigned or as signed.
+    Reinterpret {
+        unsigned: bool,
+    },
+    /// The exact result of an operation on an unsigned integer. BIGINT UNSIGNED must hold it.
+    UnsignedResult,
     /// Gives a string the collation of the call's type.
     Collate,
     DateAdd {

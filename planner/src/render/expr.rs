@@ -1,10 +1,10 @@
 //! Expressions as SQL.
 
-use shardiff_model::sql::{self, Arithmetic, BinaryOp, CastType};
+use shardiff_model::sql::{self, Arithmetic, BinaryOp, CastType, Function};
 use shardiff_model::{Collation, Type, Value};
 
 use super::Renderer;
-use crate::ir::{ColumnId, Expr, Op, Slot};
+use crate::ir::{ColumnId, Expr, Op, Signedness, Slot};
 
 pub(super) fn negated(expr: sql::Expr) -> sql::Expr {
     use sql::Expr as E;
@@ -46,9 +46,23 @@ impl Renderer<'_> {
         })
     }
 
-    /// A value of `column` as a literal that has the column's type and collation.
-    pub(super) fn bound(&self, value: &Value, column: ColumnId) -> sql::Expr {
+    /// A value of `column` as a literal that compares as the column does.
+    pub(super) fn listed(&self, value: &Value, column: ColumnId) -> sql::Expr {
         typed(value, self.columns[column].ty)
+    }
+
+    /// The same, for where it may be computed with. Written bare, a whole number is a signed integer.
+    pub(super) fn bound(&self, value: &Value, column: ColumnId) -> sql::Expr {
+        let (info, literal) = (&self.columns[column], self.listed(value, column));
+        match info.ty {
+            Type::Int if info.signedness != Signedness::Signed => {
+                sql::Expr::Call { function: Function::Unsigned, args: vec![literal] }
+            }
+            Type::Decimal(0) if !value.is_null() => {
+                sql::Expr::Cast { expr: Box::new(literal), to: CastType::Decimal { precision: 65, scale: 0 } }
+            }
+            _ => literal,
+        }
     }
 
     pub(super) fn expr(&mut self, expr: &Expr) -> sql::Expr {
@@ -114,6 +128,10 @@ fn typed(value: &Value, ty: Type) -> sql::Expr {
     }
 }
 
+fn is_string(expr: &sql::Expr) -> bool {
+    matches!(expr, sql::Expr::Literal(Value::Text(_)))
+}
+
 fn call(op: Op, args: Vec<sql::Expr>, ty: Type) -> sql::Expr {
     use sql::Expr as E;
     let count = args.len();
@@ -130,7 +148,13 @@ fn call(op: Op, args: Vec<sql::Expr>, ty: Type) -> sql::Expr {
         Op::Xor => binary(BinaryOp::Xor, &mut next),
         Op::Not => negated(*next()),
         Op::Is(test) => E::Is { expr: next(), test, negated: false },
-        Op::Compare(op, _) => binary(BinaryOp::Compare(op), &mut next),
+        Op::Compare(op, collation) => match (next(), next()) {
+            // Half of a BETWEEN may have left behind the operand that gave it its collation.
+            (left, right) if collation != Collation::Default && is_string(&left) && is_string(&right) => {
+                E::binary(BinaryOp::Compare(op), E::Collate { expr: left, collation }, *right)
+            }
+            (left, right) => E::Binary { op: BinaryOp::Compare(op), left, right },
+        },
         Op::Like { escape, .. } => E::Like { expr: next(), pattern: next(), escape, negated: false },
         Op::Case => E::Case {
             operand: None,
@@ -141,6 +165,10 @@ fn call(op: Op, args: Vec<sql::Expr>, ty: Type) -> sql::Expr {
         Op::Arithmetic(op) => binary(BinaryOp::Arithmetic(op), &mut next),
         Op::Average => binary(BinaryOp::Arithmetic(Arithmetic::Divide), &mut next),
         Op::Cast(to) => E::Cast { expr: next(), to },
+        Op::Reinterpret { unsigned: true } => E::Call { function: Function::Unsigned, args: vec![*next()] },
+        Op::Reinterpret { unsigned: false } => E::Cast { expr: next(), to: CastType::Signed },
+        // A shard knows from the operands that the result is unsigned.
+        Op::UnsignedResult => *next(),
         Op::Collate => E::Collate { expr: next(), collation: ty.collation() },
         Op::DateAdd { unit, subtract } => E::DateAdd { date: next(), amount: next(), unit, subtract },
         Op::Function(function, _) => E::Call { function, args: args.collect() },

@@ -89,11 +89,13 @@ impl Renderer<'_> {
                 .outputs
                 .iter()
                 .enumerate()
-                .map(|(position, &column)| self.bound(value(position), column))
+                .map(|(position, &column)| self.listed(value(position), column))
                 .collect())
         };
         match (subquery.test, &subquery.method) {
-            (Test::Scalar | Test::Rows, _) => literals(rows.first()),
+            (Test::Scalar | Test::Rows, _) => {
+                self.bound(rows.first().map_or(&Value::Null, |row| &row[0]), subquery.outputs[0])
+            }
             (Test::Row(op), _) => compare(op, left, literals(rows.first())),
             (Test::Exists, _) => sql::Expr::int((!rows.is_empty()).into()),
             (Test::Any(_), Method::PulledOut { when_empty, .. }) if rows.is_empty() => {

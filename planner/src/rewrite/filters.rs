@@ -8,8 +8,8 @@
 //! A condition never passes a LIMIT that is not partitioned by its columns, and never enters the
 //! optional side of an outer join from above.
 
-use shardiff_model::Type;
 use shardiff_model::sql::{Comparison, IsTest};
+use shardiff_model::{Threshold, Type};
 
 use super::joins;
 use crate::distribute::Placer;
@@ -35,7 +35,9 @@ pub(crate) fn sink(node: Node, mut conjuncts: Vec<Expr>, placer: &Placer) -> Nod
             && treats_equals_alike(conjunct, placer.columns)
     };
     let passing = match &mut node {
-        Node::Map { items, .. } => take(&mut |conjunct| inline(conjunct, items)),
+        Node::Map { items, .. } => {
+            take(&mut |conjunct| inline(conjunct, items, placer.thresholds.get(Threshold::InlinedSize)))
+        }
         Node::Lateral { subquery, .. } => {
             let added = subquery.outputs.iter().copied().collect();
             take(&mut |conjunct| !conjunct.free().meets(&added))
@@ -73,16 +75,14 @@ fn sink_into_join(mut join: Join, mut conjuncts: Vec<Expr>, placer: &Placer) -> 
 }
 
 /// Writes the definitions of computed columns into a condition, if none involves a subquery.
-fn inline(conjunct: &mut Expr, items: &[(ColumnId, Expr)]) -> bool {
-    // Nested derived tables could otherwise double a condition's size at each level.
-    const MAX_SIZE: usize = 200;
+fn inline(conjunct: &mut Expr, items: &[(ColumnId, Expr)], largest: usize) -> bool {
     let free = conjunct.free();
     let mut used = items.iter().filter(|(column, _)| free.contains(*column)).peekable();
     if used.peek().is_none() {
         return true;
     }
     if conjunct.has_subquery()
-        || size(conjunct) > MAX_SIZE
+        || size(conjunct) > largest
         || used.any(|(_, definition)| definition.has_subquery())
     {
         return false;

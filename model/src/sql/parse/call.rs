@@ -98,7 +98,12 @@ impl Narrower {
     fn function(&mut self, function: wide::Function) -> Result<Expr> {
         let name = plain_name(function.name)?.to_ascii_uppercase();
         let list = match function.args {
-            wide::FunctionArguments::List(list) if list.clauses.is_empty() && function.filter.is_none() => {
+            wide::FunctionArguments::List(list)
+                if list.clauses.is_empty()
+                    && function.filter.is_none()
+                    && function.null_treatment.is_none()
+                    && function.within_group.is_empty() =>
+            {
                 list
             }
             _ => return unsupported(format!("the function {name}")),
@@ -123,6 +128,7 @@ impl Narrower {
             (Some(_), _) if distinct => unsupported("DISTINCT in a window function"),
             (Some(over), _) => self.window(&name, aggregate, args, over),
             (None, Some(function)) => Ok(Expr::Aggregate { function, args: self.exprs(args)?, distinct }),
+            (None, None) if distinct => invalid(Code::SYNTAX, format!("{name} cannot take DISTINCT")),
             (None, None) => self.scalar(&name, args),
         }
     }

@@ -65,7 +65,7 @@ impl Dialect for MySql {
         }
     }
 
-    /// Adds `!a` and `((SELECT …) UNION …)`, and keeps NOT from binding tightly to EXISTS.
+    /// Adds `!a`, `(VALUES …)` and `((SELECT …) UNION …)`, and keeps NOT from binding tightly to EXISTS.
     ///
     /// It also takes names and numbers at once: sqlparser would first try each as a
     /// type and format an error, which doubles the time of a parse.
@@ -83,6 +83,11 @@ impl Dialect for MySql {
             }
             (Token::Word(word), _) if word.keyword == Keyword::NOT => {
                 return Some(not(parser, self.prec_value(Precedence::UnaryNot)));
+            }
+            (Token::Word(first), Token::Word(second))
+                if (first.keyword, second.keyword) == (Keyword::VALUES, Keyword::ROW) =>
+            {
+                return Some(parser.parse_query().map(Expr::Subquery));
             }
             (Token::LParen, _) if opens_first_arm(parser) => {
                 return Some(parser.parse_query().map(Expr::Subquery));

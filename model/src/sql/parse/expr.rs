@@ -186,9 +186,12 @@ impl Narrower {
                 self.quantified(*left, &compare_op, Quantifier::All, *right)?
             }
             E::Cast { kind: wide::CastKind::Cast, expr, data_type, format: None }
-            | E::Convert { expr, data_type: Some(data_type), charset: None, .. } => {
-                Expr::Cast { to: cast_type(data_type)?, expr: self.boxed(*expr)? }
-            }
+            | E::Convert { expr, data_type: Some(data_type), charset: None, .. } => match data_type {
+                wide::DataType::Unsigned | wide::DataType::UnsignedInteger => {
+                    Expr::Call { function: Function::Unsigned, args: vec![self.expr(*expr)?] }
+                }
+                other => Expr::Cast { to: cast_type(other)?, expr: self.boxed(*expr)? },
+            },
             E::Collate { expr, collation } => {
                 let name = plain_name(collation)?;
                 match Collation::from_name(&name) {

@@ -85,6 +85,9 @@ fn check_safety(token: &Token) -> Result<()> {
         {
             "an executable comment in its query"
         }
+        Token::Whitespace(Whitespace::MultiLineComment(hints)) if hints.starts_with('+') => {
+            return check_hints(hints);
+        }
         Token::Word(word) if word.keyword == Keyword::INTO => "INTO",
         Token::Word(word) if word.value.eq_ignore_ascii_case("LOAD_FILE") => "LOAD_FILE",
         Token::Word(word) if word.quote_style.is_none() && word.value.contains('@') => "variables",
@@ -92,6 +95,19 @@ fn check_safety(token: &Token) -> Result<()> {
         _ => return Ok(()),
     };
     Err(ParseError::Unsafe(forbidden.into()))
+}
+
+/// A hint only steers a server's optimiser, unless it sets a variable that the answer depends on.
+fn check_hints(hints: &str) -> Result<()> {
+    for setting in hints.to_ascii_lowercase().split("set_var").skip(1) {
+        let name = setting.trim_start_matches(|c: char| c == '(' || c.is_whitespace());
+        let name = name.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next().unwrap_or_default();
+        if !["optimizer_", "join_", "eq_range_", "sort_buffer_"].iter().any(|prefix| name.starts_with(prefix))
+        {
+            return Err(ParseError::Unsupported(format!("the hint SET_VAR({name})")));
+        }
+    }
+    Ok(())
 }
 
 fn respell(previous: Option<&Token>, token: &mut Token) {
