@@ -4,7 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use shardiff_model::sql::ParseError;
-use shardiff_model::{Code, Dataset, Expectation, Failure, MismatchClass, Outcome, OverflowClass, Statement};
+use shardiff_model::{
+    Code, Dataset, Expectation, Failure, MismatchClass, Outcome, OverflowClass, SqlError, Statement,
+};
 
 use crate::lower::{Purpose, lower};
 use crate::reference::{Examiner, Reference};
@@ -33,7 +35,7 @@ impl Oracle {
 
     pub fn load(&mut self, dataset: &Arc<Dataset>) -> Result<(), Failure> {
         if !Arc::ptr_eq(&self.dataset, dataset) {
-            self.sqlite.load(&dataset.schema, &dataset.rows)?;
+            self.sqlite.load(&dataset.schema, &[&dataset.rows])?;
             self.dataset = dataset.clone();
             self.server.iter_mut().for_each(|(session, _)| session.stage(dataset.clone()));
         }
@@ -53,9 +55,10 @@ impl Oracle {
     pub fn ask(&mut self, query: &Statement, recorded: Option<&Expectation>) -> Result<Reference, Failure> {
         let mut reference = match query.tree() {
             Ok(tree) => self.examiner().reference(tree, Digits::Usual),
-            Err(error @ (ParseError::Syntax { .. } | ParseError::Invalid(_))) => {
-                Reference::of(Err(error.into()))
+            Err(ParseError::Syntax { message, .. }) => {
+                Reference::rejected(SqlError::new(Code::SYNTAX, message))
             }
+            Err(ParseError::Invalid(error)) => Reference::rejected(error.clone()),
             Err(error) => {
                 Reference::undecided(Doubt::Inexact(format!("what shardiff cannot read ({error})")))
             }
@@ -71,6 +74,12 @@ impl Oracle {
             _ => {}
         }
         Ok(reference)
+    }
+
+    /// Whether the query is valid, and SQLite alone is sure of its answer. No server is asked.
+    pub fn has_one_answer(&self, query: &Statement) -> bool {
+        let reference = query.tree().map(|tree| self.examiner().reference(tree, Digits::Usual));
+        reference.is_ok_and(|reference| reference.is_certain() && reference.rejection.is_none())
     }
 
     /// Judges a target's answer. It fails only if a server cannot be reached.
@@ -106,13 +115,26 @@ impl Oracle {
                 reference.settled = Some(Verdict::Mismatch(MismatchClass::Crash));
                 reference.dissent = Some(Err(crash));
             }
-            answer => self.reconcile(query, reference, answer),
+            answer => {
+                // The server has the last word on whether a query is valid, unless SQLite answers it.
+                let is_open = reference.rejection.is_some() || reference.settled.is_some();
+                let rejection = match &answer {
+                    Err(Failure::Sql(error)) if is_open && !error.code.depends_on_rows() => {
+                        Some(error.clone())
+                    }
+                    _ => None,
+                };
+                self.reconcile(query, reference, answer);
+                reference.rejection = rejection;
+            }
         }
         Ok(())
     }
 
     /// Checks a server's or a recorded answer against the reference, or lets it stand in.
     fn reconcile(&self, query: &Statement, reference: &mut Reference, other: Outcome) {
+        // This answer does not come from the planner, so it shares none of our simplifications.
+        let unverified = std::mem::take(&mut reference.unverified);
         match verdict::judge(&self.examiner(), query.tree().ok(), reference, &other) {
             Verdict::Mismatch(_) if reference.settled.is_none() => {
                 reference.settled = Some(Verdict::Mismatch(MismatchClass::OracleDisagreement));
@@ -123,14 +145,15 @@ impl Oracle {
             }
             // MySQL has confirmed what SQLite could only approximate.
             Verdict::Agree if matches!(reference.doubt, Some(Doubt::Inexact(_))) => reference.doubt = None,
-            _ => {}
+            Verdict::Agree => {}
+            _ => reference.unverified = unverified,
         }
     }
 
     /// The query's class for error 1242, worked out in full. `None` if it has no rows to judge by.
     pub fn classify(&self, query: &Statement, reference: &Reference) -> Option<OverflowClass> {
         let tree = query.tree().ok().filter(|_| !reference.bare && reference.answer.is_ok());
-        reference.class.or_else(|| tree.map(|tree| self.examiner().classify(tree)))
+        reference.class.or_else(|| tree.map(|tree| self.examiner().classify(tree, Code::SUBQUERY_OVERFLOW)))
     }
 
     /// What the rows of each of the query's [`sites`](shardiff_model::sql::sites) were like. Those

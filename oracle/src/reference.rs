@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use shardiff_model::{Collation, Failure, Outcome, OverflowClass, Row, Schema, sql};
+use shardiff_model::{Code, Collation, Failure, Outcome, OverflowClass, Row, Schema, SqlError, sql};
 
 use crate::lower::{Lowered, Purpose, Stop, lower};
 use crate::rows::difference;
@@ -23,6 +23,12 @@ pub struct Reference {
     pub(crate) collations: Vec<Collation>,
     /// Why a difference from `answer` would prove nothing.
     pub(crate) doubt: Option<Doubt>,
+    /// The planner may make the simplification that is doubted too, so agreement proves nothing either.
+    pub(crate) unverified: bool,
+    /// Some number left its range, so error 1690 is a right answer.
+    pub(crate) out_of_range: bool,
+    /// Why MySQL would not run the query at all.
+    pub(crate) rejection: Option<SqlError>,
     /// The answer was given whole by a server or a recording, so its class is unknown.
     pub(crate) bare: bool,
     pub(crate) rounded: bool,
@@ -42,12 +48,19 @@ impl Reference {
             runs,
             collations,
             doubt: None,
+            unverified: false,
+            out_of_range: false,
+            rejection: None,
             bare: false,
             rounded: false,
             needs_mysql: false,
             settled: None,
             dissent: None,
         }
+    }
+
+    pub(crate) fn rejected(error: SqlError) -> Self {
+        Self { rejection: Some(error.clone()), ..Self::of(Err(error.into())) }
     }
 
     pub(crate) fn undecided(doubt: Doubt) -> Self {
@@ -79,6 +92,11 @@ impl Reference {
 
     pub fn answer(&self) -> &Outcome {
         &self.answer
+    }
+
+    /// The error with which MySQL refuses the query before it reads a row, if it is not valid.
+    pub fn rejection(&self) -> Option<&SqlError> {
+        self.rejection.as_ref()
     }
 
     /// The query's class for error 1242, as far as it has been needed.
@@ -118,6 +136,7 @@ impl Examiner<'_> {
     fn settings(&self, stand_in: StandIn, digits: Digits) -> Settings {
         Settings {
             stand_in,
+            range_stand_in: StandIn::Least,
             digits,
             deadline: Instant::now().checked_add(self.timeout),
             max_rows: Some(MAX_ROWS),
@@ -127,11 +146,11 @@ impl Examiner<'_> {
     pub(crate) fn reference(&self, query: &sql::Query, digits: Digits) -> Reference {
         let lowered = match lower(query, self.schema, Purpose::Reference) {
             Ok(lowered) => lowered,
-            Err(Stop::Invalid(error)) => return Reference::of(Err(error.into())),
+            Err(Stop::Invalid(error)) => return Reference::rejected(error),
             Err(Stop::Beyond(what)) => return Reference::undecided(Doubt::Inexact(what)),
         };
         let (outcome, noticed) =
-            self.sqlite.run(&lowered.sql, &lowered.shapes, self.settings(StandIn::Null, digits));
+            self.sqlite.run(&lowered.sql, &[], &lowered.shapes, self.settings(StandIn::Null, digits));
         let mut reference = match outcome {
             Ok(rows) if rows.len() > MAX_ROWS => {
                 return Reference::undecided(Doubt::Ambiguous("its result is too large to compare"));
@@ -141,40 +160,58 @@ impl Examiner<'_> {
             Err(Failure::Unsupported(what)) => return Reference::undecided(Doubt::Inexact(what)),
             Err(_) => return Reference::undecided(Doubt::Inexact("a query this slow".into())),
         };
-        if noticed.overflowed
-            && let Ok(rows) = &reference.answer
-        {
-            let changes = |stand_in| {
-                let other = self.sqlite.run(&lowered.sql, &lowered.shapes, self.settings(stand_in, digits)).0;
+        if let Ok(rows) = &reference.answer {
+            let usual = self.settings(StandIn::Null, digits);
+            let changes = |settings| {
+                let other = self.sqlite.run(&lowered.sql, &[], &lowered.shapes, settings).0;
                 other.is_ok_and(|other| {
                     arranged(other, &lowered).answer.is_ok_and(|other| !reference.accepts(rows, &other))
                 })
             };
-            let must = [StandIn::Greatest, StandIn::Least, StandIn::FarAbove, StandIn::FarBelow]
-                .into_iter()
-                .any(changes);
-            reference.class = Some(if must { OverflowClass::Must } else { OverflowClass::May });
-            if must {
-                reference.answer = Err(shardiff_model::SqlError::overflow().into());
+            let others = [StandIn::Greatest, StandIn::FarAbove, StandIn::FarBelow, StandIn::Least];
+            let must_overflow = noticed.overflowed
+                && others.into_iter().any(|stand_in| changes(Settings { stand_in, ..usual }));
+            let must_leave_range = noticed.out_of_range
+                && others[..3].iter().any(|&range_stand_in| changes(Settings { range_stand_in, ..usual }));
+            reference.class = noticed.overflowed.then_some(if must_overflow {
+                OverflowClass::Must
+            } else {
+                OverflowClass::May
+            });
+            reference.out_of_range = noticed.out_of_range;
+            if must_overflow {
+                reference.answer = Err(SqlError::overflow().into());
+            } else if must_leave_range {
+                reference.answer = Err(Failure::sql(Code::OUT_OF_RANGE, "value is out of range"));
             }
         }
         let tie = Doubt::Ambiguous("a LIMIT cuts between rows that its ORDER BY does not tell apart");
         if noticed.cut_a_tie && reference.answer.is_ok() {
             return Reference::undecided(tie);
         }
+        reference.unverified = noticed.unverified.is_some();
         let doubt = noticed.cut_a_tie.then_some(tie).or(lowered.doubt).or(noticed.doubt);
+        let doubt = match doubt {
+            Some(ambiguous @ Doubt::Ambiguous(_)) => Some(ambiguous),
+            other => noticed.unverified.map(Doubt::Inexact).or(other),
+        };
         Reference { rounded: noticed.rounded, needs_mysql: lowered.needs_mysql, ..reference }.doubting(doubt)
     }
 
-    /// The class of a query whose evaluation met no overflow.
-    pub(crate) fn classify(&self, query: &sql::Query) -> OverflowClass {
+    /// The class for `error`, 1242 or 1690, of a query whose evaluation did not meet it.
+    pub(crate) fn classify(&self, query: &sql::Query, error: Code) -> OverflowClass {
         let Ok(lowered) = lower(query, self.schema, Purpose::Probe) else { return OverflowClass::May };
-        let settings = Settings { max_rows: Some(0), ..self.settings(StandIn::Null, Digits::Usual) };
+        let settings = Settings {
+            max_rows: Some(0),
+            range_stand_in: StandIn::Raise,
+            ..self.settings(StandIn::Null, Digits::Usual)
+        };
         // A probe that cannot be run rules nothing out.
-        let overflows =
-            |probe: &String| self.sqlite.run(probe, &[], settings).0.map_or(true, |rows| !rows.is_empty());
+        let overflows = |probe: &String| {
+            self.sqlite.run(probe, &[], &[], settings).0.map_or(true, |rows| !rows.is_empty())
+        };
         let mut class = OverflowClass::Never;
-        for risk in lowered.risks.iter().filter(|risk| overflows(&risk.for_any_rows)) {
+        for risk in lowered.risks.iter().filter(|risk| risk.error == error && overflows(&risk.for_any_rows)) {
             if risk.when_reached.as_ref().is_none_or(overflows) {
                 return OverflowClass::May;
             }
@@ -185,7 +222,10 @@ impl Examiner<'_> {
 
     pub(crate) fn observe(&self, query: &sql::Query) -> Vec<crate::Observation> {
         let watch = |lowered: Lowered| {
-            self.sqlite.run(&lowered.sql, &[], self.settings(StandIn::Null, Digits::Usual)).1.observations
+            self.sqlite
+                .run(&lowered.sql, &[], &[], self.settings(StandIn::Null, Digits::Usual))
+                .1
+                .observations
         };
         lower(query, self.schema, Purpose::Watch).map(watch).unwrap_or_default()
     }

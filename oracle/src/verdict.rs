@@ -57,7 +57,10 @@ pub(crate) fn judge(
         }
         (None, _) => match compare(examiner, query, reference, actual) {
             Some(class) => class,
-            None => return Verdict::Agree,
+            None => {
+                let shared = reference.doubt.as_ref().filter(|_| reference.unverified);
+                return shared.map_or(Verdict::Agree, |doubt| Verdict::Inconclusive(doubt.to_string()));
+            }
         },
     };
     match excuse(examiner, query, reference, actual) {
@@ -77,15 +80,18 @@ fn compare(
         (Ok(_), Ok(_)) if reference.difference(actual).is_empty() => Some(MismatchClass::WrongOrder),
         (Ok(_), Ok(_)) => Some(MismatchClass::WrongRows),
         (Err(_), Ok(_)) => Some(MismatchClass::MissingError),
-        (Err(expected), Err(failure)) => {
-            (expected.code() != failure.code()).then_some(MismatchClass::SpuriousError)
-        }
-        (Ok(_), Err(failure)) => {
+        (Err(expected), Err(failure)) if expected.code() == failure.code() => None,
+        (Err(expected), Err(_)) if !expected.code().depends_on_rows() => Some(MismatchClass::SpuriousError),
+        (_, Err(failure)) => {
             if failure.is_overflow() && reference.class.is_none() && !reference.bare {
-                reference.class = query.map(|query| examiner.classify(query));
+                reference.class = query.map(|query| examiner.classify(query, Code::SUBQUERY_OVERFLOW));
             }
-            (!failure.is_overflow() || reference.class != Some(OverflowClass::May))
-                .then_some(MismatchClass::SpuriousError)
+            let is_allowed = match failure.code() {
+                Code::SUBQUERY_OVERFLOW => reference.class == Some(OverflowClass::May),
+                Code::OUT_OF_RANGE => reference.out_of_range,
+                _ => false,
+            };
+            (!is_allowed).then_some(MismatchClass::SpuriousError)
         }
     }
 }
@@ -102,7 +108,11 @@ fn excuse(
             .iter()
             .any(|outcome| matches!(outcome, Err(failure) if failure.code() == code))
     };
-    if either(Code::OUT_OF_RANGE) {
+    let could_leave_range = || {
+        actual.as_ref().is_err_and(|failure| failure.code() == Code::OUT_OF_RANGE)
+            && query.is_none_or(|query| examiner.classify(query, Code::OUT_OF_RANGE) != OverflowClass::Never)
+    };
+    if (reference.bare && either(Code::OUT_OF_RANGE)) || could_leave_range() {
         return Some(Doubt::Ambiguous("whether a number overflows depends on evaluation order"));
     }
     if reference.bare && either(Code::SUBQUERY_OVERFLOW) {
@@ -110,7 +120,7 @@ fn excuse(
     }
     if let Some(doubt) = &reference.doubt {
         // No choice among equal rows or strings makes a valid query invalid.
-        let rejected = matches!(actual, Err(failure) if !failure.is_overflow());
+        let rejected = matches!(actual, Err(failure) if !failure.code().depends_on_rows());
         return Some(doubt.clone()).filter(|doubt| !(rejected && matches!(doubt, Doubt::Ambiguous(_))));
     }
     let query = query.filter(|_| reference.rounded)?;

@@ -7,9 +7,8 @@ use shardiff_model::sql::{self, AggregateFunction, ChildMut, WindowFunction};
 use shardiff_model::{Code, Type};
 
 use super::names::{Clause, Field, Scope, Selected};
-use super::term::{Shape, Term};
+use super::term::{Shape, Sign, Term};
 use super::{Lowerer, Result, comma_list, invalid, separated};
-use crate::Doubt;
 
 #[derive(Default)]
 pub(super) struct Grouping<'a> {
@@ -201,10 +200,10 @@ impl<'a> Lowerer<'a> {
             (Min, _) => ("min", arg.shape.picked()),
             (Max, _) => ("max", arg.shape.picked()),
             (Sum | Avg, Type::Double) => {
-                self.doubt(Doubt::Ambiguous("a sum of doubles depends on the order of the rows"));
-                (if function == Sum { "sum" } else { "avg" }, Type::Double.into())
+                let name = if function == Sum { "sum" } else { "avg" };
+                return (format!("{name}({distinct}sd_summand({}))", arg.sql), Type::Double.into());
             }
-            (Sum, ty) => ("sd_sum", Type::Decimal(ty.scale()).into()),
+            (Sum, ty) => ("sd_sum", Shape { loose: ty == Type::Null, ..Type::Decimal(ty.scale()).into() }),
             (Avg, ty) => {
                 ("sd_mean", Shape { unrounded: true, ..Type::Decimal((ty.scale() + 4).min(30)).into() })
             }
@@ -246,11 +245,13 @@ impl<'a> Lowerer<'a> {
                 let (call, shape) = self.aggregate_call(function, args, false);
                 Term::new(finish(function, call + &over, shape), shape).rounded()
             }
-            WindowFunction::Ntile(tiles) => Term::new(format!("ntile({tiles}){over}"), Type::Int),
+            WindowFunction::Ntile(tiles) => {
+                Term::new(format!("ntile({tiles}){over}"), Shape::integer(Sign::UnsignedBig))
+            }
             WindowFunction::PercentRank | WindowFunction::CumeDist => {
                 Term::new(format!("{}(){over}", window.function.name()), Type::Double)
             }
-            function => Term::new(format!("{}(){over}", function.name()), Type::Int),
+            function => Term::new(format!("{}(){over}", function.name()), Shape::integer(Sign::UnsignedBig)),
         };
         let by_position = match window.function {
             WindowFunction::Aggregate(_) => {

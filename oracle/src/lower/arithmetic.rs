@@ -3,10 +3,51 @@
 use shardiff_model::Type;
 use shardiff_model::sql::Arithmetic;
 
-use super::term::{Shape, Term};
+use super::term::{Shape, Sign, Term};
 
 pub(super) fn apply(op: Arithmetic, left: Term, right: Term) -> Term {
     let (left, right) = (left.numeric(), right.numeric());
+    let unsigned = left.is_unsigned() || (right.is_unsigned() && op != Arithmetic::Modulo);
+    let inexact = left.shape.loose || right.shape.loose;
+    // A bare NULL makes the result a double in MySQL.
+    let loose = inexact || left.ty() == Type::Null || right.ty() == Type::Null;
+    let whole = op == Arithmetic::Quotient
+        || (op != Arithmetic::Divide
+            && [&left, &right].iter().all(|term| matches!(term.ty(), Type::Int | Type::Null)));
+    let mut result = if whole && (left.is_unsigned() || right.is_unsigned()) {
+        let exact = operate(op, left.decimal(), right.decimal(), Type::Decimal(0));
+        fitted(exact, if unsigned { Sign::UnsignedBig } else { Sign::Signed })
+    } else {
+        operate(op, left, right, Type::Int)
+    };
+    result.shape.loose = loose;
+    if inexact { result.modest(!unsigned) } else { result }
+}
+
+/// `constant` says that the operand reads no column.
+pub(super) fn negate(operand: Term, constant: bool) -> Term {
+    let operand = operand.numeric();
+    let minus_one = Term::of(&shardiff_model::Value::Int(-1));
+    let loose = operand.shape.loose || operand.ty() == Type::Null || (constant && operand.ty() == Type::Int);
+    // MySQL makes a decimal of a negated constant that is negative or too large.
+    let operand = if loose { operand.modest(true) } else { operand };
+    let mut result = if operand.is_unsigned() {
+        fitted(apply(Arithmetic::Multiply, minus_one, operand.decimal()), Sign::Signed)
+    } else {
+        apply(Arithmetic::Multiply, minus_one, operand)
+    };
+    result.shape.loose = loose;
+    result
+}
+
+/// An exact whole number as a BIGINT of this sign, or error 1690.
+pub(super) fn fitted(exact: Term, sign: Sign) -> Term {
+    let name = if sign == Sign::Signed { "sd_signed" } else { "sd_unsigned" };
+    Term::new(format!("{name}({})", exact.sql), Shape::integer(sign))
+}
+
+/// `quotient` is the type to give the result of DIV.
+fn operate(op: Arithmetic, left: Term, right: Term, quotient: Type) -> Term {
     let has = |wanted: fn(Type) -> bool| wanted(left.ty()) || wanted(right.ty());
     let (a, b) = (left.ty().scale(), right.ty().scale());
     let unrounded = left.shape.unrounded || right.shape.unrounded;
@@ -22,7 +63,7 @@ pub(super) fn apply(op: Arithmetic, left: Term, right: Term) -> Term {
         (left.double(), right.double(), Type::Double.into())
     } else if op == Arithmetic::Divide || has(|ty| matches!(ty, Type::Decimal(_) | Type::Double)) {
         let shape = match op {
-            Arithmetic::Quotient => Type::Int.into(),
+            Arithmetic::Quotient => Type::Decimal(0).into(),
             _ => Shape { unrounded: unrounded && op != Arithmetic::Divide, ..Type::Decimal(scale).into() },
         };
         (left.decimal(), right.decimal(), shape)
@@ -30,5 +71,6 @@ pub(super) fn apply(op: Arithmetic, left: Term, right: Term) -> Term {
         (left, right, Type::Int.into())
     };
     let digits = if op == Arithmetic::Divide { format!(", {scale}") } else { String::new() };
-    Term::new(format!("{name}({}, {}{digits})", left.sql, right.sql), shape)
+    let result = Term::new(format!("{name}({}, {}{digits})", left.sql, right.sql), shape);
+    if op == Arithmetic::Quotient && quotient == Type::Int { fitted(result, Sign::Signed) } else { result }
 }

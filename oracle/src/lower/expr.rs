@@ -4,7 +4,7 @@ use shardiff_model::sql::{self, BinaryOp, CastType, Comparison, IsTest};
 use shardiff_model::{Code, Collation, SqlError, Type, Value};
 
 use super::term::{EXPLICIT, IMPLICIT, Shape, Term};
-use super::{Lowerer, Result, Stop, beyond, comma_list, invalid, separated};
+use super::{Lowerer, Purpose, Result, Stop, beyond, comma_list, invalid, separated};
 
 pub(super) fn wrong_width<T>(expected: usize) -> Result<T> {
     Err(Stop::Invalid(SqlError::operand_columns(expected)))
@@ -12,6 +12,16 @@ pub(super) fn wrong_width<T>(expected: usize) -> Result<T> {
 
 pub(super) fn not_if(negated: bool, sql: String) -> Term {
     Term::truth_value(if negated { format!("(NOT {sql})") } else { sql })
+}
+
+fn can_leave_range(expr: &sql::Expr) -> bool {
+    use sql::Function::{Abs, Power, Round};
+    matches!(
+        expr,
+        sql::Expr::Binary { op: BinaryOp::Arithmetic(_), .. }
+            | sql::Expr::Negate(_)
+            | sql::Expr::Call { function: Abs | Power | Round, .. }
+    )
 }
 
 impl<'a> Lowerer<'a> {
@@ -24,8 +34,9 @@ impl<'a> Lowerer<'a> {
         if let Some(key) = self.as_group_key(expr) {
             return Ok(key);
         }
+        let (reads, first_source) = (self.reads.len(), self.sources.len());
         let term = match expr {
-            E::Literal(value) => Ok(Term::of(value)),
+            E::Literal(value) => Ok(self.literal(value)),
             E::Column { table, name } => self.name(table.as_deref(), name),
             E::Binary { op, left, right } => self.binary(*op, left, right),
             E::Aggregate { function, args, distinct } => self.aggregate(*function, args, *distinct),
@@ -39,7 +50,30 @@ impl<'a> Lowerer<'a> {
             }
             _ => self.operator(expr),
         }?;
+        if can_leave_range(expr) {
+            self.note_range_hazard(&term.sql, reads, first_source);
+        }
         self.check_growth(&term.sql).map(|()| term)
+    }
+
+    /// A nested loop sends a shard the same statement with other values. As parameters, they let
+    /// SQLite prepare it once.
+    fn literal(&mut self, value: &Value) -> Term {
+        const MAX_PARAMETERS: usize = 16;
+        let term = Term::of(value);
+        if self.purpose != Purpose::Shard {
+            return term;
+        }
+        // The first is the shard's number.
+        let position = match self.parameters[1..].iter().position(|known| known == value) {
+            Some(position) => position + 1,
+            None if self.parameters.len() == MAX_PARAMETERS => return term,
+            None => {
+                self.parameters.push(value.clone());
+                self.parameters.len() - 1
+            }
+        };
+        Term { sql: format!("?{}", position + 1), ..term }
     }
 
     fn binary(&mut self, op: BinaryOp, left: &'a sql::Expr, right: &'a sql::Expr) -> Result<Term> {
@@ -60,11 +94,14 @@ impl<'a> Lowerer<'a> {
         use sql::Expr as E;
         Ok(match expr {
             E::Not(operand) => not_if(true, self.expr(operand)?.condition()),
-            E::Negate(operand) => super::arithmetic::apply(
-                sql::Arithmetic::Multiply,
-                Term::of(&Value::Int(-1)),
-                self.expr(operand)?,
-            ),
+            E::Negate(operand) => {
+                let (reads, first_source) = (self.reads.len(), self.sources.len());
+                let operand = self.expr(operand)?;
+                super::arithmetic::negate(
+                    operand,
+                    self.reads[reads..].iter().all(|&source| source >= first_source),
+                )
+            }
             E::Is { expr, test, negated } => {
                 let operand = self.expr(expr)?;
                 not_if(
@@ -134,7 +171,7 @@ impl<'a> Lowerer<'a> {
                         if *subtract { -1 } else { 1 },
                         unit.name()
                     ),
-                    ty,
+                    Shape { ragged: date.shape.ragged, ..ty.into() },
                 )
             }
             E::Row(_) => return wrong_width(1),
@@ -148,6 +185,9 @@ impl<'a> Lowerer<'a> {
             _ => format!("sd_moment({})", operand.text().sql),
         };
         Ok(match to {
+            CastType::Signed if operand.is_unsigned() => {
+                Term::new(format!("sd_wrap({}, 0)", operand.sql), Type::Int)
+            }
             CastType::Signed => Term::new(operand.integer().sql, Type::Int),
             CastType::Double => Term::new(operand.double().sql, Type::Double),
             CastType::Decimal { precision, scale } => Term::new(
@@ -168,7 +208,9 @@ impl<'a> Lowerer<'a> {
             CastType::DateTime(0) => {
                 Term::new(format!("(sd_seconds({} + 500000) * 1000000)", moment(operand)), Type::DateTime)
             }
-            CastType::DateTime(_) => Term::new(moment(operand), Type::DateTime),
+            CastType::DateTime(_) => {
+                Term::new(moment(operand), Shape { ragged: true, ..Type::DateTime.into() })
+            }
         })
     }
 
@@ -271,7 +313,7 @@ impl<'a> Lowerer<'a> {
         }
         values.push(otherwise.map_or(Ok(Term::of(&Value::Null)), |otherwise| self.expr(otherwise))?);
         self.guards.iter_mut().for_each(|guards| guards.truncate(depth));
-        let shape = self.interchangeable(&mut values)?;
+        let shape = self.branches(&mut values)?;
         let arms = conditions
             .iter()
             .zip(&values)

@@ -5,14 +5,14 @@
 
 use std::borrow::Cow;
 
+use shardiff_model::Code;
 use shardiff_model::sql::{self, Comparison, Constraint, JoinKind, Source, same_name};
-use shardiff_model::{Code, Type};
 
 use super::block::select_list;
 use super::names::{Clause, Field, Scope, find_field, unknown};
 use super::query::{Rows, Use};
-use super::term::{IMPLICIT, Shape, Term};
-use super::{Lowerer, Result, comma_list, invalid, separated};
+use super::term::{Shape, Term};
+use super::{Lowerer, Purpose, Result, comma_list, invalid, separated};
 use crate::sqlite::storage;
 
 struct Part<'a> {
@@ -72,16 +72,22 @@ impl<'a> Lowerer<'a> {
         let (columns, source) = (&self.schema.tables[index].columns, self.new_source());
         let stored = storage::table_name(index, columns.len());
         self.sources[source].table = Some(index);
+        let list = || comma_list((0..columns.len()).map(|position| format!("c{position}")));
         self.describe_source(
             source,
             columns.len(),
-            || format!("SELECT * FROM {stored}"),
+            || format!("SELECT {} FROM {stored}", list()),
             self.reads.len(),
             source,
         );
+        let stored = if self.purpose == Purpose::Shard {
+            format!("(SELECT {} FROM {stored} WHERE shard = ?1)", list())
+        } else {
+            stored
+        };
         let fields = columns.iter().enumerate().map(|(position, column)| {
             let ty = column.declared.ty();
-            let shape = Shape { coercibility: IMPLICIT, ..ty.unwrap_or(Type::Null).into() };
+            let shape = Shape::of_column(&column.declared);
             Field {
                 table: alias,
                 name: Cow::Borrowed(&column.name),

@@ -3,7 +3,8 @@
 use shardiff_model::sql::{self, Comparison, Function};
 use shardiff_model::{Collation, Type, Value};
 
-use super::term::{Shape, Term};
+use super::arithmetic::fitted;
+use super::term::{Shape, Sign, Term};
 use super::{Lowerer, Result, beyond, comma_list, separated};
 
 fn list(terms: &[Term]) -> String {
@@ -21,7 +22,7 @@ impl<'a> Lowerer<'a> {
             }
             If => {
                 let condition = args.remove(0).condition();
-                let shape = self.interchangeable(&mut args)?;
+                let shape = self.branches(&mut args)?;
                 Term::new(format!("iif({condition}, {})", list(&args)), shape)
             }
             NullIf => {
@@ -39,6 +40,14 @@ impl<'a> Lowerer<'a> {
                 Term::new(
                     format!("{}({first}, {})", if function == Least { "min" } else { "max" }, list(&args)),
                     shape.picked(),
+                )
+            }
+            Unsigned => {
+                let value = args.remove(0);
+                let whole = if value.is_unsigned() { value } else { value.integer() };
+                Term::new(
+                    format!("sd_wrap({}, 1)", whole.sql),
+                    Shape::integer(super::term::Sign::UnsignedBig),
                 )
             }
             Abs | Sign | Ceiling | Floor | Round | Truncate | Power | Sqrt => numeric(function, args),
@@ -95,9 +104,16 @@ impl<'a> Lowerer<'a> {
 
 fn numeric(function: Function, mut args: Vec<Term>) -> Term {
     let value = args.remove(0).numeric();
+    if value.is_unsigned() && !matches!(function, Function::Sign | Function::Sqrt | Function::Power) {
+        args.insert(0, value.decimal());
+        return fitted(numeric(function, args), Sign::UnsignedBig);
+    }
     let direction = match function {
         Function::Sign => return Term::new(format!("sd_sign({})", value.sql), Type::Int),
-        Function::Abs => return Term::new(format!("sd_abs({})", value.sql), value.shape),
+        Function::Abs => {
+            let loose = value.shape.loose || value.ty() == Type::Null;
+            return Term::new(format!("sd_abs({})", value.sql), Shape { loose, ..value.shape });
+        }
         Function::Sqrt => return Term::new(format!("sd_sqrt({})", value.double().sql), Type::Double),
         Function::Power => {
             return Term::new(
@@ -115,13 +131,16 @@ fn numeric(function: Function, mut args: Vec<Term>) -> Term {
         (Type::Decimal(_), Some(Value::Null)) => Type::Decimal(0),
         (ty, _) => ty,
     };
-    Term::new(format!("sd_round({}, {}, '{direction}')", value.sql, digits.sql), Shape::from(ty))
+    // The floor of a short decimal is a BIGINT, and that of a long one a decimal.
+    let is_step = matches!((function, ty), (Function::Ceiling | Function::Floor, Type::Decimal(_)));
+    let shape = Shape { loose: value.shape.loose || is_step || ty == Type::Null, ..ty.into() };
+    Term::new(format!("sd_round({}, {}, '{direction}')", value.sql, digits.sql), shape)
 }
 
 fn temporal(function: Function, args: &[Term]) -> Term {
     let field = |format| args[0].date_field(format);
     let sql = match function {
-        Function::Year => field("%Y"),
+        Function::Year => return Term::new(field("%Y"), Shape::integer(Sign::Unsigned)),
         Function::Quarter => format!("(({} + 2) / 3)", field("%m")),
         Function::Month => field("%m"),
         Function::Day => field("%d"),
@@ -134,15 +153,7 @@ fn temporal(function: Function, args: &[Term]) -> Term {
         Function::DateDiff => {
             format!("((sd_midnight({}) - sd_midnight({})) / 86400000000)", args[0].sql, args[1].sql)
         }
-        _ => {
-            return Term::new(
-                format!(
-                    "(unixepoch(sd_seconds({}), 'unixepoch', 'start of month', '+1 month', '-1 day') * 1000000)",
-                    args[0].sql
-                ),
-                Type::Date,
-            );
-        }
+        _ => return Term::new(format!("sd_last_day({})", args[0].sql), Type::Date),
     };
     Term::new(sql, Type::Int)
 }

@@ -22,7 +22,7 @@ mod subquery;
 mod term;
 
 use shardiff_model::sql::{self, Site};
-use shardiff_model::{Code, Schema, SqlError};
+use shardiff_model::{Code, Schema, SqlError, Value};
 
 use crate::Doubt;
 
@@ -65,6 +65,8 @@ fn beyond<T>(what: impl Into<String>) -> Result<T> {
 
 pub(crate) struct Lowered {
     pub(crate) sql: String,
+    /// For a shard: its number, which the caller fills in, and the statement's first constants.
+    pub(crate) parameters: Vec<Value>,
     /// Of every column of `sql`. Those past `width` are only there to be ordered by.
     pub(crate) shapes: Vec<Shape>,
     pub(crate) width: usize,
@@ -80,6 +82,7 @@ struct Lowerer<'a> {
     schema: &'a Schema,
     purpose: Purpose,
     scopes: Vec<names::Scope<'a>>,
+    parameters: Vec<Value>,
     ctes: Vec<(&'a sql::Cte, usize)>,
     /// Everything that has been given an alias: `t0`, `t1` and so on.
     sources: Vec<probe::Source>,
@@ -101,6 +104,7 @@ pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Re
         schema,
         purpose,
         scopes: Vec::new(),
+        parameters: vec![Value::Null],
         ctes: Vec::new(),
         sources: Vec::new(),
         reads: Vec::new(),
@@ -117,6 +121,7 @@ pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Re
     let order = rows.order.iter().map(|(column, _)| *column).collect();
     Ok(Lowered {
         sql: rows.sql,
+        parameters: lowerer.parameters,
         shapes: rows.shapes,
         width,
         order,

@@ -172,7 +172,7 @@ impl<'a> Lowerer<'a> {
                 return self.at_level(level, |lowerer| lowerer.aliased(position));
             }
         }
-        unknown(name)
+        unknown(table.map_or_else(|| name.into(), |table| format!("{table}.{name}")))
     }
 
     /// A select item, written out again where its alias is used.

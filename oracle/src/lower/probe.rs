@@ -1,10 +1,12 @@
-//! Writes the queries that ask whether a subquery could overflow at all.
+//! Writes the queries that ask whether a subquery could overflow, or a number leave its range, at all.
 //!
 //! An engine may evaluate a subquery before any condition around it, and before it has looked at
 //! a table that the subquery does not read. So a probe tries the subquery on every combination of
 //! rows of just the tables that it does read.
 
 use std::collections::BTreeSet;
+
+use shardiff_model::Code;
 
 use super::names::Field;
 use super::{Lowerer, Purpose, comma_list, from};
@@ -24,15 +26,17 @@ pub(super) struct Source {
     reads: Vec<usize>,
 }
 
-/// A subquery that could return several rows.
+/// A subquery that could return several rows, or an operator whose result could be out of range.
 pub(super) struct Hazard {
+    error: Code,
     overflows: String,
     reads: Vec<usize>,
     guards: Option<Vec<String>>,
 }
 
-/// Each query returns a row if the subquery overflows.
+/// Each query returns a row, or fails, if the error can come.
 pub(crate) struct Risk {
+    pub(crate) error: Code,
     pub(crate) for_any_rows: String,
     /// If it stands directly in the outermost select list: for a row that WHERE and CASE let through.
     pub(crate) when_reached: Option<String>,
@@ -67,11 +71,16 @@ impl Lowerer<'_> {
     pub(super) fn note_hazard(&mut self, rows: &str, reads: usize, first_source: usize) {
         if self.purpose == Purpose::Probe {
             let overflows = format!("(SELECT count(*) FROM ({rows})) > 1");
-            self.hazards.push(Hazard {
-                overflows,
-                reads: self.read_since(reads, first_source),
-                guards: self.guards.clone(),
-            });
+            let (reads, guards) = (self.read_since(reads, first_source), self.guards.clone());
+            self.hazards.push(Hazard { error: Code::SUBQUERY_OVERFLOW, overflows, reads, guards });
+        }
+    }
+
+    pub(super) fn note_range_hazard(&mut self, value: &str, reads: usize, first_source: usize) {
+        if self.purpose == Purpose::Probe {
+            // This is never true, but evaluating it may raise.
+            let (overflows, reads) = (format!("typeof({value}) = ''"), self.read_since(reads, first_source));
+            self.hazards.push(Hazard { error: Code::OUT_OF_RANGE, overflows, reads, guards: None });
         }
     }
 
@@ -125,6 +134,7 @@ impl Lowerer<'_> {
                 format!("SELECT 1{}{guards} AND {}", self.outermost, hazard.overflows)
             };
             Risk {
+                error: hazard.error,
                 for_any_rows: format!("SELECT 1 WHERE {condition}"),
                 when_reached: hazard.guards.as_ref().map(reached),
             }

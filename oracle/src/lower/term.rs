@@ -1,6 +1,7 @@
 //! A piece of SQLite text with its MySQL type, and the conversions between types.
 
-use shardiff_model::{Code, Collation, Type, Value, parse_datetime};
+use chrono::Timelike;
+use shardiff_model::{Code, Collation, ColumnType, IntWidth, Type, Value, parse_datetime};
 
 use super::{Lowerer, Result, beyond, invalid};
 use crate::Doubt;
@@ -11,6 +12,14 @@ pub(super) const EXPLICIT: u8 = 0;
 pub(super) const IMPLICIT: u8 = 2;
 pub(super) const COERCIBLE: u8 = 4;
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Sign {
+    Signed,
+    /// An unsigned type that BIGINT has room for.
+    Unsigned,
+    UnsignedBig,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape {
     pub(crate) ty: Type,
@@ -19,15 +28,42 @@ pub(crate) struct Shape {
     pub(crate) picked: bool,
     /// It may have more digits than its type shows.
     pub(super) unrounded: bool,
+    pub(super) sign: Sign,
+    /// MySQL may give it another numeric type than this, which shows only in large values.
+    pub(super) loose: bool,
+    /// How many digits MySQL prints after its point is not known.
+    pub(super) ragged: bool,
 }
 
 impl From<Type> for Shape {
     fn from(ty: Type) -> Self {
-        Self { ty, coercibility: COERCIBLE, picked: false, unrounded: false }
+        Self {
+            ty,
+            coercibility: COERCIBLE,
+            picked: false,
+            unrounded: false,
+            sign: Sign::Signed,
+            loose: false,
+            ragged: false,
+        }
     }
 }
 
 impl Shape {
+    pub(super) fn of_column(declared: &ColumnType) -> Self {
+        let sign = match declared {
+            ColumnType::Int { unsigned: true, width: IntWidth::Big } => Sign::UnsignedBig,
+            ColumnType::Int { unsigned: true, .. } => Sign::Unsigned,
+            _ => Sign::Signed,
+        };
+        let ragged = matches!(declared, ColumnType::DateTime(1..));
+        Self { coercibility: IMPLICIT, sign, ragged, ..declared.ty().unwrap_or(Type::Null).into() }
+    }
+
+    pub(super) fn integer(sign: Sign) -> Self {
+        Self { sign, ..Type::Int.into() }
+    }
+
     pub(super) fn picked(self) -> Self {
         Self { picked: matches!(self.ty, Type::Text(collation) if collation != Collation::Exact), ..self }
     }
@@ -52,7 +88,26 @@ impl Term {
 
     pub(super) fn of(value: &Value) -> Self {
         let literal = matches!(value, Value::Int(_) | Value::Text(_) | Value::Null).then(|| value.clone());
-        Self { literal, ..Self::new(storage::literal(value), value.ty()) }
+        let shape = match value {
+            _ if value.is_big_unsigned() => Shape::integer(Sign::UnsignedBig),
+            Value::DateTime(moment) => Shape { ragged: moment.nanosecond() > 0, ..Type::DateTime.into() },
+            _ => value.ty().into(),
+        };
+        Self { literal, ..Self::new(storage::literal(value), shape) }
+    }
+
+    pub(super) fn is_unsigned(&self) -> bool {
+        self.shape.sign != Sign::Signed
+    }
+
+    /// The same value. If a row comes to it, the answer is not vouched for.
+    fn unverified(self, what: &str) -> Self {
+        Self::new(format!("sd_unverified({}, '{what}')", self.sql), self.shape)
+    }
+
+    /// The same value, which is vouched for only while every numeric type would hold it exactly.
+    pub(super) fn modest(self, signed: bool) -> Self {
+        Self::new(format!("sd_modest({}, {})", self.sql, u8::from(signed)), self.shape)
     }
 
     pub(super) fn ty(&self) -> Type {
@@ -70,6 +125,7 @@ impl Term {
     /// As a number that SQLite can take as true or false.
     pub(super) fn condition(self) -> String {
         match self.ty() {
+            Type::Int if self.shape.sign == Sign::UnsignedBig => format!("sd_sign({})", self.sql),
             Type::Null | Type::Int | Type::Double => self.sql,
             Type::Decimal(_) => format!("sd_sign({})", self.sql),
             Type::Text(_) => format!("sd_double({})", self.sql),
@@ -79,9 +135,10 @@ impl Term {
 
     pub(super) fn rounded(self) -> Self {
         match self.ty() {
-            Type::Decimal(scale) if self.shape.unrounded => {
-                Self::new(format!("sd_fit({}, 65, {scale})", self.sql), self.ty())
-            }
+            Type::Decimal(scale) if self.shape.unrounded => Self::new(
+                format!("sd_fit({}, 65, {scale})", self.sql),
+                Shape { unrounded: false, ..self.shape },
+            ),
             _ => self,
         }
     }
@@ -92,7 +149,12 @@ impl Term {
             Type::Text(_) => self.double(),
             Type::Date | Type::DateTime => {
                 let format = if self.ty() == Type::Date { "%Y%m%d" } else { "%Y%m%d%H%M%S" };
-                Self::new(self.date_field(format), Type::Int)
+                let digits = Self::new(self.date_field(format), Type::Int);
+                if self.shape.ragged {
+                    digits.unverified("a time with a fraction as a number")
+                } else {
+                    digits
+                }
             }
             _ => self,
         }
@@ -112,7 +174,7 @@ impl Term {
 
     pub(super) fn integer(self) -> Self {
         match self.ty() {
-            Type::Null | Type::Int => self,
+            Type::Null | Type::Int if self.shape.sign != Sign::UnsignedBig => self,
             Type::Date | Type::DateTime => self.numeric(),
             _ => Self::new(format!("sd_integer({})", self.sql), Type::Int),
         }
@@ -123,7 +185,10 @@ impl Term {
             (Type::Null | Type::Decimal(_), _) => self,
             (Type::Date | Type::DateTime, _) => self.numeric().decimal(),
             (_, Some(Value::Int(int))) => Self::of(&Value::decimal((*int).into())),
-            _ => Self::new(format!("sd_decimal({})", self.sql), Type::Decimal(0)),
+            _ => Self::new(
+                format!("sd_decimal({})", self.sql),
+                Shape { loose: self.shape.loose, ..Type::Decimal(0).into() },
+            ),
         }
     }
 
@@ -134,7 +199,20 @@ impl Term {
             Type::DateTime => format!("sd_date_text({}, 1)", self.sql),
             ty => format!("sd_text({}, {})", self.sql, ty.scale()),
         };
-        Self::new(sql, Type::Text(Collation::Default))
+        let text = Self::new(sql, Type::Text(Collation::Default));
+        if self.shape.ragged {
+            text.unverified("how many digits follow the point in this text")
+        } else {
+            text
+        }
+    }
+
+    /// As a double, to be compared with one. MySQL compares some long numbers exactly instead.
+    fn approximate(self) -> Self {
+        match self.ty() {
+            Type::Int | Type::Decimal(_) => Self::new(format!("sd_approximate({})", self.sql), Type::Double),
+            _ => self.double(),
+        }
     }
 
     pub(super) fn moment(self) -> Result<Self> {
@@ -144,7 +222,10 @@ impl Term {
                 Some(moment) => Ok(Self::of(&moment)),
                 None => beyond(format!("{literal} as a date")),
             },
-            (Type::Text(_), _) => Ok(Self::new(format!("sd_moment({})", self.sql), Type::DateTime)),
+            (Type::Text(_), _) => Ok(Self::new(
+                format!("sd_moment({})", self.sql),
+                Shape { ragged: true, ..Type::DateTime.into() },
+            )),
             _ => beyond("a number as a date"),
         }
     }
@@ -226,7 +307,7 @@ impl Lowerer<'_> {
             picked |= term.shape.picked;
             term.shape.ty = Type::Text(winner);
         }
-        Ok(Shape { ty: Type::Text(winner), coercibility: firmest, picked, unrounded: false })
+        Ok(Shape { coercibility: firmest, picked, ..Type::Text(winner).into() })
     }
 
     /// Converts operands as MySQL does before it compares them.
@@ -235,7 +316,7 @@ impl Lowerer<'_> {
         if kinds.dates() {
             convert_all(terms, Term::moment)
         } else if kinds.double || (kinds.text && kinds.numbers()) {
-            convert_all(terms, |term| Ok(term.double()))
+            convert_all(terms, |term| Ok(term.approximate()))
         } else if kinds.decimal.is_some() {
             convert_all(terms, |term| Ok(term.decimal()))
         } else if kinds.text {
@@ -252,7 +333,20 @@ impl Lowerer<'_> {
             convert_all(terms, |term| Ok(term.text()))?;
             return self.agree_on_collation(terms);
         }
-        let ty = match kinds {
+        let (loose, ragged) =
+            (terms.iter().any(|term| term.shape.loose), terms.iter().any(|term| term.shape.ragged));
+        let has = |sign: Sign| terms.iter().any(|term| term.ty() == Type::Int && term.shape.sign == sign);
+        let sign = match (has(Sign::Signed), has(Sign::UnsignedBig)) {
+            (false, true) => Sign::UnsignedBig,
+            (false, false) if kinds.int => Sign::Unsigned,
+            _ => Sign::Signed,
+        };
+        // No integer type holds both a negative number and the greatest unsigned one.
+        let decimal = kinds.decimal.or((has(Sign::Signed) && has(Sign::UnsignedBig)).then_some(0));
+        if loose {
+            convert_all(terms, |term| Ok(term.modest(true)))?;
+        }
+        let ty = match (Kinds { decimal, ..kinds }) {
             Kinds { datetime: true, .. } => Type::DateTime,
             Kinds { date: true, .. } => Type::Date,
             Kinds { double: true, .. } => {
@@ -266,7 +360,18 @@ impl Lowerer<'_> {
         };
         Ok(Shape {
             unrounded: ty != Type::Double && terms.iter().any(|term| term.shape.unrounded),
+            sign: if ty == Type::Int { sign } else { Sign::Signed },
+            loose,
+            ragged,
             ..ty.into()
         })
+    }
+
+    /// The same for the branches of CASE and IF, each of which MySQL prints with its own digits.
+    pub(super) fn branches(&mut self, terms: &mut [Term]) -> Result<Shape> {
+        let known = terms.iter().filter(|term| term.ty() != Type::Null);
+        let least = known.map(|term| term.ty().scale()).min().unwrap_or(0);
+        let shape = self.interchangeable(terms)?;
+        Ok(Shape { ragged: shape.ragged || least < shape.ty.scale(), ..shape })
     }
 }

@@ -273,9 +273,12 @@ impl Session {
             .try_for_each(|statement| self.set_up(&mut link, statement, "--target-init"))?;
         // A case may have been saved from a server with other switches than this one has.
         for statement in &self.settings {
-            if let Err(trouble @ (Trouble::Lost(_) | Trouble::Silent)) = link.execute(statement) {
-                return Err(trouble.into());
-            }
+            link.execute(statement).map_err(|trouble| match trouble {
+                Trouble::Refused(error) => {
+                    Setback::Fatal(Failure::unsupported(format!("{statement} ({error})")))
+                }
+                other => other.into(),
+            })?;
         }
         Ok(link)
     }

@@ -5,7 +5,6 @@ use shardiff_model::{Type, Value, parse_datetime};
 
 use super::functions::{Function, int};
 use super::storage;
-use crate::Doubt;
 
 const SECOND: i64 = 1_000_000;
 const DAY: i64 = 86_400 * SECOND;
@@ -21,17 +20,23 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
                 .plain(),
         ))
     }),
+    ("sd_last_day", |args, _| {
+        let Value::Date(date) = storage::typed(args[0].clone(), Type::Date) else { return Ok(Value::Null) };
+        Ok((28..=31).rev().find_map(|day| date.with_day(day)).map(Value::Date).into())
+    }),
     ("sd_moment", |args, state| {
         let moment = parse_datetime(&args[0].plain());
         if moment.is_none() {
-            state.doubt.get_or_insert(Doubt::Inexact("a string that is not plainly a date".into()));
+            state.cannot_vouch_for("a string that is not plainly a date");
         }
         Ok(moment.into())
     }),
-    ("sd_shift", |args, _| {
-        Ok(shift(int(&args[0]), int(&args[1]).saturating_mul(int(&args[2])), &args[3].plain())
-            .filter(|moment| RANGE.contains(moment))
-            .into())
+    ("sd_shift", |args, state| {
+        let moved = shift(int(&args[0]), int(&args[1]).saturating_mul(int(&args[2])), &args[3].plain());
+        if moved.is_some_and(|moment| (RANGE.start - 366 * DAY..RANGE.start).contains(&moment)) {
+            state.cannot_vouch_for("a date in the year 0");
+        }
+        Ok(moved.filter(|moment| RANGE.contains(moment)).into())
     }),
 ];
 

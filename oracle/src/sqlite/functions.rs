@@ -9,13 +9,13 @@ use rusqlite::functions::{Aggregate, Context, FunctionFlags, WindowAggregate};
 use rusqlite::types::Value as Stored;
 use shardiff_model::{Collation, Row, SqlError, Value};
 
-use super::{dates, numbers, storage, strings};
+use super::{dates, numbers, repertoire, storage, strings};
 use crate::{Doubt, Observation};
 
-/// What a subquery yields when it has several rows.
+/// What a subquery yields when it has several rows, or an operator when its result is out of range.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum StandIn {
-    /// Nothing: it raises error 1242, as a server does.
+    /// Nothing: it raises error 1242 or 1690, as a server does.
     #[default]
     Raise,
     Null,
@@ -39,16 +39,26 @@ pub(crate) enum Digits {
 #[derive(Default)]
 pub(super) struct State {
     pub(super) stand_in: StandIn,
+    pub(super) range_stand_in: StandIn,
     pub(super) digits: Digits,
     pub(super) deadline: Option<Instant>,
     pub(super) error: Option<SqlError>,
     pub(super) overflowed: bool,
+    pub(super) out_of_range: bool,
+    /// Something on which the planner may share this simplification of MySQL, so that agreeing proves nothing.
+    pub(super) unverified: Option<String>,
     /// A quotient had more digits than its type shows.
     pub(super) rounded: bool,
     pub(super) cut_a_tie: bool,
     pub(super) doubt: Option<Doubt>,
     pub(super) observations: Vec<Observation>,
     pub(super) packed: Vec<Row>,
+}
+
+impl State {
+    pub(super) fn cannot_vouch_for(&mut self, what: &str) {
+        self.unverified.get_or_insert_with(|| what.into());
+    }
 }
 
 #[derive(Clone, Default)]
@@ -81,6 +91,12 @@ const BOOKKEEPING: &[(&str, Function)] = &[
             StandIn::FarBelow => Ok(args[3].clone()),
             StandIn::FarAbove => Ok(args[4].clone()),
         }
+    }),
+    ("sd_unverified", |args, state| {
+        if !args[0].is_null() {
+            state.cannot_vouch_for(&args[1].plain());
+        }
+        Ok(args[0].clone())
     }),
     ("sd_cut", |args, state| {
         let [number, first, ties, twins, offset, count] =
@@ -159,7 +175,13 @@ pub(super) fn register(connection: &mut Connection, shared: &Shared) -> rusqlite
     connection.create_window_function("sd_sum", 1, pure, Total { mean: false })?;
     connection.create_window_function("sd_mean", 1, pure, Total { mean: true })?;
     for collation in Collation::ALL {
-        connection.create_collation(collation.name(), move |a, b| collation.compare(a, b))?;
+        let shared = shared.clone();
+        connection.create_collation(collation.name(), move |a, b| {
+            if !repertoire::covers(collation, a, b) {
+                shared.lock().cannot_vouch_for(repertoire::BEYOND);
+            }
+            collation.compare(a, b)
+        })?;
     }
     let shared = shared.clone();
     connection.progress_handler(

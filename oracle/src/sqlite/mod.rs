@@ -3,6 +3,7 @@
 mod dates;
 mod functions;
 mod numbers;
+mod repertoire;
 mod shards;
 pub(crate) mod storage;
 mod strings;
@@ -10,8 +11,10 @@ mod strings;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
+use rusqlite::config::DbConfig;
+use rusqlite::types::Value as Stored;
 use rusqlite::{Connection, ErrorCode};
-use shardiff_model::{Code, Failure, Outcome, Row, Schema, Table, Type};
+use shardiff_model::{Code, Failure, Outcome, Row, Schema, Table, Type, Value};
 
 use crate::lower::Shape;
 use crate::{Doubt, Observation};
@@ -23,6 +26,9 @@ pub use shards::SqliteShards;
 /// A table with more rows than this is worth indexing.
 const LARGE: usize = 200;
 
+/// A longer statement holds a long list, and is not sent again.
+const MAX_CACHED_BYTES: usize = 4000;
+
 pub(crate) struct Sqlite {
     connection: Connection,
     shared: Shared,
@@ -33,6 +39,7 @@ pub(crate) struct Sqlite {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Settings {
     pub(crate) stand_in: StandIn,
+    pub(crate) range_stand_in: StandIn,
     pub(crate) digits: Digits,
     pub(crate) deadline: Option<Instant>,
     /// Reading stops one row past this.
@@ -42,6 +49,8 @@ pub(crate) struct Settings {
 /// What the functions noticed during one statement.
 pub(crate) struct Noticed {
     pub(crate) overflowed: bool,
+    pub(crate) out_of_range: bool,
+    pub(crate) unverified: Option<String>,
     pub(crate) rounded: bool,
     pub(crate) cut_a_tie: bool,
     pub(crate) doubt: Option<Doubt>,
@@ -57,32 +66,30 @@ impl Sqlite {
         let (mut connection, shared) = (Connection::open_in_memory().map_err(broken)?, Shared::default());
         functions::register(&mut connection, &shared).map_err(broken)?;
         connection.set_prepared_statement_cache_capacity(128);
+        // Otherwise SQLite may prepare a statement again for each value that is bound to it.
+        connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true).map_err(broken)?;
         connection.execute_batch("PRAGMA temp_store = MEMORY; PRAGMA journal_mode = OFF").map_err(broken)?;
         Ok(Self { connection, shared, tables: BTreeMap::new() })
     }
 
-    /// Replaces the data. `rows` has an entry for each table of the schema.
-    pub(crate) fn load(&mut self, schema: &Schema, rows: &[Vec<Row>]) -> Result<(), Failure> {
+    /// Replaces the data. Each shard has the rows of each table of the schema.
+    pub(crate) fn load(&mut self, schema: &Schema, shards: &[impl AsRef<[Vec<Row>]>]) -> Result<(), Failure> {
         self.shared.lock().deadline = None;
-        let load = |this: &mut Self| {
-            this.execute("BEGIN")?;
-            schema
-                .tables
-                .iter()
-                .zip(rows)
-                .enumerate()
-                .try_for_each(|(index, (table, rows))| this.fill(index, table, rows))?;
-            this.execute("COMMIT")
-        };
-        load(self).map_err(broken)
+        self.execute("BEGIN").map_err(broken)?;
+        for (index, table) in schema.tables.iter().enumerate() {
+            let parts: Vec<&[Row]> = shards.iter().map(|tables| &tables.as_ref()[index][..]).collect();
+            self.fill(index, table, &parts).map_err(broken)?;
+        }
+        self.execute("COMMIT").map_err(broken)
     }
 
     fn execute(&self, sql: &str) -> rusqlite::Result<()> {
         self.connection.prepare_cached(sql)?.execute([]).map(drop)
     }
 
-    fn fill(&mut self, index: usize, table: &Table, rows: &[Row]) -> rusqlite::Result<()> {
-        let (width, large) = (table.columns.len(), rows.len() > LARGE);
+    fn fill(&mut self, index: usize, table: &Table, shards: &[&[Row]]) -> rusqlite::Result<()> {
+        let (width, rows) = (table.columns.len(), shards.iter().map(|rows| rows.len()).sum::<usize>());
+        let large = rows > LARGE;
         let name = storage::table_name(index, width);
         if self.tables.insert(name.clone(), large) == Some(false) {
             self.execute(&format!("DELETE FROM {name}"))?;
@@ -90,23 +97,29 @@ impl Sqlite {
             // With no declared types, SQLite converts nothing behind our back.
             let columns: Vec<String> = (0..width).map(|position| format!("c{position}")).collect();
             self.connection.execute_batch(&format!(
-                "DROP TABLE IF EXISTS {name}; CREATE TABLE {name} ({})",
+                "DROP TABLE IF EXISTS {name}; CREATE TABLE {name} (shard, {})",
                 columns.join(", ")
             ))?;
         }
-        if !rows.is_empty() {
+        if rows > 0 {
             let mut insert = self
                 .connection
-                .prepare_cached(&format!("INSERT INTO {name} VALUES (?{})", ", ?".repeat(width - 1)))?;
-            rows.iter().try_for_each(|row| {
-                insert.execute(rusqlite::params_from_iter(row.iter().map(storage::store))).map(drop)
-            })?;
+                .prepare_cached(&format!("INSERT INTO {name} VALUES (?{})", ", ?".repeat(width)))?;
+            for (shard, rows) in (0..).zip(shards) {
+                for row in *rows {
+                    let values = [Stored::Integer(shard)].into_iter().chain(row.iter().map(storage::store));
+                    insert.execute(rusqlite::params_from_iter(values))?;
+                }
+            }
         }
-        if large { self.index(&name, table) } else { Ok(()) }
+        if large { self.index(&name, table, shards.len() > 1) } else { Ok(()) }
     }
 
     /// Without indexes a correlated subquery would read its whole table for each outer row.
-    fn index(&self, name: &str, table: &Table) -> rusqlite::Result<()> {
+    fn index(&self, name: &str, table: &Table, sharded: bool) -> rusqlite::Result<()> {
+        if sharded {
+            self.connection.execute_batch(&format!("CREATE INDEX {name}_shard ON {name} (shard)"))?;
+        }
         for (position, column) in table.columns.iter().enumerate() {
             let collate = match column.declared.ty() {
                 Some(Type::Text(collation))
@@ -125,10 +138,19 @@ impl Sqlite {
     }
 
     /// A query that SQLite itself will not run comes back as unsupported.
-    pub(crate) fn run(&self, sql: &str, shapes: &[Shape], settings: Settings) -> (Outcome, Noticed) {
-        let Settings { stand_in, digits, deadline, max_rows } = settings;
-        *self.shared.lock() = State { stand_in, digits, deadline, ..State::default() };
-        let rows = self.connection.prepare(sql).and_then(|mut statement| {
+    pub(crate) fn run(
+        &self,
+        sql: &str,
+        parameters: &[Value],
+        shapes: &[Shape],
+        settings: Settings,
+    ) -> (Outcome, Noticed) {
+        let Settings { stand_in, range_stand_in, digits, deadline, max_rows } = settings;
+        *self.shared.lock() = State { stand_in, range_stand_in, digits, deadline, ..State::default() };
+        let rows = self.connection.prepare_cached(sql).and_then(|mut statement| {
+            for (number, value) in (1..=statement.parameter_count()).zip(parameters) {
+                statement.raw_bind_parameter(number, storage::store(value))?;
+            }
             let read = |row: &rusqlite::Row| {
                 shapes
                     .iter()
@@ -138,13 +160,24 @@ impl Sqlite {
                     })
                     .collect()
             };
-            statement
-                .query_map([], read)?
-                .take(max_rows.map_or(usize::MAX, |rows| rows.saturating_add(1)))
-                .collect()
+            let most = max_rows.map_or(usize::MAX, |rows| rows.saturating_add(1));
+            let rows = statement.raw_query().mapped(read).take(most).collect();
+            if sql.len() > MAX_CACHED_BYTES {
+                statement.discard();
+            }
+            rows
         });
-        let State { error, overflowed, rounded, cut_a_tie, doubt, observations, .. } =
-            std::mem::take(&mut *self.shared.lock());
+        let State {
+            error,
+            overflowed,
+            out_of_range,
+            unverified,
+            rounded,
+            cut_a_tie,
+            doubt,
+            observations,
+            ..
+        } = std::mem::take(&mut *self.shared.lock());
         let outcome = rows.map_err(|failure| match error {
             Some(error) if error.code == Code::NOT_SUPPORTED => Failure::Unsupported(error.message),
             Some(error) => error.into(),
@@ -154,7 +187,7 @@ impl Sqlite {
                 other => format!("a query that SQLite refuses ({other})"),
             }),
         });
-        (outcome, Noticed { overflowed, rounded, cut_a_tie, doubt, observations })
+        (outcome, Noticed { overflowed, out_of_range, unverified, rounded, cut_a_tie, doubt, observations })
     }
 
     pub(crate) fn connection(&self) -> &Connection {

@@ -3,30 +3,60 @@
 use bigdecimal::{BigDecimal, RoundingMode, Signed, ToPrimitive, Zero};
 use shardiff_model::{Code, Collation, SqlError, Value};
 
-use super::functions::{Digits, Function, State, int};
+use super::functions::{Digits, Function, StandIn, State, int};
 use crate::Doubt;
 
 pub(super) const FUNCTIONS: &[(&str, Function)] = &[
-    ("sd_add", |args, _| operate(args, |a, b| Some(a + b), |a, b| a + b, |a, b| a + b)),
-    ("sd_subtract", |args, _| operate(args, |a, b| Some(a - b), |a, b| a - b, |a, b| a - b)),
-    ("sd_multiply", |args, _| operate(args, |a, b| Some(a * b), |a, b| a * b, |a, b| a * b)),
-    ("sd_modulo", |args, _| {
+    ("sd_add", |args, state| operate(args, state, |a, b| a + b, |a, b| a + b, |a, b| a + b)),
+    ("sd_subtract", |args, state| operate(args, state, |a, b| a - b, |a, b| a - b, |a, b| a - b)),
+    ("sd_multiply", |args, state| operate(args, state, |a, b| a * b, |a, b| a * b, |a, b| a * b)),
+    ("sd_modulo", |args, state| {
         if is_zero(&args[1]) {
             Ok(Value::Null)
         } else {
-            operate(args, i128::checked_rem, |a, b| a % b, |a, b| a % b)
+            operate(args, state, |a, b| a % b, |a, b| a % b, |a, b| a % b)
         }
     }),
     ("sd_quotient", |args, _| {
-        if is_zero(&args[1]) {
-            Ok(Value::Null)
+        Ok(if is_zero(&args[1]) {
+            Value::Null
         } else {
-            whole(&divide(&exact(&args[0]), &exact(&args[1]), 0))
+            Value::decimal(divide(&exact(&args[0]), &exact(&args[1]), 0))
+        })
+    }),
+    ("sd_signed", |args, state| whole(&exact(&args[0]), state)),
+    ("sd_unsigned", |args, state| match exact(&args[0]).to_u64() {
+        Some(number) => Ok(Value::whole(number.into())),
+        None => out_of_range(state).map(Value::Int),
+    }),
+    ("sd_wrap", |args, _| {
+        let bits = exact(&args[0]).to_i128().unwrap_or_default().rem_euclid(1 << 64);
+        Ok(Value::whole(if int(&args[1]) == 0 && bits >= 1 << 63 { bits - (1 << 64) } else { bits }))
+    }),
+    ("sd_modest", |args, state| {
+        let least = if int(&args[1]) == 0 { 0.0 } else { -EXACT_DOUBLES };
+        if !(least..EXACT_DOUBLES).contains(&double(&args[0])) {
+            state.cannot_vouch_for("the numeric type of this expression");
         }
+        Ok(args[0].clone())
+    }),
+    ("sd_approximate", |args, state| {
+        if exact(&args[0]).normalized().digits() > 15 {
+            state.cannot_vouch_for("a number of over 15 digits compared with a string or a double");
+        }
+        Ok(Value::Double(double(&args[0])))
+    }),
+    ("sd_summand", |args, state| {
+        // Multiples of a small power of two add up exactly, in any order.
+        let scaled = double(&args[0]) * 1024.0;
+        if scaled.fract() != 0.0 || scaled.abs() > 1e12 {
+            state.doubt.get_or_insert(Doubt::Ambiguous("a sum of doubles depends on the order of the rows"));
+        }
+        Ok(args[0].clone())
     }),
     ("sd_divide", |args, state| match args {
         [_, divisor, _] if is_zero(divisor) => Ok(Value::Null),
-        [Value::Double(a), Value::Double(b), _] => finite(a / b),
+        [Value::Double(a), Value::Double(b), _] => finite(a / b, state),
         _ => Ok(cut(
             &divide(&exact(&args[0]), &exact(&args[1]), 31),
             int(&args[2]),
@@ -38,16 +68,15 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         Ok(cut(&exact(&args[0]), int(&args[1]), state.digits != Digits::AllRounded, state))
     }),
     ("sd_sign", |args, _| Ok(Value::Int(args[0].compare(&Value::Int(0), Collation::Exact) as i64))),
-    ("sd_abs", |args, _| match &args[0] {
-        Value::Double(double) => finite(double.abs()),
-        Value::Int(_) => whole(&exact(&args[0]).abs()),
+    ("sd_abs", |args, state| match &args[0] {
+        Value::Double(double) => Ok(Value::Double(double.abs())),
+        Value::Int(_) => whole(&exact(&args[0]).abs(), state),
         other => Ok(Value::decimal(exact(other).abs())),
     }),
-    (
-        "sd_sqrt",
-        |args, _| if double(&args[0]) < 0.0 { Ok(Value::Null) } else { finite(double(&args[0]).sqrt()) },
-    ),
-    ("sd_power", |args, _| finite(double(&args[0]).powf(double(&args[1])))),
+    ("sd_sqrt", |args, _| {
+        Ok(if double(&args[0]) < 0.0 { Value::Null } else { Value::Double(double(&args[0]).sqrt()) })
+    }),
+    ("sd_power", |args, state| finite(double(&args[0]).powf(double(&args[1])), state)),
     ("sd_round", round),
     ("sd_double", |args, _| Ok(Value::Double(double(&args[0])))),
     ("sd_decimal", |args, _| Ok(Value::decimal(exact(&args[0])))),
@@ -57,10 +86,10 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
             Value::Double(_) => exact(&args[0]).with_scale_round(0, RoundingMode::HalfEven),
             other => exact(other).with_scale_round(0, RoundingMode::HalfUp),
         };
-        whole(&number).or_else(|_| {
-            state.doubt.get_or_insert(Doubt::Inexact("a cast of a number past the range of BIGINT".into()));
-            Ok(Value::Int(if number.is_negative() { i64::MIN } else { i64::MAX }))
-        })
+        Ok(Value::Int(number.to_i64().unwrap_or_else(|| {
+            state.cannot_vouch_for("a cast of a number past the range of BIGINT");
+            if number.is_negative() { i64::MIN } else { i64::MAX }
+        })))
     }),
     ("sd_fit", |args, _| {
         let (precision, scale) = (int(&args[1]), int(&args[2]));
@@ -79,16 +108,28 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     }),
 ];
 
-fn out_of_range() -> SqlError {
-    SqlError::new(Code::OUT_OF_RANGE, "value is out of range")
+/// Every whole number below this is a double.
+const EXACT_DOUBLES: f64 = 9_007_199_254_740_992.0;
+
+/// Error 1690, or a number to stand in for the result. It is never NULL, which a server can rule
+/// out without evaluating anything.
+fn out_of_range(state: &mut State) -> Result<i64, SqlError> {
+    state.out_of_range = true;
+    match state.range_stand_in {
+        StandIn::Raise => Err(SqlError::new(Code::OUT_OF_RANGE, "value is out of range")),
+        StandIn::Null | StandIn::Least => Ok(0),
+        StandIn::Greatest => Ok(1),
+        StandIn::FarBelow => Ok(-1_000_003),
+        StandIn::FarAbove => Ok(1_000_003),
+    }
 }
 
-fn finite(double: f64) -> Result<Value, SqlError> {
-    double.is_finite().then_some(Value::Double(double)).ok_or_else(out_of_range)
+fn finite(double: f64, state: &mut State) -> Result<Value, SqlError> {
+    Ok(Value::Double(if double.is_finite() { double } else { out_of_range(state)? as f64 }))
 }
 
-fn whole(number: &BigDecimal) -> Result<Value, SqlError> {
-    number.to_i64().map(Value::Int).ok_or_else(out_of_range)
+fn whole(number: &BigDecimal, state: &mut State) -> Result<Value, SqlError> {
+    number.to_i64().map_or_else(|| out_of_range(state), Ok).map(Value::Int)
 }
 
 fn is_zero(value: &Value) -> bool {
@@ -125,18 +166,22 @@ fn exact(value: &Value) -> BigDecimal {
 
 fn operate(
     args: &[Value],
-    ints: fn(i128, i128) -> Option<i128>,
+    state: &mut State,
+    ints: fn(i128, i128) -> i128,
     doubles: fn(f64, f64) -> f64,
     decimals: fn(BigDecimal, BigDecimal) -> BigDecimal,
 ) -> Result<Value, SqlError> {
     match (&args[0], &args[1]) {
-        (&Value::Int(a), &Value::Int(b)) => ints(a.into(), b.into())
-            .and_then(|result| result.try_into().ok())
-            .map(Value::Int)
-            .ok_or_else(out_of_range),
-        (&Value::Double(a), &Value::Double(b)) => finite(doubles(a, b)),
+        (&Value::Int(a), &Value::Int(b)) => {
+            ints(a.into(), b.into()).try_into().or_else(|_| out_of_range(state)).map(Value::Int)
+        }
+        (&Value::Double(a), &Value::Double(b)) => finite(doubles(a, b), state),
         (a, b) => match decimals(exact(a), exact(b)) {
-            result if !result.is_zero() && result.order_of_magnitude() >= 65 => Err(out_of_range()),
+            result if !result.is_zero() && result.order_of_magnitude() >= 65 => {
+                // MySQL computes with up to 81 digits, and raises only past those.
+                state.cannot_vouch_for("a decimal of over 65 digits");
+                out_of_range(state).map(|number| Value::decimal(number.into()))
+            }
             result if result.fractional_digit_count() > 30 => {
                 Ok(Value::decimal(result.with_scale_round(30, RoundingMode::HalfUp)))
             }
@@ -178,8 +223,8 @@ fn round(args: &[Value], state: &mut State) -> Result<Value, SqlError> {
     }
     let rounded = exact(&args[0]).with_scale_round(digits, mode);
     match args[0] {
-        Value::Int(_) => whole(&rounded),
-        Value::Double(_) => finite(double(&Value::decimal(rounded))),
+        Value::Int(_) => whole(&rounded, state),
+        Value::Double(_) => finite(double(&Value::decimal(rounded)), state),
         _ => Ok(Value::decimal(rounded)),
     }
 }

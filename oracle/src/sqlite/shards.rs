@@ -1,9 +1,13 @@
-//! Shards that are each an in-memory SQLite database.
+//! Shards in one in-memory SQLite database.
+//!
+//! Preparing a statement costs far more than running it on a few rows. So each row carries the
+//! number of its shard, and a statement is prepared once and run for each shard in turn. It reads
+//! every table through that number, and so sees one shard's rows and no others.
 
 use std::sync::Arc;
 use std::time::Instant;
 
-use shardiff_model::{Dataset, Failure, Layout, Row, sql};
+use shardiff_model::{Dataset, Failure, Layout, Row, Value, sql};
 
 use super::{Settings, Sqlite};
 use crate::ShardStore;
@@ -11,20 +15,18 @@ use crate::lower::{Purpose, Stop, lower};
 
 #[derive(Default)]
 pub struct SqliteShards {
-    databases: Vec<Sqlite>,
+    database: Option<Sqlite>,
     dataset: Arc<Dataset>,
 }
 
 impl ShardStore for SqliteShards {
     fn load(&mut self, dataset: &Arc<Dataset>, layout: &Layout) -> Result<(), Failure> {
-        while self.databases.len() < layout.shards {
-            self.databases.push(Sqlite::new()?);
-        }
+        let database = match &mut self.database {
+            Some(database) => database,
+            empty => empty.insert(Sqlite::new()?),
+        };
         self.dataset = dataset.clone();
-        self.databases
-            .iter_mut()
-            .zip(layout.split(dataset))
-            .try_for_each(|(database, rows)| database.load(&dataset.schema, &rows))
+        database.load(&dataset.schema, &layout.split(dataset))
     }
 
     fn run(
@@ -33,16 +35,24 @@ impl ShardStore for SqliteShards {
         max_rows: usize,
         deadline: Option<Instant>,
     ) -> Result<Vec<Vec<Row>>, Failure> {
+        let database = self
+            .database
+            .as_ref()
+            .ok_or_else(|| Failure::Infrastructure("the shards were given no data".into()))?;
         let mut answers = Vec::new();
         for (query, shards) in statements {
-            let lowered = lower(query, &self.dataset.schema, Purpose::Shard).map_err(|stop| match stop {
-                Stop::Invalid(error) => Failure::Sql(error),
-                Stop::Beyond(what) => Failure::unsupported(format!("{what}, on SQLite shards")),
-            })?;
+            let mut lowered =
+                lower(query, &self.dataset.schema, Purpose::Shard).map_err(|stop| match stop {
+                    Stop::Invalid(error) => Failure::Sql(error),
+                    Stop::Beyond(what) => Failure::unsupported(format!("{what}, on SQLite shards")),
+                })?;
             let settings = Settings { deadline, max_rows: Some(max_rows), ..Settings::default() };
             for &shard in *shards {
+                lowered.parameters[0] = Value::Int(shard as i64);
                 answers.push(
-                    self.databases[shard].run(&lowered.sql, &lowered.shapes[..lowered.width], settings).0?,
+                    database
+                        .run(&lowered.sql, &lowered.parameters, &lowered.shapes[..lowered.width], settings)
+                        .0?,
                 );
             }
         }

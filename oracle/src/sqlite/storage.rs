@@ -6,6 +6,8 @@
 //! | strings          | TEXT, with a collation named at each comparison    |
 //! | DATE, DATETIME   | INTEGER: microseconds since 1970                   |
 //! | DECIMAL          | a BLOB of sign, exponent and digits, in that order |
+//!
+//! An unsigned integer past SQLite's range is kept as a decimal, since a BLOB sorts after every INTEGER.
 
 use std::fmt::Write;
 
@@ -76,6 +78,7 @@ pub(super) fn typed(value: Value, ty: Type) -> Value {
         (Value::Decimal(number), Type::Decimal(scale)) => {
             Value::decimal(number.with_scale_round(scale.into(), RoundingMode::HalfUp))
         }
+        (Value::Decimal(number), Type::Int) => Value::decimal(number.with_scale(0)),
         (Value::Int(micros), Type::Date) => {
             DateTime::from_timestamp_micros(*micros).map(|moment| Value::Date(moment.date_naive())).into()
         }

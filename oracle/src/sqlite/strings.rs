@@ -2,8 +2,8 @@
 
 use shardiff_model::{Code, Collation, SqlError, Value};
 
-use super::functions::{Function, int};
-use crate::Doubt;
+use super::functions::{Function, State, int};
+use super::repertoire;
 
 const MAX_LENGTH: i64 = 1 << 20;
 
@@ -12,14 +12,20 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("sd_first_byte", |args, _| {
         Ok(Value::Int(args[0].plain().as_bytes().first().copied().unwrap_or(0).into()))
     }),
-    ("sd_compare", |args, _| Ok(Value::Int(args[0].compare(&args[1], collation(&args[2])) as i64))),
-    ("sd_key", |args, _| Ok(Value::text(format!("{:?};", args[0].key(collation(&args[1])))))),
-    ("sd_upper", |args, _| Ok(text(chars(&args[0]).into_iter().map(|c| single(c.to_uppercase(), c))))),
-    ("sd_lower", |args, _| Ok(text(chars(&args[0]).into_iter().map(|c| single(c.to_lowercase(), c))))),
+    ("sd_compare", |args, state| {
+        check(collation(&args[2]), &args[0], &args[1], state);
+        Ok(Value::Int(args[0].compare(&args[1], collation(&args[2])) as i64))
+    }),
+    ("sd_key", |args, state| {
+        check(collation(&args[1]), &args[0], &Value::text(""), state);
+        Ok(Value::text(format!("{:?};", args[0].key(collation(&args[1])))))
+    }),
+    ("sd_upper", |args, state| Ok(recase(&args[0], |c| single(c.to_uppercase(), c), state))),
+    ("sd_lower", |args, state| Ok(recase(&args[0], |c| single(c.to_lowercase(), c), state))),
     ("sd_fold", |args, state| {
         let text = args[0].plain();
-        if !text.is_ascii() {
-            state.doubt.get_or_insert(Doubt::Inexact("a search in text that is not ASCII".into()));
+        if !text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            state.cannot_vouch_for("a search in text that is not ASCII");
         }
         Ok(Value::text(text.to_ascii_lowercase()))
     }),
@@ -43,10 +49,27 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     }),
     ("sd_lpad", |args, _| pad(args, true)),
     ("sd_rpad", |args, _| pad(args, false)),
-    ("sd_like", |args, _| {
+    ("sd_like", |args, state| {
+        check(collation(&args[3]), &args[0], &args[1], state);
         Ok(like(&chars(&args[0]), &chars(&args[1]), int(&args[2]), collation(&args[3])).into())
     }),
 ];
+
+fn check(collation: Collation, a: &Value, b: &Value, state: &mut State) {
+    if let (Value::Text(a), Value::Text(b)) = (a, b)
+        && !repertoire::covers(collation, a, b)
+    {
+        state.cannot_vouch_for(repertoire::BEYOND);
+    }
+}
+
+fn recase(value: &Value, change: fn(char) -> char, state: &mut State) -> Value {
+    let all = chars(value);
+    if !all.iter().all(|&c| repertoire::has_plain_case(c)) {
+        state.cannot_vouch_for("the upper and lower case of these letters");
+    }
+    text(all.into_iter().map(change))
+}
 
 fn chars(value: &Value) -> Vec<char> {
     value.plain().chars().collect()
