@@ -26,7 +26,7 @@ pub fn bless(file: &Path, answers: &[Option<Expectation>]) -> Result<Vec<u8>, Re
     }
     let mut edits: Vec<(Range<usize>, String)> = Vec::new();
     for (found, answer) in
-        read_cases(&text).map_err(|located| located.within(file, &text))?.into_iter().zip(answers)
+        read_cases(&text, style).map_err(|located| located.within(file, &text))?.into_iter().zip(answers)
     {
         let Some(answer) = answer else { continue };
         for Range { start, end } in found.answer_comments {

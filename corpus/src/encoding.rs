@@ -62,6 +62,10 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 }
 
 impl Style {
+    pub(crate) fn is_latin1(self) -> bool {
+        self.encoding == WINDOWS_1252
+    }
+
     /// `None` if the encoding lacks one of the characters.
     pub(crate) fn encode(self, text: &str) -> Option<Vec<u8>> {
         let text =

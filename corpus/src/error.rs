@@ -42,6 +42,9 @@ pub enum Problem {
     /// Something that could reach outside the case's database.
     #[error("{0}")]
     Forbidden(String),
+    /// MySQL rejects the query, and the case does not record that error.
+    #[error("the query is not valid: {0}")]
+    InvalidQuery(String),
     #[error("there is no query; a case ends with a SELECT")]
     NoQuery,
 }

@@ -5,14 +5,14 @@ use std::path::Path;
 use bigdecimal::RoundingMode;
 use md5::{Digest, Md5};
 use shardiff_model::sql::ParseError;
-use shardiff_model::{Case, DEFAULT_SHARDS, Database, Outcome, Row, Sharding, Statement, Value};
+use shardiff_model::{Case, DEFAULT_SHARDS, Database, Outcome, Row, Sharding, Value};
 use sqllogictest::{
     ColumnType, Condition, Control, DefaultColumnType, QueryExpect, Record, SortMode, StatementExpect,
 };
 
 use crate::Problem;
-use crate::error::{Located, offset_of};
-use crate::read::setup::Tables;
+use crate::error::Located;
+use crate::read::statement::Script;
 use crate::read::{Entry, check_query, statement};
 
 const ENGINE: &str = "mysql";
@@ -138,11 +138,13 @@ pub(crate) fn read(text: &str) -> Result<Vec<Entry>, Located> {
         .lines()
         .map(|line| Some(line).filter(is_condition).and_then(|line| line.split('#').next()).unwrap_or(line))
         .collect();
-    let at = |line: u32| offset_of(text, line as usize, 1);
+    let line_starts: Vec<usize> =
+        [0].into_iter().chain(text.match_indices('\n').map(|(end, _)| end + 1)).collect();
+    let at = |line: u32| line_starts.get((line as usize).saturating_sub(1)).copied().unwrap_or(text.len());
     let records = sqllogictest::parse::<Letter>(&script.join("\n"))
         .map_err(|error| Problem::Syntax(error.kind().to_string()).at(at(error.location().line())))?;
 
-    let (mut tables, mut entries) = (Tables::default(), Vec::new());
+    let (mut script, mut entries) = (Script::default(), Vec::new());
     let (mut skipped, mut default_sort) = (false, SortMode::NoSort);
     for record in records {
         let (line, sql, recorded) = match record {
@@ -184,25 +186,36 @@ pub(crate) fn read(text: &str) -> Result<Vec<Entry>, Located> {
                     Problem::Forbidden("a case may not use system, include or let".into()).at(at(loc.line()))
                 );
             }
+            Record::Control(Control::Substitution(true)) => {
+                let offset = text.find("control substitution").unwrap_or(0);
+                return Err(Problem::Forbidden("a case may not use substitution".into()).at(offset));
+            }
+            // What is left paces a runner, or says how it prints a result.
             _ => continue,
         };
-        let sql = sql.trim().trim_end_matches(';');
-        let shifted = |located: Located| located.problem.at(at(line + 1) + located.offset);
+        let (sql, start) = (sql.trim().trim_end_matches(';'), at(line + 1));
         if !statement::is_query(sql) {
             // A statement that is meant to fail changes nothing.
             if !matches!(recorded, Recorded::AnyError) {
-                statement::apply(&mut tables, sql, 0).map_err(shifted)?;
+                script.apply(sql, start)?;
             }
             continue;
         }
-        let sharding =
-            Sharding { shards: DEFAULT_SHARDS, tables: vec![None; tables.dataset.schema.tables.len()] };
-        let case = Case::new(Database { dataset: tables.dataset.clone(), sharding }, Statement::parse(sql));
+        let query = script.query(sql, start)?;
+        let dataset = script.tables.dataset.clone();
+        let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
+        let mut case = Case::new(Database { dataset, sharding }, query);
+        case.notes.settings.clone_from(&script.session.kept);
         // These files are written for many engines, so foreign syntax is a verdict and not an error.
         if !matches!(case.query.tree(), Err(ParseError::Syntax { .. })) {
-            check_query(&case, 0).map_err(shifted)?;
+            check_query(&case, start)?;
         }
-        entries.push(Entry { case, line: line as usize + 1, recording: Some(Recording(recorded)) });
+        entries.push(Entry {
+            case,
+            line: line as usize + 1,
+            column: 1,
+            recording: Some(Recording(recorded)),
+        });
     }
     if entries.is_empty() { Err(Problem::NoQuery.at(text.len())) } else { Ok(entries) }
 }

@@ -3,8 +3,8 @@
 use shardiff_model::sql::Identifier;
 use shardiff_model::{Case, Expectation, row_literal};
 
-/// The newest version of the case format, and the one that is written.
-pub const FORMAT: u64 = 1;
+/// The newest version of the case format. A case is written in the oldest one that can hold it.
+pub const FORMAT: u64 = 2;
 
 const ROWS_PER_INSERT: usize = 500;
 
@@ -32,7 +32,8 @@ pub fn print(case: &Case) -> String {
     for said in notes.description.iter().map(|said| one_line(said)).filter(|said| !said.is_empty()) {
         line(format_args!("-- {}{said}", if said.starts_with('@') { "\\" } else { "" }));
     }
-    line(format_args!("-- @format {FORMAT}"));
+    let format = if notes.thresholds.changes().next().is_some() { FORMAT } else { 1 };
+    line(format_args!("-- @format {format}"));
     let named = [("known", &notes.known), ("signature", &notes.signature), ("strategy", &notes.strategy)];
     let named = named
         .into_iter()
@@ -43,6 +44,9 @@ pub fn print(case: &Case) -> String {
         .filter_map(|(name, value)| Some((name, value?.to_string())));
     for (name, value) in named.chain(numbered).chain(notes.unshrunk.then(|| ("unshrunk", String::new()))) {
         line(format_args!("-- @{}", one_line(&format!("{name} {value}"))));
+    }
+    for (threshold, value) in notes.thresholds.changes() {
+        line(format_args!("-- @threshold {} {value}", threshold.name()));
     }
     line(format_args!("-- @shards {}", sharding.shards));
     for (table, distribution) in dataset.schema.tables.iter().zip(&sharding.tables) {

@@ -32,6 +32,9 @@ pub(super) struct Definition {
     pub(super) filler: Filler,
     pub(super) key: Option<KeyKind>,
     pub(super) charset: Charset,
+    /// Its values are shown in the session's time zone.
+    pub(super) is_timestamp: bool,
+    pub(super) is_zerofill: bool,
 }
 
 impl Charset {
@@ -47,6 +50,10 @@ impl Charset {
         Ok(true)
     }
 
+    pub(super) fn is_given(&self) -> bool {
+        self.name.is_some() || self.collation.is_some()
+    }
+
     /// Gives a string type its collation, and says whether that holds only for ASCII text.
     pub(super) fn settle(&self, table: &Self, declared: &mut ColumnType) -> bool {
         let (ColumnType::Char { collation, .. }
@@ -55,7 +62,7 @@ impl Charset {
         else {
             return false;
         };
-        let own = if self.name.is_some() || self.collation.is_some() { self } else { table };
+        let own = if self.is_given() { self } else { table };
         let charset = own
             .collation
             .as_deref()
@@ -140,7 +147,8 @@ fn column_type(words: &mut Words) -> Result<ColumnType> {
         ("SMALLINT" | "INT2", [] | [_]) => int(IntWidth::Small),
         ("MEDIUMINT" | "INT3", [] | [_]) => int(IntWidth::Medium),
         ("INT" | "INTEGER" | "INT4", [] | [_]) => int(IntWidth::Normal),
-        ("BIGINT" | "INT8" | "SERIAL", [] | [_]) => int(IntWidth::Big),
+        ("BIGINT" | "INT8", [] | [_]) => int(IntWidth::Big),
+        ("SERIAL", []) => ColumnType::Int { width: IntWidth::Big, unsigned: true },
         ("DECIMAL" | "NUMERIC" | "DEC" | "FIXED", []) => ColumnType::Decimal { precision: 10, scale: 0 },
         ("DECIMAL" | "NUMERIC" | "DEC" | "FIXED", &[precision @ 1..=65]) => {
             ColumnType::Decimal { precision: precision as u8, scale: 0 }
@@ -174,13 +182,22 @@ fn column_type(words: &mut Words) -> Result<ColumnType> {
 
 pub(super) fn definition(words: &mut Words) -> Result<Definition> {
     let name = words.name()?;
-    let serial = words.keyword() == "SERIAL";
+    let (serial, is_timestamp) = (words.keyword() == "SERIAL", words.keyword() == "TIMESTAMP");
+    let national = ["NATIONAL", "NCHAR", "NVARCHAR"].contains(&&*words.keyword());
+    let charset = Charset { name: national.then(|| "utf8mb3".into()), ..Charset::default() };
     let column = Column { name, declared: column_type(words)?, nullable: !serial };
     let filler = if serial { Filler::Counter } else { Filler::Null };
-    let mut definition =
-        Definition { column, filler, key: serial.then_some(KeyKind::Unique), charset: Charset::default() };
-    let Definition { column, filler, key, charset } = &mut definition;
+    let mut definition = Definition {
+        column,
+        filler,
+        key: serial.then_some(KeyKind::Unique),
+        charset,
+        is_timestamp,
+        is_zerofill: false,
+    };
+    let Definition { column, filler, key, charset, is_zerofill, .. } = &mut definition;
     while !words.at_item_end() {
+        *is_zerofill |= words.keyword() == "ZEROFILL";
         if charset.read(words)? {
             continue;
         }
@@ -207,7 +224,7 @@ pub(super) fn definition(words: &mut Words) -> Result<Definition> {
                 "NOT ENFORCED",
             ]) => {}
             () if words.eat("DEFAULT") => {
-                *filler = words.literal().map_or_else(
+                *filler = words.literal_for(&column.declared).map_or_else(
                     |_| {
                         skip_call(words);
                         Filler::Computed
@@ -272,12 +289,12 @@ pub(super) fn store(value: Value, column: &Column) -> std::result::Result<Value,
             } else {
                 -(1_i128 << (width.bits() - 1))..1 << (width.bits() - 1)
             };
-            let int = if let Value::Int(int) = value {
-                Some(int)
-            } else {
-                exact().and_then(|number| number.with_scale_round(0, RoundingMode::HalfUp).to_i64())
+            let int = match value {
+                Value::Int(int) => Some(int.into()),
+                Value::Double(double) => double.round_ties_even().to_i128(),
+                _ => exact().and_then(|number| number.with_scale_round(0, RoundingMode::HalfUp).to_i128()),
             };
-            int.filter(|&int| range.contains(&int.into())).map(Value::Int)
+            int.filter(|int| range.contains(int)).map(Value::whole)
         }
         ColumnType::Decimal { precision, scale } => exact()
             .map(|number| number.with_scale_round((*scale).into(), RoundingMode::HalfUp))
@@ -294,7 +311,7 @@ pub(super) fn store(value: Value, column: &Column) -> std::result::Result<Value,
                 .then(|| Value::text(kept.chars().take(*length as usize).collect::<String>()))
         }
         ColumnType::Text(_) | ColumnType::Opaque(_) => Some(Value::text(value.plain())),
-        ColumnType::Date => moment().map(|moment| Value::Date(moment.date())),
+        ColumnType::Date => moment().map(|moment| Value::Date(moment.round_subsecs(0).date())),
         ColumnType::DateTime(digits) => {
             moment().map(|moment| Value::DateTime(moment.round_subsecs((*digits).into())))
         }

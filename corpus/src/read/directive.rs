@@ -1,13 +1,14 @@
 //! The directives: comments that start with `@`.
 
-use shardiff_model::{Code, Distribution, MAX_SHARDS, Row, Table, VindexKind};
+use shardiff_model::{Code, Distribution, MAX_SHARDS, Row, Table, Threshold, VindexKind};
 use sqlparser::tokenizer::Token;
 
 use super::words::{Result, Words};
 use crate::error::suggestion;
 use crate::{FORMAT, Problem};
 
-const NAMES: [&str; 12] = [
+const NAMES: [&str; 13] = [
+    "threshold",
     "format",
     "shards",
     "table",
@@ -43,6 +44,7 @@ pub(super) enum Note {
     Index(u64),
     Signature(String),
     Unshrunk,
+    Threshold(Threshold, usize),
 }
 
 #[derive(Clone, PartialEq)]
@@ -125,6 +127,20 @@ fn with_arguments(name: &str, words: &mut Words) -> Result<Directive> {
         },
         "seed" => Directive::Note(Note::Seed(words.whole_number()?)),
         "case" => Directive::Note(Note::Index(words.whole_number()?)),
+        "threshold" => {
+            let mut name = words.name()?.to_lowercase();
+            while words.eat_token(&Token::Minus) {
+                name = format!("{name}-{}", words.name()?.to_lowercase());
+            }
+            let Some(&threshold) = Threshold::ALL.iter().find(|known| known.name() == name) else {
+                let hint = suggestion(&name, Threshold::ALL.iter().map(|known| known.name()), "");
+                return words.fail_at(0, Problem::Directive(format!("there is no threshold {name}{hint}")));
+            };
+            match words.whole_number()? {
+                0 => return wrong(words, "a threshold is at least 1".into()),
+                value => Directive::Note(Note::Threshold(threshold, value.try_into().unwrap_or(usize::MAX))),
+            }
+        }
         "row" => Directive::Row(words.list(Words::literal)?),
         "expect" if words.eat("error") => match words.whole_number()?.try_into() {
             Ok(code) => Directive::ExpectError(Code(code)),

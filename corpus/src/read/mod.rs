@@ -2,9 +2,14 @@
 
 mod column;
 mod directive;
-pub(crate) mod setup;
+mod insert;
+mod invalid;
+mod session;
+mod setup;
 mod split;
 pub(crate) mod statement;
+mod table;
+mod variables;
 mod words;
 
 use std::io::Read;
@@ -12,16 +17,16 @@ use std::ops::Range;
 use std::path::Path;
 
 use shardiff_model::sql::ParseError;
-use shardiff_model::{Case, Code, DEFAULT_SHARDS, Database, Expectation, Notes, Sharding, Statement};
+use shardiff_model::{Case, Code, DEFAULT_SHARDS, Database, Expectation, Notes, Sharding};
 
 use crate::error::{Located, offset_of, suggestion};
 use crate::{Problem, ReadError, Recording, encoding, slt};
 use directive::{Directive, Note, Placement};
 use split::Piece;
-use statement::Kind;
+use statement::Script;
 use words::Result;
 
-pub use statement::is_plain_setting;
+pub use variables::is_plain_setting;
 
 const MAX_BYTES: u64 = 64 << 20;
 /// Each query that follows a change to the data needs a copy of it.
@@ -34,6 +39,7 @@ pub struct Entry {
     pub case: Case,
     /// The line on which its query starts.
     pub line: usize,
+    pub(crate) column: usize,
     /// The result that a sqllogictest file gives for it.
     pub recording: Option<Recording>,
 }
@@ -70,12 +76,12 @@ pub(crate) fn read_bytes(file: &Path) -> std::result::Result<Vec<u8>, ReadError>
 
 /// Reads the contents of a file. Its name decides the format, and is used in errors.
 pub fn parse(bytes: &[u8], file: &Path) -> std::result::Result<Vec<Entry>, ReadError> {
-    let (text, _) =
+    let (text, style) =
         encoding::decode(bytes).map_err(|problem| ReadError { file: file.into(), place: None, problem })?;
     let entries = if slt::is_slt(file) {
         slt::read(&text)
     } else {
-        read_cases(&text).map(|found| found.into_iter().map(|found| found.entry).collect())
+        read_cases(&text, style).map(|found| found.into_iter().map(|found| found.entry).collect())
     };
     entries.map_err(|located| located.within(file, &text))
 }
@@ -99,7 +105,7 @@ struct Answer {
 
 #[derive(Default)]
 struct Reader {
-    tables: setup::Tables,
+    script: Script,
     found: Vec<Found>,
     /// One for each query. The first may be written before its query.
     answers: Vec<Answer>,
@@ -111,9 +117,10 @@ struct Reader {
     copied_rows: usize,
 }
 
-pub(crate) fn read_cases(text: &str) -> Result<Vec<Found>> {
+pub(crate) fn read_cases(text: &str, style: encoding::Style) -> Result<Vec<Found>> {
     let mut text = split::without_decoration(text);
     let mut reader = Reader { answers: vec![Answer::default()], ..Reader::default() };
+    reader.script.session.is_latin1 = style.is_latin1();
     let (mut line, mut counted) = (1, 0);
     for piece in split::split(&mut text)? {
         match piece {
@@ -130,7 +137,7 @@ pub(crate) fn read_cases(text: &str) -> Result<Vec<Found>> {
             Piece::Statement { text: range, end } => {
                 line += text[counted..range.start].matches('\n').count();
                 counted = range.start;
-                reader.statement(&text[range.clone()], range, end, line)?;
+                reader.statement(&text, range, end, line)?;
             }
         }
     }
@@ -190,48 +197,50 @@ impl Reader {
         Ok(true)
     }
 
-    fn statement(&mut self, text: &str, range: Range<usize>, end: usize, line: usize) -> Result<()> {
+    fn statement(&mut self, file: &str, range: Range<usize>, end: usize, line: usize) -> Result<()> {
+        let text = &file[range.clone()];
         self.started = true;
-        match statement::apply(&mut self.tables, text, range.start)? {
-            Kind::SetUp => {}
-            Kind::Setting => self.notes.settings.push(text.into()),
-            Kind::Query => {
-                let dataset = self.tables.dataset.clone();
-                if self.found.last().is_some_and(|earlier| {
-                    !std::sync::Arc::ptr_eq(&earlier.entry.case.database.dataset, &dataset)
-                }) {
-                    self.copied_rows += dataset.row_count();
-                }
-                if self.copied_rows > MAX_COPIED_ROWS {
-                    return Err(Problem::TooLarge(
-                        "the data changes between too many queries; split the file".into(),
-                    )
-                    .at(range.start));
-                }
-                let sharding =
-                    Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
-                let case = Case {
-                    notes: self.notes.clone(),
-                    ..Case::new(Database { dataset, sharding }, Statement::parse(text))
-                };
-                self.answers.extend((!self.found.is_empty()).then(Answer::default));
-                self.found.push(Found {
-                    entry: Entry { case, line, recording: None },
-                    query: range,
-                    end,
-                    answer_comments: Vec::new(),
-                });
-            }
+        if !statement::is_query(text) {
+            return self.script.apply(text, range.start);
         }
+        let query = self.script.query(text, range.start)?;
+        let dataset = self.script.tables.dataset.clone();
+        if self
+            .found
+            .last()
+            .is_some_and(|earlier| !std::sync::Arc::ptr_eq(&earlier.entry.case.database.dataset, &dataset))
+        {
+            self.copied_rows += dataset.row_count();
+        }
+        if self.copied_rows > MAX_COPIED_ROWS {
+            return Err(Problem::TooLarge(
+                "the data changes between too many queries; split the file".into(),
+            )
+            .at(range.start));
+        }
+        let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
+        let mut case = Case { notes: self.notes.clone(), ..Case::new(Database { dataset, sharding }, query) };
+        case.notes.settings.clone_from(&self.script.session.kept);
+        let column = file[..range.start].chars().rev().take_while(|&c| c != '\n').count() + 1;
+        self.answers.extend((!self.found.is_empty()).then(Answer::default));
+        self.found.push(Found {
+            entry: Entry { case, line, column, recording: None },
+            query: range,
+            end,
+            answer_comments: Vec::new(),
+        });
         Ok(())
     }
 
     fn finish(mut self, text: &str) -> Result<Vec<Found>> {
+        if self.found.is_empty() {
+            self.script.session.check("")?;
+        }
         let tables = || {
             self.found
                 .iter()
                 .map(|found| &found.entry.case.database.dataset)
-                .chain([&self.tables.dataset])
+                .chain([&self.script.tables.dataset])
                 .flat_map(|dataset| &dataset.schema.tables)
         };
         if let Some((placement, offset)) =
@@ -280,6 +289,7 @@ fn take_note(notes: &mut Notes, note: Note) {
         Note::Index(index) => notes.index = Some(index),
         Note::Signature(signature) => notes.signature = Some(signature),
         Note::Unshrunk => notes.unshrunk = true,
+        Note::Threshold(threshold, value) => notes.thresholds.set(threshold, value),
     }
 }
 

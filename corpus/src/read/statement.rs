@@ -1,40 +1,24 @@
-//! Decides what each statement of a file is, and refuses those that a case may not hold.
+//! Takes a file's statements in turn. Each is honoured, known to be harmless, or refused by name.
 
-use shardiff_model::KeyKind;
+use std::collections::HashMap;
+
+use shardiff_model::sql::{Body, Child, Expr, Limit, Query, Source, same_name};
+use shardiff_model::{KeyKind, Statement};
 use sqlparser::tokenizer::Token;
 
+use super::session::Session;
 use super::setup::Tables;
 use super::words::{Result, Words};
 use crate::Problem;
 
-/// What dumps and scripts say that has no bearing on the data.
-const IGNORED: &[&str] = &[
-    "LOCK TABLES",
-    "LOCK TABLE",
-    "UNLOCK",
-    "BEGIN",
-    "START TRANSACTION",
-    "COMMIT",
-    "ANALYZE TABLE",
-    "CREATE DATABASE",
-    "CREATE SCHEMA",
-];
-/// These would make the query, or the strings in the file, mean something else.
-const SQL_MODES: &[&str] = &[
-    "ANSI",
-    "PIPES_AS_CONCAT",
-    "NO_BACKSLASH_ESCAPES",
-    "HIGH_NOT_PRECEDENCE",
-    "PAD_CHAR_TO_FULL_LENGTH",
-    "ORACLE",
-];
+/// With one session and no ROLLBACK, these change no row and no answer.
+const HARMLESS: &[&str] =
+    &["LOCK TABLES", "LOCK TABLE", "UNLOCK", "BEGIN", "START TRANSACTION", "COMMIT", "ANALYZE TABLE"];
 
-pub(crate) enum Kind {
-    Query,
-    SetUp,
-    /// It steers a server's optimiser, and is kept for outside targets.
-    Setting,
-}
+/// A dump drops its routines and views before it defines them, and no case can use one.
+const HARMLESS_IN_DUMPS: &[&str] = &["DROP VIEW", "DROP PROCEDURE", "DROP FUNCTION", "DROP EVENT"];
+
+const SYSTEM_DATABASES: [&str; 4] = ["mysql", "sys", "information_schema", "performance_schema"];
 
 pub(crate) fn is_query(text: &str) -> bool {
     let first = text.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
@@ -42,80 +26,185 @@ pub(crate) fn is_query(text: &str) -> bool {
         || ["SELECT", "WITH", "VALUES", "TABLE"].iter().any(|word| first.eq_ignore_ascii_case(word))
 }
 
-/// Whether a statement only sets one of the session's optimiser variables to a constant, so that
-/// a case file can hold it and a target can safely be sent it.
-pub fn is_plain_setting(text: &str) -> bool {
-    let harmless = |c: char| c.is_ascii_alphanumeric() || " \t\n_=,'\".@".contains(c);
-    let Some(mut words) = Words::new(text, 0).ok().filter(|_| text.chars().all(harmless)) else {
-        return false;
-    };
-    let is_set = words.eat("SET");
-    words.eat_any(&["SESSION", "@@SESSION"]);
-    words.eat_token(&Token::Period);
-    let name = words.name().unwrap_or_default().to_ascii_lowercase();
-    let known = ["optimizer_", "join_", "in_predicate_", "eq_range_"]
-        .iter()
-        .any(|prefix| name.trim_start_matches("@@").starts_with(prefix));
-    is_set
-        && known
-        && words.eat_token(&Token::Eq)
-        && (words.literal().is_ok() || words.eat_any(&["ON", "OFF", "DEFAULT"]))
-        && words.is_done()
+/// What the statements so far have built.
+#[derive(Default)]
+pub(crate) struct Script {
+    /// Those of the database in use.
+    pub(crate) tables: Tables,
+    pub(crate) session: Session,
+    /// `None` until the first USE.
+    database: Option<String>,
+    other_databases: HashMap<String, Tables>,
 }
 
-pub(crate) fn apply(tables: &mut Tables, text: &str, base: usize) -> Result<Kind> {
-    if is_query(text) {
-        return Ok(Kind::Query);
-    }
-    let words = &mut Words::new(text, base)?;
-    let versioned = text.starts_with("/*");
-    match () {
-        () if words.is_done() || words.eat_any(IGNORED) => Ok(()),
-        () if words.eat_any(&["CREATE TABLE", "CREATE TEMPORARY TABLE"]) => tables.create(words),
-        () if words.eat_any(&["INSERT", "REPLACE"]) => tables.insert(words),
-        () if words.eat_any(&["DROP TABLE", "DROP TABLES", "DROP TEMPORARY TABLE"]) => tables.drop(words),
-        () if words.eat("ALTER TABLE") => tables.alter(words),
-        () if words.eat("CREATE INDEX") => tables.create_index(words, KeyKind::Index),
-        () if words.eat("CREATE UNIQUE INDEX") => tables.create_index(words, KeyKind::Unique),
-        () if is_plain_setting(text) => return Ok(Kind::Setting),
-        () if words.eat("SET") => check_setting(tables, words, text),
-        () if words.eat("USE") && !["MYSQL", "SYS", "INFORMATION_SCHEMA", "PERFORMANCE_SCHEMA"].contains(&&*words.name()?.to_uppercase()) => words.finish(),
-        // A dump's views, triggers and routines. A query that uses a view finds no such table.
-        () if versioned && (words.eat_any(&["DROP VIEW", "DROP DATABASE IF EXISTS", "DROP PROCEDURE", "DROP FUNCTION", "ALTER DATABASE"]) || defines_program(text)) => Ok(()),
-        () => {
-            let opening: Vec<&str> = text.split_whitespace().take(2).collect();
-            let message = format!("a case holds only CREATE TABLE, INSERT and queries, not \"{:.40}\"; if this is prose, start its line with \"-- \"", opening.join(" "));
-            words.fail_at(0, Problem::Forbidden(message))
+impl Script {
+    /// Runs a statement that is not a query. `text` is at offset `base` of its file.
+    pub(crate) fn apply(&mut self, text: &str, base: usize) -> Result<()> {
+        let words = &mut Words::new(text, base)?;
+        let versioned = text.starts_with("/*");
+        if words.eat("INSERT") || words.keyword() == "REPLACE" {
+            self.prepare_for(text)?;
+            return self.tables.insert(words, &self.session);
+        }
+        if versioned && self.define_program(words) {
+            return Ok(());
+        }
+        words.check_alone()?;
+        match () {
+            () if words.is_done()
+                || words.eat_any(HARMLESS)
+                || (versioned && words.eat_any(HARMLESS_IN_DUMPS)) =>
+            {
+                Ok(())
+            }
+            () if words.eat("SET") => self.session.set(words, text, base),
+            () if words.eat("CREATE TABLE") => {
+                self.prepare_for(text).and_then(|()| self.tables.create(words, false))
+            }
+            () if words.eat("CREATE TEMPORARY TABLE") => {
+                self.prepare_for(text).and_then(|()| self.tables.create(words, true))
+            }
+            () if words.eat_any(&["DROP TABLE", "DROP TABLES"]) => self.tables.drop(words, false),
+            () if words.eat("DROP TEMPORARY TABLE") => self.tables.drop(words, true),
+            () if words.eat("ALTER TABLE") => self.tables.alter(words),
+            () if words.eat("CREATE INDEX") => self.tables.create_index(words, KeyKind::Index),
+            () if words.eat("CREATE UNIQUE INDEX") => self.tables.create_index(words, KeyKind::Unique),
+            () if words.eat_any(&["CREATE DATABASE", "CREATE SCHEMA"]) => self.create_database(words),
+            () if versioned && words.eat("ALTER DATABASE") => {
+                let name = words.name()?;
+                self.tables_of(name).read_defaults(words)
+            }
+            () if versioned && words.eat("DROP DATABASE IF EXISTS") => {
+                let name = words.name()?;
+                if self.database.as_ref() == Some(&name) {
+                    (self.tables, self.database) = Default::default();
+                }
+                self.other_databases.remove(&name);
+                Ok(())
+            }
+            () if words.eat("USE") => self.use_database(words),
+            () => {
+                let opening: Vec<&str> = text.split_whitespace().take(2).collect();
+                let message = format!(
+                    "a case holds only CREATE TABLE, INSERT and queries, not \"{:.40}\"; if this is prose, start its line with \"-- \"",
+                    opening.join(" ")
+                );
+                words.fail_at(0, Problem::Forbidden(message))
+            }
         }
     }
-    .map(|()| Kind::SetUp)
-}
 
-fn defines_program(text: &str) -> bool {
-    text.contains("CREATE") && [" VIEW ", " TRIGGER ", " EVENT "].iter().any(|word| text.contains(word))
-}
+    /// The query as the session would run it, on [`Self::tables`] as they then are.
+    pub(crate) fn query(&mut self, text: &str, base: usize) -> Result<Statement> {
+        self.prepare_for(text)?;
+        let statement = Statement::parse(text);
+        let Ok(query) = statement.tree() else { return Ok(statement) };
+        self.session.check_literals(query)?;
+        if let Some(cause) = self.unanswerable(query) {
+            return Err(Problem::Data(cause).at(base));
+        }
+        Ok(match self.session.select_limit().filter(|_| query.limit.is_none()) {
+            Some(count) => Query { limit: Some(Limit { count, offset: 0 }), ..query.clone() }.into(),
+            None => statement,
+        })
+    }
 
-/// Other settings are never sent anywhere, so one that would matter is an error.
-fn check_setting(tables: &mut Tables, words: &mut Words, text: &str) -> Result<()> {
-    let upper = text.to_ascii_uppercase();
-    let has = |wanted: &str| {
-        upper.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(|word| word == wanted)
-    };
-    tables.keeps_zero |= has("NO_AUTO_VALUE_ON_ZERO");
-    let message = if ["GLOBAL", "PERSIST", "PERSIST_ONLY", "PASSWORD"].iter().any(|word| has(word))
-        && !has("GTID_PURGED")
-        && !has("GTID_SLAVE_POS")
-    {
-        "a case may not change the server's settings".into()
-    } else if let Some(mode) = SQL_MODES
-        .iter()
-        .chain(&["ANSI_QUOTES", "DIV_PRECISION_INCREMENT"])
-        .find(|mode| has(mode))
-        .filter(|_| !text.starts_with("/*!50003"))
-    {
-        format!("cases run under MySQL's default settings, and {mode} would change their meaning")
-    } else {
-        return Ok(());
-    };
-    words.fail_at(0, Problem::Forbidden(message))
+    /// Brings the session's settings to bear on a statement that they could change.
+    fn prepare_for(&mut self, text: &str) -> Result<()> {
+        self.session.check(text)?;
+        if self.tables.has_timestamps() || text.to_ascii_uppercase().contains("TIMESTAMP") {
+            self.tables.show_in_zone(self.session.time_zone()?);
+        }
+        Ok(())
+    }
+
+    /// What the query reads of the set-up that the case's own tables cannot stand for.
+    fn unanswerable(&self, query: &Query) -> Option<String> {
+        let (mut view, mut zerofill, mut makes_text) = (None, None, false);
+        Child::Query(query).descend(&mut |part| match part {
+            Child::Query(Query { body: Body::Select(select), .. }) => {
+                if let Some(from) = &select.from {
+                    from.each(&mut |source| {
+                        if let Source::Table { name, .. } = source
+                            && self.tables.views.contains(name)
+                            && self.tables.dataset.schema.table(name).is_none()
+                        {
+                            view = Some(name);
+                        }
+                    });
+                }
+            }
+            Child::Expr(Expr::Column { name, .. }) => {
+                zerofill = zerofill.or(self.tables.zerofill_columns().find(|column| same_name(column, name)));
+            }
+            Child::Expr(Expr::Call { .. } | Expr::Cast { .. } | Expr::Like { .. }) => makes_text = true,
+            Child::Expr(_) | Child::Query(_) => {}
+        });
+        match (view, zerofill.filter(|_| makes_text)) {
+            (Some(view), _) => {
+                Some(format!("a case cannot read the view {view}; write it as a derived table"))
+            }
+            (_, Some(column)) => Some(format!(
+                "a function of the ZEROFILL column {column} could see its zeros; remove the word"
+            )),
+            (None, None) => None,
+        }
+    }
+
+    /// Notes a dump's view or trigger. Neither matters until a query or an INSERT comes upon it.
+    fn define_program(&mut self, words: &mut Words) -> bool {
+        if words.eat("CREATE") && words.keyword() != "TABLE" {
+            while !words.is_done() && !["VIEW", "TRIGGER", "EVENT"].contains(&&*words.keyword()) {
+                words.skip();
+            }
+            if words.eat("VIEW") {
+                self.tables.views.extend(words.name().ok());
+                return true;
+            }
+            if words.eat("TRIGGER") {
+                let name = words.name().unwrap_or_default();
+                if words.eat_any(&["BEFORE INSERT ON", "AFTER INSERT ON"]) {
+                    self.tables.triggers.extend(words.name().ok().map(|table| (table, name)));
+                }
+                return true;
+            }
+            if words.eat("EVENT") {
+                return true;
+            }
+        }
+        words.position = 0;
+        false
+    }
+
+    fn tables_of(&mut self, database: String) -> &mut Tables {
+        if self.database.as_ref() == Some(&database) {
+            return &mut self.tables;
+        }
+        self.other_databases.entry(database).or_default()
+    }
+
+    fn create_database(&mut self, words: &mut Words) -> Result<()> {
+        words.eat("IF NOT EXISTS");
+        let name = words.name()?;
+        let exists = self.database.as_ref() == Some(&name) || self.other_databases.contains_key(&name);
+        if exists { Ok(()) } else { self.tables_of(name).read_defaults(words) }
+    }
+
+    /// A first USE of a database that the file did not create names the one that it is already in.
+    fn use_database(&mut self, words: &mut Words) -> Result<()> {
+        let name = words.name()?;
+        if SYSTEM_DATABASES.contains(&&*name.to_lowercase()) {
+            return words.fail_at(0, Problem::Forbidden(format!("a case may not use the database {name}")));
+        }
+        let wanted = self.other_databases.remove(&name);
+        match self.database.replace(name.clone()) {
+            Some(left) if left != name => {
+                let tables = std::mem::replace(&mut self.tables, wanted.unwrap_or_default());
+                self.other_databases.insert(left, tables);
+            }
+            _ => self.tables = wanted.unwrap_or_else(|| std::mem::take(&mut self.tables)),
+        }
+        words.eat_token(&Token::SemiColon);
+        words.finish()
+    }
 }

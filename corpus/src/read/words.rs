@@ -1,9 +1,9 @@
 //! A cursor over the tokens of a set-up statement or a directive.
 //!
-//! Set-up statements are read from tokens rather than from sqlparser's tree. Dumps are full of
-//! options that mean nothing to a case, and this way an unknown one is stepped over.
+//! Set-up statements are read from tokens rather than from sqlparser's tree, which lacks many of
+//! the options that dumps write.
 
-use shardiff_model::Value;
+use shardiff_model::{ColumnType, Type, Value};
 use sqlparser::dialect::MySqlDialect;
 use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
 
@@ -104,6 +104,39 @@ impl<'a> Words<'a> {
         }
     }
 
+    /// Refuses a statement that runs on into the next, which could otherwise be stepped over whole.
+    pub(crate) fn check_alone(&mut self) -> Result<()> {
+        const ANYWHERE: &[&str] = &["INSERT", "CREATE", "SELECT"];
+        const OPENING_A_LINE: &[&str] = &[
+            "ALTER", "DELETE", "DROP", "LOAD", "RENAME", "REPLACE", "ROLLBACK", "SET", "TRUNCATE", "UPDATE",
+            "USE",
+        ];
+        self.position = 1;
+        while !self.is_done() {
+            let word = self.keyword();
+            let opens_line =
+                self.tokens[self.position].span.start.line > self.tokens[self.position - 1].span.end.line;
+            if ANYWHERE.contains(&&*word) || (opens_line && OPENING_A_LINE.contains(&&*word)) {
+                return self.finish();
+            }
+            self.skip();
+        }
+        self.position = 0;
+        Ok(())
+    }
+
+    /// The line and the column of the first `table.name`, or of the first `name` that stands alone.
+    pub(crate) fn place_of(&self, table: Option<&str>, name: &str) -> Option<(usize, usize)> {
+        let is = |ahead: usize, wanted: &str| matches!(self.peek(ahead), Token::Word(word) if word.value == wanted);
+        let is_dot = |ahead: usize| self.peek(ahead) == &Token::Period;
+        let position = (1..self.tokens.len()).find(|&at| match table {
+            Some(table) => is(at, table) && is_dot(at + 1) && is(at + 2, name),
+            None => is(at, name) && !is_dot(at - 1),
+        })?;
+        let start = self.tokens[position].span.start;
+        Some((start.line as usize, start.column as usize))
+    }
+
     pub(crate) fn name(&mut self) -> Result<String> {
         let name = match self.peek(0) {
             Token::Word(word) => word.value.clone(),
@@ -172,9 +205,31 @@ impl<'a> Words<'a> {
         Ok(number)
     }
 
+    /// A literal that is to go into a column. A hexadecimal or a bit literal is a number in a numeric
+    /// column, and bytes in any other.
+    pub(crate) fn literal_for(&mut self, declared: &ColumnType) -> Result<Value> {
+        let is_number = declared.ty().is_some_and(Type::is_number);
+        let value = match self.peek(0) {
+            Token::HexStringLiteral(digits) if is_number => {
+                u64::from_str_radix(digits, 16).ok().map(|bits| Value::whole(bits.into()))
+            }
+            Token::SingleQuotedByteStringLiteral(bits) if declared.ty().is_some_and(Type::is_text) => {
+                u64::from_str_radix(bits, 2).ok().and_then(|number| {
+                    from_hex(&format!("{number:0width$x}", width = bits.len().div_ceil(8) * 2))
+                })
+            }
+            _ => return self.literal(),
+        };
+        let Some(value) = value else { return self.expected("a literal of at most 64 bits") };
+        self.position += 1;
+        Ok(value)
+    }
+
     pub(crate) fn literal(&mut self) -> Result<Value> {
         let start = self.position;
         let introduced = matches!(self.peek(0), Token::Word(word) if word.value.starts_with('_') || ["DATE", "TIMESTAMP"].contains(&&*self.keyword()));
+        let is_recoded = self.keyword().starts_with('_')
+            && !["_UTF8", "_BINARY"].iter().any(|plain| self.keyword().starts_with(plain));
         self.position += usize::from(introduced);
         let sign = if self.eat_token(&Token::Minus) {
             "-"
@@ -200,7 +255,8 @@ impl<'a> Words<'a> {
             (_, "") if keyword == "TRUE" || keyword == "FALSE" => Some((keyword == "TRUE").into()),
             _ => None,
         };
-        value.map_or_else(
+        // Under another introducer, bytes that are not ASCII stand for other characters.
+        value.filter(|value| !is_recoded || value.plain().is_ascii()).map_or_else(
             || {
                 self.position = start;
                 self.expected("a number, a string or NULL")

@@ -1,0 +1,227 @@
+//! INSERT and REPLACE.
+
+use std::sync::Arc;
+
+use shardiff_model::{ColumnType, KeyKind, Row, Table, Value, ValueKey};
+use sqlparser::tokenizer::Token;
+
+use super::column::{self, Filler};
+use super::session::Session;
+use super::setup::Tables;
+use super::table::{column_named, data};
+use super::words::{Result, Words};
+
+const MAX_VALUES: usize = 20_000_000;
+
+/// What becomes of a row that repeats a unique key.
+#[derive(Clone, Copy, PartialEq)]
+enum OnRepeat {
+    Refuse,
+    Ignore,
+    Replace,
+}
+
+/// The values that a row gives, `None` being DEFAULT, and the position of its first token.
+type Given = (usize, Vec<Option<Value>>);
+
+/// The row's value of each unique key that it has no NULL in, with the key's position.
+fn unique_values<'a>(table: &'a Table, row: &'a Row) -> impl Iterator<Item = (usize, Vec<ValueKey>)> + 'a {
+    let unique = table.keys.iter().enumerate().filter(|(_, key)| key.kind != KeyKind::Index);
+    let part = |&column: &usize| row[column].key(table.columns[column].declared.collation());
+    let values = unique.map(move |(number, key)| (number, key.columns.iter().map(part).collect::<Vec<_>>()));
+    values.filter(|(_, parts)| !parts.contains(&ValueKey::Null))
+}
+
+fn given_value(words: &mut Words, table: &Table, column: Option<&usize>) -> Result<Option<Value>> {
+    match column {
+        _ if words.eat("DEFAULT") => Ok(None),
+        Some(&column) => words.literal_for(&table.columns[column].declared).map(Some),
+        None => words.literal().map(Some),
+    }
+}
+
+impl Tables {
+    /// `words` stand after INSERT, or before REPLACE.
+    pub(super) fn insert(&mut self, words: &mut Words, session: &Session) -> Result<()> {
+        let replaces = words.eat("REPLACE");
+        words.eat_any(&["LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED"]);
+        let on_repeat = match (replaces, words.eat("IGNORE")) {
+            (true, _) => OnRepeat::Replace,
+            (false, true) => OnRepeat::Ignore,
+            (false, false) => OnRepeat::Refuse,
+        };
+        words.eat("INTO");
+        let index = self.existing(words)?;
+        let table = self.dataset.schema.tables[index].clone();
+        if let Some(trigger) = self.triggers.get(&table.name) {
+            return data(words, 0, format!("this would fire the trigger {trigger}, which a case cannot run"));
+        }
+        if on_repeat != OnRepeat::Refuse
+            && self.details[index].has_unchecked_rule
+            && !self.dataset.rows[index].is_empty()
+        {
+            return data(
+                words,
+                0,
+                format!(
+                    "{} has a key or a constraint that a case does not check, so IGNORE and REPLACE cannot be honoured",
+                    table.name
+                ),
+            );
+        }
+        let (targets, rows) = self.given_rows(words, &table)?;
+        words.finish()?;
+        for (position, values) in rows {
+            if !values.is_empty() && values.len() != targets.len() {
+                return data(
+                    words,
+                    position,
+                    format!("this row has {} values for {} columns", values.len(), targets.len()),
+                );
+            }
+            let mut row = vec![None; table.columns.len()];
+            for (&target, value) in targets.iter().zip(values) {
+                row[target] = value;
+            }
+            let stored = self
+                .complete(index, row, session.keeps_zero())
+                .and_then(|row| self.add_row(index, row, on_repeat));
+            stored.or_else(|message| data(words, position, message))?;
+        }
+        Ok(())
+    }
+
+    /// The columns that the statement fills, and its rows.
+    fn given_rows(&self, words: &mut Words, table: &Table) -> Result<(Vec<usize>, Vec<Given>)> {
+        let (mut targets, mut rows) = (Vec::new(), Vec::new());
+        if words.eat("SET") {
+            let mut values = Vec::new();
+            while values.is_empty() || words.eat_token(&Token::Comma) {
+                targets.push(column_named(words, table)?);
+                words.expect(&Token::Eq)?;
+                values.push(given_value(words, table, targets.last())?);
+            }
+            return Ok((targets, vec![(0, values)]));
+        }
+        if words.peek(0) == &Token::LParen {
+            targets = words.list(|words| column_named(words, table))?;
+        }
+        if targets.is_empty() {
+            targets.extend(0..table.columns.len());
+        }
+        if words.eat_any(&["VALUES", "VALUE"]) {
+            while rows.is_empty() || words.eat_token(&Token::Comma) {
+                words.eat("ROW");
+                let mut columns = targets.iter();
+                rows.push((words.position, words.list(|words| given_value(words, table, columns.next()))?));
+            }
+        } else if words.eat("SELECT") && words.eat_token(&Token::Mul) && words.eat("FROM") {
+            let copied = self.dataset.rows[self.existing(words)?].iter();
+            rows.extend(copied.map(|row| (0, row.iter().cloned().map(Some).collect())));
+        } else {
+            return words.expected("VALUES, or SELECT * FROM one table");
+        }
+        Ok((targets, rows))
+    }
+
+    /// The row as MySQL stores it, with defaults and counters filled in.
+    fn complete(
+        &mut self,
+        index: usize,
+        given: Vec<Option<Value>>,
+        keeps_zero: bool,
+    ) -> std::result::Result<Row, String> {
+        self.values += given.len();
+        if self.values > MAX_VALUES {
+            return Err(format!("a case holds at most {MAX_VALUES} values"));
+        }
+        let (table, details) = (&self.dataset.schema.tables[index], &mut self.details[index]);
+        let mut row = Row::with_capacity(given.len());
+        for ((value, column), filler) in given.into_iter().zip(&table.columns).zip(&details.fillers) {
+            let value = match (value, filler) {
+                (None | Some(Value::Null), Filler::Counter) => Value::Int(details.next_id),
+                (Some(value), Filler::Counter) if !keeps_zero && value.plain() == "0" => {
+                    Value::Int(details.next_id)
+                }
+                (Some(value), _) => value,
+                (None, Filler::Value(value)) => value.clone(),
+                (None, Filler::Null) => Value::Null,
+                (None, Filler::Computed) => {
+                    return Err(format!(
+                        "the default of the column {} is computed, so the row must give its value",
+                        column.name
+                    ));
+                }
+            };
+            row.push(column::store(value, column)?);
+            if let (Filler::Counter, Some(Value::Int(id))) = (filler, row.last()) {
+                details.next_id = details.next_id.max(id.saturating_add(1));
+            }
+        }
+        Ok(row)
+    }
+
+    fn add_row(&mut self, index: usize, row: Row, on_repeat: OnRepeat) -> std::result::Result<(), String> {
+        self.forget_unknown_collations(index, &row);
+        let (dataset, details) = (Arc::make_mut(&mut self.dataset), &mut self.details[index]);
+        let (table, rows) = (&dataset.schema.tables[index], &mut dataset.rows[index]);
+        let values: Vec<_> = unique_values(table, &row).collect();
+        let repeated = values.iter().find_map(|value| Some((value.0, *details.taken.get(value)?)));
+        match (repeated, on_repeat) {
+            (None, _) => {
+                details.taken.extend(values.into_iter().map(|value| (value, rows.len())));
+                rows.push(row);
+                Ok(())
+            }
+            (Some((key, _)), OnRepeat::Refuse) => Err(format!(
+                "this row repeats the value {} of a unique key of {}",
+                row[table.keys[key].columns[0]], table.name
+            )),
+            (Some(_), OnRepeat::Ignore) => Ok(()),
+            (Some((_, old)), OnRepeat::Replace) => {
+                for value in unique_values(table, &rows.swap_remove(old)) {
+                    details.taken.remove(&value);
+                }
+                details.taken.extend(
+                    rows.get(old)
+                        .into_iter()
+                        .flat_map(|moved| unique_values(table, moved))
+                        .map(|value| (value, old)),
+                );
+                self.add_row(index, row, on_repeat)
+            }
+        }
+    }
+
+    /// A latin1 column is modelled only while it holds ASCII.
+    fn forget_unknown_collations(&mut self, index: usize, row: &Row) {
+        let is_foreign = |column: &mut usize| matches!(&row[*column], Value::Text(text) if !text.is_ascii());
+        let columns: Vec<usize> = self.details[index].ascii_only.extract_if(.., is_foreign).collect();
+        for column in columns {
+            let table = &mut Arc::make_mut(&mut self.dataset).schema.tables[index];
+            table.columns[column].declared = ColumnType::Opaque("LONGTEXT CHARACTER SET latin1".into());
+            let lost = table.keys.extract_if(.., |key| key.columns.contains(&column));
+            self.details[index].has_unchecked_rule |=
+                lost.filter(|key| key.kind != KeyKind::Index).count() > 0;
+            self.index_again(index);
+        }
+    }
+
+    /// After the keys or the values have changed.
+    pub(super) fn index_again(&mut self, index: usize) {
+        let (table, rows) = (&self.dataset.schema.tables[index], self.dataset.rows[index].iter().enumerate());
+        self.details[index].taken = rows
+            .flat_map(|(position, row)| unique_values(table, row).map(move |value| (value, position)))
+            .collect();
+    }
+
+    /// Checks the table's rows against a key that has been added.
+    pub(super) fn store_again(&mut self, index: usize) -> std::result::Result<(), String> {
+        self.details[index].taken.clear();
+        for row in std::mem::take(&mut Arc::make_mut(&mut self.dataset).rows[index]) {
+            let row = self.complete(index, row.into_iter().map(Some).collect(), true)?;
+            self.add_row(index, row, OnRepeat::Refuse)?;
+        }
+        Ok(())
+    }
+}
