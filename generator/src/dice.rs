@@ -5,11 +5,25 @@ use rand_chacha::ChaCha8Rng;
 
 pub(crate) struct Dice(ChaCha8Rng);
 
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Swarm,
+    Thresholds,
+    Mutation,
+}
+
 impl Dice {
     pub(crate) fn new(seed: u64, stream: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         rng.set_stream(stream);
         Self(rng)
+    }
+
+    /// Dice that share no roll with those of the same seed and stream.
+    pub(crate) fn aside(seed: u64, stream: u64, purpose: Purpose) -> Self {
+        let mut dice = Self::new(seed, stream);
+        dice.0.set_word_pos((purpose as u128 + 1) << 60);
+        dice
     }
 
     /// Made from raw words, since rand may change how it samples a range between releases.
@@ -27,6 +41,16 @@ impl Dice {
 
     pub(crate) fn of<T: Clone>(&mut self, choices: &[T]) -> T {
         choices[self.below(choices.len())].clone()
+    }
+
+    pub(crate) fn pick<'a, T>(&mut self, choices: &'a [T]) -> Option<&'a T> {
+        choices.get(self.below(choices.len()))
+    }
+
+    pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in (1..items.len()).rev() {
+            items.swap(last, self.below(last + 1));
+        }
     }
 
     /// The position of a weight, chosen in proportion to it; `None` if all are zero.

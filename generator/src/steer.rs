@@ -1,8 +1,8 @@
-//! Aims cases at the combinations that the weights alone would seldom reach.
+//! Aims cases at what the weights alone would seldom reach.
 //!
-//! Steering by what a run has seen so far would make a case depend on those before it. So the
-//! aim is a function of the index: every other case takes the next cell of the table of kind,
-//! position, correlation and data condition, in a stride that visits each cell equally often.
+//! Steering by what a run has seen so far would make a case depend on those before it. So the goal
+//! is a function of the index. Each goal makes one part of a planner do its work on many rows, and
+//! show the outcome in the result, where a free query would mostly filter it away.
 
 use crate::{Feature, Weights};
 
@@ -34,23 +34,37 @@ pub(crate) struct Aim {
 pub(crate) enum Goal {
     /// Whatever the weights give.
     Free,
+    /// The next cell of the table of kind, position, correlation and data condition.
     Cell(Aim),
     /// Joins, unions and lists that are all on co-located shard keys.
     ShardKeys,
+    /// Conditions by which shards are picked.
+    Routing,
+    /// Many expressions, over rows that no one shard has.
+    Expressions,
+    /// Conditions above joins and derived tables, which a planner moves.
+    Joins,
+    /// Several subqueries side by side in the select list.
+    Marks,
 }
 
 pub(crate) fn goal(seed: u64, index: u64, weights: &Weights) -> Goal {
     match index % 24 {
         10 => Goal::ShardKeys,
-        _ => aim(seed, index, weights).map_or(Goal::Free, Goal::Cell),
+        2 | 14 => Goal::Routing,
+        4 | 12 | 20 => Goal::Expressions,
+        0 | 8 | 16 => Goal::Joins,
+        6 | 18 | 22 => Goal::Marks,
+        1 | 7 | 13 | 19 => aim(seed, index / 6, weights).map_or(Goal::Free, Goal::Cell),
+        _ => Goal::Free,
     }
 }
 
-fn aim(seed: u64, index: u64, weights: &Weights) -> Option<Aim> {
+fn aim(seed: u64, turn: u64, weights: &Weights) -> Option<Aim> {
     use Feature::*;
-    /// Shares no factor with the number of cells.
+    /// Shares no factor with the number of cells, so each comes up equally often.
     const STRIDE: u128 = 283;
-    let mut cell = u128::from(index / 2) * STRIDE + u128::from(seed);
+    let mut cell = u128::from(turn) * STRIDE + u128::from(seed);
     let mut next = |choices: usize| {
         let choice = cell % choices as u128;
         cell /= choices as u128;
@@ -66,5 +80,5 @@ fn aim(seed: u64, index: u64, weights: &Weights) -> Option<Aim> {
         Reach::Distant => &[Correlation, DistantCorrelation, Nesting],
     };
     let allowed = needs.iter().chain([&kind, &position]).all(|&feature| weights.allows(feature));
-    (index % 2 == 1 && allowed).then_some(Aim { kind, position, reach, rows })
+    allowed.then_some(Aim { kind, position, reach, rows })
 }

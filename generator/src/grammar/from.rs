@@ -1,249 +1,195 @@
-//! FROM clauses.
+//! FROM clauses: how tables are joined.
 
+use std::ops::Range;
 use std::rc::Rc;
 
-use shardiff_model::{Distribution, KeyKind};
-use sqlparser::ast::{
-    BinaryOperator as Op, Expr, Join, JoinConstraint, JoinOperator, Query, TableFactor, TableWithJoins, With,
-};
+use shardiff_model::sql::{Comparison, Constraint, Expr, JoinKind, Source};
 
 use super::Grammar;
-use super::block::{Order, Role};
-use super::build::{self, all, binary, name};
-use super::scope::{Field, Kind, Level, Source, qualified};
+use super::build::{all, compare, join};
+use super::scope::{Field, Level, Sharing, qualified};
 use crate::Feature;
-use crate::steer::{Reach, Rows};
+use crate::steer::Goal;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Spelling {
-    Inner,
-    Comma,
-    Left,
-    Right,
-}
-
-const SPELLINGS: &[(Option<Feature>, usize, Spelling)] = &[
-    (None, 40, Spelling::Inner),
-    (None, 12, Spelling::Comma),
-    (Some(Feature::OuterJoin), 40, Spelling::Left),
-    (Some(Feature::OuterJoin), 8, Spelling::Right),
+const KINDS: &[(Option<Feature>, usize, JoinKind)] = &[
+    (None, 38, JoinKind::Inner),
+    (None, 10, JoinKind::Comma),
+    (Some(Feature::OuterJoin), 38, JoinKind::Left),
+    (Some(Feature::OuterJoin), 14, JoinKind::Right),
 ];
 
-#[derive(Default)]
-pub(super) struct From {
-    pub(super) tables: Vec<TableWithJoins>,
-    /// The conditions of comma joins, for WHERE.
-    pub(super) conditions: Vec<Expr>,
-    pub(super) with: Option<With>,
-}
+const MAX_TABLES: usize = 4;
 
 impl Grammar<'_> {
-    /// `featured` asks for a join with a subquery in its ON.
-    pub(super) fn sources(&mut self, featured: bool) -> From {
-        let mut from = From::default();
-        let (relation, source) = self.source(false, &mut from);
-        self.scope().sources.push(source);
-        from.tables.push(TableWithJoins { relation, joins: Vec::new() });
-        let chance = if self.scopes.len() == 1 { 30 } else { 20 };
-        while (featured && self.scope().sources.len() == 1)
-            || (self.scope().sources.len() < 3
-                && self.has_depth_left()
-                && self.chance(Feature::Join, chance)
-                && self.spend())
-        {
-            let spelling = self
-                .choose(SPELLINGS)
-                .filter(|&spelling| !(featured && spelling == Spelling::Comma))
-                .unwrap_or(Spelling::Inner);
-            let featured = featured && self.scope().sources.len() == 1;
-            self.join(spelling, featured, &mut from);
+    /// Also gives the conditions of comma joins, for WHERE. `featured` asks for a subquery in an ON.
+    pub(super) fn sources(&mut self, mut featured: bool) -> (Option<Source>, Vec<Expr>) {
+        let (mut from, mut conditions) = (self.source(false), Vec::new());
+        let mut has_comma = false;
+        while featured || self.wants_join() {
             // A comma binds loosely, so a later ON could not see the tables before it.
-            if spelling == Spelling::Comma {
-                break;
+            let kind = if has_comma { JoinKind::Comma } else { self.join_kind(!featured) };
+            has_comma = kind == JoinKind::Comma;
+            from = self.join(from, 0, kind, std::mem::take(&mut featured), &mut conditions);
+        }
+        (Some(from), conditions)
+    }
+
+    fn wants_join(&mut self) -> bool {
+        let tables = self.scope().sources.len();
+        let (chance, is_free) = match (self.goal, tables) {
+            (Goal::Joins, 1) if self.is_outermost() => (92, true),
+            (Goal::Joins, _) if self.is_outermost() => (35, true),
+            (Goal::Expressions, 1) if self.is_outermost() => (80, true),
+            (Goal::Marks, _) if self.is_outermost() => (12, false),
+            _ if self.is_outermost() => (28, false),
+            _ => (20, false),
+        };
+        tables < MAX_TABLES
+            && self.has_depth_left()
+            && self.chance(Feature::Join, chance)
+            && (is_free || self.spend())
+    }
+
+    fn join_kind(&mut self, may_be_comma: bool) -> JoinKind {
+        self.choose(KINDS).filter(|&kind| may_be_comma || kind != JoinKind::Comma).unwrap_or(JoinKind::Inner)
+    }
+
+    /// Joins a new operand to `left`, whose tables are the block's from the `first` on.
+    fn join(
+        &mut self,
+        left: Source,
+        first: usize,
+        kind: JoinKind,
+        featured: bool,
+        for_where: &mut Vec<Expr>,
+    ) -> Source {
+        let middle = self.scope().sources.len();
+        let right = if first == 0
+            && middle + 2 <= MAX_TABLES
+            && self.has_depth_left()
+            && self.chance(Feature::NestedJoin, 10)
+        {
+            self.set_sight(0..middle, false);
+            let (inner, kind) = (self.source(false), self.join_kind(false));
+            let nested = self.join(inner, middle, kind, false, for_where);
+            self.set_sight(0..middle, true);
+            nested
+        } else {
+            self.source(first == 0 && kind != JoinKind::Right)
+        };
+        let by_name = !featured && kind != JoinKind::Comma && self.chance(Feature::Using, 16);
+        if let Some(constraint) = by_name.then(|| self.by_name(first..middle, kind)).flatten() {
+            return join(left, kind, right, constraint);
+        }
+        let conditions = self.join_conditions(middle, kind, featured);
+        let constraint = match kind {
+            JoinKind::Comma => {
+                for_where.extend(conditions);
+                Constraint::None
+            }
+            _ => all(conditions).map_or(Constraint::None, Constraint::On),
+        };
+        join(left, kind, right, constraint)
+    }
+
+    fn set_sight(&mut self, sources: Range<usize>, visible: bool) {
+        for source in &mut self.scope().sources[sources] {
+            source.out_of_sight = !visible;
+        }
+    }
+
+    fn join_conditions(&mut self, middle: usize, kind: JoinKind, featured: bool) -> Vec<Expr> {
+        let mut conditions = Vec::new();
+        // Those of a comma join go into WHERE, where later tables could make a bare name ambiguous.
+        let qualify = self.scope().qualify;
+        self.scope().qualify |= kind == JoinKind::Comma;
+        self.scope().subqueries =
+            self.allows(&[if kind == JoinKind::Comma { Feature::InWhere } else { Feature::InOn }]);
+        let is_loose =
+            matches!(self.goal, Goal::Expressions) && matches!(kind, JoinKind::Comma | JoinKind::Inner);
+        for chance in [if featured || is_loose { 50 } else { 88 }, 14] {
+            if self.dice.percent(chance) {
+                conditions.extend(self.join_equality(middle));
             }
         }
-        from
-    }
-
-    fn join(&mut self, spelling: Spelling, featured: bool, from: &mut From) {
-        let (relation, source) = self.source(spelling != Spelling::Right, from);
-        let shared = |field: &&Field| {
-            self.scopes.last().is_some_and(|scope| {
-                scope.sources.len() == 1
-                    && scope.sources[0].fields.iter().any(|other| other.stored && other.name == field.name)
-            })
-        };
-        let common: Vec<Rc<str>> =
-            source.fields.iter().filter(shared).map(|field| field.name.clone()).collect();
-        let alias = source.alias.clone();
-        self.scope().sources.push(source);
-
-        let constraint = if !common.is_empty()
-            && !featured
-            && spelling != Spelling::Comma
-            && self.chance(Feature::Using, 12)
+        if featured {
+            conditions.push(self.featured_test());
+        } else if (conditions.is_empty() && matches!(kind, JoinKind::Left | JoinKind::Right))
+            || self.dice.percent(16)
         {
-            if self.dice.percent(25) {
-                JoinConstraint::Natural
-            } else {
-                JoinConstraint::Using(vec![name(&self.dice.of(&common))])
-            }
-        } else {
-            let mut conditions = Vec::new();
-            let subqueries = self.weights.allows(if spelling == Spelling::Comma {
-                Feature::InWhere
-            } else {
-                Feature::InOn
-            });
-            self.scope().subqueries = subqueries;
-            if self.dice.percent(if featured { 50 } else { 90 }) {
-                conditions.extend(self.join_condition(&alias));
-            }
-            if featured {
-                conditions.push(self.featured_test());
-            } else if conditions.is_empty() && spelling != Spelling::Comma || self.dice.percent(15) {
-                conditions.push(self.predicate());
-            }
-            if !self.scope().sealed && self.chance(Feature::OtherCorrelation, 45) {
-                conditions.extend(self.link(Level::Parent, false, |_| true));
-            }
-            if spelling == Spelling::Comma {
-                from.conditions.append(&mut conditions);
-                return from.tables.push(TableWithJoins { relation, joins: Vec::new() });
-            }
-            all(conditions).map_or(JoinConstraint::None, JoinConstraint::On)
-        };
-        let join_operator = match spelling {
-            Spelling::Left => JoinOperator::Left(constraint),
-            Spelling::Right => JoinOperator::Right(constraint),
-            Spelling::Inner | Spelling::Comma => JoinOperator::Join(constraint),
-        };
-        from.tables[0].joins.push(Join { relation, global: false, join_operator });
+            conditions.push(self.predicate());
+        }
+        if self.chance(Feature::Routing, if matches!(self.goal, Goal::Routing) { 45 } else { 5 }) {
+            conditions.extend(self.routing_condition());
+        }
+        if !self.scope().sealed && kind != JoinKind::Comma && self.chance(Feature::OtherCorrelation, 40) {
+            conditions.extend(self.link(Level::Parent, false, |_| true));
+        }
+        self.scope().qualify = qualify;
+        conditions
     }
 
-    fn join_condition(&mut self, alias: &Rc<str>) -> Option<Expr> {
-        let (_, new) = self.field(Level::Own, |field| field.table == *alias)?;
-        let fits = |field: &Field| field.table != *alias && field.kind == new.kind;
+    /// Ties a column of the tables from the `middle` on to one of those before them.
+    fn join_equality(&mut self, middle: usize) -> Option<Expr> {
+        let newer: Vec<Rc<str>> =
+            self.scope().sources[middle..].iter().map(|source| source.alias.clone()).collect();
+        let (_, new) = self.field(Level::Own, |field| newer.contains(&field.table))?;
+        let kind = self.counterpart(new.kind);
+        let fits = |field: &Field| {
+            !newer.contains(&field.table) && (field.kind == kind || super::predicate::can_meet(field, &new))
+        };
         let colocated = (new.shard_key && self.dice.percent(70))
             .then(|| self.field(Level::Own, |field| fits(field) && field.shard_key))
             .flatten();
         let (_, old) = colocated.or_else(|| self.field(Level::Own, fits))?;
-        Some(binary(
-            qualified(&old),
-            if self.dice.percent(80) { Op::Eq } else { self.any_operator() },
-            qualified(&new),
-        ))
+        let op = if self.dice.percent(76) { Comparison::Eq } else { self.link_operator() };
+        let (old, new) = (self.shifted(qualified(&old), old.kind), self.shifted(qualified(&new), new.kind));
+        Some(if self.dice.percent(70) { compare(old, op, new) } else { compare(new, op, old) })
     }
 
-    fn source(&mut self, may_be_lateral: bool, from: &mut From) -> (TableFactor, Source) {
-        let lateral =
-            may_be_lateral && self.weights.allows(Feature::Correlation) && self.chance(Feature::Lateral, 10);
-        if (lateral || self.chance(Feature::Derived, 13))
-            && self.weights.allows(Feature::Derived)
-            && self.may_nest()
-        {
-            let alias = self.alias(None);
-            let correlated = !lateral && self.scope().strays && self.chance(Feature::CorrelatedDerived, 60);
-            let (subquery, source) = self.derived(&alias, lateral, correlated);
-            if lateral || from.with.is_some() || !self.chance(Feature::Cte, 20) {
-                return (
-                    TableFactor::Derived {
-                        lateral,
-                        subquery,
-                        alias: Some(build::alias(&alias)),
-                        sample: None,
-                    },
-                    source,
-                );
-            }
-            let cte = self.fresh_name("w");
-            from.with = Some(build::with(&cte, subquery));
-            if !correlated {
-                self.ctes.push(Source { alias: (*cte).into(), ..source.clone() });
-            }
-            return (build::table(&cte, Some(build::alias(&alias))), source);
-        }
-        if !self.ctes.is_empty() && self.dice.percent(40) {
-            let (cte, alias) = (self.dice.of(&self.ctes), self.alias(None));
-            let fields =
-                cte.fields.iter().map(|field| Field { table: alias.clone(), ..field.clone() }).collect();
-            return (
-                build::table(&cte.alias, Some(build::alias(&alias))),
-                Source { alias, fields, rows: cte.rows },
-            );
-        }
-
-        let (dataset, sharding) = (&self.database.dataset, &self.database.sharding);
-        let index = self.dice.below(dataset.schema.tables.len());
-        let table = &dataset.schema.tables[index];
-        let alias = self.alias(Some(&table.name));
-        let fields = table.columns.iter().enumerate().map(|(position, column)| Field {
-            table: alias.clone(),
-            name: (*column.name).into(),
-            kind: Kind::of(&column.declared),
-            stored: true,
-            shard_key: matches!(sharding.tables[index], Some(Distribution::Sharded(_, key)) if key == position),
-            unique: table.keys.iter().any(|key| key.kind == KeyKind::Primary && key.columns == [position]),
+    /// USING or NATURAL, where each shared name means one column on each side.
+    fn by_name(&mut self, left: Range<usize>, kind: JoinKind) -> Option<Constraint> {
+        let tables = &self.database.dataset.schema.tables;
+        let sources = &self.scopes.last()?.sources;
+        let sides = [&sources[left.clone()], &sources[left.end..]].map(|side| {
+            side.iter()
+                .flat_map(|source| &source.fields)
+                .filter(|field| field.sharing != Sharing::Merged)
+                .collect::<Vec<_>>()
         });
-        let written = (*alias != table.name).then(|| build::alias(&alias));
-        (
-            build::table(&table.name, written),
-            Source { fields: fields.collect(), alias, rows: dataset.rows[index].len() },
-        )
-    }
-
-    /// A new alias, the table's own name, or one that hides a table of an enclosing block.
-    fn alias(&mut self, table: Option<&str>) -> Rc<str> {
-        let (own, enclosing) = self
-            .scopes
-            .split_last()
-            .map_or((&[][..], &[][..]), |(own, enclosing)| (&own.sources[..], enclosing));
-        let outer: Vec<&str> =
-            enclosing.iter().flat_map(|scope| &scope.sources).map(|source| &*source.alias).collect();
-        let wanted = match (outer.get(self.dice.below(outer.len())), table) {
-            (Some(&alias), _) if self.weights.chance(self.dice, Feature::Shadowing, 4) => Some(alias),
-            (_, Some(table))
-                if self.dice.percent(25)
-                    && (!outer.contains(&table)
-                        || self.weights.chance(self.dice, Feature::Shadowing, 30)) =>
-            {
-                Some(table)
+        let named = |side: usize, name: &str| {
+            sides[side]
+                .iter()
+                .filter(|field| *field.name == *name)
+                .map(|field| field.kind)
+                .collect::<Vec<_>>()
+        };
+        let common: Vec<&Field> =
+            sides[1].iter().copied().filter(|field| !named(0, &field.name).is_empty()).collect();
+        let is_usable =
+            |field: &&Field| named(0, &field.name) == [field.kind] && named(1, &field.name).len() == 1;
+        let mut names: Vec<String> =
+            common.iter().copied().filter(is_usable).map(|field| field.name.to_string()).collect();
+        let is_whole = sources.iter().all(|source| {
+            source.table.is_none_or(|table| tables[table].columns.len() == source.fields.len())
+        });
+        let is_natural = is_whole && names.len() == common.len() && self.dice.percent(25);
+        if !is_natural {
+            self.dice.shuffle(&mut names);
+            names.truncate(self.dice.of(&[1, 1, 1, 2]));
+        }
+        for (position, source) in self.scope().sources.iter_mut().enumerate().skip(left.start) {
+            let is_kept = left.contains(&position) != (kind == JoinKind::Right);
+            for field in &mut source.fields {
+                if field.sharing != Sharing::Merged && names.iter().any(|name| **name == *field.name) {
+                    field.sharing = if is_kept { Sharing::Kept } else { Sharing::Merged };
+                }
             }
-            _ => None,
-        };
-        let free = wanted.filter(|&wanted| own.iter().all(|source| *source.alias != *wanted)).map(Rc::from);
-        free.unwrap_or_else(|| self.fresh_name("x").into())
-    }
-
-    fn derived(&mut self, alias: &Rc<str>, lateral: bool, correlated: bool) -> (Box<Query>, Source) {
-        let kinds: Vec<Kind> = (0..self.dice.between(1, 3))
-            .map(|position| if position == 0 { Kind::Int } else { self.any_kind() })
-            .collect();
-        // Only a lateral table sees the tables beside it.
-        let scope = self.scope();
-        let beside = if lateral { Vec::new() } else { std::mem::take(&mut scope.sources) };
-        scope.holds_aggregates = true;
-        let (aim, room) = (self.aim.take(), std::mem::replace(&mut self.room, 2));
-        let (reach, rows) = (
-            if lateral || correlated { Reach::Parent } else { Reach::None },
-            self.dice.of(&[Rows::All, Rows::All, Rows::Some]),
-        );
-        let query = self.query(Order { role: Role::Table, kinds: &kinds, reach, rows, average: false });
-        (self.aim, self.room) = (aim, room);
-        let scope = self.scope();
-        scope.holds_aggregates = false;
-        scope.sources.extend(beside);
-        let field = |(position, &kind)| Field {
-            table: alias.clone(),
-            name: format!("c{position}").into(),
-            kind,
-            stored: false,
-            shard_key: position == 0,
-            unique: false,
-        };
-        (
-            query,
-            Source { alias: alias.clone(), fields: kinds.iter().enumerate().map(field).collect(), rows: 12 },
-        )
+        }
+        if is_natural {
+            Some(Constraint::Natural)
+        } else {
+            (!names.is_empty()).then_some(Constraint::Using(names))
+        }
     }
 }

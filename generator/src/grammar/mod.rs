@@ -2,28 +2,37 @@
 //!
 //! Every query that it writes is valid on MySQL and has one answer: a LIMIT comes with a total
 //! order, only grouped columns follow GROUP BY, and nothing looks at the bytes of a string that
-//! was picked from among equal ones.
+//! was picked from among equal ones. It takes its constants from the rows, so that they meet.
 //!
 //! A rule is a function and a line in one of the tables of rules, which gives its feature and its
 //! weight. A rule that does not fit where it is tried returns `None`, and another is drawn.
 
 mod aggregate;
 mod block;
-mod build;
+pub(crate) mod build;
 mod colocated;
+mod constant;
 mod from;
+mod function;
+mod group;
+mod items;
 mod predicate;
+mod query;
+mod routing;
 mod scope;
 mod subquery;
+mod table;
 mod value;
+mod window;
 
 use shardiff_model::Database;
-use sqlparser::ast::Query;
+use shardiff_model::sql::Query;
 
 use crate::dice::Dice;
 use crate::steer::{Aim, Goal};
 use crate::{Feature, Weights};
-use scope::{Kind, Scope};
+use constant::Profile;
+use scope::Scope;
 
 /// How deep subqueries nest.
 const MAX_DEPTH: usize = 4;
@@ -32,9 +41,10 @@ struct Grammar<'a> {
     dice: &'a mut Dice,
     weights: &'a Weights,
     database: &'a Database,
+    profile: Profile,
+    goal: Goal,
     scopes: Vec<Scope>,
-    /// Uncorrelated CTEs in sight, as sources.
-    ctes: Vec<scope::Source>,
+    ctes: Vec<table::Cte>,
     /// For the first subquery that fits it.
     aim: Option<Aim>,
     /// How many more subqueries and further tables the query may have.
@@ -42,6 +52,8 @@ struct Grammar<'a> {
     /// How many more levels the present expression may have.
     room: usize,
     names: usize,
+    /// Roughly how many rows the query that was last finished has, at most.
+    produced: usize,
 }
 
 /// A rule's feature, its weight, and the function that writes it.
@@ -49,11 +61,27 @@ type Rule<A, T> = (Option<Feature>, usize, fn(&mut Grammar, A) -> Option<T>);
 
 pub(crate) fn generate(dice: &mut Dice, weights: &Weights, database: &Database, goal: Goal) -> Query {
     let aim = if let Goal::Cell(aim) = goal { Some(aim) } else { None };
-    let budget = dice.of(&[1, 1, 2, 2, 2, 3, 3, 4, 5, 7]);
-    let (scopes, ctes) = Default::default();
-    let mut grammar = Grammar { dice, weights, database, scopes, ctes, aim, budget, room: 2, names: 0 };
+    let budget = match goal {
+        Goal::Expressions | Goal::Routing => dice.of(&[0, 1, 1, 2]),
+        _ => dice.of(&[1, 1, 2, 2, 2, 3, 3, 4, 5, 7]),
+    };
+    let (profile, scopes, ctes) = (Profile::of(&database.dataset), Vec::new(), Vec::new());
+    let mut grammar = Grammar {
+        dice,
+        weights,
+        database,
+        profile,
+        goal,
+        scopes,
+        ctes,
+        aim,
+        budget,
+        room: 2,
+        names: 0,
+        produced: 0,
+    };
     let colocated = matches!(goal, Goal::ShardKeys).then(|| grammar.colocated()).flatten();
-    *colocated.unwrap_or_else(|| grammar.outermost())
+    colocated.unwrap_or_else(|| grammar.outermost())
 }
 
 impl Grammar<'_> {
@@ -61,16 +89,24 @@ impl Grammar<'_> {
         self.weights.chance(self.dice, feature, percent)
     }
 
-    fn choose<T: Copy>(&mut self, choices: &[(Option<Feature>, usize, T)]) -> Option<T> {
-        let weights = choices.iter().map(|(feature, weight, _)| self.weights.scale(*feature, *weight));
-        self.dice.weighted(weights).map(|position| choices[position].2)
+    fn allows(&self, features: &[Feature]) -> bool {
+        features.iter().all(|&feature| self.weights.allows(feature))
     }
 
-    /// Draws rules until one fits, one level further into an expression.
+    fn choose<T: Copy>(&mut self, choices: &[(Option<Feature>, usize, T)]) -> Option<T> {
+        self.weights.choose(self.dice, choices)
+    }
+
+    /// Draws rules until one fits.
+    fn try_rules<A: Copy, T>(&mut self, rules: &[Rule<A, T>], argument: A) -> Option<T> {
+        (0..3).find_map(|_| self.choose(rules)?(self, argument))
+    }
+
+    /// The same, one level further into an expression.
     fn expand<A: Copy, T>(&mut self, rules: &[Rule<A, T>], argument: A) -> Option<T> {
         let room = self.room;
         self.room = room.checked_sub(1)?;
-        let result = (0..3).find_map(|_| self.choose(rules)?(self, argument));
+        let result = self.try_rules(rules, argument);
         self.room = room;
         result
     }
@@ -85,14 +121,7 @@ impl Grammar<'_> {
         format!("{prefix}{}", self.names)
     }
 
-    fn has_kind(&self, kind: Kind) -> bool {
-        self.database.dataset.schema.tables[0].columns.iter().any(|column| Kind::of(&column.declared) == kind)
-    }
-
-    /// A kind that this database has, integers most of all.
-    fn any_kind(&mut self) -> Kind {
-        let table = &self.database.dataset.schema.tables[0];
-        let column = &table.columns[self.dice.below(table.columns.len())];
-        if self.dice.percent(25) { Kind::Int } else { Kind::of(&column.declared) }
+    fn is_outermost(&self) -> bool {
+        self.scopes.len() == 1
     }
 }

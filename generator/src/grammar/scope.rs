@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use shardiff_model::sql::Expr;
 use shardiff_model::{Collation, ColumnType, Type};
-use sqlparser::ast::{Expr, Ident};
 
 use super::Grammar;
+use super::build::bare;
 use crate::Feature;
 
 /// Values of one kind can be compared and mixed without surprises.
@@ -13,29 +14,45 @@ use crate::Feature;
 pub(super) enum Kind {
     Int,
     Decimal,
-    Text,
-    Binary,
+    Double,
+    Text(Collation),
     Date,
 }
 
 impl Kind {
-    pub(super) fn of(declared: &ColumnType) -> Self {
-        match declared.ty() {
-            Some(Type::Decimal(_)) => Self::Decimal,
-            Some(Type::Text(Collation::Default)) => Self::Text,
-            Some(Type::Text(_)) => Self::Binary,
-            Some(Type::Date | Type::DateTime) => Self::Date,
-            _ => Self::Int,
-        }
+    pub(super) const TEXT: Self = Self::Text(Collation::Default);
+
+    pub(super) fn of(declared: &ColumnType) -> Option<Self> {
+        Some(match declared.ty()? {
+            Type::Null | Type::Int => Self::Int,
+            Type::Decimal(_) => Self::Decimal,
+            Type::Double => Self::Double,
+            Type::Text(collation) => Self::Text(collation),
+            Type::Date | Type::DateTime => Self::Date,
+        })
     }
 
     pub(super) fn is_number(self) -> bool {
-        matches!(self, Self::Int | Self::Decimal)
+        matches!(self, Self::Int | Self::Decimal | Self::Double)
     }
 
     pub(super) fn is_string(self) -> bool {
-        matches!(self, Self::Text | Self::Binary)
+        matches!(self, Self::Text(_))
     }
+
+    pub(super) fn is_binary(self) -> bool {
+        matches!(self, Self::Text(collation) if collation.is_binary())
+    }
+}
+
+/// What a USING or NATURAL join has made of a column.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Sharing {
+    Unshared,
+    /// Its bare name means this one.
+    Kept,
+    /// Only a qualified name finds it.
+    Merged,
 }
 
 #[derive(Clone, Debug)]
@@ -43,10 +60,33 @@ pub(super) struct Field {
     pub(super) table: Rc<str>,
     pub(super) name: Rc<str>,
     pub(super) kind: Kind,
-    /// A table's own column, whose strings were not picked from among equal ones.
+    /// The table and the position of the stored column that it shows, if it is one.
+    pub(super) origin: Option<(usize, usize)>,
+    /// Its strings were not picked from among equal ones.
     pub(super) stored: bool,
+    /// It is a time that may have a fraction of a second.
+    pub(super) fractional: bool,
     pub(super) shard_key: bool,
+    /// It alone identifies a row of its table.
     pub(super) unique: bool,
+    pub(super) sharing: Sharing,
+}
+
+impl Field {
+    pub(super) fn computed(table: &Rc<str>, name: &str, kind: Kind) -> Self {
+        let (table, name) = (table.clone(), name.into());
+        Self {
+            table,
+            name,
+            kind,
+            origin: None,
+            stored: false,
+            fractional: true,
+            shard_key: false,
+            unique: false,
+            sharing: Sharing::Unshared,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -55,6 +95,10 @@ pub(super) struct Source {
     pub(super) fields: Vec<Field>,
     /// Roughly, at most.
     pub(super) rows: usize,
+    /// Its place in the schema, if it is a stored table.
+    pub(super) table: Option<usize>,
+    /// It is in FROM already, but not an operand of the join that is being written.
+    pub(super) out_of_sight: bool,
 }
 
 #[derive(Default)]
@@ -74,6 +118,14 @@ pub(super) struct Scope {
     pub(super) qualify: bool,
     /// Whether the present clause may have subqueries.
     pub(super) subqueries: bool,
+    pub(super) in_where: bool,
+}
+
+impl Scope {
+    /// The columns of the tables in sight.
+    pub(super) fn fields(&self) -> impl Iterator<Item = &Field> {
+        self.sources.iter().filter(|source| !source.out_of_sight).flat_map(|source| &source.fields)
+    }
 }
 
 /// Which enclosing blocks to take a column from.
@@ -94,7 +146,7 @@ impl Grammar<'_> {
         let floor = self.scopes.iter().rposition(|scope| scope.sealed).unwrap_or(0);
         (floor..self.scopes.len().saturating_sub(1))
             .rev()
-            .filter(|&depth| !self.scopes[depth].sources.is_empty())
+            .filter(|&depth| self.scopes[depth].fields().next().is_some())
     }
 
     pub(super) fn is_hidden(&self, depth: usize, field: &Field) -> bool {
@@ -104,23 +156,25 @@ impl Grammar<'_> {
             .any(|source| source.alias == field.table)
     }
 
-    /// A column that `fits`, with shard keys and unique keys favoured, and the depth of its block.
+    /// A column that `fits`, with shard keys and shared columns favoured, and the depth of its block.
     pub(super) fn field(&mut self, level: Level, fits: impl Fn(&Field) -> bool) -> Option<(usize, Field)> {
         let depth = match level {
             Level::Own => self.scopes.len() - 1,
             Level::Parent => self.enclosing().next()?,
             Level::Distant => {
                 let further: Vec<usize> = self.enclosing().skip(1).collect();
-                *further.get(self.dice.below(further.len()))?
+                *self.dice.pick(&further)?
             }
         };
         let scope = &self.scopes[depth];
-        let all = scope.sources.iter().flat_map(|source| &source.fields).filter(|_| scope.grouped.is_none());
-        let fields: Vec<&Field> = all
-            .chain(scope.grouped.iter().flatten())
-            .filter(|field| fits(field) && !self.is_hidden(depth, field))
-            .collect();
-        let position = self.dice.weighted(fields.iter().map(|field| if field.shard_key { 3 } else { 2 }))?;
+        let all = scope.fields().filter(|_| scope.grouped.is_none()).chain(scope.grouped.iter().flatten());
+        let fields: Vec<&Field> = all.filter(|field| fits(field) && !self.is_hidden(depth, field)).collect();
+        let weight = |field: &&Field| {
+            2 + usize::from(field.shard_key)
+                + usize::from(field.kind != Kind::Int)
+                + 3 * usize::from(field.sharing == Sharing::Kept)
+        };
+        let position = self.dice.weighted(fields.iter().map(weight))?;
         Some((depth, fields[position].clone()))
     }
 
@@ -132,29 +186,35 @@ impl Grammar<'_> {
     /// A column of this block or, now and then, of one around it.
     pub(super) fn any_column(&mut self, fits: impl Fn(&Field) -> bool + Copy) -> Option<(Expr, Field)> {
         let outward = self.scope().strays && (self.scope().sources.is_empty() || self.dice.percent(25));
-        let level = if !outward {
-            Level::Own
-        } else if self.chance(Feature::DistantCorrelation, 20) {
-            Level::Distant
-        } else {
-            Level::Parent
+        let level = match outward {
+            false => Level::Own,
+            true if self.chance(Feature::DistantCorrelation, 20) => Level::Distant,
+            true => Level::Parent,
         };
         self.column(level, fits).or_else(|| self.column(Level::Own, fits))
     }
 
     pub(super) fn reference(&mut self, depth: usize, field: &Field) -> Expr {
-        let namesakes = || {
-            self.scopes[depth..]
+        let wants_bare = match field.sharing {
+            Sharing::Kept => self.dice.percent(65),
+            Sharing::Unshared => self.chance(Feature::Shadowing, 10),
+            Sharing::Merged => false,
+        };
+        let is_unambiguous = || {
+            let all = self.scopes[depth..]
                 .iter()
                 .flat_map(|scope| &scope.sources)
-                .flat_map(|source| &source.fields)
-                .filter(|other| other.name == field.name)
+                .flat_map(|source| &source.fields);
+            all.filter(|other| other.name == field.name && other.sharing != Sharing::Merged).count() == 1
+                && !self.scopes[depth..].iter().any(|scope| scope.qualify)
         };
-        let bare = field.stored
-            && self.weights.chance(self.dice, Feature::Shadowing, 10)
-            && namesakes().count() == 1
-            && !self.scopes[depth..].iter().any(|scope| scope.qualify);
-        if bare { Expr::Identifier(Ident::new(&*field.name)) } else { qualified(field) }
+        if wants_bare && field.origin.is_some() && is_unambiguous() {
+            return bare(&field.name);
+        }
+        if field.origin.is_some() && self.chance(Feature::OddNames, 1) {
+            return Expr::column(&*field.table, field.name.to_ascii_uppercase());
+        }
+        qualified(field)
     }
 
     /// How many combinations of rows the blocks so far make.
@@ -167,5 +227,5 @@ impl Grammar<'_> {
 }
 
 pub(super) fn qualified(field: &Field) -> Expr {
-    Expr::CompoundIdentifier(vec![Ident::new(&*field.table), Ident::new(&*field.name)])
+    Expr::column(&*field.table, &*field.name)
 }

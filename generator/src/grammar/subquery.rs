@@ -1,13 +1,13 @@
 //! Subqueries in expressions.
 
-use sqlparser::ast::{BinaryOperator as Op, Expr, InTarget, Query};
+use shardiff_model::sql::{Arithmetic, Comparison, Expr, Function, Quantifier, Query};
 
-use super::block::{Order, Role};
-use super::build::{binary, call, case, is_in, not};
-use super::scope::Kind;
+use super::build::{call, case, compare, compute, not};
+use super::query::{Order, Role};
+use super::scope::{Kind, Level};
 use super::{Grammar, MAX_DEPTH};
 use crate::Feature;
-use crate::steer::{Reach, Rows};
+use crate::steer::{Aim, Reach, Rows};
 
 const KINDS: &[(Option<Feature>, usize, Feature)] = {
     use Feature::*;
@@ -16,39 +16,52 @@ const KINDS: &[(Option<Feature>, usize, Feature)] = {
         (Some(Row), 4, Row),
         (Some(In), 14, In),
         (Some(NotIn), 14, NotIn),
-        (Some(RowIn), 7, RowIn),
-        (Some(Exists), 11, Exists),
-        (Some(NotExists), 8, NotExists),
+        (Some(RowIn), 8, RowIn),
+        (Some(Exists), 10, Exists),
+        (Some(NotExists), 7, NotExists),
         (Some(Any), 9, Any),
         (Some(All), 9, All),
     ]
 };
 
-/// Nested loops over more rows than this would make a case slow.
-const MAX_COMBINATIONS: usize = 600;
-
 impl Grammar<'_> {
     pub(super) fn may_nest(&mut self) -> bool {
-        self.has_depth_left()
-            && (self.scopes.len() < 2 || self.weights.allows(Feature::Nesting))
-            && self.spend()
+        self.has_depth_left() && (self.scopes.len() < 2 || self.allows(&[Feature::Nesting])) && self.spend()
     }
 
     pub(super) fn has_depth_left(&self) -> bool {
-        self.scopes.len() <= MAX_DEPTH && self.combinations() < MAX_COMBINATIONS
+        self.scopes.len() <= MAX_DEPTH && self.combinations() * 4 < self.most_combinations()
+    }
+
+    /// Nested loops over more rows than this would make a case slow.
+    pub(super) fn most_combinations(&self) -> usize {
+        (self.profile.largest * 8).max(2400)
     }
 
     /// A subquery that the grammar came upon, rather than one that a block was built around.
+    fn may_add_subquery(&mut self) -> bool {
+        self.scope().subqueries && self.aim.is_none() && self.may_nest()
+    }
+
     pub(super) fn extra_scalar(&mut self, kind: Kind) -> Option<Expr> {
-        (self.scope().subqueries && self.aim.is_none() && self.may_nest()).then(|| self.scalar(kind))
+        self.may_add_subquery().then(|| self.scalar(kind))
     }
 
     pub(super) fn extra_test(&mut self) -> Option<Expr> {
-        (self.scope().subqueries && self.aim.is_none() && self.may_nest()).then(|| self.featured_test())
+        self.may_add_subquery().then(|| self.featured_test())
+    }
+
+    pub(super) fn extra_list(&mut self, left: Expr, kind: Kind) -> Option<Expr> {
+        let kinds = [self.counterpart(kind)];
+        self.may_add_subquery().then(|| Expr::InSubquery {
+            expr: Box::new(left),
+            query: self.subquery(Role::List, &kinds, false),
+            negated: false,
+        })
     }
 
     /// An aim that needs distance is left for a subquery of this one.
-    fn current_aim(&self) -> Option<crate::steer::Aim> {
+    fn current_aim(&self) -> Option<Aim> {
         self.aim.filter(|aim| aim.reach != Reach::Distant || self.scopes.len() > 1)
     }
 
@@ -57,30 +70,37 @@ impl Grammar<'_> {
     }
 
     pub(super) fn featured_test(&mut self) -> Expr {
-        let test = self.next_kind().map(|kind| self.test(kind));
-        match test {
+        match self.next_kind().map(|kind| self.test(kind)) {
             Some(test) => self.surround(test),
             None => self.comparison(),
         }
     }
 
     pub(super) fn featured_value(&mut self, kind: Kind) -> Expr {
-        let cases = self.weights.allows(Feature::Case);
-        match self.next_kind() {
+        let cases = self.allows(&[Feature::Case]);
+        let is_free = self.current_aim().is_none() && self.allows(&[Feature::Scalar]);
+        match self.next_kind().map(|next| {
+            if kind != Kind::Int && is_free && self.dice.percent(60) { Feature::Scalar } else { next }
+        }) {
             Some(Feature::Scalar) => {
                 let scalar = self.scalar(kind);
                 match self.dice.below(100) {
-                    0..8 if cases => call("COALESCE", vec![scalar, self.value(kind)]),
-                    8..30 if cases => case(None, self.comparison(), scalar, Some(self.value(kind))),
-                    30..38 if kind.is_number() => binary(self.value(kind), Op::Plus, scalar),
+                    0..8 if cases => call(Function::Coalesce, [scalar, self.value(kind)]),
+                    8..12 if cases => call(Function::Coalesce, [self.value(kind), scalar]),
+                    12..30 if cases => case(self.comparison(), scalar, Some(self.value(kind))),
+                    30..42 if kind.is_number() => compute(
+                        self.value(kind),
+                        self.dice.of(&[Arithmetic::Add, Arithmetic::Subtract, Arithmetic::Multiply]),
+                        scalar,
+                    ),
                     _ => scalar,
                 }
             }
-            Some(test) if kind.is_number() => {
+            Some(test) if matches!(kind, Kind::Int | Kind::Decimal) => {
                 let test = self.test(test);
-                if self.dice.percent(40) { self.surround(test) } else { test }
+                if self.dice.percent(30) { self.surround(test) } else { test }
             }
-            Some(test) if cases => case(None, self.test(test), self.value(kind), Some(self.value(kind))),
+            Some(test) if cases => case(self.test(test), self.value(kind), Some(self.value(kind))),
             _ => self.value(kind),
         }
     }
@@ -89,75 +109,89 @@ impl Grammar<'_> {
         Expr::Subquery(self.subquery(Role::OneRow, &[kind], false))
     }
 
-    fn test(&mut self, kind: Feature) -> Expr {
-        if let Feature::Exists | Feature::NotExists = kind {
-            let kind_inside = self.any_kind();
-            let exists = Expr::Exists {
-                subquery: self.subquery(Role::Existence, &[kind_inside], false),
-                negated: false,
-            };
-            return if kind == Feature::NotExists { not(exists) } else { exists };
+    /// What a subquery's rows are compared with, and the kind of those rows.
+    fn left_side(&mut self, test: Feature) -> (Expr, Kind) {
+        // A binary collation overrules that of a stored column, whatever the subquery's value is made of.
+        let binary = self.profile.string_kinds().find(|kind| kind.is_binary());
+        if let Some(binary) = binary.filter(|_| self.dice.percent(15))
+            && let Some((column, _)) = self
+                .column(Level::Own, |field| field.stored && field.kind.is_string() && !field.kind.is_binary())
+        {
+            return (column, binary);
         }
-        let (mut left, own) = self.subject();
+        let (left, own) = self.subject();
         // Text and numbers have different orders, which ANY and ALL most depend on.
-        let ordered =
-            matches!(kind, Feature::Any | Feature::All) && own == Kind::Int && self.has_kind(Kind::Text);
-        let mut kinds = vec![if ordered && self.chance(Feature::TextAsNumber, 35) {
-            Kind::Text
-        } else {
-            self.counterpart(own)
-        }];
-        if let Feature::Row | Feature::RowIn = kind {
-            let (second, kind) = self.subject();
-            kinds.push(kind);
-            left = Expr::Tuple(vec![left, second]);
-        }
-        if let Feature::Scalar | Feature::Row = kind {
-            let average = kind == Feature::Scalar && own.is_number() && self.chance(Feature::Division, 12);
-            let (op, right) =
-                (self.any_operator(), Expr::Subquery(self.subquery(Role::OneRow, &kinds, average)));
-            return if self.dice.percent(80) { binary(left, op, right) } else { binary(right, op, left) };
-        }
-        let query = self.subquery(Role::List, &kinds, false);
-        let (all, compare_op) = match (kind, self.dice.below(10)) {
-            (Feature::Any | Feature::All, _) => (kind == Feature::All, self.operator()),
-            (Feature::RowIn, 0) if self.weights.allows(Feature::Any) => (false, Op::Eq),
-            (Feature::RowIn, 1) if self.weights.allows(Feature::All) => (true, Op::NotEq),
-            (_, roll) => {
-                return is_in(
-                    left,
-                    InTarget::Subquery(query),
-                    kind == Feature::NotIn || (kind == Feature::RowIn && roll >= 6),
-                );
-            }
-        };
-        let (left, right) = (Box::new(left), Box::new(Expr::Subquery(query)));
-        if all {
-            Expr::AllOp { left, compare_op, right }
-        } else {
-            Expr::AnyOp { left, compare_op, right, is_some: self.dice.percent(20) }
+        let is_ordered =
+            matches!(test, Feature::Any | Feature::All) && own == Kind::Int && !self.profile.long_numbers;
+        match self.profile.string_kind().filter(|_| is_ordered && self.chance(Feature::TextAsNumber, 30)) {
+            Some(string) => (left, string),
+            None => (left, self.counterpart(own)),
         }
     }
 
+    fn test(&mut self, test: Feature) -> Expr {
+        if let Feature::Exists | Feature::NotExists = test {
+            let kind = self.any_kind();
+            let exists = Expr::Exists(self.subquery(Role::Existence, &[kind], false));
+            return if test == Feature::NotExists { not(exists) } else { exists };
+        }
+        let width = if let Feature::Row | Feature::RowIn = test { self.dice.of(&[2, 2, 2, 3]) } else { 1 };
+        let (mut sides, kinds): (Vec<Expr>, Vec<Kind>) = (0..width).map(|_| self.left_side(test)).unzip();
+        if let Feature::Scalar | Feature::Row = test {
+            let average = test == Feature::Scalar
+                && matches!(kinds[0], Kind::Int | Kind::Decimal)
+                && self.chance(Feature::Division, 12);
+            let (op, right) =
+                (self.any_operator(), Expr::Subquery(self.subquery(Role::OneRow, &kinds, average)));
+            let left = match width {
+                1 => sides.remove(0),
+                _ if self.dice.percent(15) && self.may_add_subquery() => {
+                    Expr::Subquery(self.subquery(Role::OneRow, &kinds, false))
+                }
+                _ => Expr::Row(sides),
+            };
+            return if self.dice.percent(72) { compare(left, op, right) } else { compare(right, op, left) };
+        }
+        let expr = Box::new(if width == 1 { sides.remove(0) } else { Expr::Row(sides) });
+        let query = self.subquery(Role::List, &kinds, false);
+        let (op, quantifier) = match (test, self.dice.below(10)) {
+            (Feature::All, _) => (self.operator(), Quantifier::All),
+            (Feature::Any, roll) => {
+                (self.operator(), if roll < 2 { Quantifier::Some } else { Quantifier::Any })
+            }
+            (Feature::RowIn, 0) if self.allows(&[Feature::Any]) => (Comparison::Eq, Quantifier::Any),
+            (Feature::RowIn, 1) if self.allows(&[Feature::All]) => (Comparison::Ne, Quantifier::All),
+            (_, roll) => {
+                return Expr::InSubquery {
+                    expr,
+                    query,
+                    negated: test == Feature::NotIn || (test == Feature::RowIn && roll >= 6),
+                };
+            }
+        };
+        Expr::Quantified { expr, op, quantifier, query }
+    }
+
     fn subquery(&mut self, role: Role, kinds: &[Kind], average: bool) -> Box<Query> {
-        let aim = self.current_aim();
-        let (reach, rows) = match aim {
+        let (reach, rows) = match self.current_aim() {
             Some(aim) => {
                 self.aim = None;
                 (aim.reach, aim.rows)
             }
             None if self.aim.is_some() => (self.dice.of(&[Reach::Parent, Reach::Distant]), Rows::All),
-            None => (self.any_reach(), self.dice.of(&[Rows::All, Rows::Some])),
+            None => {
+                (self.any_reach(), self.dice.of(&[Rows::All, Rows::All, Rows::All, Rows::Some, Rows::Some]))
+            }
         };
         let room = std::mem::replace(&mut self.room, 2);
-        let query = self.query(Order { role, kinds, reach, rows, average });
+        let query = self.query(Order { average, ..Order::new(role, kinds, reach, rows) });
         self.room = room;
-        query
+        Box::new(query)
     }
 
-    pub(super) fn any_reach(&mut self) -> Reach {
+    fn any_reach(&mut self) -> Reach {
         match (
-            self.chance(Feature::Correlation, 68),
+            self.chance(Feature::Correlation, 64),
             self.scopes.len() > 1 && self.chance(Feature::DistantCorrelation, 35),
         ) {
             (false, _) => Reach::None,

@@ -1,217 +1,190 @@
 //! Expressions of a given kind.
 
-use shardiff_model::{Collation, Type, Value};
-use sqlparser::ast::{
-    BinaryOperator as Op, DataType, DateTimeField, ExactNumberInfo, Expr, Interval, UnaryOperator,
-};
+use shardiff_model::Value;
+use shardiff_model::sql::{Arithmetic, DateUnit, Expr, Function};
 
-use super::build::{binary, call, case, cast, int, literal, name};
+use super::build::{NULL, call, compute};
 use super::scope::Kind;
 use super::{Grammar, Rule};
-use crate::{Feature, database};
+use crate::Feature;
+use crate::steer::Goal;
 
 const VALUES: &[Rule<Kind, Expr>] = &[
-    (None, 25, arithmetic),
-    (Some(Feature::Division), 8, division),
-    (Some(Feature::Case), 22, conditional),
-    (Some(Feature::Function), 16, function),
-    (None, 5, |grammar, kind| (kind == Kind::Int).then(|| grammar.predicate())),
-    (Some(Feature::Scalar), 14, |grammar, kind| grammar.extra_scalar(kind)),
+    (None, 20, arithmetic),
+    (Some(Feature::Division), 10, division),
+    (Some(Feature::Case), 20, conditional),
+    (Some(Feature::Function), 30, super::function::call_of),
+    (Some(Feature::Cast), 9, super::function::conversion),
+    (Some(Feature::Collate), 3, collated),
+    (None, 12, |grammar, kind| (kind == Kind::Int).then(|| grammar.predicate())),
+    (Some(Feature::Scalar), 12, |grammar, kind| grammar.extra_scalar(kind)),
 ];
 
 impl Grammar<'_> {
     pub(super) fn value(&mut self, kind: Kind) -> Expr {
-        let compound = self.dice.percent(22).then(|| self.expand(VALUES, kind)).flatten();
-        compound.unwrap_or_else(|| self.leaf(kind))
+        let chance = if matches!(self.goal, Goal::Expressions) { 30 } else { 20 };
+        self.dice.percent(chance).then(|| self.compound(kind)).flatten().unwrap_or_else(|| self.leaf(kind))
+    }
+
+    pub(super) fn compound(&mut self, kind: Kind) -> Option<Expr> {
+        self.expand(VALUES, kind)
     }
 
     /// A column, an aggregate where one may stand, or a literal.
-    pub(super) fn leaf(&mut self, kind: Kind) -> Expr {
-        if self.scope().grouped.is_some()
-            && self.dice.percent(65)
-            && let Some(aggregate) = self.aggregate(kind)
-        {
-            return aggregate;
-        }
-        if self.chance(Feature::OuterAggregate, 12)
-            && let Some(aggregate) = self.outer_aggregate(kind)
-        {
-            return aggregate;
-        }
-        let widened = kind == Kind::Decimal && self.dice.percent(20);
-        let column = self
-            .dice
-            .percent(90)
-            .then(|| self.any_column(|field| field.kind == if widened { Kind::Int } else { kind }))
-            .flatten();
-        match (column, kind) {
-            (Some((column, _)), _) => column,
-            (None, _) if self.dice.percent(12) => literal(&Value::Null),
-            // On its own, a string would have the default collation.
-            (None, Kind::Binary) => Expr::Collate {
-                expr: Box::new(self.constant(kind)),
-                collation: name(Collation::Binary.name()),
-            },
-            (None, _) => self.constant(kind),
-        }
-    }
-
-    pub(super) fn constant(&mut self, kind: Kind) -> Expr {
-        let ty = match kind {
-            Kind::Int => Type::Int,
-            Kind::Decimal => Type::Decimal(2),
-            Kind::Text | Kind::Binary => Type::Text(Collation::Default),
-            Kind::Date => self.dice.of(&[Type::Date, Type::Date, Type::DateTime]),
+    fn leaf(&mut self, kind: Kind) -> Expr {
+        let is_grouped = self.scope().grouped.is_some();
+        let aggregate = match () {
+            () if is_grouped && self.scope().strays && self.chance(Feature::OuterAggregate, 15) => {
+                self.aggregate_of_outer_value(kind)
+            }
+            () if is_grouped && self.dice.percent(65) => self.aggregate(kind),
+            () if self.chance(Feature::OuterAggregate, 12) => self.outer_aggregate(kind),
+            () => None,
         };
-        literal(&database::value(self.dice, ty, 10))
+        let column = |grammar: &mut Self, kind| {
+            grammar.any_column(|field| field.kind == kind).map(|(column, _)| column)
+        };
+        let wanted = if kind == Kind::Decimal && self.dice.percent(15) { Kind::Int } else { kind };
+        aggregate
+            .or_else(|| self.dice.percent(94).then(|| column(self, wanted)).flatten())
+            .or_else(|| {
+                (kind == Kind::Decimal && self.dice.percent(70)).then(|| column(self, Kind::Int)).flatten()
+            })
+            .unwrap_or_else(|| self.lone_constant(kind))
     }
 
     /// A second operand: as often a constant as not.
     pub(super) fn operand(&mut self, kind: Kind) -> Expr {
-        if self.dice.percent(55) { self.constant(kind) } else { self.value(kind) }
+        if self.dice.percent(48) { self.constant(kind) } else { self.value(kind) }
     }
 
-    /// A string whose very bytes may be looked at.
-    fn stored_string(&mut self, kind: Option<Kind>) -> Option<Expr> {
-        self.any_column(|field| {
-            field.stored && field.kind.is_string() && kind.is_none_or(|kind| kind == field.kind)
-        })
-        .map(|(column, _)| column)
+    /// `kind`, or now and then one that MySQL widens to it where the two are alternatives.
+    pub(super) fn narrower(&mut self, kind: Kind) -> Kind {
+        match kind {
+            Kind::Decimal if self.chance(Feature::Cast, 20) => Kind::Int,
+            Kind::Double if self.may_use_doubles() && self.chance(Feature::Cast, 25) => Kind::Int,
+            _ => kind,
+        }
+    }
+
+    /// A value that can be an alternative to one of `kind`.
+    pub(super) fn alternative(&mut self, kind: Kind) -> Expr {
+        let narrower = self.narrower(kind);
+        if self.dice.percent(6) { NULL } else { self.value(narrower) }
+    }
+
+    /// An integer that is small in every row, for a length or an interval.
+    pub(super) fn amount(&mut self) -> Expr {
+        let is_small = !self.profile.long_numbers && self.profile.largest <= 8;
+        let column = (is_small && self.dice.percent(45))
+            .then(|| self.any_column(|field| field.kind == Kind::Int && field.stored));
+        column.flatten().map_or_else(|| self.small_int(), |(column, _)| column)
     }
 }
 
+/// A bare NULL would make the result a double in MySQL.
+fn number(expr: Expr) -> Expr {
+    if expr == NULL { Expr::int(1) } else { expr }
+}
+
 fn arithmetic(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
+    use Arithmetic::{Add, Multiply, Subtract};
     match kind {
-        Kind::Int | Kind::Decimal if grammar.dice.percent(8) => {
-            Some(Expr::UnaryOp { op: UnaryOperator::Minus, expr: Box::new(grammar.value(kind)) })
-        }
-        Kind::Int | Kind::Decimal => Some(binary(
-            grammar.value(kind),
-            grammar.dice.of(&[Op::Plus, Op::Plus, Op::Minus, Op::Multiply]),
-            grammar.operand(kind),
-        )),
-        Kind::Date => {
-            use DateTimeField::*;
-            let (date, _) = grammar.any_column(|field| field.kind == Kind::Date && field.stored)?;
-            let (value, unit) = (
-                Box::new(grammar.operand(Kind::Int)),
-                grammar.dice.of(&[Day, Day, Month, Month, Year, Hour, Week(None)]),
-            );
-            let interval = Interval {
-                value,
-                leading_field: Some(unit),
-                leading_precision: None,
-                last_field: None,
-                fractional_seconds_precision: None,
+        _ if kind.is_number() && grammar.dice.percent(12) => match grammar.value(kind) {
+            Expr::Literal(_) | Expr::Negate(_) => None,
+            operand => Some(Expr::Negate(Box::new(operand))),
+        },
+        Kind::Int | Kind::Decimal | Kind::Double => {
+            let other = match grammar.profile.string_kind() {
+                Some(string) if kind == Kind::Double && grammar.chance(Feature::TextAsNumber, 40) => string,
+                _ => grammar.narrower(kind),
             };
-            Some(binary(date, grammar.dice.of(&[Op::Plus, Op::Minus]), Expr::Interval(interval)))
+            Some(compute(
+                number(grammar.value(kind)),
+                grammar.dice.of(&[Add, Add, Subtract, Subtract, Multiply]),
+                number(grammar.operand(other)),
+            ))
         }
-        Kind::Text | Kind::Binary => None,
+        Kind::Date => {
+            use DateUnit::*;
+            let date = grammar.value(kind);
+            let unit =
+                grammar.dice.of(&[Day, Day, Month, Month, Month, Year, Hour, Week, Quarter, Minute, Second]);
+            let amount = if grammar.dice.percent(15) {
+                Expr::Literal(Value::Int(grammar.dice.of(&[12, 13, 24, 60, 100, -11])))
+            } else {
+                grammar.amount()
+            };
+            (date != NULL).then(|| Expr::DateAdd {
+                date: Box::new(date),
+                amount: Box::new(amount),
+                unit,
+                subtract: grammar.dice.percent(50),
+            })
+        }
+        Kind::Text(_) => None,
     }
 }
 
 fn division(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
-    let op = match kind {
-        Kind::Int => grammar.dice.of(&[Op::MyIntegerDivide, Op::Modulo]),
-        Kind::Decimal => grammar.dice.of(&[Op::Divide, Op::Divide, Op::Divide, Op::Modulo]),
+    use Arithmetic::{Divide, Modulo, Quotient};
+    let (op, operands) = match kind {
+        Kind::Int if grammar.profile.has(Kind::Decimal) && grammar.dice.percent(25) => {
+            (Quotient, Kind::Decimal)
+        }
+        Kind::Int
+            if grammar.profile.has(Kind::Double) && grammar.may_use_doubles() && grammar.dice.percent(25) =>
+        {
+            (Quotient, Kind::Double)
+        }
+        Kind::Int => (grammar.dice.of(&[Quotient, Modulo]), kind),
+        Kind::Decimal | Kind::Double => (grammar.dice.of(&[Divide, Divide, Divide, Modulo]), kind),
         _ => return None,
     };
-    let divisor = grammar.dice.of(&[Kind::Int, kind]);
-    Some(binary(grammar.value(kind), op, grammar.operand(divisor)))
+    let divisor = if grammar.dice.percent(35) {
+        Expr::int(grammar.dice.of(&[2, 3, -2, 7, -1, 0]))
+    } else {
+        grammar.operand(operands)
+    };
+    Some(compute(number(grammar.value(operands)), op, number(divisor)))
 }
 
 fn conditional(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
-    Some(match grammar.dice.below(10) {
-        0..3 => {
-            call(grammar.dice.of(&["COALESCE", "IFNULL"]), vec![grammar.value(kind), grammar.value(kind)])
+    let roll = grammar.dice.below(12);
+    if roll == 0 {
+        let other = grammar.counterpart(kind);
+        return Some(call(Function::NullIf, [grammar.value(kind), grammar.operand(other)]));
+    }
+    let mut values = vec![grammar.value(kind), grammar.alternative(kind)];
+    if roll > 4 && grammar.dice.percent(35) {
+        values.push(grammar.alternative(kind));
+    }
+    grammar.dice.shuffle(&mut values);
+    Some(match roll {
+        1 | 2 => call(Function::IfNull, values),
+        3 | 4 => call(Function::If, [vec![grammar.predicate()], values].concat()),
+        5 | 6 => call(Function::Coalesce, values),
+        _ => {
+            let operand = (roll < 9).then(|| grammar.subject());
+            let otherwise = if grammar.dice.percent(70) { values.pop() } else { None };
+            let branch = |value| match &operand {
+                Some(_) if grammar.dice.percent(10) => (NULL, value),
+                Some((_, kind)) => (grammar.operand(*kind), value),
+                None => (grammar.predicate(), value),
+            };
+            let branches = values.into_iter().map(branch).collect();
+            Expr::Case {
+                operand: operand.map(|(operand, _)| Box::new(operand)),
+                branches,
+                otherwise: otherwise.map(Box::new),
+            }
         }
-        3 => call("NULLIF", vec![grammar.value(kind), grammar.operand(kind)]),
-        4 => call("IF", vec![grammar.predicate(), grammar.value(kind), grammar.value(kind)]),
-        5 => case(
-            Some(grammar.value(Kind::Int)),
-            grammar.operand(Kind::Int),
-            grammar.value(kind),
-            Some(grammar.value(kind)),
-        ),
-        _ => case(
-            None,
-            grammar.predicate(),
-            grammar.value(kind),
-            grammar.dice.percent(75).then(|| grammar.value(kind)),
-        ),
     })
 }
 
-fn function(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
-    if grammar.dice.percent(15) && kind != Kind::Date {
-        return Some(call(
-            grammar.dice.of(&["GREATEST", "LEAST"]),
-            vec![grammar.value(kind), grammar.value(kind)],
-        ));
-    }
-    let date = |grammar: &mut Grammar| {
-        grammar.any_column(|field| field.kind == Kind::Date && field.stored).map(|(column, _)| column)
-    };
-    Some(match (kind, grammar.dice.below(6)) {
-        (Kind::Int, 0) => call(grammar.dice.of(&["ABS", "SIGN"]), vec![grammar.value(kind)]),
-        (Kind::Int, 1) => {
-            call(grammar.dice.of(&["LENGTH", "CHAR_LENGTH", "ASCII"]), vec![grammar.stored_string(None)?])
-        }
-        (Kind::Int, 2) => call(
-            grammar.dice.of(&[
-                "YEAR",
-                "MONTH",
-                "DAY",
-                "QUARTER",
-                "DAYOFWEEK",
-                "WEEKDAY",
-                "DAYOFYEAR",
-                "HOUR",
-            ]),
-            vec![date(grammar)?],
-        ),
-        (Kind::Int, 3) => call("DATEDIFF", vec![date(grammar)?, grammar.constant(Kind::Date)]),
-        (Kind::Int, 4) => call("STRCMP", vec![grammar.stored_string(None)?, grammar.constant(Kind::Text)]),
-        (Kind::Int, _) => {
-            let (number, _) = grammar.any_column(|field| field.kind == Kind::Decimal)?;
-            if grammar.dice.percent(30) {
-                cast(number, DataType::Signed)
-            } else {
-                call(grammar.dice.of(&["FLOOR", "CEILING", "ROUND"]), vec![number])
-            }
-        }
-        (Kind::Decimal, 0) => call("ABS", vec![grammar.value(kind)]),
-        (Kind::Decimal, 1) => {
-            cast(grammar.value(kind), DataType::Decimal(ExactNumberInfo::PrecisionAndScale(20, 1)))
-        }
-        (Kind::Decimal, _) => call(
-            grammar.dice.of(&["ROUND", "TRUNCATE"]),
-            vec![grammar.value(kind), int(grammar.dice.below(3))],
-        ),
-        (Kind::Date, _) => call(grammar.dice.of(&["DATE", "LAST_DAY"]), vec![date(grammar)?]),
-        (_, 0) => call(
-            grammar.dice.of(&["UPPER", "LOWER", "TRIM", "RTRIM", "REVERSE"]),
-            vec![grammar.stored_string(Some(kind))?],
-        ),
-        (_, 1) => call(
-            grammar.dice.of(&["LEFT", "RIGHT", "SUBSTRING", "REPEAT"]),
-            vec![grammar.stored_string(Some(kind))?, int(grammar.dice.below(3))],
-        ),
-        (_, 2) => call(
-            "REPLACE",
-            vec![grammar.stored_string(Some(kind))?, grammar.constant(kind), grammar.constant(kind)],
-        ),
-        (_, 3) => call(
-            "CONCAT_WS",
-            vec![
-                grammar.constant(kind),
-                grammar.stored_string(Some(kind))?,
-                grammar.stored_string(Some(kind))?,
-            ],
-        ),
-        (Kind::Text, 4) => {
-            cast(grammar.any_column(|field| field.kind == Kind::Int && field.stored)?.0, DataType::Char(None))
-        }
-        (_, _) => call("CONCAT", vec![grammar.stored_string(Some(kind))?, grammar.constant(kind)]),
-    })
+/// A stored string of any collation, given that of `kind`.
+fn collated(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
+    let Kind::Text(collation) = kind else { return None };
+    let (column, _) = grammar.any_column(|field| field.stored && field.kind.is_string())?;
+    grammar.orders_all_strings(collation).then(|| Expr::Collate { expr: Box::new(column), collation })
 }

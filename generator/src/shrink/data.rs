@@ -1,45 +1,14 @@
-//! Edits of rows, values and the layout.
-
-use std::collections::HashSet;
+//! Edits of values and of the layout.
 
 use shardiff_model::sql::Expr;
-use shardiff_model::{Column, ColumnType, Dataset, Distribution, KeyKind, Type, Value, VindexKind};
+use shardiff_model::{Column, ColumnType, Dataset, Distribution, Type, Value, VindexKind};
 
-use super::{Draft, expr};
+use super::Draft;
+use crate::database::{fit, keys_hold};
+use crate::tree;
 
-/// Whether MySQL would take these rows: no unique key is repeated.
-pub(super) fn keys_hold(dataset: &Dataset) -> bool {
-    dataset.schema.tables.iter().zip(&dataset.rows).all(|(table, rows)| {
-        table.keys.iter().filter(|key| key.kind != KeyKind::Index).all(|key| {
-            let mut seen = HashSet::new();
-            let mut complete =
-                rows.iter().filter(|row| key.columns.iter().all(|&column| !row[column].is_null()));
-            complete.all(|row| {
-                seen.insert(
-                    key.columns
-                        .iter()
-                        .map(|&column| row[column].key(table.columns[column].declared.collation()))
-                        .collect::<Vec<_>>(),
-                )
-            })
-        })
-    })
-}
-
-/// All of a table's rows, then halves, quarters and so on, down to each row.
-pub(super) fn drop_rows(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
-    let runs = draft.database.dataset.rows.iter().enumerate().flat_map(|(table, rows)| {
-        let total = rows.len();
-        let lengths = std::iter::successors((total > 0).then_some(total), |&length| {
-            (length > 1).then(|| length.div_ceil(2))
-        });
-        lengths.flat_map(move |length| {
-            (0..total).step_by(length).map(move |start| (table, start..total.min(start + length)))
-        })
-    });
-    let (table, run) = runs.into_iter().nth(place)?;
-    Some(vec![draft.edited(|dataset, _| drop(dataset.rows[table].drain(run)))])
-}
+/// In a longer table, values change only a whole column at a time.
+const MAX_ROWS: usize = 24;
 
 pub(super) fn simplify_layout(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let sharding = &draft.database.sharding;
@@ -75,6 +44,7 @@ fn simple_values(column: &Column) -> Vec<Value> {
             .map(|number| Value::decimal(number.with_scale((*scale).into())))
             .collect(),
         (_, Some(Type::Int)) => (0..4).map(Value::Int).collect(),
+        (_, Some(Type::Double)) => [0.0, 1.0, 2.0].map(Value::Double).into(),
         (_, Some(Type::Text(_))) => ["a", "b"].map(Value::text).into(),
         (_, Some(Type::Date)) => shardiff_model::parse_datetime("2000-01-01").into_iter().collect(),
         (_, Some(Type::DateTime)) => {
@@ -85,11 +55,45 @@ fn simple_values(column: &Column) -> Vec<Value> {
 }
 
 fn cells(dataset: &Dataset) -> impl Iterator<Item = (usize, usize, usize)> {
-    dataset.rows.iter().enumerate().flat_map(|(table, rows)| {
+    dataset.rows.iter().enumerate().filter(|(_, rows)| rows.len() <= MAX_ROWS).flat_map(|(table, rows)| {
         rows.iter()
             .enumerate()
             .flat_map(move |(row, values)| (0..values.len()).map(move |column| (table, row, column)))
     })
+}
+
+/// Gives a whole column one value, or numbers its values in their order.
+pub(super) fn simplify_column(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
+    let dataset = &draft.database.dataset;
+    let (table, position) = super::schema::nth_column(dataset, place)?;
+    let (column, rows) = (&dataset.schema.tables[table].columns[position], &dataset.rows[table]);
+    if rows.len() < 3 {
+        return Some(Vec::new());
+    }
+    let order = |a: &Value, b: &Value| a.compare(b, column.declared.collation());
+    let mut distinct: Vec<&Value> =
+        rows.iter().map(|row| &row[position]).filter(|value| !value.is_null()).collect();
+    distinct.sort_by(|a, b| order(a, b));
+    distinct.dedup_by(|a, b| order(a, b).is_eq());
+    let rank = |value: &Value| {
+        fit(
+            &Value::Int(distinct.partition_point(|other| order(other, value).is_lt()) as i64),
+            &column.declared,
+        )
+    };
+    let filled = |new: &dyn Fn(usize, &Value) -> Option<Value>| {
+        draft.edited(|dataset, _| {
+            for (number, row) in dataset.rows[table].iter_mut().enumerate() {
+                row[position] = new(number, &row[position]).unwrap_or_else(|| row[position].clone());
+            }
+        })
+    };
+    let mut options: Vec<Draft> =
+        simple_values(column).iter().take(2).map(|value| filled(&|_, _| Some(value.clone()))).collect();
+    options.push(filled(&|number, _| fit(&Value::Int(number as i64), &column.declared)));
+    options.push(filled(&|_, value| rank(value).filter(|_| !value.is_null())));
+    options.retain(|draft| keys_hold(&draft.database.dataset));
+    Some(options)
 }
 
 pub(super) fn simplify_cells(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
@@ -120,7 +124,7 @@ pub(super) fn replace_everywhere(draft: &Draft, place: usize) -> Option<Vec<Draf
             }
         });
         copy.query.iter_mut().for_each(|query| {
-            expr::each_mut(query, &mut |expr| {
+            tree::each_expression_mut(query, &mut |expr| {
                 if matches!(expr, Expr::Literal(value) if value == old) {
                     *expr = Expr::Literal(new.clone());
                 }

@@ -1,39 +1,10 @@
 //! Edits of one expression.
 
-use shardiff_model::sql::{
-    BinaryOp, Body, Child, ChildMut, Comparison, Expr, Item, Quantifier, Query, same_name,
-};
+use shardiff_model::sql::{BinaryOp, Body, Child, Comparison, Expr, Item, Quantifier, same_name};
 use shardiff_model::{Dataset, Value};
 
 use super::Draft;
-
-pub(super) fn expressions(query: &Query) -> Vec<&Expr> {
-    let mut found = Vec::new();
-    Child::Query(query)
-        .descend(&mut |part| found.extend(if let Child::Expr(expr) = part { Some(expr) } else { None }));
-    found
-}
-
-pub(super) fn each_mut(query: &mut Query, visit: &mut dyn FnMut(&mut Expr)) {
-    ChildMut::Query(query).descend(&mut |part| {
-        if let ChildMut::Expr(expr) = part {
-            visit(expr);
-        }
-    });
-}
-
-pub(super) fn replaced(query: &Query, place: usize, replacement: Expr) -> Query {
-    let (mut copy, mut replacement, mut seen) = (query.clone(), Some(replacement), 0);
-    each_mut(&mut copy, &mut |expr| {
-        if seen == place
-            && let Some(replacement) = replacement.take()
-        {
-            *expr = replacement;
-        }
-        seen += 1;
-    });
-    copy
-}
+use crate::tree::{self, expressions};
 
 /// The first few values that columns of this name hold.
 pub(super) fn values_of(dataset: &Dataset, name: &str) -> Vec<Value> {
@@ -76,7 +47,12 @@ pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
         }
     }
     options.extend(columns.into_iter().cloned());
-    Some(options.into_iter().map(|option| draft.with_query(replaced(query, place, option))).collect())
+    Some(
+        options
+            .into_iter()
+            .map(|option| draft.with_query(tree::with_expression(query, place, option)))
+            .collect(),
+    )
 }
 
 fn without_each<T: Clone>(items: &[T], least: usize) -> impl Iterator<Item = Vec<T>> {
@@ -171,7 +147,7 @@ fn columns_dropped(left: &Expr, right: &Expr) -> Vec<(Expr, Expr)> {
             .nth(position)
             .map(|mut rest| if rest.len() == 1 { rest.remove(0) } else { Expr::Row(rest) }),
         Expr::Subquery(query) => {
-            super::query::without_column(query, position).map(|query| Expr::Subquery(Box::new(query)))
+            tree::without_column(query, position).map(|query| Expr::Subquery(Box::new(query)))
         }
         _ => None,
     };

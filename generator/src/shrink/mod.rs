@@ -8,13 +8,14 @@ mod data;
 mod expr;
 mod names;
 mod query;
+mod rows;
 mod schema;
 mod size;
 
 use std::collections::HashSet;
 
 use shardiff_model::sql::Query;
-use shardiff_model::{Case, Database, Statement};
+use shardiff_model::{Case, Database, Statement, Thresholds};
 
 /// What came of trying a candidate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +39,7 @@ pub struct Shrunk {
 struct Draft {
     database: Database,
     query: Option<Query>,
+    thresholds: Thresholds,
 }
 
 /// The edits at one place in the case, or `None` past the last place.
@@ -45,16 +47,20 @@ type Pass = fn(&Draft, usize) -> Option<Vec<Draft>>;
 
 const STRUCTURE: &[Pass] = &[
     schema::drop_tables,
+    rows::drop_runs_of_large,
+    rows::thresholds,
     query::hoist,
     query::simplify,
     query::flatten,
     expr::simplify,
     schema::drop_tables,
-    data::drop_rows,
+    rows::drop_repeats,
+    rows::drop_runs,
     schema::drop_columns,
     schema::merge_tables,
     data::simplify_layout,
     schema::simplify_columns,
+    data::simplify_column,
     data::replace_everywhere,
     data::simplify_cells,
 ];
@@ -74,7 +80,11 @@ struct Shrinker<'a> {
 
 /// `case` must fail. The result keeps its notes, but not its recorded answer.
 pub fn shrink(case: &Case, fails: &mut dyn FnMut(&Case) -> Trial) -> Shrunk {
-    let best = Draft { database: case.database.clone(), query: case.query.tree().ok().cloned() };
+    let best = Draft {
+        database: case.database.clone(),
+        query: case.query.tree().ok().cloned(),
+        thresholds: case.notes.thresholds,
+    };
     let mut shrinker =
         Shrinker { original: case, size: size::of(&best), best, passed: HashSet::new(), trials: 0, fails };
     let complete = shrinker.run().is_some();
@@ -83,7 +93,9 @@ pub fn shrink(case: &Case, fails: &mut dyn FnMut(&Case) -> Trial) -> Shrunk {
     if unchanged {
         smallest.query = case.query.clone();
     }
-    Shrunk { case: Case { notes: case.notes.clone(), ..smallest }, complete, trials: shrinker.trials }
+    smallest.notes = case.notes.clone();
+    smallest.notes.thresholds = shrinker.best.thresholds;
+    Shrunk { case: smallest, complete, trials: shrinker.trials }
 }
 
 impl Shrinker<'_> {
@@ -115,7 +127,8 @@ impl Shrinker<'_> {
                 continue;
             }
             let case = self.case(&candidate);
-            let same_database = candidate.database == self.best.database;
+            let same_database =
+                candidate.database == self.best.database && candidate.thresholds == self.best.thresholds;
             if same_database && !self.passed.insert(case.query.text().into()) {
                 continue;
             }
@@ -137,17 +150,20 @@ impl Shrinker<'_> {
 
     /// Through text, so that what is judged is exactly what a saved file would hold.
     fn case(&self, draft: &Draft) -> Case {
-        let query = draft
-            .query
-            .as_ref()
-            .map_or_else(|| self.original.query.clone(), |query| Statement::parse(query.to_string()));
-        Case::new(draft.database.clone(), query)
+        let query = draft.query.as_ref().map_or_else(
+            || self.original.query.clone(),
+            |query| Statement::parse(Statement::from(query.clone()).text()),
+        );
+        let mut case = Case::new(draft.database.clone(), query);
+        case.notes.settings.clone_from(&self.original.notes.settings);
+        case.notes.thresholds = draft.thresholds;
+        case
     }
 }
 
 impl Draft {
     fn with_query(&self, query: Query) -> Self {
-        Self { database: self.database.clone(), query: Some(query) }
+        Self { database: self.database.clone(), query: Some(query), thresholds: self.thresholds }
     }
 
     fn edited(&self, edit: impl FnOnce(&mut shardiff_model::Dataset, &mut shardiff_model::Sharding)) -> Self {

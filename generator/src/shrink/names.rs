@@ -2,16 +2,17 @@
 
 use shardiff_model::sql::{Body, Constraint, Expr, Item, Query, Source, same_name};
 
-use super::{Draft, expr, query};
+use super::{Draft, query};
+use crate::tree;
 
 /// Every name of a table, CTE or alias of one, or else every name of a column or alias of one.
 fn each_name(root: &mut Query, of_tables: bool, visit: &mut dyn FnMut(&mut String)) {
-    expr::each_mut(root, &mut |expr| match expr {
+    tree::each_expression_mut(root, &mut |expr| match expr {
         Expr::Column { table: Some(table), .. } if of_tables => visit(table),
         Expr::Column { name, .. } if !of_tables => visit(name),
         _ => {}
     });
-    query::each_source_mut(root, &mut |source| match source {
+    tree::each_source_mut(root, &mut |source| match source {
         Source::Table { name, alias } if of_tables => [name].into_iter().chain(alias).for_each(&mut *visit),
         Source::Derived { alias, .. } if of_tables => visit(alias),
         Source::Derived { columns, .. } => columns.iter_mut().for_each(&mut *visit),
@@ -22,7 +23,7 @@ fn each_name(root: &mut Query, of_tables: bool, visit: &mut dyn FnMut(&mut Strin
         }
         Source::Table { .. } => {}
     });
-    query::each_mut(root, &mut |query| {
+    tree::each_query_mut(root, &mut |query| {
         for cte in &mut query.with {
             if of_tables { visit(&mut cte.name) } else { cte.columns.iter_mut().for_each(&mut *visit) }
         }
@@ -78,18 +79,18 @@ pub(super) fn shorten(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
 /// Lets a table go by its own name, and an item by none.
 pub(super) fn drop_aliases(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let root = draft.query.as_ref()?;
-    let Body::Select(select) = &query::queries(root).get(place)?.body else { return Some(Vec::new()) };
+    let Body::Select(select) = &tree::queries(root).get(place)?.body else { return Some(Vec::new()) };
     let mut options = Vec::new();
     select.from.iter().for_each(|from| {
         from.each(&mut |source| {
             let Source::Table { name, alias: Some(alias) } = source else { return };
             let mut copy = root.clone();
-            query::each_source_mut(&mut copy, &mut |other| {
+            tree::each_source_mut(&mut copy, &mut |other| {
                 if other == source {
                     *other = Source::Table { name: name.clone(), alias: None };
                 }
             });
-            expr::each_mut(&mut copy, &mut |expr| {
+            tree::each_expression_mut(&mut copy, &mut |expr| {
                 if let Expr::Column { table: Some(table), .. } = expr
                     && table == alias
                 {
@@ -100,12 +101,12 @@ pub(super) fn drop_aliases(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
         });
     });
     for position in 0..select.items.len() {
-        let mut block = query::queries(root)[place].clone();
+        let mut block = tree::queries(root)[place].clone();
         if let Body::Select(select) = &mut block.body
             && let Item::Expr { alias: alias @ Some(_), .. } = &mut select.items[position]
         {
             *alias = None;
-            options.push(query::replaced(root, place, block));
+            options.push(tree::with_query(root, place, block));
         }
     }
     Some(options.into_iter().map(|query| draft.with_query(query)).collect())
@@ -124,7 +125,7 @@ pub(super) fn drop_qualifiers(draft: &Draft, place: usize) -> Option<Vec<Draft>>
         });
     }
     let root = draft.query.as_ref()?;
-    let original = *query::queries(root).get(place)?;
+    let original = *tree::queries(root).get(place)?;
     let Body::Select(select) = &original.body else { return Some(Vec::new()) };
     let Some(alias) = select.from.as_ref().and_then(query::alias_of) else { return Some(Vec::new()) };
     let mut block = original.clone();
@@ -133,5 +134,5 @@ pub(super) fn drop_qualifiers(draft: &Draft, place: usize) -> Option<Vec<Draft>>
             strip(expr, alias);
         }
     });
-    Some(vec![draft.with_query(query::replaced(root, place, block))])
+    Some(vec![draft.with_query(tree::with_query(root, place, block))])
 }

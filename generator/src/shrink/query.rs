@@ -2,43 +2,11 @@
 
 use shardiff_model::Value;
 use shardiff_model::sql::{
-    Body, Child, ChildMut, Constraint, Expr, Item, JoinKind, Limit, Query, Select, SetOp, Source,
+    Body, Child, Constraint, Expr, Item, JoinKind, Limit, Query, Select, SetOp, Source,
 };
 
-use super::{Draft, expr};
-
-pub(super) fn queries(root: &Query) -> Vec<&Query> {
-    let mut found = Vec::new();
-    Child::Query(root)
-        .descend(&mut |part| found.extend(if let Child::Query(query) = part { Some(query) } else { None }));
-    found
-}
-
-pub(super) fn each_mut(root: &mut Query, visit: &mut dyn FnMut(&mut Query)) {
-    ChildMut::Query(root).descend(&mut |part| {
-        if let ChildMut::Query(query) = part {
-            visit(query);
-        }
-    });
-}
-
-pub(super) fn each_source_mut(root: &mut Query, visit: &mut dyn FnMut(&mut Source)) {
-    each_mut(root, &mut |query| {
-        if let Body::Select(select) = &mut query.body {
-            select.from.iter_mut().for_each(|from| from.each_mut(visit));
-        }
-    });
-}
-
-pub(super) fn sources(root: &Query) -> Vec<&Source> {
-    let mut found = Vec::new();
-    for query in queries(root) {
-        if let Body::Select(select) = &query.body {
-            select.from.iter().for_each(|from| from.each(&mut |source| found.push(source)));
-        }
-    }
-    found
-}
+use super::Draft;
+use crate::tree::{self, each_source_mut, queries, sources, without_column};
 
 pub(super) fn alias_of(source: &Source) -> Option<&str> {
     match source {
@@ -46,19 +14,6 @@ pub(super) fn alias_of(source: &Source) -> Option<&str> {
         Source::Derived { alias, .. } => Some(alias),
         Source::Join(_) => None,
     }
-}
-
-pub(super) fn replaced(root: &Query, place: usize, replacement: Query) -> Query {
-    let (mut copy, mut replacement, mut seen) = (root.clone(), Some(replacement), 0);
-    each_mut(&mut copy, &mut |query| {
-        if seen == place
-            && let Some(replacement) = replacement.take()
-        {
-            *query = replacement;
-        }
-        seen += 1;
-    });
-    copy
 }
 
 fn selecting(expr: &Expr, from: Option<Source>) -> Query {
@@ -69,7 +24,7 @@ fn selecting(expr: &Expr, from: Option<Source>) -> Query {
 fn closed(query: &Query, value: &Value) -> Query {
     let aliases: Vec<String> = sources(query).into_iter().filter_map(alias_of).map(String::from).collect();
     let mut copy = query.clone();
-    expr::each_mut(&mut copy, &mut |expr| {
+    tree::each_expression_mut(&mut copy, &mut |expr| {
         if matches!(expr, Expr::Column { table: Some(table), .. } if !aliases.contains(table)) {
             *expr = Expr::Literal(value.clone());
         }
@@ -128,32 +83,6 @@ fn without_conditions(source: &Source) -> Source {
         }
     });
     copy
-}
-
-/// The query without one column, in each of its arms, with positions in ORDER BY and GROUP BY kept true.
-pub(super) fn without_column(query: &Query, position: usize) -> Option<Query> {
-    let mut copy = query.clone();
-    let renumber = |key: &mut Expr| match key {
-        Expr::Literal(Value::Int(number)) if *number == position as i64 + 1 => false,
-        Expr::Literal(Value::Int(number)) => {
-            *number -= i64::from(*number > position as i64);
-            true
-        }
-        _ => true,
-    };
-    copy.order_by.retain_mut(|key| renumber(&mut key.expr));
-    match &mut copy.body {
-        Body::Select(select) if position < select.items.len() && select.items.len() > 1 => {
-            select.items.remove(position);
-            select.group_by.retain_mut(renumber);
-        }
-        Body::Set { left, right, .. } => {
-            (**left, **right) = (without_column(left, position)?, without_column(right, position)?)
-        }
-        Body::Nested(inner) => **inner = without_column(inner, position)?,
-        Body::Select(_) | Body::Values(_) => return None,
-    }
-    Some(copy)
 }
 
 fn edited<T: Clone>(original: &T, edit: impl FnOnce(&mut T)) -> T {
@@ -231,7 +160,7 @@ pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
         options
             .into_iter()
             .filter(|option| option != query)
-            .flat_map(|option| with_closures(draft, replaced(root, place, option)))
+            .flat_map(|option| with_closures(draft, tree::with_query(root, place, option)))
             .collect(),
     )
 }
@@ -342,7 +271,7 @@ pub(super) fn flatten(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
                 columns: cte.columns.clone(),
                 lateral: false,
             };
-            each_mut(&mut copy, &mut |query| query.with.retain(|other| other != cte));
+            tree::each_query_mut(&mut copy, &mut |query| query.with.retain(|other| other != cte));
             each_source_mut(&mut copy, &mut |other| {
                 if other == source {
                     other.clone_from(&derived);
@@ -367,7 +296,7 @@ pub(super) fn flatten(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
                     _ => None,
                 })
             };
-            expr::each_mut(&mut copy, &mut |expr| {
+            tree::each_expression_mut(&mut copy, &mut |expr| {
                 if let Expr::Column { table: Some(table), name } = expr
                     && table == alias
                     && let Some(definition) = definition(name)

@@ -3,7 +3,9 @@
 use shardiff_model::sql::{Expr, Source, same_name};
 use shardiff_model::{ColumnType, Dataset, Distribution, KeyKind, Sharding, Value};
 
-use super::{Draft, data, expr, query};
+use super::Draft;
+use crate::database::keys_hold;
+use crate::tree;
 
 fn remove_table(dataset: &mut Dataset, sharding: &mut Sharding, table: usize) {
     dataset.schema.tables.remove(table);
@@ -14,7 +16,7 @@ fn remove_table(dataset: &mut Dataset, sharding: &mut Sharding, table: usize) {
 pub(super) fn drop_tables(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let name = &draft.database.dataset.schema.tables.get(place)?.name;
     let is_read = |root| {
-        query::sources(root)
+        tree::sources(root)
             .iter()
             .any(|source| matches!(source, Source::Table { name: read, .. } if read == name))
     };
@@ -34,7 +36,7 @@ pub(super) fn merge_tables(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let merged = tables.iter().filter(|other| other.name != *gone).take(4).map(|other| {
         let mut copy = draft.edited(|dataset, sharding| remove_table(dataset, sharding, place));
         copy.query.iter_mut().for_each(|root| {
-            query::each_source_mut(root, &mut |source| {
+            tree::each_source_mut(root, &mut |source| {
                 if let Source::Table { name, alias } = source
                     && name == gone
                 {
@@ -48,7 +50,7 @@ pub(super) fn merge_tables(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     Some(merged.collect())
 }
 
-fn nth_column(dataset: &Dataset, place: usize) -> Option<(usize, usize)> {
+pub(super) fn nth_column(dataset: &Dataset, place: usize) -> Option<(usize, usize)> {
     dataset
         .schema
         .tables
@@ -84,7 +86,7 @@ pub(super) fn drop_columns(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let neighbours = columns.iter().filter(|other| other.name != columns[column].name).take(3).map(|other| {
         let mut copy = dropped.clone();
         copy.query.iter_mut().for_each(|root| {
-            expr::each_mut(root, &mut |expr| {
+            tree::each_expression_mut(root, &mut |expr| {
                 if let Expr::Column { name, .. } = expr
                     && same_name(name, &columns[column].name)
                 {
@@ -143,6 +145,6 @@ pub(super) fn simplify_columns(draft: &Draft, place: usize) -> Option<Vec<Draft>
             }
         }));
     }
-    options.retain(|draft| data::keys_hold(&draft.database.dataset));
+    options.retain(|draft| keys_hold(&draft.database.dataset));
     Some(options)
 }

@@ -10,6 +10,7 @@ use super::Draft;
 pub(super) struct Size {
     query: usize,
     rows: usize,
+    thresholds: usize,
     schema: usize,
     layout: usize,
     values: usize,
@@ -43,6 +44,7 @@ pub(super) fn of(draft: &Draft) -> Size {
     Size {
         query,
         rows: dataset.row_count(),
+        thresholds: draft.thresholds.changes().map(|(_, value)| 10 + value.min(9)).sum(),
         schema: schema.chain(dataset.schema.tables.iter().map(|table| 4 + 2 * table.keys.len())).sum(),
         layout: sharding.shards + layout.sum::<usize>(),
         values: literals + dataset.rows.iter().flatten().flatten().map(value_weight).sum::<usize>(),

@@ -10,8 +10,9 @@ mod workers;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use shardiff_generator::Generator;
+use shardiff_generator::{CASES_PER_DATABASE, Generator, Parents};
 use shardiff_model::{Case, MismatchClass};
+use shardiff_oracle::Verdict;
 use shardiff_reports::Report;
 
 use crate::error::Result;
@@ -28,6 +29,7 @@ pub(crate) struct Campaign<'a> {
     pub(crate) setup: &'a Setup,
     pub(crate) seed: u64,
     pub(crate) generator: Generator,
+    pub(crate) parents: Parents,
     pub(crate) schedule: Schedule,
     pub(crate) findings: Findings,
     pub(crate) duration: Option<Duration>,
@@ -79,7 +81,7 @@ impl Running<'_> {
     }
 
     fn work(&self, tally: &mut Tally) -> Result<()> {
-        let Campaign { setup, generator, schedule, seed, .. } = self.campaign;
+        let Campaign { setup, generator, schedule, .. } = self.campaign;
         let mut judge = setup.judge()?;
         self.campaign.findings.review_known(&mut judge, setup)?;
         while let Some(block) = schedule.next() {
@@ -89,9 +91,18 @@ impl Running<'_> {
                 if self.must_stop() {
                     return Ok(());
                 }
-                let mut case = Case::new(database.clone(), generator.query(index, &database));
-                (case.notes.seed, case.notes.index) = (Some(*seed), Some(index));
-                let judgement = judge.judge(&case, &self.conditions)?;
+                let case = match self.mutant(&mut judge, index)? {
+                    Some(mutant) => mutant,
+                    None => generator.case_on(index, &database),
+                };
+                let mut judgement = judge.judge(&case, &self.conditions)?;
+                // Both sides refuse it, which is no test of either.
+                if let (Some(error), Verdict::Agree) = (judgement.reference.rejection(), &judgement.verdict) {
+                    judgement.verdict = Verdict::Inconclusive(format!(
+                        "the generated query is not valid (error {})",
+                        error.code
+                    ));
+                }
                 tally.count(&judgement);
                 if coverage::is_sampled(index) {
                     coverage::record(
@@ -109,6 +120,25 @@ impl Running<'_> {
             self.progress.advance(block.end - block.start, self.campaign.findings.count());
         }
         Ok(())
+    }
+
+    /// Every other database of a run gives way to mutants, if there are cases to make them from.
+    /// A mutant must be valid and have one answer, which only the oracle can tell.
+    fn mutant(&self, judge: &mut Judge, index: u64) -> Result<Option<Case>> {
+        const TRIES: usize = 20;
+        let Campaign { setup, generator, parents, .. } = self.campaign;
+        if (index / CASES_PER_DATABASE).is_multiple_of(2) {
+            return Ok(None);
+        }
+        for mut mutant in generator.mutants(index, parents).take(TRIES) {
+            judge.oracle.load(&mutant.database.dataset)?;
+            if judge.oracle.has_one_answer(&mutant.query) {
+                mutant.database.sharding.shards =
+                    setup.args.shards.unwrap_or(mutant.database.sharding.shards);
+                return Ok(Some(mutant));
+            }
+        }
+        Ok(None)
     }
 
     /// The case is on disk before its shrink starts, so that not even SIGKILL loses it.

@@ -41,6 +41,7 @@ pub(crate) enum Command {
     #[command(after_help = "\
 Examples:
   shardiff fuzz --seed 7 --cases 200000
+  shardiff fuzz --from corpus/cases bug.sql
   shardiff fuzz --duration 1h --partition 2/4 --oracle mysql --report out/2
   shardiff fuzz --target mysql --target-init \"SET optimizer_switch='subquery_to_derived=on'\"
   SHARDIFF_TARGET=spider://ci:secret@127.0.0.1:3306 shardiff fuzz --disable window,lateral")]
@@ -133,6 +134,9 @@ pub(crate) struct Fuzz {
     /// Run only the K-th of N parts of the cases, counting from 1
     #[arg(long, value_name = "K/N", default_value = "1/1", requires = "seed")]
     pub(crate) partition: Partition,
+    /// Also make cases by mutating these case files or folders; they get half of the run
+    #[arg(long, value_name = "PATH", num_args = 1..)]
+    pub(crate) from: Vec<PathBuf>,
     /// Stop after this many distinct findings, not counting known ones
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub(crate) max_findings: Option<u64>,

@@ -82,7 +82,9 @@ pub(super) fn run(args: &Explain) -> Result<Exit> {
 
 fn planned(case: &Case, conditions: &Conditions) -> std::result::Result<Vec<Explained>, Failure> {
     let layout = case.database.layout();
-    let planner = Planner::new(&case.database.dataset.schema, &layout).with_faults(&conditions.faults);
+    let planner = Planner::new(&case.database.dataset.schema, &layout)
+        .with_faults(&conditions.faults)
+        .with_thresholds(case.notes.thresholds);
     let prepared = planner.prepare(case.query.text())?;
     let (mut plans, mut explained): (Vec<Plan>, _) = (Vec::new(), Vec::new());
     for forced in conditions.strategies.each() {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use serde::Serialize;
 use shardiff_generator::{CASES_PER_DATABASE, Generator};
-use shardiff_model::{Case, sql};
+use shardiff_model::sql;
 use shardiff_planner::Fault;
 
 use crate::campaign::{Progress, in_parallel};
@@ -98,7 +98,7 @@ fn hunt(judge: &mut Judge, generator: &Generator, fault: Fault, cases: u64) -> R
         if index.is_multiple_of(CASES_PER_DATABASE) {
             database = generator.database(index);
         }
-        let case = Case::new(database.clone(), generator.query(index, &database));
+        let case = generator.case_on(index, &database);
         let judgement = judge.judge(&case, &conditions)?;
         // A mismatch that is there without the fault is no credit to the fuzzer.
         if judgement.mismatch().is_some()

@@ -2,6 +2,10 @@
 
 use std::hash::{BuildHasher, RandomState};
 
+use std::path::PathBuf;
+
+use shardiff_generator::Parents;
+
 use crate::campaign::{Campaign, Findings, Schedule};
 use crate::cli::Fuzz;
 use crate::error::{Error, Exit, Result};
@@ -14,15 +18,19 @@ pub(super) fn run(args: &Fuzz) -> Result<Exit> {
     let (grammar, results) = (args.grammar.load()?, &args.results);
     // Better to learn this now than at the end of a night's run.
     std::fs::create_dir_all(&results.report).map_err(Error::disk(&results.report))?;
+    let parents = parents(&args.from)?;
     let setup = Setup::new(&args.system)?;
     let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000);
-    let described = format!("seed {seed}{}: {}", grammar.describe(), setup.describe());
+    let mutating =
+        if parents.is_empty() { String::new() } else { format!(", mutating {} cases", parents.len()) };
+    let described = format!("seed {seed}{}{mutating}: {}", grammar.describe(), setup.describe());
     output::note(&described);
 
     let campaign = Campaign {
         setup: &setup,
         seed,
         generator: grammar.generator(seed),
+        parents,
         schedule: Schedule::new(
             args.cases.or(args.duration.is_none().then_some(DEFAULT_CASES)),
             args.partition,
@@ -34,4 +42,24 @@ pub(super) fn run(args: &Fuzz) -> Result<Exit> {
     let mut report = campaign.run(args.jobs.count());
     (report.setups, report.strict) = (vec![described], results.strict);
     output::publish(report, &results.report, results.output.json)
+}
+
+/// They are read before the run starts, so that its own findings do not change its cases.
+fn parents(paths: &[PathBuf]) -> Result<Parents> {
+    let mut cases = Vec::new();
+    for path in paths {
+        let files = shardiff_corpus::list(path)
+            .map_err(|cause| Error::Usage(format!("{}: cannot read it: {cause}", path.display())))?;
+        for file in files {
+            cases.extend(shardiff_corpus::read_file(&file)?.into_iter().map(|entry| entry.case));
+        }
+    }
+    let parents = Parents::new(cases);
+    match paths.first() {
+        Some(path) if parents.is_empty() => Err(Error::Usage(format!(
+            "{}: --from found no case to mutate; it takes those of up to 2,500 rows whose SQL shardiff understands",
+            path.display()
+        ))),
+        _ => Ok(parents),
+    }
 }

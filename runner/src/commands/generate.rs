@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use shardiff_generator::CASES_PER_DATABASE;
-use shardiff_model::Case;
+
 use shardiff_oracle::Oracle;
 
 use crate::cli::Generate;
@@ -20,9 +20,9 @@ pub(super) fn run(args: &Generate) -> Result<Exit> {
         if index.is_multiple_of(CASES_PER_DATABASE) {
             database = generator.database(index);
         }
-        let mut case = Case::new(database.clone(), generator.query(index, &database));
+        let mut case = generator.case_on(index, &database);
         case.database.sharding.shards = args.shards.unwrap_or(database.sharding.shards);
-        (case.notes.seed, case.notes.index) = (Some(args.seed), Some(index));
+
         oracle.load(&database.dataset)?;
         case.expect = expectation(&oracle.ask(&case.query, None)?);
         let file = args.out.join(format!("seed-{}-case-{index:06}.sql", args.seed));

@@ -13,7 +13,7 @@ use shardiff_reports::{Answer, Finding, Report, Status};
 use crate::campaign::{Progress, Tally, in_parallel};
 use crate::cli::{Replay, Strategies};
 use crate::error::{Error, Exit, Result};
-use crate::judge::{Conditions, Judge, Judgement, Setup, expectation};
+use crate::judge::{Conditions, Judge, Judgement, Setup, check_valid, expectation};
 use crate::{interrupt, output};
 
 /// What came of one file.
@@ -24,7 +24,7 @@ struct Replayed {
     findings: Vec<Finding>,
     fixed: Vec<String>,
     unjudged: Vec<String>,
-    unreadable: Option<String>,
+    unreadable: Vec<String>,
 }
 
 pub(super) fn run(args: &Replay) -> Result<Exit> {
@@ -51,7 +51,7 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
                 let mut replayed = Replayed::default();
                 let mut outcome = replayer.file(file, &mut replayed);
                 if outcome.as_ref().is_err_and(|error| matches!(error.exit(), Exit::BadInput)) {
-                    replayed.unreadable = outcome.err().map(|error| error.to_string());
+                    replayed.unreadable.extend(outcome.err().map(|error| error.to_string()));
                     outcome = Ok(());
                 }
                 progress.advance(
@@ -134,7 +134,10 @@ impl Replayer<'_> {
                 }
             }
             for ((entry, conditions), (case, judgement)) in group.iter().zip(worst.into_iter().flatten()) {
-                self.conclude(file, entry, &case, &judgement, conditions, replayed);
+                match check_valid(entry, file, &judgement.reference) {
+                    Ok(()) => self.conclude(file, entry, &case, &judgement, conditions, replayed),
+                    Err(error) => replayed.unreadable.push(error.to_string()),
+                }
             }
         }
         Ok(())
@@ -196,6 +199,7 @@ impl Replayer<'_> {
         for entry in shardiff_corpus::read_file(file)? {
             self.judge.oracle.load(&entry.case.database.dataset)?;
             let reference = self.judge.oracle.ask(&entry.case.query, None)?;
+            check_valid(&entry, file, &reference)?;
             let answer = expectation(&reference).filter(|_| reference.is_certain());
             if answer.is_none() {
                 output::note(&format!(

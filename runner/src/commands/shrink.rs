@@ -7,7 +7,7 @@ use shardiff_reports::finding_text;
 
 use crate::cli::{Shrink, Strategies};
 use crate::error::{Error, Exit, Result};
-use crate::judge::Setup;
+use crate::judge::{Setup, check_valid};
 use crate::output;
 
 pub(super) fn run(args: &Shrink) -> Result<Exit> {
@@ -20,6 +20,7 @@ pub(super) fn run(args: &Shrink) -> Result<Exit> {
             let mut case = Case { expect: None, ..entry.case.clone() };
             case.database.sharding = sharding;
             let judgement = judge.judge(&case, &conditions)?;
+            check_valid(&entry, &args.file, &judgement.reference)?;
             if judgement.mismatch().is_none() {
                 continue;
             }

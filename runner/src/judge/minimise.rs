@@ -88,9 +88,7 @@ impl Judge<'_> {
             if interrupt::requested() || Instant::now() > deadline {
                 return Trial::Abort;
             }
-            let mut candidate = candidate.clone();
-            candidate.notes.settings.clone_from(&case.notes.settings);
-            match self.judge(&candidate, conditions) {
+            match self.judge(candidate, conditions) {
                 Ok(judgement) if symptom(&judgement) == wanted => {
                     best.judgement = judgement;
                     Trial::Fails

@@ -6,7 +6,9 @@ mod setup;
 mod signature;
 mod target;
 
-use shardiff_corpus::Recording;
+use std::path::Path;
+
+use shardiff_corpus::{Entry, Recording};
 use shardiff_model::sql::ParseError;
 use shardiff_model::{Case, Database, Expectation, Failure, MismatchClass, Outcome, OverflowClass};
 use shardiff_oracle::{Oracle, Reference, Verdict};
@@ -77,6 +79,19 @@ impl Judgement {
     }
 }
 
+/// The error for a query that MySQL rejects, unless its case says that it does. Both sides would
+/// refuse it, which would pass for agreement.
+pub(crate) fn check_valid(entry: &Entry, file: &Path, reference: &Reference) -> Result<()> {
+    match reference.rejection() {
+        Some(error)
+            if entry.recording.is_none() && entry.case.expect != Some(Expectation::Error(error.code)) =>
+        {
+            Err(entry.invalid(file, error).into())
+        }
+        _ => Ok(()),
+    }
+}
+
 /// The oracle's answer as a case file records it, if there is just one right answer.
 pub(crate) fn expectation(reference: &Reference) -> Option<Expectation> {
     match reference.answer() {
@@ -102,6 +117,7 @@ impl Judge<'_> {
             let verdict = self.oracle.judge(&case.query, &mut reference, &attempt.outcome)?;
             judged.push((attempt, verdict));
         }
+        self.hold_to_nested_loop(case, conditions, &mut reference, &mut judged)?;
         let verdict = judged
             .iter()
             .map(|(_, verdict)| verdict)
@@ -109,6 +125,43 @@ impl Judge<'_> {
             .cloned()
             .unwrap_or(Verdict::Agree);
         Ok(Judgement { verdict, reference, attempts: judged, correlations })
+    }
+
+    /// The oracle lets an engine raise 1242 or 1690 wherever some order of evaluation would. The
+    /// bundled planner promises more: to raise only where its own nested loop does.
+    fn hold_to_nested_loop(
+        &mut self,
+        case: &Case,
+        conditions: &Conditions,
+        reference: &mut Reference,
+        judged: &mut [(Attempt, Verdict)],
+    ) -> Result<()> {
+        let is_suspect = |(attempt, verdict): &(Attempt, Verdict)| {
+            attempt.outcome.as_ref().is_err_and(|failure| failure.code().depends_on_rows())
+                && !attempt.is_nested_loop()
+                && !matches!(verdict, Verdict::Mismatch(_))
+        };
+        if reference.answer().is_err() || !judged.iter().any(is_suspect) {
+            return Ok(());
+        }
+        let nested_loop = match judged.iter().find(|(attempt, _)| attempt.is_nested_loop()) {
+            Some((attempt, _)) => Some(attempt.outcome.clone()),
+            None => {
+                let forced =
+                    Conditions { strategies: Strategies::One(Some(Strategy::Apply)), ..conditions.clone() };
+                self.target.attempt(case, &forced, None, false).0.pop().map(|attempt| attempt.outcome)
+            }
+        };
+        // Where the query has several answers, the two may have come upon different rows.
+        if let Some(rows @ Ok(_)) = nested_loop
+            && reference.is_certain()
+            && self.oracle.judge(&case.query, reference, &rows)? == Verdict::Agree
+        {
+            for suspect in judged.iter_mut().filter(|judged| is_suspect(judged)) {
+                suspect.1 = Verdict::Mismatch(MismatchClass::SpuriousError);
+            }
+        }
+        Ok(())
     }
 
     /// Also checks a sqllogictest result: against the oracle, or else against the target itself.

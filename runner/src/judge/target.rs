@@ -56,6 +56,10 @@ pub(crate) struct Explanation {
 }
 
 impl Attempt {
+    pub(super) fn is_nested_loop(&self) -> bool {
+        self.choices.iter().all(|(_, strategy)| *strategy == Strategy::Apply)
+    }
+
     fn of(forced: Option<Strategy>, outcome: Outcome) -> Self {
         Self {
             forced,
@@ -128,7 +132,9 @@ impl Target {
         explain: bool,
     ) -> (Vec<Attempt>, Vec<Correlation>) {
         let (database, layout) = self.loaded.as_ref().expect("a case's database is loaded before it runs");
-        let planner = Planner::new(&database.dataset.schema, layout).with_faults(&conditions.faults);
+        let planner = Planner::new(&database.dataset.schema, layout)
+            .with_faults(&conditions.faults)
+            .with_thresholds(case.notes.thresholds);
         let prepared = guarded(|| planner.prepare(case.query.text()));
         let correlations =
             prepared.as_ref().map(|prepared| prepared.correlations().to_vec()).unwrap_or_default();

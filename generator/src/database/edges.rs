@@ -1,0 +1,188 @@
+//! The values that columns hold: tame ones that collide, and groups of edges that nearly do.
+
+use chrono::SubsecRound;
+use shardiff_model::{Collation, ColumnType, IntWidth, Type, Value, parse_datetime};
+
+use crate::dice::Dice;
+
+const INTS: &[i64] = &[1, 2, 0, 3, 1, 2, 4, -1, 5, 10];
+const DECIMALS: &[&str] = &["1.00", "1.50", "2.00", "0.25", "0.00", "-1.50", "3.00", "2.75", "2.50", "-0.50"];
+const DOUBLES: &[f64] = &[1.0, 2.0, 0.5, 0.0, 2.5, -1.0, 1.5, 3.0, -0.5, 10.0];
+/// Equal under one collation and not under another, and in another order as numbers.
+const TEXTS: &[&str] = &["a", "A", "b", "B", "á", "a ", "", "ab", "1", "01", "10", "2", "1.0", "2x"];
+const DATES: &[&str] = &["2024-01-31", "2024-02-29", "2024-02-01", "2024-03-01", "2023-12-31", "2024-01-30"];
+const TIMES: &[&str] = &["00:00:00", "00:00:00", "12:30:15", "23:59:59"];
+
+/// Where a double, a 32-bit integer, a short or a byte runs out.
+const INT_EDGES: &[&[i128]] = &[
+    &[1 << 53, (1 << 53) + 1, (1 << 53) + 2, (1 << 53) - 1, -(1 << 53), -(1 << 53) - 1],
+    &[1 << 53, (1 << 53) + 1, 1 << 62, (1 << 62) + 1, 1],
+    &[1 << 32, (1 << 32) + 1, 0, 1, 1 << 31, -(1 << 31), (1 << 31) - 1],
+    &[127, 128, 255, 256, 257, -128, 0, 1, 65_536, 65_537],
+    &[-2, -1, 1, 2, -64, 64, 63, -3, 3],
+];
+
+const DECIMAL_EDGES: &[&[&str]] = &[
+    &["0.0001", "0.0005", "0.3333", "0.6667", "1.0050", "-0.0005", "-2.5", "2.5", "0"],
+    &[
+        "1",
+        "1.0000000001",
+        "1.00000000000001",
+        "0.9999999999",
+        "0.99999999999999",
+        "1.0001",
+        "-1",
+        "10",
+        "100",
+    ],
+    &["9007199254740992", "9007199254740993", "9007199254740992.5", "-9007199254740993", "1"],
+    &[
+        "9223372036854775807",
+        "9223372036854775808",
+        "18446744073709551616",
+        "12345678901234567890.0000000001",
+        "12345678901234567890",
+        "0",
+    ],
+    &["10", "100", "1", "0.1", "0.01", "-10", "-0.1", "20", "1000"],
+];
+
+const DOUBLE_EDGES: &[&[f64]] = &[
+    &[0.3, 0.300_000_000_000_000_04, 0.1, 0.2, -0.1, 0.0],
+    &[16_777_216.0, 16_777_217.0, 1e15, 1e14, 1e-7, 1e20, -1e15],
+    &[0.5, 1.5, 2.5, -0.5, -2.5, 3.5, 0.25, 0.0],
+];
+
+const TEXT_EDGES: &[&[&str]] = &[
+    &["c:\\t", "c:\\\\t", "\\", "\\\\", "a\\", "a", "c:t"],
+    &["'", "''", "a'b", "\"", "a\\'b", "ab", "\\"],
+    &["%", "_", "a%", "a_", "ab", "a", "a\\%", "A_"],
+    &["ß", "ss", "s", "S", "SS", "sß", "st"],
+    &["é", "e", "É", "E", "ë", "f", "ée", "z"],
+    &["a", "a ", "a  ", " a", " ", "", "A ", "a b"],
+    &["я", "Я", "ё", "е", "Ж", "σ", "Σ", "ά", "α"],
+    &["語", "言", "😀", "😁", "語a", "a語", "ｚ", "z"],
+    &["NULL", "null", "", "0", "N", " "],
+    &["a,b", "a", ",b", "b", "a,", ",", "", "ab"],
+    &["2", "10", "1", "01", "1.0", "1e1", " 1", "-1", ".5", "+2", "2x", "1.5e-1x"],
+    &["a\n", "a\t", "a", "a ", "a\0", "a\0b", "a\r"],
+    &[
+        "the same first sixty-four characters, before they come to differ: a",
+        "the same first sixty-four characters, before they come to differ: b",
+        "The same first sixty-four characters, before they come to differ: A",
+        "the same first sixteen",
+        "the same",
+    ],
+];
+
+const DATE_EDGES: &[&[&str]] = &[
+    &[
+        "2024-01-01 10:00:00.250",
+        "2024-01-01 10:00:00.750",
+        "2024-01-01 10:00:00",
+        "2024-01-01 10:00:00.250001",
+        "2024-01-01 10:00:01",
+        "2024-01-01",
+        "2024-01-02 00:00:00.05",
+    ],
+    &[
+        "2024-02-29 23:59:59.999999",
+        "2024-02-29 23:59:59.5",
+        "2024-02-29 23:59:59",
+        "2024-03-01",
+        "2024-03-01 00:00:00.000001",
+        "2024-02-29",
+    ],
+    &["2000-02-29", "1900-02-28", "1900-03-01", "2100-02-28", "2024-02-29", "2023-02-28", "2024-12-31"],
+    &[
+        "1969-12-31 23:59:59.5",
+        "1969-12-31",
+        "1970-01-01",
+        "2038-01-19 03:14:08",
+        "1100-01-01",
+        "9999-12-30",
+        "1970-01-01 00:00:00.5",
+    ],
+];
+
+/// A value from the first `breadth` tenths of the type's small domain.
+pub(crate) fn tame(dice: &mut Dice, ty: Type, breadth: usize) -> Value {
+    fn among<T: Copy>(dice: &mut Dice, domain: &[T], breadth: usize) -> T {
+        dice.of(&domain[..(domain.len() * breadth).div_ceil(10)])
+    }
+    match ty {
+        Type::Null | Type::Int => Value::Int(among(dice, INTS, breadth)),
+        Type::Decimal(_) => Value::number(among(dice, DECIMALS, breadth)).into(),
+        Type::Double => Value::Double(among(dice, DOUBLES, breadth)),
+        Type::Text(_) => Value::text(among(dice, TEXTS, breadth)),
+        Type::Date => parse_datetime(among(dice, DATES, breadth)).into(),
+        Type::DateTime => {
+            parse_datetime(&format!("{} {}", among(dice, DATES, breadth), dice.of(TIMES))).into()
+        }
+    }
+}
+
+fn range(width: IntWidth, unsigned: bool) -> std::ops::RangeInclusive<i128> {
+    let bits = width.bits();
+    if unsigned { 0..=(1 << bits) - 1 } else { -(1 << (bits - 1))..=(1 << (bits - 1)) - 1 }
+}
+
+/// One group of edges for a column. Its strings may also be compared under `other`.
+pub(super) fn group(dice: &mut Dice, declared: &ColumnType, other: Collation) -> Vec<Value> {
+    let values: Vec<Value> = match *declared {
+        ColumnType::Int { width, unsigned } => {
+            let (least, most) = range(width, unsigned).into_inner();
+            let limits = [most, most - 1, least, least + 1, most / 2, most / 2 + 1, 1, -1];
+            let fits = |group: &&[i128]| group[0] <= most;
+            let groups: Vec<&[i128]> = INT_EDGES.iter().copied().filter(fits).chain([&limits[..]]).collect();
+            dice.of(&groups).iter().copied().map(Value::whole).collect()
+        }
+        ColumnType::Decimal { .. } => {
+            dice.of(DECIMAL_EDGES).iter().filter_map(|number| Value::number(number)).collect()
+        }
+        ColumnType::Double => dice.of(DOUBLE_EDGES).iter().copied().map(Value::Double).collect(),
+        ColumnType::Date | ColumnType::DateTime(_) => {
+            dice.of(DATE_EDGES).iter().filter_map(|text| parse_datetime(text)).collect()
+        }
+        _ => {
+            let is_known = |text: &&str| {
+                [declared.collation(), other].iter().all(|collation| collation.is_exact_for(text))
+            };
+            dice.of(TEXT_EDGES).iter().copied().filter(is_known).map(Value::text).collect()
+        }
+    };
+    values.into_iter().filter(|value| fit(value, declared).is_some()).collect()
+}
+
+/// Any edge that the column can hold.
+pub(crate) fn any_edge(dice: &mut Dice, declared: &ColumnType) -> Option<Value> {
+    let values = group(dice, declared, declared.collation());
+    fit(dice.pick(&values)?, declared)
+}
+
+/// The value as a column of this type holds it, if it can.
+pub(crate) fn fit(value: &Value, declared: &ColumnType) -> Option<Value> {
+    match (declared, value) {
+        (ColumnType::Int { width, unsigned }, _) if value.ty().is_exact_number() => {
+            let whole: i128 = value.plain().parse().ok()?;
+            range(*width, *unsigned).contains(&whole).then(|| Value::whole(whole))
+        }
+        (ColumnType::Decimal { precision, scale }, _) => {
+            let number = value.as_decimal()?.with_scale((*scale).into());
+            (number.digits() <= (*precision).into()).then(|| Value::decimal(number))
+        }
+        (ColumnType::Double, _) => value.as_double().map(Value::Double),
+        (ColumnType::Char { length, .. }, Value::Text(text)) => {
+            (text.chars().count() <= *length as usize).then(|| Value::text(text.trim_end_matches(' ')))
+        }
+        (ColumnType::Varchar { length, .. }, Value::Text(text)) => {
+            (text.chars().count() <= *length as usize).then(|| value.clone())
+        }
+        (ColumnType::Text(_), Value::Text(_)) => Some(value.clone()),
+        (ColumnType::Date, _) => value.as_moment().map(|moment| Value::Date(moment.date())),
+        (ColumnType::DateTime(digits), _) => {
+            value.as_moment().map(|moment| Value::DateTime(moment.trunc_subsecs((*digits).into())))
+        }
+        _ => None,
+    }
+}

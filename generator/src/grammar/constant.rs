@@ -1,0 +1,163 @@
+//! Literals, which mostly come from the rows.
+
+use shardiff_model::sql::Expr;
+use shardiff_model::{Collation, Dataset, Type, Value};
+
+use super::Grammar;
+use super::build::{NULL, literal};
+use super::scope::{Field, Kind, Level};
+use crate::Feature;
+use crate::database::tame;
+
+/// What the rules need to know of a database as a whole.
+pub(super) struct Profile {
+    /// Each column's kind, its table and its position.
+    columns: Vec<(Kind, usize, usize)>,
+    /// Some numbers are so long that they, or their products, would not survive as doubles. MySQL
+    /// compares those with strings and doubles now exactly and now not, depending on its plan.
+    pub(super) long_numbers: bool,
+    /// All of its strings are printable ASCII.
+    pub(super) ascii: bool,
+    /// The rows of its largest table.
+    pub(super) largest: usize,
+}
+
+impl Profile {
+    pub(super) fn of(dataset: &Dataset) -> Self {
+        let mut columns = Vec::new();
+        for (index, table) in dataset.schema.tables.iter().enumerate() {
+            let kinds = table.columns.iter().enumerate();
+            columns.extend(
+                kinds.filter_map(|(position, column)| Some((Kind::of(&column.declared)?, index, position))),
+            );
+        }
+        let values = || dataset.rows.iter().flat_map(|rows| rows.iter().take(50)).flatten();
+        let is_long = |value: &Value| match value {
+            Value::Int(int) => int.unsigned_abs() >= 100_000,
+            Value::Decimal(number) => number.digits() > 7,
+            _ => false,
+        };
+        let is_ascii = |value: &Value| !matches!(value, Value::Text(text) if !text.bytes().all(|byte| matches!(byte, b' '..=b'~')));
+        let largest = dataset.rows.iter().map(Vec::len).max().unwrap_or(0);
+        Self { columns, long_numbers: values().any(is_long), ascii: values().all(is_ascii), largest }
+    }
+
+    pub(super) fn has(&self, kind: Kind) -> bool {
+        self.columns.iter().any(|column| column.0 == kind)
+    }
+
+    pub(super) fn string_kinds(&self) -> impl Iterator<Item = Kind> {
+        self.columns.iter().map(|column| column.0).filter(|kind| kind.is_string())
+    }
+
+    pub(super) fn string_kind(&self) -> Option<Kind> {
+        self.string_kinds().next()
+    }
+}
+
+impl Grammar<'_> {
+    /// A kind that this database has, and if it can be, that this block has.
+    pub(super) fn any_kind(&mut self) -> Kind {
+        let own = if self.scopes.is_empty() {
+            None
+        } else {
+            self.field(Level::Own, |_| true).map(|(_, field)| field.kind)
+        };
+        match self.dice.below(100) {
+            0..2 if self.may_use_doubles() => Kind::Double,
+            2..4 if self.allows(&[Feature::Decimal]) => Kind::Decimal,
+            4..14 => Kind::Int,
+            _ => own
+                .or_else(|| self.dice.pick(&self.profile.columns).map(|column| column.0))
+                .unwrap_or(Kind::Int),
+        }
+    }
+
+    pub(super) fn may_use_doubles(&self) -> bool {
+        !self.profile.long_numbers && self.allows(&[Feature::Double])
+    }
+
+    fn stored_value(&mut self, table: usize, column: usize) -> Option<Value> {
+        let row = self.dice.pick(&self.database.dataset.rows[table])?;
+        Some(row[column].clone()).filter(|value| !value.is_null())
+    }
+
+    pub(super) fn constant_value(&mut self, kind: Kind) -> Value {
+        let columns: Vec<_> =
+            self.profile.columns.iter().filter(|column| column.0 == kind).copied().collect();
+        let stored = self.dice.pick(&columns).filter(|_| self.dice.percent(70));
+        let ty = match kind {
+            Kind::Int => Type::Int,
+            Kind::Decimal => Type::Decimal(2),
+            Kind::Double => Type::Double,
+            Kind::Text(collation) => Type::Text(collation),
+            Kind::Date => self.dice.of(&[Type::Date, Type::Date, Type::DateTime]),
+        };
+        match stored.and_then(|&(_, table, column)| self.stored_value(table, column)) {
+            Some(Value::Int(int)) if self.dice.percent(10) => {
+                Value::Int(int.saturating_add(self.dice.of(&[1, -1])))
+            }
+            Some(Value::Text(text)) if self.dice.percent(10) && text.is_ascii() => {
+                Value::text(if self.dice.percent(60) {
+                    text.to_ascii_uppercase()
+                } else {
+                    format!("{text} ")
+                })
+            }
+            Some(value) => value,
+            None => tame(self.dice, ty, 10),
+        }
+    }
+
+    /// A string among them has the default collation, so it is for beside an operand of `kind`.
+    pub(super) fn constant(&mut self, kind: Kind) -> Expr {
+        literal(self.constant_value(kind))
+    }
+
+    /// A constant that has the collation of `kind` even on its own, or NULL.
+    pub(super) fn lone_constant(&mut self, kind: Kind) -> Expr {
+        match kind {
+            _ if self.dice.percent(10) => NULL,
+            Kind::Text(collation) if collation != Collation::Default => {
+                Expr::Collate { expr: Box::new(self.constant(kind)), collation }
+            }
+            _ => self.constant(kind),
+        }
+    }
+
+    /// What to compare `field` with: mostly one of its own values, sometimes in another spelling.
+    pub(super) fn constant_for(&mut self, field: &Field) -> Expr {
+        let own = field
+            .origin
+            .filter(|_| self.dice.percent(65))
+            .and_then(|(table, column)| self.stored_value(table, column));
+        let value = own.unwrap_or_else(|| self.constant_value(field.kind));
+        let respelled = match (&value, self.dice.below(100)) {
+            (_, 0..5) => Some(Value::Null),
+            (Value::Date(_) | Value::DateTime(_), 5..30) => Some(Value::text(value.plain())),
+            (Value::Date(_), 30..40) => value.as_moment().map(Value::DateTime),
+            (Value::Int(int), 5..11) if self.allows(&[Feature::Decimal]) => {
+                Value::number(&format!("{int}.{}", self.dice.of(&["0", "00", "5"])))
+            }
+            (Value::Decimal(number), 5..25) => Value::number(&number.normalized().to_plain_string()),
+            _ if self.profile.long_numbers => None,
+            (Value::Int(_) | Value::Decimal(_), 25..29) if self.allows(&[Feature::TextAsNumber]) => {
+                Some(Value::text(value.plain()))
+            }
+            (Value::Int(_) | Value::Decimal(_), 29..32) if self.may_use_doubles() => {
+                value.as_double().map(Value::Double)
+            }
+            (Value::Text(_), 5..9) if self.allows(&[Feature::TextAsNumber]) => {
+                Some(Value::Int(self.dice.below(3) as i64))
+            }
+            (Value::Double(number), 5..25) if number.abs() < 1000.0 => Value::number(&format!("{number:.2}")),
+            _ => None,
+        };
+        literal(respelled.unwrap_or(value))
+    }
+
+    /// A length, a position or a count of digits.
+    pub(super) fn small_int(&mut self) -> Expr {
+        if self.dice.percent(4) { NULL } else { Expr::int(self.dice.of(&[1, 1, 2, 2, 0, 0, 3, 5, -1, -2])) }
+    }
+}

@@ -1,0 +1,198 @@
+//! The select list, and the ORDER BY that goes with it.
+
+use shardiff_model::sql::{AggregateFunction, Comparison, Expr, Function, Item, OrderKey, Select};
+
+use super::Grammar;
+use super::block::{Form, Outline};
+use super::build::{bare, call, compare, count_rows, int, item, named, order_key};
+use super::group::is_simple;
+use super::query::Role;
+use super::scope::{Kind, Level};
+use crate::Feature;
+use crate::steer::Goal;
+
+impl Grammar<'_> {
+    pub(super) fn items(&mut self, outline: Outline, mut key: Option<Expr>, select: &mut Select) {
+        let Outline { order, form, position } = outline;
+        self.scope().subqueries = self.allows(&[Feature::InSelect]);
+        let is_free =
+            matches!(order.role, Role::Result | Role::Existence) && !order.is_arm && form == Form::Plain;
+        let stars = match (order.role, self.goal) {
+            (Role::Existence, _) => 40,
+            (_, Goal::Joins | Goal::Routing) => 45,
+            _ => 8,
+        };
+        if is_free
+            && !matches!(position, Some(Feature::InSelect | Feature::InOrderBy))
+            && self.dice.percent(stars)
+            && self.reads_whole_tables()
+        {
+            let sources = self.scope().sources.clone();
+            let table = self.dice.pick(&sources).filter(|_| self.dice.percent(20));
+            return select.items.push(Item::Star(table.map(|source| source.alias.to_string())));
+        }
+        let aliased = order.role == Role::Result && self.chance(Feature::Alias, 20);
+        for (index, &kind) in order.kinds.iter().enumerate() {
+            let expr = key
+                .take()
+                .or_else(|| self.special_item(outline, index, select))
+                .unwrap_or_else(|| self.value(kind));
+            select.items.push(match order.role {
+                Role::Table => named(expr, format!("c{index}")),
+                _ if aliased => named(expr, self.item_alias(select)),
+                _ => item(expr),
+            });
+        }
+        // Only an aggregate in it makes a block without GROUP BY aggregated.
+        if form == Form::Aggregated && !self.scope().aggregated {
+            match &mut select.items[0] {
+                _ if self.allows(&[Feature::Having]) => {
+                    select.having = Some(compare(count_rows(), Comparison::Ge, int(0)))
+                }
+                Item::Expr { expr, .. } => {
+                    *expr = call(Function::If, [count_rows(), expr.clone(), expr.clone()])
+                }
+                Item::Star(_) => {}
+            }
+        }
+    }
+
+    /// Whether `*` would read no column of a type that is only carried along.
+    fn reads_whole_tables(&mut self) -> bool {
+        let tables = &self.database.dataset.schema.tables;
+        self.scope()
+            .sources
+            .iter()
+            .all(|source| source.table.is_none_or(|table| tables[table].columns.len() == source.fields.len()))
+    }
+
+    /// Now and then a column's own name, which ORDER BY then takes for the item.
+    fn item_alias(&mut self, select: &Select) -> String {
+        let is_taken = |name: &str| {
+            select
+                .items
+                .iter()
+                .any(|item| matches!(item, Item::Expr { alias: Some(alias), .. } if alias == name))
+        };
+        let column = if self.scope().grouped.is_none() && self.chance(Feature::Shadowing, 25) {
+            self.field(Level::Own, |field| !is_taken(&field.name))
+        } else {
+            None
+        };
+        self.scope().qualify |= column.is_some();
+        column.map_or_else(|| format!("k{}", select.items.len()), |(_, field)| field.name.to_string())
+    }
+
+    /// What the block's form or its featured subquery asks for at this place in the list.
+    fn special_item(
+        &mut self,
+        Outline { order, form, position }: Outline,
+        index: usize,
+        select: &Select,
+    ) -> Option<Expr> {
+        let (kind, is_last) = (order.kinds[index], index + 1 == order.kinds.len());
+        let is_shown = order.role == Role::Result && !order.is_arm;
+        let is_mark = order.role == Role::Result && matches!(self.goal, Goal::Marks) && index > 0;
+        match (position, form) {
+            (Some(Feature::InAggregate), _) if is_last => {
+                let function = self.dice.of(if kind.is_number() {
+                    &[AggregateFunction::Max, AggregateFunction::Sum]
+                } else {
+                    &[AggregateFunction::Min]
+                });
+                self.aggregate_of(function, Some(kind), true).or_else(|| self.aggregate(kind))
+            }
+            (Some(Feature::InSelect), _) if is_last || is_mark => Some(self.featured_value(kind)),
+            (_, Form::Aggregated) if order.average => self.average(),
+            (_, Form::Aggregated | Form::Grouped)
+                if (is_shown || kind == Kind::Decimal) && self.chance(Feature::Division, 12) =>
+            {
+                self.average()
+            }
+            (_, Form::Aggregated) if self.dice.percent(75) => self.aggregate(kind),
+            (_, Form::Grouped) if index == 0 && self.dice.percent(60) => {
+                self.column(Level::Own, |field| field.kind == kind).map(|(column, _)| column)
+            }
+            (_, Form::Plain | Form::Distinct | Form::Grouped)
+                if !matches!(order.role, Role::Existence | Role::List)
+                    && self.chance(Feature::Window, if order.role == Role::OneRow { 12 } else { 6 }) =>
+            {
+                self.window(kind)
+            }
+            (_, Form::Plain)
+                if is_shown
+                    && self.allows(&[
+                        Feature::Scalar,
+                        Feature::Tableless,
+                        Feature::Correlation,
+                        Feature::InSelect,
+                    ])
+                    && self.chance(Feature::Alias, 6) =>
+            {
+                earlier_item(select)
+            }
+            _ if order.role == Role::Result && matches!(self.goal, Goal::Expressions) && index > 0 => {
+                self.compound(kind)
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn order_keys(
+        &mut self,
+        Outline { order, form, position }: Outline,
+        limited: bool,
+        select: &Select,
+    ) -> Vec<OrderKey> {
+        let by_subquery = position == Some(Feature::InOrderBy);
+        // An order in a subquery is mostly dead, and a planner must see that it is.
+        let chance = if order.role == Role::Result && !order.is_arm { 25 } else { 2 };
+        if !limited
+            && (form == Form::Tableless
+                || order.is_arm
+                || !(by_subquery || self.chance(Feature::OrderBy, chance)))
+        {
+            return Vec::new();
+        }
+        self.scope().subqueries = self.allows(&[Feature::InOrderBy]);
+        let is_open = !select.distinct && matches!(form, Form::Plain | Form::Grouped);
+        let first = match (self.dice.below(100), self.dice.pick(&select.items)) {
+            _ if is_open && by_subquery => Some(self.featured_value(Kind::Int)),
+            (0..25, Some(Item::Expr { alias: Some(alias), .. })) if self.allows(&[Feature::Alias]) => {
+                Some(bare(alias))
+            }
+            (25..33, Some(Item::Expr { expr, .. })) if is_simple(expr) && order.role != Role::Result => {
+                Some(expr.clone())
+            }
+            (33..36, _) if is_open && order.role == Role::Result && self.allows(&[Feature::Window]) => {
+                self.window(Kind::Int)
+            }
+            (36..48, _) if is_open => {
+                let kind = self.any_kind();
+                Some(self.value(kind))
+            }
+            (48..75, _) if is_open => self.column(Level::Own, |_| true).map(|(column, _)| column),
+            _ => None,
+        };
+        let first = first.filter(|key| !matches!(key, Expr::Literal(_)));
+        let mut keys: Vec<_> = first.map(|key| order_key(key, self.dice.percent(40))).into_iter().collect();
+        if limited || keys.is_empty() || self.dice.percent(40) {
+            keys.extend(self.by_all_columns(select.items.len()));
+        }
+        keys
+    }
+}
+
+/// `(SELECT k0)`: only a subquery may read the alias of an earlier item.
+fn earlier_item(select: &Select) -> Option<Expr> {
+    match select.items.last()? {
+        Item::Expr { expr, alias: Some(alias) }
+            if is_simple(expr) && alias.starts_with('k') && alias != "key" =>
+        {
+            Some(Expr::Subquery(Box::new(
+                Select { items: vec![item(bare(alias))], ..Select::default() }.into(),
+            )))
+        }
+        _ => None,
+    }
+}
