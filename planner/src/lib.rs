@@ -27,8 +27,10 @@ mod render;
 mod rewrite;
 mod shards;
 mod strategy;
+mod traits;
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use shardiff_model::{Failure, Layout, Outcome, Schema, Thresholds, Type, sql};
@@ -102,7 +104,8 @@ impl<'a> Planner<'a> {
     }
 
     pub fn prepare(&self, text: &str) -> Result<Prepared> {
-        let query = sql::parse_query(text).map_err(|error| Failure::from(&error))?;
+        let mut query = sql::parse_query(text).map_err(|error| Failure::from(&error))?;
+        self.faults.iter().for_each(|fault| fault.misread(&mut query));
         let mut bound = bind::bind(&query, self.schema)?;
         let placer = Placer {
             schema: self.schema,
@@ -169,6 +172,13 @@ impl Plan<'_> {
         pulls_out || !matches!(&self.root, Node::Route(route) if route.merge.is_empty())
     }
 
+    /// A word for each part of the planner that it relies on, such as `gateway-limit`.
+    pub fn traits(&self) -> BTreeSet<&'static str> {
+        let mut traits = BTreeSet::new();
+        traits::at_gateway(&self.root, &mut traits);
+        traits
+    }
+
     /// The plan as a tree. With the traffic of a run, each route shows its counts.
     pub fn explain(&self, traffic: Option<&Traffic>) -> Step {
         explain::explain(self, traffic)
@@ -181,7 +191,8 @@ impl Plan<'_> {
     /// nested loop, and that decides.
     pub fn execute(&self, shards: &mut dyn Shards, limits: Limits, traffic: &mut Traffic) -> Outcome {
         let Planner { schema, layout, thresholds, .. } = self.planner;
-        let cluster = exec::Cluster { schema, layout, shards, traffic };
+        let mut tampered = faults::Tampered::new(shards, self.planner.faults);
+        let cluster = exec::Cluster { schema, layout, shards: &mut tampered, traffic };
         let mut executor = exec::Executor::new(&self.columns, self.slots, Some(cluster), limits, *thresholds);
         let is_eager = self.decisions.iter().any(|decision| decision.strategy != Strategy::Apply);
         let result = match executor.run(&self.root) {

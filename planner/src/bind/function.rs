@@ -68,6 +68,7 @@ impl<'a> Binder<'a> {
                 plain([number].into_iter().chain(digits).collect(), ty)
             }
             Power | Sqrt => plain(args.into_iter().map(|arg| self.double(arg)).collect(), Type::Double),
+            Hour | Minute | Second if self.ty(&args[0]).is_text() => plain(args, Type::Int),
             Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second
             | DateDiff | LastDay => {
                 let args = args.into_iter().map(|arg| self.temporal(arg)).collect::<Result<_>>()?;

@@ -1,6 +1,6 @@
 //! Dates and times.
 
-use chrono::{Datelike, Months, NaiveDateTime, SubsecRound, TimeDelta, Timelike};
+use chrono::{Datelike, Months, NaiveDate, NaiveDateTime, NaiveTime, SubsecRound, TimeDelta, Timelike};
 use shardiff_model::sql::{CastType, DateUnit, Function};
 use shardiff_model::{Type, Value, parse_datetime};
 
@@ -41,8 +41,26 @@ pub(super) fn add(value: &Value, amount: i64, unit: DateUnit, subtract: bool, ty
     }
 }
 
+/// A string as HOUR, MINUTE and SECOND read it. Without a space it is a time, of which the leading
+/// digits count from the seconds up: `'2024-02-29'` is 00:20:24.
+fn clock(text: &str) -> Option<NaiveDateTime> {
+    let text = text.trim();
+    if text.contains(' ') {
+        return parse_datetime(text)?.as_moment();
+    }
+    let time = NaiveTime::parse_from_str(text, "%H:%M:%S%.f").ok().or_else(|| {
+        let digits: u32 = text.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()?;
+        NaiveTime::from_hms_opt(digits / 10_000, digits / 100 % 100, digits % 100)
+    });
+    Some(NaiveDate::default().and_time(time?))
+}
+
 pub(super) fn call(function: Function, args: &[Value]) -> Value {
-    let Some(moment) = args[0].as_moment() else { return Value::Null };
+    let moment = match &args[0] {
+        Value::Text(text) => clock(text),
+        other => other.as_moment(),
+    };
+    let Some(moment) = moment else { return Value::Null };
     Value::Int(match function {
         Function::Year => moment.year().into(),
         Function::Quarter => moment.quarter().into(),

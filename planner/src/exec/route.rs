@@ -85,7 +85,7 @@ impl Executor<'_> {
         let Some(layout) = self.cluster.as_ref().map(|cluster| cluster.layout) else {
             unreachable!("a folded subquery has no routes")
         };
-        let routing = self.routing(route, layout)?;
+        let routing = self.ahead_of_need(|executor| executor.routing(route, layout))?;
         let mut relation = Relation { columns: route.columns.clone(), rows: Vec::new() };
         let slot = bindings_slot(&route.body);
         let bindings = slot.map_or(1, |slot| self.slots[slot.0].rows.len());

@@ -1,9 +1,38 @@
 //! Faults in scopes, correlation and bind variables.
 
-use super::Damage::{Gateway, Logical};
+use shardiff_model::sql::{self, Body, ChildMut, Constraint, JoinKind, Position, Source};
+
+use super::Damage::{Gateway, Logical, Text};
 use super::tools::*;
 use super::{Fault, fault};
 use crate::ir::{Expr, Method, Node, Op, Test};
+
+/// The left table's alias and the shared columns, if that is all of the block's FROM.
+fn right_join_using(block: &sql::Query) -> Option<(String, Vec<String>)> {
+    let Body::Select(select) = &block.body else { return None };
+    let Some(Source::Join(join)) = select.from.as_ref().filter(|_| select.group_by.is_empty()) else {
+        return None;
+    };
+    match (join.kind, &join.left, &join.constraint) {
+        (JoinKind::Right, Source::Table { name, alias }, Constraint::Using(shared)) => {
+            Some((alias.as_ref().unwrap_or(name).clone(), shared.clone()))
+        }
+        _ => None,
+    }
+}
+
+fn qualify(expr: &mut sql::Expr, alias: &str, names: &[String]) {
+    if let sql::Expr::Column { table: table @ None, name } = expr
+        && names.contains(name)
+    {
+        *table = Some(alias.into());
+    }
+    expr.children_mut(&mut |child| {
+        if let ChildMut::Expr(operand) = child {
+            qualify(operand, alias, names);
+        }
+    });
+}
 
 pub(super) const FAULTS: &[Fault] = &[
     fault(
@@ -100,6 +129,36 @@ pub(super) const FAULTS: &[Fault] = &[
                     let (slot, first_shape) = first.get_or_insert((memo.slot, shape.clone()));
                     memo.slot = if *first_shape == shape { *slot } else { memo.slot };
                 }
+            });
+        }),
+    ),
+    fault(
+        "partitioned-window-per-binding",
+        "A window that has a PARTITION BY is not partitioned by the binding as well.",
+        Gateway(|node, columns| {
+            node.each_mut(&mut |inner| {
+                if let Node::Window { call, .. } = inner
+                    && call.partition.first().is_some_and(|&own| columns[own].name != "binding")
+                {
+                    call.partition.retain(|&column| columns[column].name != "binding");
+                }
+            });
+        }),
+    ),
+    fault(
+        "right-join-using",
+        "RIGHT JOIN … USING takes the shared column from the left side.",
+        Text(|query| {
+            ChildMut::Query(query).descend(&mut |part| {
+                let ChildMut::Query(block) = part else { return };
+                let Some((left, shared)) = right_join_using(block) else { return };
+                block.children_mut(&mut |position, child| {
+                    if let (Some(Position::Select | Position::Where), ChildMut::Expr(expr)) =
+                        (position, child)
+                    {
+                        qualify(expr, &left, &shared);
+                    }
+                });
             });
         }),
     ),

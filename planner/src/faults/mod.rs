@@ -1,6 +1,6 @@
 //! Planted bugs, to measure what a tester would catch.
 //!
-//! A fault damages a correct plan, or what the planner is told about the layout. The planner
+//! A fault damages a correct plan, or what goes into or comes out of the planner. The planner
 //! proper knows nothing of them. To add one, add an entry to one of the lists below.
 
 mod aggregates;
@@ -11,16 +11,21 @@ mod motion;
 mod nulls;
 mod ordering;
 mod sharding;
+mod sizes;
+mod statements;
 mod tools;
+mod touch;
+mod values;
 
 use std::borrow::Cow;
 use std::fmt;
 
-use shardiff_model::{Layout, Schema};
+use shardiff_model::{Layout, Schema, sql};
 
 use crate::Plan;
 use crate::bind::Bound;
 use crate::ir::{Columns, Node};
+pub(crate) use statements::Tampered;
 
 const FAULTS: &[&[Fault]] = &[
     nulls::FAULTS,
@@ -31,6 +36,8 @@ const FAULTS: &[&[Fault]] = &[
     aggregates::FAULTS,
     bindings::FAULTS,
     ordering::FAULTS,
+    values::FAULTS,
+    sizes::FAULTS,
 ];
 
 #[derive(Clone, Copy)]
@@ -43,6 +50,10 @@ pub struct Fault {
 #[derive(Clone, Copy)]
 enum Damage {
     Layout(fn(&Schema, &mut Layout)),
+    /// Applied to the query before it is bound.
+    Text(fn(&mut sql::Query)),
+    /// Applied to each statement on its way to the shards, with the one that went before it.
+    Statement(fn(&mut sql::Query, Option<&sql::Query>)),
     /// Applied to each node of the plan before it is divided, children first.
     Logical(fn(&mut Node, &mut Columns)),
     /// The same, to the root alone.
@@ -78,11 +89,17 @@ impl Fault {
         }
     }
 
+    pub(crate) fn misread(self, query: &mut sql::Query) {
+        if let Damage::Text(damage) = self.damage {
+            damage(query);
+        }
+    }
+
     pub(crate) fn damage_logical(self, bound: &mut Bound) {
         match self.damage {
             Damage::Logical(damage) => bound.root.each_mut(&mut |node| damage(node, &mut bound.columns)),
             Damage::Root(damage) => damage(&mut bound.root, &mut bound.columns),
-            Damage::Layout(_) | Damage::Gateway(_) => {}
+            Damage::Layout(_) | Damage::Text(_) | Damage::Statement(_) | Damage::Gateway(_) => {}
         }
     }
 

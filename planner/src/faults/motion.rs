@@ -133,6 +133,19 @@ pub(super) const FAULTS: &[Fault] = &[
         }),
     ),
     fault(
+        "in-list-over-padded-column",
+        "An optional-side column inside an IN list counts as rejecting NULLs, so the left join is made inner.",
+        Logical(|node, _| {
+            if let Node::Filter { input, conjuncts } = node
+                && let Node::Join(join) = &mut **input
+            {
+                let padded = join.right.outputs();
+                let is_padded = |item: &Expr| item.as_column().is_some_and(|column| padded.contains(column));
+                join.optional &= !conjuncts.iter().any(|conjunct| matches!(conjunct, Expr::Call { op: Op::In(_), args, .. } if args.iter().any(is_padded)));
+            }
+        }),
+    ),
+    fault(
         "on-subquery-into-where",
         "A subquery in a left join's ON is evaluated after the join, as a WHERE.",
         Logical(|node, _| {

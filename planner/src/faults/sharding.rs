@@ -1,11 +1,12 @@
 //! Faults about where rows are: false co-location, and wrong routes.
 
+use shardiff_model::sql::Comparison;
 use shardiff_model::{Collation, KeyClass, Residence, VindexKind};
 
 use super::Damage::{Gateway, Layout};
 use super::tools::*;
 use super::{Fault, fault};
-use crate::ir::{Digest, Expr, Method, Node, Reach};
+use crate::ir::{Digest, Expr, Method, Node, Op, Reach};
 
 /// Takes the shards' partial groups as the final ones.
 fn keep_partial_groups(node: &mut Node, when: fn(&Node) -> bool) {
@@ -96,6 +97,19 @@ pub(super) const FAULTS: &[Fault] = &[
             {
                 route.reach = Reach::Scatter;
             }
+        }),
+    ),
+    fault(
+        "null-safe-shard-key",
+        "A shard key that is compared with NULL by <=> is routed to no shard.",
+        Gateway(|node, _| {
+            each_expr(node, &mut |expr| {
+                if let Expr::Call { op: Op::Routing(_), args, .. } = expr
+                    && let Expr::Call { op: Op::Compare(op @ Comparison::NullSafeEq, _), .. } = &mut args[0]
+                {
+                    *op = Comparison::Eq;
+                }
+            });
         }),
     ),
     fault(
