@@ -150,6 +150,21 @@ impl Oracle {
         }
     }
 
+    /// The optimiser switches without which a server answers the query rightly: `target`, or else
+    /// the oracle's own. A server that contradicts itself so has named the feature at fault.
+    pub fn cures(&mut self, query: &Statement, target: Option<&mut Session>) -> Vec<String> {
+        let own = self.server.as_mut().map(|(session, _)| session);
+        let (Some(session), Ok(tree)) = (target.or(own), query.tree()) else { return Vec::new() };
+        let examiner = Examiner { sqlite: &self.sqlite, schema: &self.dataset.schema, timeout: self.timeout };
+        let mut reference = examiner.reference(tree, Digits::Usual);
+        let mut switches = session.switches();
+        switches.retain(|switch| {
+            let answer = session.run_without(switch, query);
+            verdict::judge(&examiner, Some(tree), &mut reference, &answer) == Verdict::Agree
+        });
+        switches
+    }
+
     /// The query's class for error 1242, worked out in full. `None` if it has no rows to judge by.
     pub fn classify(&self, query: &Statement, reference: &Reference) -> Option<OverflowClass> {
         let tree = query.tree().ok().filter(|_| !reference.bare && reference.answer.is_ok());

@@ -88,7 +88,10 @@ fn compare(
             }
             let is_allowed = match failure.code() {
                 Code::SUBQUERY_OVERFLOW => reference.class == Some(OverflowClass::May),
-                Code::OUT_OF_RANGE => reference.out_of_range,
+                Code::OUT_OF_RANGE => {
+                    let is_may = |query| examiner.classify(query, Code::OUT_OF_RANGE) == OverflowClass::May;
+                    reference.out_of_range || (!reference.bare && query.is_some_and(is_may))
+                }
                 _ => false,
             };
             (!is_allowed).then_some(MismatchClass::SpuriousError)

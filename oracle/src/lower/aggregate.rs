@@ -7,7 +7,7 @@ use shardiff_model::sql::{self, AggregateFunction, ChildMut, WindowFunction};
 use shardiff_model::{Code, Type};
 
 use super::names::{Clause, Field, Scope, Selected};
-use super::term::{Shape, Sign, Term};
+use super::term::{Looseness, Shape, Sign, Term};
 use super::{Lowerer, Result, comma_list, invalid, separated};
 
 #[derive(Default)]
@@ -203,7 +203,17 @@ impl<'a> Lowerer<'a> {
                 let name = if function == Sum { "sum" } else { "avg" };
                 return (format!("{name}({distinct}sd_summand({}))", arg.sql), Type::Double.into());
             }
-            (Sum, ty) => ("sd_sum", Shape { loose: ty == Type::Null, ..Type::Decimal(ty.scale()).into() }),
+            (Sum, ty) => (
+                "sd_sum",
+                Shape {
+                    loose: if arg.looseness() == Looseness::Double {
+                        Looseness::Double
+                    } else {
+                        Looseness::None
+                    },
+                    ..Type::Decimal(ty.scale()).into()
+                },
+            ),
             (Avg, ty) => {
                 ("sd_mean", Shape { unrounded: true, ..Type::Decimal((ty.scale() + 4).min(30)).into() })
             }

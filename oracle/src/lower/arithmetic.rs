@@ -3,14 +3,13 @@
 use shardiff_model::Type;
 use shardiff_model::sql::Arithmetic;
 
-use super::term::{Shape, Sign, Term};
+use super::term::{Looseness, Shape, Sign, Term};
 
 pub(super) fn apply(op: Arithmetic, left: Term, right: Term) -> Term {
     let (left, right) = (left.numeric(), right.numeric());
     let unsigned = left.is_unsigned() || (right.is_unsigned() && op != Arithmetic::Modulo);
-    let inexact = left.shape.loose || right.shape.loose;
-    // A bare NULL makes the result a double in MySQL.
-    let loose = inexact || left.ty() == Type::Null || right.ty() == Type::Null;
+    let inexact = left.shape.loose.max(right.shape.loose);
+    let loose = left.looseness().max(right.looseness());
     let whole = op == Arithmetic::Quotient
         || (op != Arithmetic::Divide
             && [&left, &right].iter().all(|term| matches!(term.ty(), Type::Int | Type::Null)));
@@ -21,16 +20,19 @@ pub(super) fn apply(op: Arithmetic, left: Term, right: Term) -> Term {
         operate(op, left, right, Type::Int)
     };
     result.shape.loose = loose;
-    if inexact { result.modest(!unsigned) } else { result }
+    // A fraction or a double makes the result's type certain, as far as its width goes.
+    let is_settled = result.ty() == Type::Double || (inexact == Looseness::Width && result.ty().scale() > 0);
+    if is_settled { result } else { result.modest(inexact, !unsigned) }
 }
 
 /// `constant` says that the operand reads no column.
 pub(super) fn negate(operand: Term, constant: bool) -> Term {
     let operand = operand.numeric();
     let minus_one = Term::of(&shardiff_model::Value::Int(-1));
-    let loose = operand.shape.loose || operand.ty() == Type::Null || (constant && operand.ty() == Type::Int);
     // MySQL makes a decimal of a negated constant that is negative or too large.
-    let operand = if loose { operand.modest(true) } else { operand };
+    let widened = if constant && operand.ty() == Type::Int { Looseness::Width } else { Looseness::None };
+    let loose = operand.looseness().max(widened);
+    let operand = operand.modest(loose, true);
     let mut result = if operand.is_unsigned() {
         fitted(apply(Arithmetic::Multiply, minus_one, operand.decimal()), Sign::Signed)
     } else {

@@ -5,8 +5,8 @@
 
 use std::borrow::Cow;
 
-use shardiff_model::Code;
 use shardiff_model::sql::{self, Comparison, Constraint, JoinKind, Source, same_name};
+use shardiff_model::{Code, Type};
 
 use super::block::select_list;
 use super::names::{Clause, Field, Scope, find_field, unknown};
@@ -118,6 +118,13 @@ impl<'a> Lowerer<'a> {
                 );
             }
             rows.names = list.iter().map(|name| Cow::Borrowed(&**name)).collect();
+        }
+        if matches!(&query.body, sql::Body::Set { .. })
+            || matches!(&query.body, sql::Body::Values(all) if all.len() > 1)
+        {
+            for shape in &mut rows.shapes {
+                shape.stored_null = shape.ty == Type::Null;
+            }
         }
         let width = rows.names.len();
         if let Some(twice) = (1..width).find(|&position| {

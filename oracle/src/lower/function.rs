@@ -4,7 +4,7 @@ use shardiff_model::sql::{self, Comparison, Function};
 use shardiff_model::{Collation, Type, Value};
 
 use super::arithmetic::fitted;
-use super::term::{Shape, Sign, Term};
+use super::term::{Looseness, Shape, Sign, Term};
 use super::{Lowerer, Result, beyond, comma_list, separated};
 
 fn list(terms: &[Term]) -> String {
@@ -51,6 +51,9 @@ impl<'a> Lowerer<'a> {
                 )
             }
             Abs | Sign | Ceiling | Floor | Round | Truncate | Power | Sqrt => numeric(function, args),
+            Hour | Minute | Second if args[0].ty().is_text() => {
+                temporal(function, &[Term::new(format!("sd_clock({})", args[0].sql), Type::DateTime)])
+            }
             Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second
             | DateDiff | LastDay => {
                 temporal(function, &args.into_iter().map(Term::moment).collect::<Result<Vec<_>>>()?)
@@ -111,7 +114,7 @@ fn numeric(function: Function, mut args: Vec<Term>) -> Term {
     let direction = match function {
         Function::Sign => return Term::new(format!("sd_sign({})", value.sql), Type::Int),
         Function::Abs => {
-            let loose = value.shape.loose || value.ty() == Type::Null;
+            let loose = value.looseness();
             return Term::new(format!("sd_abs({})", value.sql), Shape { loose, ..value.shape });
         }
         Function::Sqrt => return Term::new(format!("sd_sqrt({})", value.double().sql), Type::Double),
@@ -133,7 +136,8 @@ fn numeric(function: Function, mut args: Vec<Term>) -> Term {
     };
     // The floor of a short decimal is a BIGINT, and that of a long one a decimal.
     let is_step = matches!((function, ty), (Function::Ceiling | Function::Floor, Type::Decimal(_)));
-    let shape = Shape { loose: value.shape.loose || is_step || ty == Type::Null, ..ty.into() };
+    let loose = value.looseness().max(if is_step { Looseness::Width } else { Looseness::None });
+    let shape = Shape { loose, ..ty.into() };
     Term::new(format!("sd_round({}, {}, '{direction}')", value.sql, digits.sql), shape)
 }
 

@@ -183,7 +183,8 @@ impl<'a> Lowerer<'a> {
         if matches!(clause, Clause::Item(_)) && self.scope().grouping.uses > aggregates {
             return invalid(Code::ILLEGAL_REFERENCE, "Reference not supported (reference to group function)");
         }
-        if clause != Clause::OrderBy && term.sql.contains(" OVER (") {
+        let is_window = matches!(self.scope().items[position].1, Selected::Expr(expr) if has_window(expr));
+        if clause != Clause::OrderBy && is_window {
             return beyond("the alias of a window function here");
         }
         Ok(term)
@@ -229,4 +230,11 @@ impl<'a> Lowerer<'a> {
             format!("t{source}.c{position}")
         }
     }
+}
+
+/// Those of its subqueries do not count.
+fn has_window(expr: &sql::Expr) -> bool {
+    let mut found = matches!(expr, sql::Expr::Window(_));
+    expr.children(&mut |child| found |= matches!(child, sql::Child::Expr(operand) if has_window(operand)));
+    found
 }

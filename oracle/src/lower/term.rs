@@ -20,6 +20,16 @@ pub(super) enum Sign {
     UnsignedBig,
 }
 
+/// How far MySQL's numeric type for an expression may be from ours. It shows only in large values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Looseness {
+    None,
+    /// It is a BIGINT or a decimal, and only the first can overflow.
+    Width,
+    /// It may be a double.
+    Double,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape {
     pub(crate) ty: Type,
@@ -29,10 +39,11 @@ pub(crate) struct Shape {
     /// It may have more digits than its type shows.
     pub(super) unrounded: bool,
     pub(super) sign: Sign,
-    /// MySQL may give it another numeric type than this, which shows only in large values.
-    pub(super) loose: bool,
+    pub(super) loose: Looseness,
     /// How many digits MySQL prints after its point is not known.
     pub(super) ragged: bool,
+    /// It is always NULL, but MySQL has stored it as a binary string, whose type may win over others.
+    pub(super) stored_null: bool,
 }
 
 impl From<Type> for Shape {
@@ -43,8 +54,9 @@ impl From<Type> for Shape {
             picked: false,
             unrounded: false,
             sign: Sign::Signed,
-            loose: false,
+            loose: Looseness::None,
             ragged: false,
+            stored_null: false,
         }
     }
 }
@@ -105,9 +117,19 @@ impl Term {
         Self::new(format!("sd_unverified({}, '{what}')", self.sql), self.shape)
     }
 
-    /// The same value, which is vouched for only while every numeric type would hold it exactly.
-    pub(super) fn modest(self, signed: bool) -> Self {
-        Self::new(format!("sd_modest({}, {})", self.sql, u8::from(signed)), self.shape)
+    /// The same value, which is vouched for only while each type that it may have would hold it exactly.
+    pub(super) fn modest(self, loose: Looseness, signed: bool) -> Self {
+        let bits = match loose {
+            Looseness::None => return self,
+            Looseness::Width => 63,
+            Looseness::Double => 53,
+        };
+        Self::new(format!("sd_modest({}, {}, {bits})", self.sql, u8::from(signed)), self.shape)
+    }
+
+    /// Of a number that is computed from it. A bare NULL makes that a double in MySQL.
+    pub(super) fn looseness(&self) -> Looseness {
+        if self.ty() == Type::Null { Looseness::Double } else { self.shape.loose }
     }
 
     pub(super) fn ty(&self) -> Type {
@@ -329,12 +351,17 @@ impl Lowerer<'_> {
     /// Converts values that can each be the result of one expression to one type.
     pub(super) fn interchangeable(&mut self, terms: &mut [Term]) -> Result<Shape> {
         let kinds = Kinds::of(terms);
+        if terms.iter().any(|term| term.shape.stored_null) {
+            for term in terms.iter_mut() {
+                *term = term.clone().unverified("the type of a stored column of nothing but NULLs");
+            }
+        }
         if kinds.text || (kinds.dates() && kinds.numbers()) {
             convert_all(terms, |term| Ok(term.text()))?;
             return self.agree_on_collation(terms);
         }
-        let (loose, ragged) =
-            (terms.iter().any(|term| term.shape.loose), terms.iter().any(|term| term.shape.ragged));
+        let loose = terms.iter().map(|term| term.shape.loose).max().unwrap_or(Looseness::None);
+        let ragged = terms.iter().any(|term| term.shape.ragged);
         let has = |sign: Sign| terms.iter().any(|term| term.ty() == Type::Int && term.shape.sign == sign);
         let sign = match (has(Sign::Signed), has(Sign::UnsignedBig)) {
             (false, true) => Sign::UnsignedBig,
@@ -343,8 +370,8 @@ impl Lowerer<'_> {
         };
         // No integer type holds both a negative number and the greatest unsigned one.
         let decimal = kinds.decimal.or((has(Sign::Signed) && has(Sign::UnsignedBig)).then_some(0));
-        if loose {
-            convert_all(terms, |term| Ok(term.modest(true)))?;
+        if loose == Looseness::Double && !kinds.double {
+            convert_all(terms, |term| Ok(term.modest(loose, true)))?;
         }
         let ty = match (Kinds { decimal, ..kinds }) {
             Kinds { datetime: true, .. } => Type::DateTime,

@@ -4,6 +4,7 @@ mod container;
 mod link;
 mod session;
 mod shards;
+mod switches;
 mod tables;
 mod url;
 

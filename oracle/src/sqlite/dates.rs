@@ -31,6 +31,15 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         }
         Ok(moment.into())
     }),
+    // HOUR, MINUTE and SECOND read a string as a time of day, unless a space parts a date from it.
+    ("sd_clock", |args, state| {
+        let text = args[0].plain();
+        let moment = parse_datetime(&text).filter(|_| text.trim().contains(' '));
+        if moment.is_none() {
+            state.cannot_vouch_for("a string as a time of day");
+        }
+        Ok(moment.into())
+    }),
     ("sd_shift", |args, state| {
         let moved = shift(int(&args[0]), int(&args[1]).saturating_mul(int(&args[2])), &args[3].plain());
         if moved.is_some_and(|moment| (RANGE.start - 366 * DAY..RANGE.start).contains(&moment)) {

@@ -34,8 +34,8 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         Ok(Value::whole(if int(&args[1]) == 0 && bits >= 1 << 63 { bits - (1 << 64) } else { bits }))
     }),
     ("sd_modest", |args, state| {
-        let least = if int(&args[1]) == 0 { 0.0 } else { -EXACT_DOUBLES };
-        if !(least..EXACT_DOUBLES).contains(&double(&args[0])) {
+        let (number, bound) = (double(&args[0]), 2f64.powi(int(&args[2]) as i32));
+        if number.abs() >= bound || (number < 0.0 && int(&args[1]) == 0) {
             state.cannot_vouch_for("the numeric type of this expression");
         }
         Ok(args[0].clone())
@@ -107,9 +107,6 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         }))
     }),
 ];
-
-/// Every whole number below this is a double.
-const EXACT_DOUBLES: f64 = 9_007_199_254_740_992.0;
 
 /// Error 1690, or a number to stand in for the result. It is never NULL, which a server can rule
 /// out without evaluating anything.
