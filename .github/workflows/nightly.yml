@@ -45,12 +45,15 @@ jobs:
       - name: Count MySQL's own bugs as known
         if: ${{ matrix.oracle == 'mysql' }}
         run: cp -r corpus/servers/mysql corpus/cases/mysql
-      # The run's id is the seed: the same in every partition, and new each night.
+      # The run's id is the seed: the same in every partition, and new each night. The last partition
+      # spends half its time on mutants of the corpus, since bugs cluster around old ones.
       - name: Fuzz
         run: |
           chmod +x shardiff
+          from=()
+          if [ "$PARTITION" = 4 ]; then from=(--from corpus/cases corpus/servers); fi
           ./shardiff fuzz --seed "$GITHUB_RUN_ID" --partition "$PARTITION/4" --duration "$DURATION" \
-            --oracle "$ORACLE" --report part
+            --oracle "$ORACLE" --report part "${from[@]}"
       - uses: actions/upload-artifact@v4
         if: ${{ always() }}
         with:

@@ -38,6 +38,10 @@ pub(crate) enum Goal {
     Cell(Aim),
     /// Joins, unions and lists that are all on co-located shard keys.
     ShardKeys,
+    /// Any query, but mostly on shard keys, so that much of it can be pushed down.
+    Colocated,
+    /// One correlated subquery that has joins, derived tables and windows of its own.
+    Deep,
     /// Conditions by which shards are picked.
     Routing,
     /// Many expressions, over rows that no one shard has.
@@ -55,7 +59,9 @@ pub(crate) fn goal(seed: u64, index: u64, weights: &Weights) -> Goal {
         4 | 12 | 20 => Goal::Expressions,
         0 | 8 | 16 => Goal::Joins,
         6 | 18 | 22 => Goal::Marks,
-        1 | 7 | 13 | 19 => aim(seed, index / 6, weights).map_or(Goal::Free, Goal::Cell),
+        3 | 11 | 19 => Goal::Colocated,
+        5 | 15 | 21 => Goal::Deep,
+        1 | 13 => aim(seed, index / 12, weights).map_or(Goal::Free, Goal::Cell),
         _ => Goal::Free,
     }
 }

@@ -61,11 +61,10 @@ const OPTIONAL: &[Feature] = {
 pub(crate) fn mix(dice: &mut Dice, weights: &Weights) -> Weights {
     let mut mixed = weights.clone();
     if dice.percent(60) {
-        let (off, up, times) = (25, 18, 6);
         for &feature in OPTIONAL {
             match dice.below(100) {
-                roll if roll < off => mixed.nudge(feature, 0),
-                roll if roll < off + up => mixed.nudge(feature, times),
+                0..25 => mixed.nudge(feature, 0),
+                25..43 => mixed.nudge(feature, 6),
                 _ => {}
             }
         }

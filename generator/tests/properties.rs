@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use shardiff_generator::{Feature, Generator, Trial, Weights, shrink};
 use shardiff_model::sql::{self, Child, Position, SubqueryKind};
-use shardiff_model::{Case, Failure, Statement};
+use shardiff_model::{Case, Statement};
 use shardiff_oracle::{Oracle, Reference};
 
 fn config(cases: u32) -> ProptestConfig {
@@ -39,7 +39,7 @@ proptest! {
         off.into_iter().for_each(|feature| weights.set(feature, 0.0));
         let case = Generator::new(seed, weights).case(index);
         let reference = answer(&mut oracle(), &case);
-        prop_assert!(reference.answer().as_ref().err().is_none_or(Failure::is_overflow), "{}: {:?}", case.query.text(), reference.answer());
+        prop_assert!(reference.answer().as_ref().err().is_none_or(|failure| failure.code().depends_on_rows()), "{}: {:?}", case.query.text(), reference.answer());
         prop_assert_eq!(Statement::parse(case.query.text()), case.query);
     }
 }

@@ -11,7 +11,7 @@ const DOUBLES: &[f64] = &[1.0, 2.0, 0.5, 0.0, 2.5, -1.0, 1.5, 3.0, -0.5, 10.0];
 /// Equal under one collation and not under another, and in another order as numbers.
 const TEXTS: &[&str] = &["a", "A", "b", "B", "á", "a ", "", "ab", "1", "01", "10", "2", "1.0", "2x"];
 const DATES: &[&str] = &["2024-01-31", "2024-02-29", "2024-02-01", "2024-03-01", "2023-12-31", "2024-01-30"];
-const TIMES: &[&str] = &["00:00:00", "00:00:00", "12:30:15", "23:59:59"];
+const TIMES: &[&str] = &["00:00:00", "00:00:00", "12:30:15", "12:30:15.25", "23:59:59"];
 
 /// Where a double, a 32-bit integer, a short or a byte runs out.
 const INT_EDGES: &[&[i128]] = &[

@@ -13,8 +13,14 @@ const KINDS: &[VindexKind] = {
 pub(crate) fn sharding(dice: &mut Dice, tables: &[Table], favourite: &str, large: bool) -> Sharding {
     let any_name = tables.first().map_or("", |table| &table.columns[dice.below(table.columns.len())].name);
     let (usual_kind, usual_key) = (dice.of(KINDS), if dice.percent(45) { favourite } else { any_name });
+    // Where all tables are on one shard or follow the plan, whole queries are pushed down.
+    let rolls = match dice.below(12) {
+        0 => (0, 9),
+        1..4 => (18, 65),
+        _ => (0, 99),
+    };
     let distribution = |table: &Table| {
-        let chosen = match (dice.below(100), table.column(usual_key)) {
+        let chosen = match (dice.between(rolls.0, rolls.1), table.column(usual_key)) {
             (0..7, _) => Distribution::Unsharded,
             (7..18, _) => Distribution::Reference,
             (18..66, Some(column)) => Distribution::Sharded(usual_kind, column),

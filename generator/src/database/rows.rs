@@ -106,8 +106,11 @@ fn colliding(dice: &mut Dice, column: &Column, theme: &Theme, count: usize) -> V
 fn spread(dice: &mut Dice, column: &Column, count: usize) -> Vec<Value> {
     let ty = column.declared.ty().unwrap_or(Type::Int);
     let period = dice.of(&[count, count, count, count, count - 3, count / 2]);
+    // With gaps, a value can be within the range and still be missing.
+    let step = dice.of(&[1, 2, 2]);
     let value = |row: usize| {
-        fit(&nth(ty, row % period), &column.declared).or_else(|| fit(&nth(ty, row % 100), &column.declared))
+        fit(&nth(ty, row % period * step), &column.declared)
+            .or_else(|| fit(&nth(ty, row % 100), &column.declared))
     };
     let mut values: Vec<Value> = (0..count).map(|row| value(row).into()).collect();
     for _ in 0..if column.nullable { dice.of(&[0, 1, 1, 2]) } else { 0 } {

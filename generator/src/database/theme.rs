@@ -44,7 +44,7 @@ impl Theme {
             (Some(Feature::Text), 27, Family::Text),
             (Some(Feature::Decimal), 9, Family::Decimal),
             (Some(Feature::Double), 5, Family::Double),
-            (Some(Feature::Date), 11, Family::Date),
+            (Some(Feature::Date), 14, Family::Date),
         ];
         let focus = weights.choose(dice, &families).unwrap_or(Family::Int);
         let mut theme = Self { columns: Vec::new(), focus: 0, large: large_size(dice, weights, number) };
@@ -101,7 +101,7 @@ fn large_size(dice: &mut Dice, weights: &Weights, number: u64) -> Option<usize> 
         (29, ..) => (1030, 2100),
         (_, 11, _) => (260, 700),
         (_, 19 | 43, _) => (101, 160),
-        (.., 4) => (18, 80),
+        (.., 4) => (34, 80),
         _ => return None,
     };
     weights.allows(Feature::LargeTables).then(|| dice.between(least, most))
@@ -139,7 +139,7 @@ fn types(dice: &mut Dice, weights: &Weights, family: Family, has_edges: bool) ->
         Family::Decimal => (decimal(6, 2), vec![decimal(5, 0), decimal(8, 3), decimal(4, 1)]),
         Family::Double => (ColumnType::Double, vec![ColumnType::Double]),
         Family::Date => {
-            let digits = if has_edges { [0, 3, 6, 6] } else { [0, 0, 0, 3] };
+            let digits = if has_edges { [0, 3, 6, 6] } else { [0, 0, 3, 6] };
             let mut all = digits.map(ColumnType::DateTime).to_vec();
             all.extend(
                 [ColumnType::Date, ColumnType::Date, ColumnType::Date]

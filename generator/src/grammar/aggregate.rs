@@ -13,6 +13,8 @@ impl Grammar<'_> {
     pub(super) fn aggregate_function(&mut self, kind: Kind) -> (AggregateFunction, Option<Kind>) {
         match (kind, self.dice.below(10)) {
             (Kind::Int, 0..4) => (Count, None),
+            // Their sum would depend on the order of the rows.
+            (Kind::Double, _) if !self.profile.round_doubles => (self.dice.of(&[Min, Max]), Some(kind)),
             (Kind::Int | Kind::Decimal | Kind::Double, 4..6) => (Sum, Some(kind)),
             (Kind::Decimal, 0..4) if self.allows(&[Feature::Division]) => {
                 (Avg, Some(self.dice.of(&[Kind::Int, Kind::Decimal])))
@@ -62,10 +64,10 @@ impl Grammar<'_> {
         let scope = self.scope();
         let before = (scope.grouped.take(), scope.holds_aggregates, scope.subqueries);
         (scope.holds_aggregates, scope.subqueries) = (true, with_subquery);
-        let distinct = self.chance(Feature::DistinctAggregate, 18);
-        let mut args: Vec<Expr> = self.argument(kind, with_subquery).into_iter().collect();
-        if function == Count && distinct && !args.is_empty() && self.dice.percent(35) {
-            args.extend(self.argument(None, false));
+        let distinct = self.chance(Feature::DistinctAggregate, 24);
+        let mut args: Vec<Expr> = self.argument(kind, with_subquery, distinct).into_iter().collect();
+        if function == Count && distinct && !args.is_empty() && self.dice.percent(25) {
+            args.extend(self.argument(None, false, false));
         }
         let scope = self.scope();
         (scope.grouped, scope.holds_aggregates, scope.subqueries) = before;
@@ -73,7 +75,7 @@ impl Grammar<'_> {
         (!args.is_empty()).then_some(Expr::Aggregate { function, args, distinct })
     }
 
-    fn argument(&mut self, kind: Option<Kind>, with_subquery: bool) -> Option<Expr> {
+    fn argument(&mut self, kind: Option<Kind>, with_subquery: bool, distinct: bool) -> Option<Expr> {
         let (column, field) = self.column(Level::Own, |field| kind.is_none_or(|kind| kind == field.kind))?;
         let cases = self.allows(&[Feature::Case]);
         Some(match (field.kind, self.dice.below(100)) {
@@ -88,6 +90,10 @@ impl Grammar<'_> {
             ),
             (_, 12..17) if cases => call(Function::Coalesce, [column, self.value(field.kind)]),
             (_, 17..21) if cases => case(self.comparison(), column, None),
+            // This makes equal values of different ones, on different shards.
+            (Kind::Int, roll @ 24..64) if (distinct || roll < 30) && self.allows(&[Feature::Division]) => {
+                compute(column, self.dice.of(&[Arithmetic::Modulo, Arithmetic::Quotient]), int(2))
+            }
             (Kind::Int, 21..24) => self.lone_constant(Kind::Int),
             _ => column,
         })

@@ -5,7 +5,7 @@ use shardiff_model::sql::{Comparison, Expr, Item, Query, Select};
 use super::Grammar;
 use super::build::{all, and, compare};
 use super::query::{Order, Role};
-use super::scope::{Kind, Level, Scope};
+use super::scope::{Field, Kind, Level, Scope, qualified};
 use crate::Feature;
 use crate::steer::{Goal, Reach, Rows};
 
@@ -43,7 +43,7 @@ const POSITIONS: &[(Option<Feature>, usize, Feature)] = {
 impl Grammar<'_> {
     fn featured_position(&mut self, order: Order) -> Option<Feature> {
         let aimed = match (self.goal, order.role) {
-            (Goal::Marks, Role::Result) => {
+            (Goal::Marks | Goal::Deep, Role::Result) => {
                 Some(Feature::InSelect).filter(|&position| self.allows(&[position]))
             }
             _ => self
@@ -54,6 +54,7 @@ impl Grammar<'_> {
         let is_first = order.role == Role::Result && (!order.is_arm || self.produced == 0);
         let wanted = match self.goal {
             Goal::Routing | Goal::Expressions | Goal::Joins if is_first => self.dice.percent(30),
+            Goal::Colocated if is_first => self.dice.percent(60),
             _ => self.aim.is_some() || is_first || (self.chance(Feature::Nesting, 28) && self.may_nest()),
         };
         let position =
@@ -85,7 +86,9 @@ impl Grammar<'_> {
             (Some(Feature::InHaving | Feature::InAggregate), Role::OneRow) => [0, 0, 4, 1],
             (Some(Feature::InHaving | Feature::InAggregate), _) => [0, 0, 1, 3],
             (Some(Feature::InOrderBy), _) => [5, 0, 0, 1],
-            (_, Role::Result) if matches!(self.goal, Goal::Marks) => [90, 2, 0, 8],
+            (_, Role::Result) if matches!(self.goal, Goal::Marks | Goal::Deep) => [92, 1, 0, 7],
+            (_, Role::Result) if matches!(self.goal, Goal::Expressions) => [76, 0, 10, 14],
+            (_, Role::Result) if matches!(self.goal, Goal::Colocated) => [56, 6, 16, 22],
             (_, Role::Result) => [62, 8, 9, 21],
             (_, Role::Table) => [50, 12, 10, 26],
             (_, Role::OneRow) => [40, 5, 42, 14],
@@ -109,7 +112,7 @@ impl Grammar<'_> {
             && matches!(form, Form::Plain | Form::Distinct | Form::Grouped)
             && !self.chance(
                 Feature::Overflow,
-                if matches!(self.goal, Goal::Marks | Goal::Expressions) { 20 } else { 50 },
+                if matches!(self.goal, Goal::Marks | Goal::Deep | Goal::Expressions) { 20 } else { 50 },
             );
         if must_limit && !self.allows(&[Feature::Limit]) {
             form = if self.allows(&[Feature::Aggregate]) { Form::Aggregated } else { Form::Tableless };
@@ -117,7 +120,8 @@ impl Grammar<'_> {
         let outline = Outline { order, form, position };
         let strays = order.reach != Reach::None
             && (form == Form::Tableless || self.chance(Feature::OtherCorrelation, 22));
-        self.scopes.push(Scope { sealed: order.reach == Reach::None, strays, ..Scope::default() });
+        let echoes = if order.role == Role::Table { Vec::new() } else { std::mem::take(&mut self.echoes) };
+        self.scopes.push(Scope { sealed: order.reach == Reach::None, strays, echoes, ..Scope::default() });
 
         let (from, conditions) = if form == Form::Tableless {
             (None, Vec::new())
@@ -152,8 +156,16 @@ impl Grammar<'_> {
         } else {
             rows.min(limit.map_or(usize::MAX, |limit| limit.count.max(1) as usize))
         };
+        let keeps_each_row = form == Form::Plain && limit.is_none();
+        self.passed_on = select.items.iter().map(|item| self.passed_on_by(item, keeps_each_row)).collect();
         self.scopes.pop();
         Query { order_by, limit, ..select.into() }
+    }
+
+    fn passed_on_by(&self, item: &Item, keeps_each_row: bool) -> Option<Field> {
+        let Item::Expr { expr, .. } = item else { return None };
+        let field = self.scopes.last()?.fields().find(|field| qualified(field) == *expr)?;
+        Some(Field { stored: field.stored && keeps_each_row, ..field.clone() })
     }
 
     fn filter(
@@ -181,7 +193,12 @@ impl Grammar<'_> {
         }
         match order.rows {
             Rows::All => {}
-            Rows::Some => conjuncts.push(self.predicate()),
+            Rows::Some => {
+                conjuncts.push(self.predicate());
+                if self.dice.percent(15) {
+                    conjuncts.push(self.comparison());
+                }
+            }
             Rows::None => {
                 let column = self.column(Level::Own, |field| field.kind == Kind::Int);
                 conjuncts.extend(column.map(|(column, _)| {
@@ -189,9 +206,13 @@ impl Grammar<'_> {
                 }));
             }
         }
+        if self.dice.percent(if order.rows == Rows::Some { 10 } else { 28 }) {
+            conjuncts.extend(self.padded_condition());
+        }
         let routes = match self.goal {
             Goal::Routing if self.is_outermost() => 90,
             Goal::Routing => 40,
+            Goal::Colocated => 14,
             _ => 6,
         };
         for chance in [routes, routes / 6] {

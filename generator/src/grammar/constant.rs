@@ -16,6 +16,8 @@ pub(super) struct Profile {
     /// Some numbers are so long that they, or their products, would not survive as doubles. MySQL
     /// compares those with strings and doubles now exactly and now not, depending on its plan.
     pub(super) long_numbers: bool,
+    /// All of its doubles have so few binary digits that they add up exactly.
+    pub(super) round_doubles: bool,
     /// All of its strings are printable ASCII.
     pub(super) ascii: bool,
     /// The rows of its largest table.
@@ -39,7 +41,14 @@ impl Profile {
         };
         let is_ascii = |value: &Value| !matches!(value, Value::Text(text) if !text.bytes().all(|byte| matches!(byte, b' '..=b'~')));
         let largest = dataset.rows.iter().map(Vec::len).max().unwrap_or(0);
-        Self { columns, long_numbers: values().any(is_long), ascii: values().all(is_ascii), largest }
+        let is_round = |value: &Value| !matches!(value, Value::Double(number) if number.abs() > 1e9 || (number * 1024.0).fract() != 0.0);
+        Self {
+            columns,
+            long_numbers: values().any(is_long),
+            round_doubles: values().all(is_round),
+            ascii: values().all(is_ascii),
+            largest,
+        }
     }
 
     pub(super) fn has(&self, kind: Kind) -> bool {
@@ -57,7 +66,17 @@ impl Profile {
 
 impl Grammar<'_> {
     /// A kind that this database has, and if it can be, that this block has.
+    /// For a column of a table that is yet to be chosen. An average may stand in a decimal one.
+    pub(super) fn stray_kind(&mut self) -> Kind {
+        if self.chance(Feature::Decimal, 10) { Kind::Decimal } else { self.any_kind() }
+    }
+
     pub(super) fn any_kind(&mut self) -> Kind {
+        if let Some(&kind) = self.dice.pick(&self.focus.kinds)
+            && self.dice.percent(55)
+        {
+            return kind;
+        }
         let own = if self.scopes.is_empty() {
             None
         } else {
@@ -158,6 +177,10 @@ impl Grammar<'_> {
 
     /// A length, a position or a count of digits.
     pub(super) fn small_int(&mut self) -> Expr {
-        if self.dice.percent(4) { NULL } else { Expr::int(self.dice.of(&[1, 1, 2, 2, 0, 0, 3, 5, -1, -2])) }
+        if self.dice.percent(4) {
+            NULL
+        } else {
+            Expr::int(self.dice.of(&[1, 1, 2, 2, 0, 0, 3, 5, -1, -2, -4]))
+        }
     }
 }

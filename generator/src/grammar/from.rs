@@ -15,7 +15,7 @@ const KINDS: &[(Option<Feature>, usize, JoinKind)] = &[
     (None, 38, JoinKind::Inner),
     (None, 10, JoinKind::Comma),
     (Some(Feature::OuterJoin), 38, JoinKind::Left),
-    (Some(Feature::OuterJoin), 14, JoinKind::Right),
+    (Some(Feature::OuterJoin), 18, JoinKind::Right),
 ];
 
 const MAX_TABLES: usize = 4;
@@ -40,7 +40,10 @@ impl Grammar<'_> {
             (Goal::Joins, 1) if self.is_outermost() => (92, true),
             (Goal::Joins, _) if self.is_outermost() => (35, true),
             (Goal::Expressions, 1) if self.is_outermost() => (80, true),
-            (Goal::Marks, _) if self.is_outermost() => (12, false),
+            (Goal::Colocated, 1) if self.is_outermost() => (60, true),
+            (Goal::Colocated, _) if self.is_outermost() => (25, true),
+            (Goal::Marks | Goal::Deep, _) if self.is_outermost() => (12, false),
+            (_, 1) if self.is_deep() => (50, true),
             _ if self.is_outermost() => (28, false),
             _ => (20, false),
         };
@@ -67,7 +70,7 @@ impl Grammar<'_> {
         let right = if first == 0
             && middle + 2 <= MAX_TABLES
             && self.has_depth_left()
-            && self.chance(Feature::NestedJoin, 10)
+            && self.chance(Feature::NestedJoin, if self.is_outermost() { 16 } else { 6 })
         {
             self.set_sight(0..middle, false);
             let (inner, kind) = (self.source(false), self.join_kind(false));
@@ -77,7 +80,12 @@ impl Grammar<'_> {
         } else {
             self.source(first == 0 && kind != JoinKind::Right)
         };
-        let by_name = !featured && kind != JoinKind::Comma && self.chance(Feature::Using, 16);
+        for (position, source) in self.scope().sources.iter_mut().enumerate().skip(first) {
+            source.padded |= kind == if position < middle { JoinKind::Right } else { JoinKind::Left };
+        }
+        let by_name = !featured
+            && kind != JoinKind::Comma
+            && self.chance(Feature::Using, if matches!(self.goal, Goal::Joins) { 24 } else { 12 });
         if let Some(constraint) = by_name.then(|| self.by_name(first..middle, kind)).flatten() {
             return join(left, kind, right, constraint);
         }
@@ -115,11 +123,14 @@ impl Grammar<'_> {
         if featured {
             conditions.push(self.featured_test());
         } else if (conditions.is_empty() && matches!(kind, JoinKind::Left | JoinKind::Right))
-            || self.dice.percent(16)
+            || self.dice.percent(if matches!(self.goal, Goal::Joins | Goal::Colocated) { 30 } else { 16 })
         {
             conditions.push(self.predicate());
         }
-        if self.chance(Feature::Routing, if matches!(self.goal, Goal::Routing) { 45 } else { 5 }) {
+        if self.chance(
+            Feature::Routing,
+            if matches!(self.goal, Goal::Routing | Goal::Colocated) { 35 } else { 5 },
+        ) {
             conditions.extend(self.routing_condition());
         }
         if !self.scope().sealed && kind != JoinKind::Comma && self.chance(Feature::OtherCorrelation, 40) {
@@ -138,12 +149,16 @@ impl Grammar<'_> {
         let fits = |field: &Field| {
             !newer.contains(&field.table) && (field.kind == kind || super::predicate::can_meet(field, &new))
         };
-        let colocated = (new.shard_key && self.dice.percent(70))
+        let colocated = (new.shard_key && (self.focus.shard_keys || self.dice.percent(70)))
             .then(|| self.field(Level::Own, |field| fits(field) && field.shard_key))
             .flatten();
         let (_, old) = colocated.or_else(|| self.field(Level::Own, fits))?;
-        let op = if self.dice.percent(76) { Comparison::Eq } else { self.link_operator() };
-        let (old, new) = (self.shifted(qualified(&old), old.kind), self.shifted(qualified(&new), new.kind));
+        let op = match self.dice.below(100) {
+            0..8 if self.allows(&[Feature::NullSafe]) => Comparison::NullSafeEq,
+            8..25 if !self.focus.shard_keys => self.operator(),
+            _ => Comparison::Eq,
+        };
+        let (old, new) = (self.shifted(qualified(&old), &old), self.shifted(qualified(&new), &new));
         Some(if self.dice.percent(70) { compare(old, op, new) } else { compare(new, op, old) })
     }
 
@@ -173,7 +188,7 @@ impl Grammar<'_> {
         let is_whole = sources.iter().all(|source| {
             source.table.is_none_or(|table| tables[table].columns.len() == source.fields.len())
         });
-        let is_natural = is_whole && names.len() == common.len() && self.dice.percent(25);
+        let is_natural = is_whole && names.len() == common.len() && self.dice.percent(40);
         if !is_natural {
             self.dice.shuffle(&mut names);
             names.truncate(self.dice.of(&[1, 1, 1, 2]));

@@ -88,7 +88,9 @@ pub(super) fn call_of(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
 }
 
 fn giving_int(grammar: &mut Grammar) -> Option<Expr> {
-    Some(match grammar.dice.below(16) {
+    // Few databases have dates, so those that do make the most of them.
+    let is_of_date = grammar.profile.has(Kind::Date) && grammar.dice.percent(40);
+    Some(match if is_of_date { 5 } else { grammar.dice.below(16) } {
         0 => call(Abs, [grammar.value(Kind::Int)]),
         1 => {
             let kind = grammar.number_kind();
@@ -106,8 +108,21 @@ fn giving_int(grammar: &mut Grammar) -> Option<Expr> {
             let part = grammar
                 .dice
                 .of(&[Year, Quarter, Month, Day, DayOfWeek, Weekday, DayOfYear, Hour, Minute, Second]);
-            if grammar.dice.percent(15) {
+            if grammar.dice.percent(22) {
                 call(DateDiff, [grammar.date()?, grammar.date()?])
+            } else if matches!(part, Hour | Minute | Second) {
+                // These would read a string as a time of day, whatever date it spells.
+                let moment = grammar.date()?;
+                let is_spelt = |part: Child| {
+                    matches!(
+                        part,
+                        Child::Expr(Expr::Literal(Value::Text(_)) | Expr::Cast { to: CastType::Char, .. })
+                    )
+                };
+                call(
+                    part,
+                    [if contains(&moment, is_spelt) { cast(moment, CastType::DateTime(6)) } else { moment }],
+                )
             } else {
                 call(part, [grammar.date()?])
             }
@@ -180,6 +195,7 @@ pub(super) fn conversion(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
         if source.is_string() { grammar.exact_string(source) } else { Some(grammar.value(source)) }
     };
     let is_short = !grammar.profile.long_numbers;
+    let fits = is_short && grammar.profile.round_doubles;
     Some(match (kind, grammar.dice.below(10)) {
         (Kind::Int, 0 | 1) => compute(
             grammar.printable_column(&[Kind::Date]).filter(|_| is_short)?,
@@ -193,9 +209,7 @@ pub(super) fn conversion(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
         (Kind::Int, _) if is_short && source != Kind::Double => cast(operand(grammar)?, CastType::Signed),
         (Kind::Int, _) => cast(
             grammar
-                .any_column(|field| {
-                    field.kind == source && field.stored && (source == Kind::Int || is_short)
-                })?
+                .any_column(|field| field.kind == source && field.stored && (source == Kind::Int || fits))?
                 .0,
             CastType::Signed,
         ),

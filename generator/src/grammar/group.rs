@@ -37,7 +37,9 @@ impl Grammar<'_> {
             }
             self.scope().holds_aggregates = false;
             if let Some(key) = &computed {
-                select.group_by.push(if is_simple(key) && self.dice.percent(50) {
+                // MySQL does not see that two rows which are spelt alike are the same.
+                let has_row = contains(key, |part| matches!(part, Child::Expr(Expr::Row(_))));
+                select.group_by.push(if is_simple(key) && !has_row && self.dice.percent(50) {
                     key.clone()
                 } else {
                     int(1)

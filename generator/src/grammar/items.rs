@@ -4,10 +4,10 @@ use shardiff_model::sql::{AggregateFunction, Comparison, Expr, Function, Item, O
 
 use super::Grammar;
 use super::block::{Form, Outline};
-use super::build::{bare, call, compare, count_rows, int, item, named, order_key};
+use super::build::{NULL, bare, call, compare, count_rows, int, item, named, order_key};
 use super::group::is_simple;
 use super::query::Role;
-use super::scope::{Kind, Level};
+use super::scope::{Field, Kind, Level, Sharing};
 use crate::Feature;
 use crate::steer::Goal;
 
@@ -19,7 +19,7 @@ impl Grammar<'_> {
             matches!(order.role, Role::Result | Role::Existence) && !order.is_arm && form == Form::Plain;
         let stars = match (order.role, self.goal) {
             (Role::Existence, _) => 40,
-            (_, Goal::Joins | Goal::Routing) => 45,
+            (_, Goal::Joins | Goal::Routing | Goal::Colocated) => 45,
             _ => 8,
         };
         if is_free
@@ -36,12 +36,26 @@ impl Grammar<'_> {
             let expr = key
                 .take()
                 .or_else(|| self.special_item(outline, index, select))
+                .or_else(|| self.echo(index, kind))
                 .unwrap_or_else(|| self.value(kind));
             select.items.push(match order.role {
                 Role::Table => named(expr, format!("c{index}")),
                 _ if aliased => named(expr, self.item_alias(select)),
                 _ => item(expr),
             });
+        }
+        // Which side a shared name stands for shows only where it is bare.
+        if order.role == Role::Result && !order.is_arm && form == Form::Plain {
+            let shared = self.column(Level::Own, |field| field.sharing == Sharing::Kept);
+            select.items.extend(shared.map(|(column, _)| item(column)));
+        }
+        for _ in 0..2 {
+            if order.role == Role::Result
+                && !order.is_arm
+                && self.dice.percent(if form == Form::Plain { 22 } else { 45 })
+            {
+                self.add_twin_item(select);
+            }
         }
         // Only an aggregate in it makes a block without GROUP BY aggregated.
         if form == Form::Aggregated && !self.scope().aggregated {
@@ -55,6 +69,12 @@ impl Grammar<'_> {
                 Item::Star(_) => {}
             }
         }
+    }
+
+    fn echo(&mut self, index: usize, kind: Kind) -> Option<Expr> {
+        let like = self.scope().echoes.get(index)?.clone()?;
+        let is_like = |field: &Field| field.name == like.name || (field.shard_key && like.shard_key);
+        self.column(Level::Own, |field| field.kind == kind && is_like(field)).map(|(column, _)| column)
     }
 
     /// Whether `*` would read no column of a type that is only carried along.
@@ -105,7 +125,8 @@ impl Grammar<'_> {
             (Some(Feature::InSelect), _) if is_last || is_mark => Some(self.featured_value(kind)),
             (_, Form::Aggregated) if order.average => self.average(),
             (_, Form::Aggregated | Form::Grouped)
-                if (is_shown || kind == Kind::Decimal) && self.chance(Feature::Division, 12) =>
+                if (is_shown || kind == Kind::Decimal)
+                    && self.chance(Feature::Division, if is_shown { 12 } else { 40 }) =>
             {
                 self.average()
             }
@@ -114,8 +135,18 @@ impl Grammar<'_> {
                 self.column(Level::Own, |field| field.kind == kind).map(|(column, _)| column)
             }
             (_, Form::Plain | Form::Distinct | Form::Grouped)
-                if !matches!(order.role, Role::Existence | Role::List)
-                    && self.chance(Feature::Window, if order.role == Role::OneRow { 12 } else { 6 }) =>
+                if order.role != Role::Existence
+                    && (order.role != Role::List || self.is_deep())
+                    && self.chance(
+                        Feature::Window,
+                        if self.is_deep() {
+                            25
+                        } else if order.role == Role::Result {
+                            7
+                        } else {
+                            13
+                        },
+                    ) =>
             {
                 self.window(kind)
             }
@@ -131,9 +162,11 @@ impl Grammar<'_> {
             {
                 earlier_item(select)
             }
-            _ if order.role == Role::Result && matches!(self.goal, Goal::Expressions) && index > 0 => {
-                self.compound(kind)
+            // A planner may take a constant for the whole answer, and forget the rows.
+            (_, Form::Plain) if matches!(order.role, Role::OneRow | Role::List) && self.dice.percent(5) => {
+                Some(if self.dice.percent(50) { NULL } else { self.lone_constant(kind) })
             }
+            _ if is_shown && matches!(self.goal, Goal::Expressions) && index > 0 => self.exercise(kind),
             _ => None,
         }
     }

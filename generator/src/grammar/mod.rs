@@ -12,16 +12,19 @@ mod block;
 pub(crate) mod build;
 mod colocated;
 mod constant;
+mod focus;
 mod from;
 mod function;
 mod group;
 mod items;
+mod padded;
 mod predicate;
 mod query;
 mod routing;
 mod scope;
 mod subquery;
 mod table;
+mod twin;
 mod value;
 mod window;
 
@@ -32,7 +35,8 @@ use crate::dice::Dice;
 use crate::steer::{Aim, Goal};
 use crate::{Feature, Weights};
 use constant::Profile;
-use scope::Scope;
+use focus::Focus;
+use scope::{Field, Scope};
 
 /// How deep subqueries nest.
 const MAX_DEPTH: usize = 4;
@@ -43,6 +47,7 @@ struct Grammar<'a> {
     database: &'a Database,
     profile: Profile,
     goal: Goal,
+    focus: Focus<'a>,
     scopes: Vec<Scope>,
     ctes: Vec<table::Cte>,
     /// For the first subquery that fits it.
@@ -54,6 +59,10 @@ struct Grammar<'a> {
     names: usize,
     /// Roughly how many rows the query that was last finished has, at most.
     produced: usize,
+    /// For each column of the query that was last finished, the column that it passes on, if it does.
+    passed_on: Vec<Option<Field>>,
+    /// For the next block: the columns that its own are compared with, and may as well be the same as.
+    echoes: Vec<Option<Field>>,
 }
 
 /// A rule's feature, its weight, and the function that writes it.
@@ -62,11 +71,16 @@ type Rule<A, T> = (Option<Feature>, usize, fn(&mut Grammar, A) -> Option<T>);
 pub(crate) fn generate(dice: &mut Dice, weights: &Weights, database: &Database, goal: Goal) -> Query {
     let aim = if let Goal::Cell(aim) = goal { Some(aim) } else { None };
     let budget = match goal {
-        Goal::Expressions | Goal::Routing => dice.of(&[0, 1, 1, 2]),
+        Goal::Expressions => dice.of(&[0, 0, 1]),
+        Goal::Routing | Goal::Deep => dice.of(&[0, 1, 1, 2]),
         _ => dice.of(&[1, 1, 2, 2, 2, 3, 3, 4, 5, 7]),
     };
     let (profile, scopes, ctes) = (Profile::of(&database.dataset), Vec::new(), Vec::new());
+    let focus = Focus::new(dice, database, goal);
     let mut grammar = Grammar {
+        focus,
+        passed_on: Vec::new(),
+        echoes: Vec::new(),
         dice,
         weights,
         database,
@@ -119,6 +133,11 @@ impl Grammar<'_> {
     fn fresh_name(&mut self, prefix: &str) -> String {
         self.names += 1;
         format!("{prefix}{}", self.names)
+    }
+
+    /// Whether this is the subquery that [`Goal::Deep`] is about.
+    fn is_deep(&self) -> bool {
+        matches!(self.goal, Goal::Deep) && self.scopes.len() == 2 && !self.scopes[1].sealed
     }
 
     fn is_outermost(&self) -> bool {

@@ -11,12 +11,12 @@ use crate::Feature;
 const PREDICATES: &[Rule<(), Expr>] = &[
     (None, 34, |grammar, ()| Some(grammar.comparison())),
     (None, 9, |grammar, ()| Some(is(grammar.subject().0, IsTest::Null, grammar.dice.percent(60)))),
-    (None, 3, truth_test),
+    (None, 6, truth_test),
     (None, 12, list),
     (None, 5, range),
     (None, 4, rows),
     (Some(Feature::Like), 7, like),
-    (Some(Feature::Collate), 3, recollated),
+    (Some(Feature::Collate), 7, recollated),
     (None, 11, |grammar, ()| {
         let op = grammar.dice.of(&[
             BinaryOp::Or,
@@ -59,8 +59,8 @@ impl Grammar<'_> {
         if self.chance(Feature::NullSafe, 8) { Comparison::NullSafeEq } else { self.operator() }
     }
 
-    /// Between two tables, where `<=>` is most easily taken for `=`.
-    pub(super) fn link_operator(&mut self) -> Comparison {
+    /// Between two blocks, where `<=>` is most easily taken for `=`.
+    fn link_operator(&mut self) -> Comparison {
         if self.chance(Feature::NullSafe, 24) { Comparison::NullSafeEq } else { self.operator() }
     }
 
@@ -107,7 +107,8 @@ impl Grammar<'_> {
     }
 
     /// Now and then an expression of the column, which is no longer a key.
-    pub(super) fn shifted(&mut self, column: Expr, kind: Kind) -> Expr {
+    pub(super) fn shifted(&mut self, column: Expr, field: &Field) -> Expr {
+        let kind = field.kind;
         match self.dice.below(100) {
             0..6 if kind.is_number() => compute(column, Arithmetic::Add, int(1)),
             6..9 if self.allows(&[Feature::Case]) => call(Function::Coalesce, [column, self.constant(kind)]),
@@ -123,11 +124,15 @@ impl Grammar<'_> {
         };
         let kind = self.counterpart(field.kind);
         let fits = |other: &Field| other.kind == kind || can_meet(&field, other);
-        let colocated = (field.shard_key && self.dice.percent(60))
+        let colocated = (field.shard_key && (self.focus.shard_keys || self.dice.percent(60)))
             .then(|| self.column(level, |other| other.shard_key && fits(other)))
             .flatten();
         let (outer, other) = colocated.or_else(|| self.column(level, fits))?;
-        let (inner, outer) = (self.shifted(inner, field.kind), self.shifted(outer, other.kind));
+        let (inner, outer) = (self.shifted(inner, &field), self.shifted(outer, &other));
+        let is_exact = |field: &Field| field.stored && field.kind.is_string();
+        if !tight && is_exact(&field) && is_exact(&other) && self.chance(Feature::OtherCorrelation, 25) {
+            return Some(self.by_bytes(inner, outer, &field));
+        }
         let loose = !tight && self.chance(Feature::OtherCorrelation, 38);
         let op = if loose { self.link_operator() } else { Comparison::Eq };
         let link = if self.dice.percent(70) { compare(inner, op, outer) } else { compare(outer, op, inner) };
@@ -141,6 +146,19 @@ impl Grammar<'_> {
             3 if loose => is(self.column(level, |_| true)?.0, IsTest::Null, self.dice.percent(50)),
             _ => link,
         })
+    }
+
+    /// Compares two stored strings in a way that tells apart what their collation takes as equal.
+    fn by_bytes(&mut self, left: Expr, right: Expr, field: &Field) -> Expr {
+        let op = self.operator();
+        match self.other_collation(field).filter(|_| self.dice.percent(50)) {
+            Some(collation) => compare(Expr::Collate { expr: Box::new(left), collation }, op, right),
+            None if self.allows(&[Feature::Function]) => {
+                let function = self.dice.of(&[Function::Ascii, Function::Ascii, Function::Length]);
+                compare(call(function, [left]), op, call(function, [right]))
+            }
+            None => compare(left, op, right),
+        }
     }
 
     /// Puts a test where false and NULL can be told apart, or where it may not be needed.
@@ -200,9 +218,12 @@ fn truth_test(grammar: &mut Grammar, (): ()) -> Option<Expr> {
     if kind.is_string() && !grammar.allows(&[Feature::TextAsNumber]) {
         return None;
     }
-    Some(match grammar.dice.below(4) {
+    Some(match grammar.dice.below(7) {
         0 => and(subject, int(1)),
         1 => not(subject),
+        2 => not(not(subject)),
+        3 => or(subject, int(0)),
+        4 => Expr::binary(BinaryOp::Xor, subject, int(grammar.dice.below(3))),
         _ => is(subject, grammar.dice.of(&[IsTest::True, IsTest::False]), grammar.dice.percent(50)),
     })
 }

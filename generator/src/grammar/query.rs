@@ -3,7 +3,7 @@
 use shardiff_model::sql::{Body, Expr, Item, Limit, OrderKey, Query, SetOp};
 
 use super::Grammar;
-use super::build::{bare, int, is, order_key};
+use super::build::{NULL, bare, int, is, order_key};
 use super::scope::{Kind, Scope};
 use crate::Feature;
 use crate::steer::{Goal, Reach, Rows};
@@ -56,17 +56,20 @@ impl Grammar<'_> {
     /// Each further column is one more value in which a mistake can show.
     pub(super) fn outermost(&mut self) -> Query {
         let width = match self.goal {
-            Goal::Expressions => self.dice.between(4, 7),
+            Goal::Expressions => self.dice.between(8, 14),
+            Goal::Deep => 3,
             Goal::Marks | Goal::Joins => self.dice.between(3, 4),
             _ => self.dice.of(&[1, 2, 2, 3, 3]),
         };
         let mut kinds: Vec<Kind> = (0..width).map(|_| self.any_kind()).collect();
-        if let Goal::Marks = self.goal {
-            kinds[1] = Kind::Int;
+        match self.goal {
+            Goal::Marks => kinds[1] = Kind::Int,
+            Goal::Deep if self.dice.percent(50) => kinds[2] = Kind::Int,
+            _ => {}
         }
         let rows = match self.goal {
             Goal::Joins => self.dice.of(&[Rows::All, Rows::Some, Rows::Some]),
-            Goal::Marks | Goal::Routing => Rows::All,
+            Goal::Marks | Goal::Deep | Goal::Routing | Goal::Expressions => Rows::All,
             _ => self.dice.of(&[Rows::All, Rows::All, Rows::All, Rows::Some]),
         };
         self.query(Order::new(Role::Result, &kinds, Reach::None, rows))
@@ -76,7 +79,11 @@ impl Grammar<'_> {
         let ctes = self.ctes.len();
         let with = self.with_clause(order);
         let may_overflow = order.role != Role::OneRow || self.allows(&[Feature::Overflow]);
-        let operator = self.set_operator(if order.role == Role::Table { 60 } else { 180 });
+        let operator = self.set_operator(match (order.role, self.goal) {
+            (Role::Result, Goal::Expressions | Goal::Deep) => 1000,
+            (Role::Table, _) | (_, Goal::Deep) => 70,
+            _ => 180,
+        });
         let mut query = match operator.filter(|_| may_overflow && !order.average) {
             Some(op) => self.set(op, order),
             None if order.role != Role::List
@@ -134,9 +141,15 @@ impl Grammar<'_> {
     pub(super) fn values(&mut self, kinds: &[Kind]) -> Query {
         self.produced = self.dice.between(1, 4);
         self.scopes.push(Scope { sealed: true, ..Scope::default() });
-        let rows = (0..self.produced)
+        let mut rows: Vec<Vec<Expr>> = (0..self.produced)
             .map(|_| kinds.iter().map(|&kind| self.lone_constant(kind)).collect())
             .collect();
+        // MySQL stores a column of nothing but NULLs as a string, whatever kind was meant.
+        for (column, &kind) in kinds.iter().enumerate() {
+            while rows.len() > 1 && rows.iter().all(|row| row[column] == NULL) {
+                rows[0][column] = self.lone_constant(kind);
+            }
+        }
         self.scopes.pop();
         Body::Values(rows).into()
     }

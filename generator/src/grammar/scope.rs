@@ -66,6 +66,8 @@ pub(super) struct Field {
     pub(super) stored: bool,
     /// It is a time that may have a fraction of a second.
     pub(super) fractional: bool,
+    /// It has a name that the grammar made up, and which select items are given too.
+    pub(super) made_up: bool,
     pub(super) shard_key: bool,
     /// It alone identifies a row of its table.
     pub(super) unique: bool,
@@ -82,6 +84,7 @@ impl Field {
             origin: None,
             stored: false,
             fractional: true,
+            made_up: true,
             shard_key: false,
             unique: false,
             sharing: Sharing::Unshared,
@@ -99,6 +102,8 @@ pub(super) struct Source {
     pub(super) table: Option<usize>,
     /// It is in FROM already, but not an operand of the join that is being written.
     pub(super) out_of_sight: bool,
+    /// It is on the optional side of an outer join.
+    pub(super) padded: bool,
 }
 
 #[derive(Default)]
@@ -119,6 +124,8 @@ pub(super) struct Scope {
     /// Whether the present clause may have subqueries.
     pub(super) subqueries: bool,
     pub(super) in_where: bool,
+    /// The column that each select item should be like, if it can.
+    pub(super) echoes: Vec<Option<Field>>,
 }
 
 impl Scope {
@@ -172,7 +179,8 @@ impl Grammar<'_> {
         let weight = |field: &&Field| {
             2 + usize::from(field.shard_key)
                 + usize::from(field.kind != Kind::Int)
-                + 3 * usize::from(field.sharing == Sharing::Kept)
+                + 6 * usize::from(field.sharing == Sharing::Kept)
+                + 14 * usize::from(self.focus.favours(field))
         };
         let position = self.dice.weighted(fields.iter().map(weight))?;
         Some((depth, fields[position].clone()))
@@ -208,10 +216,10 @@ impl Grammar<'_> {
             all.filter(|other| other.name == field.name && other.sharing != Sharing::Merged).count() == 1
                 && !self.scopes[depth..].iter().any(|scope| scope.qualify)
         };
-        if wants_bare && field.origin.is_some() && is_unambiguous() {
+        if wants_bare && !field.made_up && is_unambiguous() {
             return bare(&field.name);
         }
-        if field.origin.is_some() && self.chance(Feature::OddNames, 1) {
+        if !field.made_up && self.chance(Feature::OddNames, 1) {
             return Expr::column(&*field.table, field.name.to_ascii_uppercase());
         }
         qualified(field)

@@ -4,16 +4,16 @@ use shardiff_model::sql::{Arithmetic, Comparison, Expr, Function, Quantifier, Qu
 
 use super::build::{call, case, compare, compute, not};
 use super::query::{Order, Role};
-use super::scope::{Kind, Level};
+use super::scope::{Kind, Level, qualified};
 use super::{Grammar, MAX_DEPTH};
 use crate::Feature;
-use crate::steer::{Aim, Reach, Rows};
+use crate::steer::{Aim, Goal, Reach, Rows};
 
 const KINDS: &[(Option<Feature>, usize, Feature)] = {
     use Feature::*;
     &[
         (Some(Scalar), 32, Scalar),
-        (Some(Row), 4, Row),
+        (Some(Row), 8, Row),
         (Some(In), 14, In),
         (Some(NotIn), 14, NotIn),
         (Some(RowIn), 8, RowIn),
@@ -137,6 +137,12 @@ impl Grammar<'_> {
         }
         let width = if let Feature::Row | Feature::RowIn = test { self.dice.of(&[2, 2, 2, 3]) } else { 1 };
         let (mut sides, kinds): (Vec<Expr>, Vec<Kind>) = (0..width).map(|_| self.left_side(test)).unzip();
+        // A value meets its equal most surely in its own column.
+        if self.dice.percent(if width > 1 { 55 } else { 25 }) {
+            let scope = self.scopes.last();
+            let field = |side: &Expr| scope?.fields().find(|field| qualified(field) == *side).cloned();
+            self.echoes = sides.iter().map(field).collect();
+        }
         if let Feature::Scalar | Feature::Row = test {
             let average = test == Feature::Scalar
                 && matches!(kinds[0], Kind::Int | Kind::Decimal)
@@ -150,7 +156,7 @@ impl Grammar<'_> {
                 }
                 _ => Expr::Row(sides),
             };
-            return if self.dice.percent(72) { compare(left, op, right) } else { compare(right, op, left) };
+            return if self.dice.percent(62) { compare(left, op, right) } else { compare(right, op, left) };
         }
         let expr = Box::new(if width == 1 { sides.remove(0) } else { Expr::Row(sides) });
         let query = self.subquery(Role::List, &kinds, false);
@@ -191,7 +197,16 @@ impl Grammar<'_> {
 
     fn any_reach(&mut self) -> Reach {
         match (
-            self.chance(Feature::Correlation, 64),
+            self.chance(
+                Feature::Correlation,
+                match self.goal {
+                    Goal::Deep => 100,
+                    // A long list comes of a large table that is read whole.
+                    _ if self.profile.largest > 8 => 40,
+                    Goal::Colocated => 45,
+                    _ => 62,
+                },
+            ),
             self.scopes.len() > 1 && self.chance(Feature::DistantCorrelation, 35),
         ) {
             (false, _) => Reach::None,

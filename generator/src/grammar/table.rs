@@ -87,16 +87,19 @@ impl Grammar<'_> {
     fn derived_table(&mut self, may_be_lateral: bool) -> Option<(sql::Source, Source)> {
         let lateral =
             may_be_lateral && self.allows(&[Feature::Correlation]) && self.chance(Feature::Lateral, 10);
-        let is_aim =
-            self.is_outermost() && matches!(self.goal, Goal::Joins | Goal::Expressions | Goal::Routing);
-        if !(lateral || self.chance(Feature::Derived, if is_aim { 26 } else { 13 }))
+        let is_aim = self.is_deep()
+            || (self.is_outermost()
+                && matches!(self.goal, Goal::Joins | Goal::Colocated | Goal::Expressions | Goal::Routing));
+        if !(lateral || self.chance(Feature::Derived, if is_aim { 32 } else { 11 }))
             || !self.allows(&[Feature::Derived])
             || !(is_aim || self.may_nest())
         {
             return None;
         }
         let alias = self.alias(None);
-        let correlated = !lateral && !self.scope().sealed && self.chance(Feature::CorrelatedDerived, 30);
+        let correlated = !lateral
+            && !self.scope().sealed
+            && self.chance(Feature::CorrelatedDerived, if self.is_deep() { 80 } else { 30 });
         let (query, columns, source) = self.derived(&alias, lateral, correlated);
         Some((
             sql::Source::Derived { query: Box::new(query), alias: alias.to_string(), columns, lateral },
@@ -106,8 +109,10 @@ impl Grammar<'_> {
 
     /// The query, its list of column names if it has one, and what it brings into sight.
     fn derived(&mut self, alias: &Rc<str>, lateral: bool, correlated: bool) -> (Query, Vec<String>, Source) {
-        let kinds: Vec<Kind> = (0..self.dice.between(1, 3))
-            .map(|position| if position == 0 && self.dice.percent(60) { Kind::Int } else { self.any_kind() })
+        let kinds: Vec<Kind> = (0..self.dice.of(&[1, 2, 2, 3, 3]))
+            .map(
+                |position| if position == 0 && self.dice.percent(35) { Kind::Int } else { self.stray_kind() },
+            )
             .collect();
         // Only a lateral table sees the tables beside it.
         let scope = self.scope();
@@ -137,9 +142,22 @@ impl Grammar<'_> {
                     .collect(),
             };
             let is_listed = is_listed || aliases(&query).is_some_and(|own| own != names);
-            let field = |(position, name): (usize, &String)| Field {
-                shard_key: position == 0,
-                ..Field::computed(alias, name, kinds[position])
+            let field = |(position, name): (usize, &String)| {
+                let computed = Field::computed(alias, name, kinds[position]);
+                match self.passed_on.get(position).filter(|_| matches!(query.body, Body::Select(_))) {
+                    Some(Some(Field { kind, origin, stored, fractional, shard_key, .. }))
+                        if *kind == computed.kind =>
+                    {
+                        Field {
+                            origin: *origin,
+                            stored: *stored,
+                            fractional: *fractional,
+                            shard_key: *shard_key,
+                            ..computed
+                        }
+                    }
+                    _ => Field { shard_key: position == 0, ..computed },
+                }
             };
             let fields = names.iter().enumerate().map(field).collect();
             let source = Source {
@@ -148,6 +166,7 @@ impl Grammar<'_> {
                 rows: self.produced,
                 table: None,
                 out_of_sight: false,
+                padded: false,
             };
             (query, if is_listed { names } else { Vec::new() }, source)
         });
@@ -182,13 +201,20 @@ impl Grammar<'_> {
     fn stored_table(&mut self) -> (sql::Source, Source) {
         let (dataset, sharding) = (&self.database.dataset, &self.database.sharding);
         let room = (self.most_combinations() / self.combinations()).max(8);
-        let weight = |rows: &Vec<_>| match rows.len() {
+        let echoed = self
+            .scopes
+            .last()
+            .and_then(|scope| scope.echoes.iter().flatten().next()?.origin)
+            .map(|(table, _)| table);
+        let weight = |(table, rows): (usize, &Vec<_>)| match rows.len() {
+            0..=8 if self.focus.favours_table(table) => 700,
+            0..=8 if echoed == Some(table) => 400,
             0..=8 => 100,
-            rows if rows <= room => 250,
+            rows if rows <= room => 400,
             _ => 0,
         };
         let smallest = (0..dataset.rows.len()).min_by_key(|&table| dataset.rows[table].len());
-        let index = self.dice.weighted(dataset.rows.iter().map(weight)).or(smallest).unwrap_or(0);
+        let index = self.dice.weighted(dataset.rows.iter().enumerate().map(weight)).or(smallest).unwrap_or(0);
         let table = &dataset.schema.tables[index];
         if let Some(cte) = self.read_cte(table.name.as_str().into()) {
             return cte;
@@ -202,6 +228,7 @@ impl Grammar<'_> {
                 origin: Some((index, position)),
                 stored: true,
                 fractional: matches!(column.declared, ColumnType::DateTime(1..)),
+                made_up: false,
                 shard_key: matches!(sharding.tables[index], Some(Distribution::Sharded(_, key)) if key == position),
                 unique: table.identifying_keys().any(|key| key == [position]),
                 sharing: Sharing::Unshared,
@@ -216,6 +243,7 @@ impl Grammar<'_> {
                 rows: dataset.rows[index].len(),
                 table: Some(index),
                 out_of_sight: false,
+                padded: false,
             },
         )
     }

@@ -20,7 +20,24 @@ const VALUES: &[Rule<Kind, Expr>] = &[
     (Some(Feature::Scalar), 12, |grammar, kind| grammar.extra_scalar(kind)),
 ];
 
+/// For select items that are there only to be computed. There are far more functions than operators.
+const EXERCISES: &[Rule<Kind, Expr>] = &[
+    (None, 12, arithmetic),
+    (Some(Feature::Division), 10, division),
+    (Some(Feature::Case), 10, conditional),
+    (Some(Feature::Function), 55, super::function::call_of),
+    (Some(Feature::Cast), 12, super::function::conversion),
+    (None, 14, |grammar, _| Some(grammar.predicate())),
+];
+
 impl Grammar<'_> {
+    /// Of any kind, if it is the predicate. So it is only for the outermost select list.
+    pub(super) fn exercise(&mut self, kind: Kind) -> Option<Expr> {
+        // Functions of strings and of dates often give integers.
+        let kind = if !kind.is_number() && self.dice.percent(30) { Kind::Int } else { kind };
+        self.expand(EXERCISES, kind)
+    }
+
     pub(super) fn value(&mut self, kind: Kind) -> Expr {
         let chance = if matches!(self.goal, Goal::Expressions) { 30 } else { 20 };
         self.dice.percent(chance).then(|| self.compound(kind)).flatten().unwrap_or_else(|| self.leaf(kind))

@@ -6,7 +6,7 @@ use shardiff_model::sql::{
 
 use super::Grammar;
 use super::build::{call, compare, compute, int, is, order_key};
-use super::scope::{Kind, Level};
+use super::scope::{Field, Kind, Level, qualified};
 use crate::Feature;
 
 impl Grammar<'_> {
@@ -17,7 +17,7 @@ impl Grammar<'_> {
             (0..self.dice.of(&[0, 0, 1, 1, 1, 2])).filter_map(|_| self.window_key()).collect();
         // Only a key of the one table tells all rows apart, as numbering and ROWS frames need.
         let wants_total = self.scope().sources.len() == 1 && self.dice.percent(55);
-        let total = wants_total.then(|| self.column(Level::Own, |field| field.unique)).flatten();
+        let total = wants_total.then(|| self.key_column(|field| field.unique)).flatten();
         let is_total = total.is_some();
         keys.extend(total.map(|(column, _)| column));
         let order_by = keys.into_iter().map(|key| order_key(key, self.dice.percent(40))).collect();
@@ -63,11 +63,17 @@ impl Grammar<'_> {
         })
     }
 
+    /// A bare name would be looked for among the select items first.
+    fn key_column(&mut self, wanted: fn(&Field) -> bool) -> Option<(Expr, Field)> {
+        let (_, field) = self.field(Level::Own, wanted)?;
+        Some((qualified(&field), field))
+    }
+
     fn window_key(&mut self) -> Option<Expr> {
         if self.scope().grouped.is_some() && self.dice.percent(40) {
             return self.aggregate_of(AggregateFunction::Count, None, false);
         }
-        let (column, field) = self.column(Level::Own, |_| true)?;
+        let (column, field) = self.key_column(|_| true)?;
         Some(match self.dice.below(12) {
             0 => is(column, shardiff_model::sql::IsTest::Null, false),
             1 if field.kind == Kind::Int && self.allows(&[Feature::Division]) => {

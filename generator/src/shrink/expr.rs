@@ -1,10 +1,16 @@
 //! Edits of one expression.
 
-use shardiff_model::sql::{BinaryOp, Body, Child, Comparison, Expr, Item, Quantifier, same_name};
+use shardiff_model::sql::{
+    AggregateFunction, BinaryOp, Body, Child, Comparison, Expr, Item, Quantifier, Window, WindowFunction,
+    same_name,
+};
 use shardiff_model::{Dataset, Value};
 
 use super::Draft;
 use crate::tree::{self, expressions};
+
+pub(super) const PLAINEST_FIRST: [AggregateFunction; 4] =
+    [AggregateFunction::Count, AggregateFunction::Max, AggregateFunction::Min, AggregateFunction::Sum];
 
 /// The first few values that columns of this name hold.
 pub(super) fn values_of(dataset: &Dataset, name: &str) -> Vec<Value> {
@@ -61,21 +67,41 @@ fn without_each<T: Clone>(items: &[T], least: usize) -> impl Iterator<Item = Vec
         .map(|gone| [&items[..gone], &items[gone + 1..]].concat())
 }
 
-/// The same kind of expression, with less in it.
+/// Without a half, a quarter and so on, down to single items. Only a few runs of each length are tried.
+fn without_runs(items: &[Expr]) -> impl Iterator<Item = Vec<Expr>> {
+    let runs = super::rows::runs(items.len()).filter(|run| run.len() < items.len());
+    runs.map(|run| [&items[..run.start], &items[run.end..]].concat())
+}
+
+/// The same kind of expression, with less in it or with a plainer operator.
 fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
     match expr.clone() {
         Expr::Column { name, .. } => {
             values_of(dataset, &name).into_iter().chain([Value::Int(2)]).map(Expr::Literal).collect()
         }
         Expr::Literal(_) => [Value::Int(2), Value::text("a"), Value::text("b")].map(Expr::Literal).into(),
+        Expr::Not(inner) => match *inner {
+            Expr::InSubquery { expr, query, negated } => {
+                vec![Expr::InSubquery { expr, query, negated: !negated }]
+            }
+            Expr::InList { expr, list, negated } => vec![Expr::InList { expr, list, negated: !negated }],
+            Expr::Quantified { expr, op, quantifier, query } => {
+                let opposite = if quantifier == Quantifier::All { Quantifier::Any } else { Quantifier::All };
+                let ops = [op, Comparison::Eq, Comparison::Ne, Comparison::Lt, Comparison::Gt];
+                ops.map(|op| Expr::Quantified {
+                    expr: expr.clone(),
+                    op,
+                    quantifier: opposite,
+                    query: query.clone(),
+                })
+                .into()
+            }
+            _ => Vec::new(),
+        },
         Expr::Is { expr, test, .. } => vec![Expr::Is { expr, test, negated: false }],
         Expr::InList { expr, list, negated } => {
             let equal = Expr::binary(BinaryOp::Compare(Comparison::Eq), (*expr).clone(), list[0].clone());
-            let shorter = without_each(&list, 1).take(20).map(|list| Expr::InList {
-                expr: expr.clone(),
-                list,
-                negated,
-            });
+            let shorter = without_runs(&list).map(|list| Expr::InList { expr: expr.clone(), list, negated });
             shorter
                 .chain([equal, Expr::InList { expr: expr.clone(), list: list.clone(), negated: false }])
                 .collect()
@@ -99,19 +125,24 @@ fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
         Expr::Call { function, args } => {
             without_each(&args, 1).map(|args| Expr::Call { function, args }).collect()
         }
-        Expr::Aggregate { function, args, .. } => {
-            let count = Expr::Aggregate {
-                function: shardiff_model::sql::AggregateFunction::Count,
-                args: Vec::new(),
-                distinct: false,
-            };
-            vec![count, Expr::Aggregate { function, args, distinct: false }]
+        Expr::Aggregate { function, args, distinct } => {
+            let count =
+                Expr::Aggregate { function: AggregateFunction::Count, args: Vec::new(), distinct: false };
+            let plainer =
+                PLAINEST_FIRST.map(|function| Expr::Aggregate { function, args: args.clone(), distinct });
+            [count, Expr::Aggregate { function, args, distinct: false }].into_iter().chain(plainer).collect()
         }
         Expr::Window(window) => {
-            let edits: [fn(&mut shardiff_model::sql::Window); 3] = [
+            let edits: [fn(&mut Window); 6] = [
                 |window| window.partition_by.clear(),
-                |window| drop(window.order_by.pop()),
+                |window| window.partition_by.truncate(1),
+                |window| window.order_by.truncate(window.order_by.len().saturating_sub(1)),
                 |window| window.frame = None,
+                |window| {
+                    (window.function, window.args) =
+                        (WindowFunction::Aggregate(AggregateFunction::Count), Vec::new())
+                },
+                |window| (window.function, window.args) = (WindowFunction::Rank, Vec::new()),
             ];
             let edited = edits.map(|edit| {
                 let mut window = window.clone();
@@ -120,10 +151,19 @@ fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
             });
             edited.into()
         }
-        Expr::Binary { op, left, right } => columns_dropped(&left, &right)
-            .into_iter()
-            .map(|(left, right)| Expr::binary(op, left, right))
-            .collect(),
+        Expr::Binary { op, left, right } => {
+            let narrower =
+                columns_dropped(&left, &right).into_iter().map(|(left, right)| Expr::binary(op, left, right));
+            let plainer = match op {
+                BinaryOp::Compare(_) => {
+                    vec![BinaryOp::Compare(Comparison::Eq), BinaryOp::Compare(Comparison::Lt)]
+                }
+                _ => vec![BinaryOp::And, BinaryOp::Or],
+            };
+            narrower
+                .chain(plainer.into_iter().map(|op| Expr::binary(op, (*left).clone(), (*right).clone())))
+                .collect()
+        }
         Expr::InSubquery { expr, query, negated } => {
             let narrower = columns_dropped(&expr, &Expr::Subquery(query.clone())).into_iter().filter_map(
                 |(left, right)| match right {
@@ -134,7 +174,12 @@ fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
             narrower.chain([Expr::InSubquery { expr, query, negated: false }]).collect()
         }
         Expr::Quantified { expr, query, quantifier, .. } => {
-            vec![Expr::InSubquery { expr, query, negated: quantifier == Quantifier::All }]
+            let listed = |negated| Expr::InSubquery { expr: expr.clone(), query: query.clone(), negated };
+            vec![
+                listed(false),
+                listed(true),
+                Expr::Quantified { expr, op: Comparison::Eq, quantifier, query },
+            ]
         }
         _ => Vec::new(),
     }

@@ -59,6 +59,7 @@ const STRUCTURE: &[Pass] = &[
     schema::drop_columns,
     schema::merge_tables,
     data::simplify_layout,
+    schema::simplify_types,
     schema::simplify_columns,
     data::simplify_column,
     data::replace_everywhere,

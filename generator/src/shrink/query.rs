@@ -2,7 +2,8 @@
 
 use shardiff_model::Value;
 use shardiff_model::sql::{
-    Body, Child, Constraint, Expr, Item, JoinKind, Limit, Query, Select, SetOp, Source,
+    BinaryOp, Body, Child, Comparison, Constraint, Expr, Item, Join, JoinKind, Limit, Query, Select, SetOp,
+    Source,
 };
 
 use super::Draft;
@@ -116,11 +117,21 @@ pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
             }));
         }
         Body::Nested(inner) => options.push((**inner).clone()),
-        Body::Values(rows) => options.extend(
-            (0..rows.len())
-                .filter(|_| rows.len() > 1)
-                .map(|gone| around(Body::Values(edited(rows, |rows| drop(rows.remove(gone)))))),
-        ),
+        Body::Values(rows) => {
+            for row in rows {
+                let item = |(position, expr): (usize, &Expr)| Item::Expr {
+                    expr: expr.clone(),
+                    alias: Some(format!("column_{position}")),
+                };
+                options.push(around(Body::Select(Box::new(Select {
+                    items: row.iter().enumerate().map(item).collect(),
+                    ..Select::default()
+                }))));
+            }
+            for gone in (0..rows.len()).filter(|_| rows.len() > 1) {
+                options.push(around(Body::Values(edited(rows, |rows| drop(rows.remove(gone))))));
+            }
+        }
         Body::Select(select) => {
             options.extend(
                 block_edits(select, draft).into_iter().map(|select| around(Body::Select(Box::new(select)))),
@@ -147,6 +158,7 @@ pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
         let limits = [
             None,
             Some((count, 0)),
+            Some((count, 1)),
             Some((1, offset)),
             Some((count.saturating_sub(1), offset)),
             Some((count, offset.saturating_sub(1))),
@@ -174,6 +186,11 @@ fn block_edits(select: &Select, draft: &Draft) -> Vec<Select> {
         Select { group_by: Vec::new(), having: None, ..select.clone() },
         Select { from: None, ..select.clone() },
     ];
+    // A condition that is wrong shows more plainly as a value.
+    if let Some(filter) = &select.filter {
+        let items = vec![Item::Expr { expr: filter.clone(), alias: None }];
+        options.push(Select { items, filter: None, ..select.clone() });
+    }
     if select.filter.is_none() {
         options.push(Select {
             group_by: Vec::new(),
@@ -212,6 +229,43 @@ fn block_edits(select: &Select, draft: &Draft) -> Vec<Select> {
     options
 }
 
+/// Moves a derived table's list of names into its select list.
+fn name_items(source: &mut Source) {
+    let Source::Derived { query, columns, .. } = source else { return };
+    let mut first = &mut **query;
+    let select = loop {
+        match &mut first.body {
+            Body::Set { left: inner, .. } | Body::Nested(inner) => first = inner,
+            Body::Select(select) => break select,
+            Body::Values(_) => return,
+        }
+    };
+    for (item, name) in select.items.iter_mut().zip(std::mem::take(columns)) {
+        if let Item::Expr { alias, .. } = item {
+            *alias = Some(name);
+        }
+    }
+}
+
+/// Equalities, one of which may do in place of a USING or a NATURAL.
+fn spelt_out<'a>(join: &'a Join, draft: &'a Draft) -> impl Iterator<Item = Expr> {
+    let mut names: Vec<&String> = match &join.constraint {
+        Constraint::Using(names) => names.iter().collect(),
+        Constraint::Natural => {
+            let tables = &draft.database.dataset.schema.tables;
+            tables.iter().flat_map(|table| &table.columns).map(|column| &column.name).take(12).collect()
+        }
+        Constraint::None | Constraint::On(_) => Vec::new(),
+    };
+    names.sort();
+    names.dedup();
+    names.into_iter().filter_map(|name| {
+        let (left, right) =
+            (Expr::column(alias_of(&join.left)?, name), Expr::column(alias_of(&join.right)?, name));
+        Some(Expr::binary(BinaryOp::Compare(Comparison::Eq), left, right))
+    })
+}
+
 fn source_edits(source: &Source, draft: &Draft) -> Vec<Source> {
     match source {
         Source::Table { .. } => Vec::new(),
@@ -226,6 +280,7 @@ fn source_edits(source: &Source, draft: &Draft) -> Vec<Source> {
                     columns: columns.clone(),
                     lateral: false,
                 }])
+                .chain([edited(source, name_items)])
                 .collect()
         }
         Source::Join(join) => {
@@ -237,6 +292,9 @@ fn source_edits(source: &Source, draft: &Draft) -> Vec<Source> {
                     std::mem::swap(&mut join.left, &mut join.right);
                 }),
             ];
+            joins.extend(
+                spelt_out(join, draft).map(|on| edited(join, |join| join.constraint = Constraint::On(on))),
+            );
             joins.extend(
                 source_edits(&join.left, draft).into_iter().map(|left| edited(join, |join| join.left = left)),
             );
@@ -265,6 +323,10 @@ pub(super) fn flatten(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
             else {
                 return Some(Vec::new());
             };
+            // A definition may read a table of its own name, which must not be replaced in its turn.
+            if sources(&cte.query).contains(&source) {
+                return Some(Vec::new());
+            }
             let derived = Source::Derived {
                 query: Box::new(cte.query.clone()),
                 alias: alias.clone().unwrap_or_else(|| name.clone()),

@@ -12,7 +12,7 @@ use super::Draft;
 const MAX_RUNS: usize = 24;
 
 /// All of a table's rows, then halves, quarters and so on, down to single rows.
-fn runs(total: usize) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn runs(total: usize) -> impl Iterator<Item = Range<usize>> {
     let lengths = std::iter::successors((total > 0).then_some(total), |&length| {
         (length > 1).then(|| length.div_ceil(2))
     });

@@ -1,7 +1,7 @@
 //! Edits of tables and columns.
 
 use shardiff_model::sql::{Expr, Source, same_name};
-use shardiff_model::{ColumnType, Dataset, Distribution, KeyKind, Sharding, Value};
+use shardiff_model::{Collation, ColumnType, Dataset, Distribution, KeyKind, Sharding, Type, Value};
 
 use super::Draft;
 use crate::database::keys_hold;
@@ -114,37 +114,75 @@ pub(super) fn simplify_columns(draft: &Draft, place: usize) -> Option<Vec<Draft>
     }
     let declared = &definition.columns[column].declared;
     if *declared != ColumnType::INT {
-        // Every column of that type changes together, so that they still compare as they did.
-        let alike = |index: usize| {
-            (0..dataset.schema.tables[index].columns.len())
-                .filter(move |&position| dataset.schema.tables[index].columns[position].declared == *declared)
-        };
-        let mut values: Vec<&Value> = dataset
-            .rows
-            .iter()
-            .enumerate()
-            .flat_map(|(index, rows)| {
-                alike(index).flat_map(|position| rows.iter().map(move |row| &row[position]))
-            })
-            .collect();
-        values.retain(|value| !value.is_null());
-        values.sort_by(|a, b| a.compare(b, declared.collation()));
-        options.push(draft.edited(|copy, _| {
-            for (index, position) in
-                (0..copy.rows.len()).flat_map(|index| alike(index).map(move |position| (index, position)))
-            {
-                copy.schema.tables[index].columns[position].declared = ColumnType::INT;
-                for value in
-                    copy.rows[index].iter_mut().map(|row| &mut row[position]).filter(|value| !value.is_null())
+        options.push(numbered(draft, declared.ty().unwrap_or(Type::Null), &|other| other == declared));
+    }
+    if declared.collation() != Collation::Default {
+        options.push(draft.edited(|dataset, _| {
+            for column in dataset.schema.tables.iter_mut().flat_map(|table| &mut table.columns) {
+                if let ColumnType::Char { collation, .. }
+                | ColumnType::Varchar { collation, .. }
+                | ColumnType::Text(collation) = &mut column.declared
                 {
-                    *value = Value::Int(
-                        values.partition_point(|other| other.compare(value, declared.collation()).is_lt())
-                            as i64,
-                    );
+                    *collation = Collation::Default;
                 }
             }
         }));
     }
     options.retain(|draft| keys_hold(&draft.database.dataset));
     Some(options)
+}
+
+/// The same for all strings, all dates or all numbers at once.
+pub(super) fn simplify_types(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
+    let columns = draft.database.dataset.schema.tables.iter().flat_map(|table| &table.columns);
+    let collation = columns.map(|column| column.declared.collation()).find(|own| *own != Collation::Default);
+    let ty = *[Type::Text(collation.unwrap_or_default()), Type::DateTime, Type::Double].get(place)?;
+    let numbered = numbered(draft, ty, &|declared| declared.ty().is_some_and(|own| are_akin(own, ty)));
+    Some(keys_hold(&numbered.database.dataset).then_some(numbered).into_iter().collect())
+}
+
+fn are_akin(a: Type, b: Type) -> bool {
+    (a.is_number() && b.is_number()) || (a.is_text() && b.is_text()) || (a.is_temporal() && b.is_temporal())
+}
+
+/// Turns the chosen columns into integers, and with them the constants that they are likely to meet.
+/// Each value becomes its rank among them all, so that they still compare as they did.
+fn numbered(draft: &Draft, ty: Type, is_chosen: &dyn Fn(&ColumnType) -> bool) -> Draft {
+    let dataset = &draft.database.dataset;
+    let places = (0..).map_while(|place| nth_column(dataset, place));
+    let declared = |(table, column): (usize, usize)| &dataset.schema.tables[table].columns[column].declared;
+    let chosen: Vec<(usize, usize)> = places.filter(|&place| is_chosen(declared(place))).collect();
+
+    let stored =
+        chosen.iter().flat_map(|&(table, column)| dataset.rows[table].iter().map(move |row| &row[column]));
+    let mut values: Vec<&Value> = stored.filter(|value| !value.is_null()).collect();
+    // A small integer is as likely to be a position or a truth value.
+    let is_met = |value: &Value| are_akin(value.ty(), ty) && !matches!(value, Value::Int(-9..=9));
+    for expr in draft.query.iter().flat_map(tree::expressions) {
+        if let Expr::Literal(value) = expr
+            && is_met(value)
+        {
+            values.push(value);
+        }
+    }
+    let order = |a: &Value, b: &Value| a.compare(b, ty.collation());
+    values.sort_by(|a, b| order(a, b));
+    values.dedup_by(|a, b| order(a, b).is_eq());
+    let rank = |value: &Value| Value::Int(values.partition_point(|other| order(other, value).is_lt()) as i64);
+
+    let mut copy = draft.edited(|dataset, _| {
+        for &(table, column) in &chosen {
+            dataset.schema.tables[table].columns[column].declared = ColumnType::INT;
+            for row in dataset.rows[table].iter_mut().filter(|row| !row[column].is_null()) {
+                row[column] = rank(&row[column]);
+            }
+        }
+    });
+    if let Some(query) = &mut copy.query {
+        tree::each_expression_mut(query, &mut |expr| match expr {
+            Expr::Literal(value) if is_met(value) => *value = rank(value),
+            _ => {}
+        });
+    }
+    copy
 }

@@ -1,15 +1,20 @@
 //! What "smaller" means. Every step that is kept lowers this, so shrinking ends.
 
-use shardiff_model::sql::{Body, Child, Constraint, Expr, Item, JoinKind, Query, SetOp, Source};
-use shardiff_model::{ColumnType, Distribution, Value, VindexKind};
+use shardiff_model::sql::{
+    BinaryOp, Body, Child, Comparison, Constraint, Expr, Item, JoinKind, Query, SetOp, Source, WindowFunction,
+};
+use shardiff_model::{Collation, ColumnType, Distribution, Value, VindexKind};
 
 use super::Draft;
+use super::expr::PLAINEST_FIRST;
 
 /// In order of importance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Size {
     query: usize,
     rows: usize,
+    /// Of two operators that both show a bug, the plainer one is kept, so that its forms are few.
+    oddness: usize,
     thresholds: usize,
     schema: usize,
     layout: usize,
@@ -19,19 +24,22 @@ pub(super) struct Size {
 
 pub(super) fn of(draft: &Draft) -> Size {
     let (dataset, sharding) = (&draft.database.dataset, &draft.database.sharding);
-    let (mut query, mut literals) = (0, 0);
+    let (mut query, mut literals, mut oddness) = (0, 0, 0);
     draft.query.iter().for_each(|root| {
         Child::Query(root).descend(&mut |part| match part {
             Child::Query(block) => query += query_weight(block),
             Child::Expr(expr) => {
                 query += expr_weight(expr);
+                oddness += oddness_of(expr);
                 literals += if let Expr::Literal(value) = expr { value_weight(value) } else { 0 };
             }
         });
     });
     let columns = || dataset.schema.tables.iter().flat_map(|table| &table.columns);
     let schema = columns().map(|column| {
-        4 + usize::from(column.declared != ColumnType::INT) * 2 + usize::from(!column.nullable)
+        4 + usize::from(column.declared != ColumnType::INT) * 2
+            + usize::from(column.declared.collation() != Collation::Default)
+            + usize::from(!column.nullable)
     });
     let layout = sharding.tables.iter().map(|distribution| match distribution {
         Some(Distribution::Unsharded) => 0,
@@ -44,6 +52,7 @@ pub(super) fn of(draft: &Draft) -> Size {
     Size {
         query,
         rows: dataset.row_count(),
+        oddness,
         thresholds: draft.thresholds.changes().map(|(_, value)| 10 + value.min(9)).sum(),
         schema: schema.chain(dataset.schema.tables.iter().map(|table| 4 + 2 * table.keys.len())).sum(),
         layout: sharding.shards + layout.sum::<usize>(),
@@ -93,6 +102,23 @@ fn expr_weight(expr: &Expr) -> usize {
     }
 }
 
+fn oddness_of(expr: &Expr) -> usize {
+    let of_comparison =
+        |op: Comparison| usize::from(op != Comparison::Eq) + usize::from(op == Comparison::NullSafeEq);
+    let of_aggregate =
+        |function| PLAINEST_FIRST.iter().position(|plain| *plain == function).unwrap_or(PLAINEST_FIRST.len());
+    match expr {
+        Expr::Binary { op: BinaryOp::Compare(op), .. } | Expr::Quantified { op, .. } => of_comparison(*op),
+        Expr::Binary { op, .. } => usize::from(*op != BinaryOp::And) + usize::from(*op == BinaryOp::Xor),
+        Expr::Aggregate { function, .. } => of_aggregate(*function),
+        Expr::Window(window) => match window.function {
+            WindowFunction::Aggregate(function) => of_aggregate(function),
+            other => PLAINEST_FIRST.len() + usize::from(other != WindowFunction::Rank),
+        },
+        _ => 0,
+    }
+}
+
 fn query_weight(query: &Query) -> usize {
     let mut weight = 6
         + query.with.len() * 6
@@ -110,7 +136,7 @@ fn query_weight(query: &Query) -> usize {
                 from.each(&mut |source| {
                     weight += match source {
                         Source::Table { .. } => 4,
-                        Source::Derived { lateral, .. } => 4 + usize::from(*lateral),
+                        Source::Derived { lateral, columns, .. } => 4 + usize::from(*lateral) + columns.len(),
                         Source::Join(join) => {
                             let kind = [JoinKind::Comma, JoinKind::Inner, JoinKind::Left]
                                 .iter()
@@ -126,7 +152,8 @@ fn query_weight(query: &Query) -> usize {
             });
         }
         Body::Set { op, all, .. } => weight += usize::from(*op != SetOp::Union) * 2 + usize::from(!all),
-        Body::Nested(_) | Body::Values(_) => {}
+        Body::Values(rows) => weight += rows.len(),
+        Body::Nested(_) => {}
     }
     weight
 }
