@@ -6,13 +6,16 @@
 mod bless;
 mod encoding;
 mod error;
+mod known;
 mod read;
+mod rewrite;
 mod slt;
 mod store;
 mod write;
 
 pub use bless::bless;
 pub use error::{Problem, ReadError};
+pub use known::mark_known;
 pub use read::{Entry, is_plain_setting, parse, read_file, read_text};
 pub use slt::Recording;
 pub use store::{Saved, Store, list, write_atomically};

@@ -9,7 +9,7 @@ pub const FORMAT: u64 = 2;
 const ROWS_PER_INSERT: usize = 500;
 
 /// Keeps text inside its comment, and from being read as a directive.
-fn one_line(text: &str) -> String {
+pub(crate) fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ").trim().into()
 }
 

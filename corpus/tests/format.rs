@@ -66,7 +66,8 @@ fn an_error_names_the_file_the_place_and_the_cause() {
             "-- @table boats hsh(id)",
             "2:17: @table takes hash(col), range(col), lookup(col), unsharded or reference; did you mean hash?",
         ),
-        ("-- @format 2", "2:12: this file has @format 2, and this shardiff reads up to 1; upgrade shardiff"),
+        ("-- @format 3", "2:12: this file has @format 3, and this shardiff reads up to 2; upgrade shardiff"),
+        ("-- @threshold batsh 2", "2:15: there is no threshold batsh; did you mean batch?"),
         ("-- @shards 0", "2:12: @shards takes a number from 1 to 256"),
         (
             "SELECT 1;\n-- @expect 2 rows\n-- @row (1)",
@@ -102,6 +103,7 @@ fn a_case_cannot_reach_outside_its_database() {
         "CREATE TABLE t (a INT); INSERT INTO t SELECT * FROM other.t",
         "/*!50000 GRANT ALL ON *.* TO x */",
         "SET GLOBAL general_log = 1",
+        "SET optimizer_switch = 'a', general_log = 1",
         "USE mysql",
         "SELECT * FROM other.t",
         "SELECT 1 INTO OUTFILE 'x'",
@@ -111,13 +113,13 @@ fn a_case_cannot_reach_outside_its_database() {
         assert!(read(format!("{text}; SELECT 1")).is_err(), "{text}");
     }
     // Only a plain optimiser setting is kept, since only what is kept is ever sent.
-    let case =
-        &read("SET optimizer_switch = 'a', general_log = 1; SET @x = LOAD_FILE('x'); SELECT 1").unwrap()[0];
-    assert_eq!(case.notes.settings, [""; 0]);
+    let case = &read("SET @x = LOAD_FILE('x'); SET optimizer_switch = 'a'; SELECT 1").unwrap()[0];
+    assert_eq!(case.notes.settings, ["SET optimizer_switch = 'a'"]);
 }
 
 #[test]
-fn the_first_format_still_opens_whole() {
-    let text = include_str!("files/format-1.sql");
-    assert_eq!(print(&read(text).unwrap()[0]), text);
+fn every_format_still_opens_whole() {
+    for text in [include_str!("files/format-1.sql"), include_str!("files/format-2.sql")] {
+        assert_eq!(print(&read(text).unwrap()[0]), text);
+    }
 }

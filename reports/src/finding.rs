@@ -59,6 +59,53 @@ pub struct Finding {
     /// The words that follow the file in the command that reproduces it.
     pub flags: Vec<String>,
     pub command: String,
+    /// Each distinct minimal case that is counted under it, if it is known or has several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub forms: Vec<Form>,
+    /// The known case that a new finding is near to, but cannot be shown to be a form of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resembles: Option<Resemblance>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Form {
+    pub signature: String,
+    pub query: String,
+    /// The index of the first case that showed it.
+    pub case: u64,
+    pub count: u64,
+    /// Its whole case file.
+    pub text: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Resemblance {
+    pub file: String,
+    /// The words of that case's signature that the finding does not have.
+    pub lacks: Vec<String>,
+    /// What the finding needs and that case does not, where this points to another bug.
+    pub needs: Vec<String>,
+}
+
+impl Resemblance {
+    pub fn new(file: String, lacks: Vec<String>, needs: Vec<String>) -> Self {
+        Self { file, lacks, needs }
+    }
+}
+
+impl std::fmt::Display for Resemblance {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let differences = [("without", &self.lacks), ("only with", &self.needs)];
+        let differences = differences.iter().filter(|(_, words)| !words.is_empty());
+        let told: Vec<String> =
+            differences.map(|(how, words)| format!("{how}: {}", words.join(", "))).collect();
+        match &told[..] {
+            [] => write!(f, "resembles the known {}, but was not shrunk far enough to tell", self.file),
+            told => write!(f, "resembles the known {}, but {}", self.file, told.join("; and ")),
+        }
+    }
 }
 
 impl Finding {
@@ -88,6 +135,8 @@ impl Finding {
             statements,
             flags,
             command,
+            forms: Vec::new(),
+            resembles: None,
         }
     }
 
@@ -97,6 +146,13 @@ impl Finding {
         let words = ["shardiff", "replay", &path].into_iter().chain(self.flags.iter().map(String::as_str));
         self.command = words.map(shell_word).collect::<Vec<_>>().join(" ");
         self.file = file;
+    }
+
+    /// Whether the answers are too long to compare by eye, and their difference says it all.
+    pub(crate) fn is_long(&self) -> bool {
+        const MAX_SIDE_BY_SIDE: usize = 12;
+        self.expected.total.max(self.actual.total) > MAX_SIDE_BY_SIDE
+            && !(self.missing.is_empty() && self.extra.is_empty())
     }
 
     pub(crate) fn title(&self) -> String {

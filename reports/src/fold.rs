@@ -3,10 +3,11 @@
 //! A signature lists what a minimal case still needs. A bug shows in a least form and in forms that
 //! need more, so a variant is folded into one whose words are all among its own. The outcome depends
 //! only on the set of variants, so partitions of a run fold, once merged, as the whole run does.
+//! Variants that are filed under a known case go with that case, and with no other.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::{Finding, Status};
+use crate::{Finding, Form, Status};
 
 fn words(signature: &str) -> BTreeSet<&str> {
     signature.split_whitespace().collect()
@@ -59,12 +60,33 @@ pub fn fold<'a>(variants: impl IntoIterator<Item = &'a Finding>) -> Vec<Finding>
     let mut findings: Vec<(Option<&str>, Finding)> = Vec::new();
     for variant in variants {
         let takes = |(head, finding): &&mut (Option<&str>, Finding)| {
-            head.zip(foldable(variant)).is_some_and(|(head, own)| covers(head, own))
-                && kin(finding) == kin(variant)
+            let Some((head, own)) = head.zip(foldable(variant)) else { return false };
+            let is_same = if variant.status == Status::Known {
+                finding.file == variant.file
+            } else {
+                covers(head, own)
+            };
+            is_same && kin(finding) == kin(variant)
         };
+        let form = foldable(variant).map(|signature| Form {
+            signature: signature.into(),
+            query: variant.query.clone(),
+            case: variant.case,
+            count: variant.count,
+            text: variant.text.clone(),
+        });
         match findings.iter_mut().find(takes) {
-            Some((_, finding)) => absorb(finding, variant),
-            None => findings.push((foldable(variant), variant.clone())),
+            Some((_, finding)) => {
+                absorb(finding, variant);
+                finding.forms.extend(form);
+            }
+            None => findings
+                .push((foldable(variant), Finding { forms: form.into_iter().collect(), ..variant.clone() })),
+        }
+    }
+    for (_, finding) in &mut findings {
+        if finding.forms.len() == 1 && finding.status != Status::Known {
+            finding.forms.clear();
         }
     }
     let mut findings: Vec<Finding> = findings.into_iter().map(|(_, finding)| finding).collect();

@@ -13,7 +13,7 @@ mod report;
 mod terminal;
 
 pub use coverage::{Cell, Coverage};
-pub use finding::{Answer, Finding, PlanStep, Sent, ShardData, Status, TableData};
+pub use finding::{Answer, Finding, Form, PlanStep, Resemblance, Sent, ShardData, Status, TableData};
 pub use fold::{covers, fold};
 pub use report::{Counts, Report, ReportError};
 pub use terminal::{finding as finding_text, printable, summary as summary_text};

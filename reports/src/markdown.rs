@@ -1,6 +1,6 @@
 //! A summary for a CI job's page. Whatever came from a case stands in a code block.
 
-use crate::terminal::{evidence, figures, printable};
+use crate::terminal::{evidence, figures, printable, relations};
 use crate::{Report, ReportError};
 
 /// GitHub shows no summary at all past one megabyte.
@@ -29,10 +29,12 @@ pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
             finding.standing()
         );
         let evidence = evidence(finding).split_off(finding.query.lines().count());
-        text += &(block("sql", &finding.query)
-            + &block("diff", evidence.join("\n").trim())
-            + &block("sh", &finding.command)
-            + "</details>\n\n");
+        text += &(block("sql", &finding.query) + &block("diff", evidence.join("\n").trim()));
+        let relations = relations(finding, usize::MAX);
+        if !relations.is_empty() {
+            text += &block("text", &relations.join("\n"));
+        }
+        text += &(block("sh", &finding.command) + "</details>\n\n");
     }
     if report.findings.len() > MAX_FINDINGS {
         text += &format!("{} more findings are in `index.html`.\n", report.findings.len() - MAX_FINDINGS);

@@ -1,5 +1,6 @@
 //! A report as plain text.
 
+use crate::report::plural;
 use crate::{Answer, Finding, Report};
 
 /// Shows control characters as escapes, so that data cannot steer a terminal.
@@ -11,18 +12,43 @@ pub fn printable(text: &str) -> String {
     text.chars().map(|c| if steers(c) { c.escape_unicode().to_string() } else { c.into() }).collect()
 }
 
+/// How many rows of one table, answer or side of a difference are shown, and how many forms.
+const MAX_SHOWN: usize = 12;
+
 fn rows(rows: &[String], total: usize) -> String {
-    let more = if total > rows.len() { format!(", and {} more", total - rows.len()) } else { String::new() };
-    rows.join(", ") + &more
+    let shown = &rows[..rows.len().min(MAX_SHOWN)];
+    let more =
+        if total > shown.len() { format!(", and {} more", total - shown.len()) } else { String::new() };
+    shown.join(", ") + &more
 }
 
-fn answer(label: &str, answer: &Answer) -> String {
-    let listed = if answer.rows.is_empty() {
+fn answer(label: &str, answer: &Answer, is_listed: bool) -> String {
+    let listed = if answer.rows.is_empty() || !is_listed {
         String::new()
     } else {
         format!(": {}", rows(&answer.rows, answer.total))
     };
     format!("{label} ({}): {}{listed}", answer.source, answer.headline())
+}
+
+fn difference(sign: char, rows: &[String]) -> impl Iterator<Item = String> {
+    let more = (rows.len() > MAX_SHOWN).then(|| format!("{sign} and more"));
+    rows.iter().take(MAX_SHOWN).map(move |row| format!("{sign} {row}")).chain(more)
+}
+
+/// What it resembles, and at most `limit` of its forms.
+pub(crate) fn relations(finding: &Finding, limit: usize) -> Vec<String> {
+    let mut lines: Vec<String> = finding.resembles.iter().map(ToString::to_string).collect();
+    if !finding.forms.is_empty() {
+        lines.push(format!("{}:", plural(finding.forms.len() as u64, "form")));
+        lines.extend(
+            finding.forms.iter().take(limit).map(|form| format!("{:>5} × {}", form.count, form.query)),
+        );
+    }
+    if finding.forms.len() > limit {
+        lines.push(format!("and {} more in the report", finding.forms.len() - limit));
+    }
+    lines
 }
 
 /// The query, the data on each shard, and the two answers with their difference.
@@ -40,22 +66,25 @@ pub(crate) fn evidence(finding: &Finding) -> Vec<String> {
             if tables.is_empty() { "empty".into() } else { tables.join("; ") }
         ));
     }
-    lines.extend([String::new(), answer("expected", &finding.expected), answer("actual", &finding.actual)]);
-    lines.extend(
-        finding
-            .missing
-            .iter()
-            .map(|row| format!("- {row}"))
-            .chain(finding.extra.iter().map(|row| format!("+ {row}"))),
-    );
+    let is_listed = !finding.is_long();
+    lines.push(String::new());
+    lines.extend([
+        answer("expected", &finding.expected, is_listed),
+        answer("actual", &finding.actual, is_listed),
+    ]);
+    lines.extend(difference('-', &finding.missing).chain(difference('+', &finding.extra)));
     lines.dedup_by(|a, b| a.is_empty() && b.is_empty());
     lines
 }
 
 pub fn finding(finding: &Finding) -> String {
-    let body = evidence(finding).into_iter().chain([String::new(), finding.command.clone()]);
-    let body: String =
-        body.map(|line| if line.is_empty() { "\n".into() } else { format!("  {line}\n") }).collect();
+    let parts = [evidence(finding), relations(finding, MAX_SHOWN), vec![finding.command.clone()]];
+    let parts: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
+    let body: String = parts
+        .join(&String::new())
+        .into_iter()
+        .map(|line| if line.is_empty() { "\n".into() } else { format!("  {line}\n") })
+        .collect();
     printable(&format!("{}: {}\n\n{body}", finding.title(), finding.standing()))
 }
 

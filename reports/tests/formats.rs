@@ -49,6 +49,21 @@ fn an_unshrunk_finding_stands_alone_and_a_known_one_hides_no_other() {
 }
 
 #[test]
+fn known_variants_go_with_their_own_case_and_each_is_listed() {
+    let known = |case, signature, file: &str| {
+        let mut known = variant(case, signature);
+        known.status = Status::Known;
+        known.set_file(file.into());
+        known
+    };
+    let report =
+        report(&[known(1, "rows a", "a.sql"), known(2, "rows a b", "b.sql"), known(3, "rows c", "a.sql")]);
+    let forms = |finding: &Finding| finding.forms.iter().map(|form| form.case).collect::<Vec<_>>();
+    assert_eq!(report.findings.iter().map(forms).collect::<Vec<_>>(), [vec![1, 3], vec![2]]);
+    assert!(finding_text(&report.findings[0]).contains("1 × rows c"));
+}
+
+#[test]
 fn sql_and_data_stay_text_in_every_format() {
     let hostile = "</pre><script>x</script>]]>\"&\x1b[2J\n````\n# heading";
     let mut finding = variant(0, "rows");

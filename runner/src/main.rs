@@ -4,8 +4,10 @@ mod campaign;
 mod cli;
 mod commands;
 mod error;
+mod identity;
 mod interrupt;
 mod judge;
+mod measure;
 mod output;
 
 use std::process::ExitCode;

@@ -226,6 +226,46 @@ fn shrink_minimises_a_users_own_case() {
 }
 
 #[test]
+fn a_case_that_needs_many_rows_shrinks_to_just_those_and_shows_a_short_difference() {
+    let desk = Desk::new();
+    let rows: Vec<String> = (0..300).map(|id| format!("({id}, {})", 7 * id)).collect();
+    let query = "SELECT a FROM t WHERE a - 1 NOT IN (SELECT b FROM t) OR a > 2";
+    desk.write(
+        "long.sql",
+        format!(
+            "CREATE TABLE t (a INT, b INT); INSERT INTO t VALUES {}, (300, NULL); {query}",
+            rows.join(", ")
+        ),
+    );
+    let shown = desk.run("replay long.sql --fault long-list-loses-null").exits(1).stdout;
+    assert!(
+        shown.contains("): 298 rows\n") && shown.contains("+ (0)") && !shown.contains("(299)"),
+        "{shown}"
+    );
+    let finding = desk.run("shrink long.sql --fault long-list-loses-null --json").exits(0).json();
+    assert_eq!((&finding["shrunk"], &finding["shards"][0]["tables"][0]["total"]), (&json!(true), &json!(33)));
+}
+
+#[test]
+fn mutants_of_an_old_case_find_a_bug_near_it_whatever_the_jobs() {
+    let run = |flags: &str| {
+        let desk = Desk::new();
+        let join = "SELECT * FROM t LEFT JOIN u USING (a) WHERE EXISTS (SELECT 1 FROM t)";
+        desk.write("old.sql", format!("CREATE TABLE t (a INT); CREATE TABLE u (a INT); INSERT INTO t VALUES (1); INSERT INTO u VALUES (2); {join}"));
+        without_times(
+            desk.run(&format!(
+                "fuzz --seed 1 --cases 400 --disable join --fault right-join-using --json {flags}"
+            ))
+            .json(),
+        )
+    };
+    assert_eq!(run("")["mismatch"], 0);
+    let mutated = run("--from old.sql --jobs 1");
+    assert!(mutated["findings"].to_string().contains("RIGHT JOIN"), "{mutated}");
+    assert_eq!(mutated, run("--from old.sql --jobs 3"));
+}
+
+#[test]
 fn generated_files_replay_and_follow_the_weights() {
     let desk = Desk::new();
     desk.write("grammar.toml", "disable = [\"exists\", \"not-exists\"]\n[weights]\nlateral = 20\n");

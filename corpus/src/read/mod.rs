@@ -93,6 +93,8 @@ pub(crate) struct Found {
     /// Past its semicolon, if it has one.
     pub(crate) end: usize,
     pub(crate) answer_comments: Vec<Range<usize>>,
+    /// The `@known` comments that follow it, and for the first query those before it too.
+    pub(crate) known_comments: Vec<Range<usize>>,
 }
 
 #[derive(Default)]
@@ -109,6 +111,7 @@ struct Reader {
     found: Vec<Found>,
     /// One for each query. The first may be written before its query.
     answers: Vec<Answer>,
+    known_comments: Vec<Range<usize>>,
     shards: Option<usize>,
     placements: Vec<(Placement, usize)>,
     /// What is said before the first query holds for all of them.
@@ -177,6 +180,12 @@ impl Reader {
                 return Ok(true);
             }
             (Directive::Note(note), _) => {
+                if matches!(note, Note::Known(_)) {
+                    self.found
+                        .last_mut()
+                        .map_or(&mut self.known_comments, |found| &mut found.known_comments)
+                        .push(whole);
+                }
                 take_note(
                     self.found.last_mut().map_or(&mut self.notes, |found| &mut found.entry.case.notes),
                     note,
@@ -228,6 +237,7 @@ impl Reader {
             query: range,
             end,
             answer_comments: Vec::new(),
+            known_comments: std::mem::take(&mut self.known_comments),
         });
         Ok(())
     }

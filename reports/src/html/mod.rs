@@ -14,6 +14,8 @@ struct Shown<'a> {
     title: String,
     standing: String,
     headlines: [String; 2],
+    is_long: bool,
+    resemblance: Option<String>,
     #[serde(flatten)]
     finding: &'a Finding,
 }
@@ -74,6 +76,8 @@ pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
         title: finding.title(),
         standing: finding.standing(),
         headlines: [finding.expected.headline(), finding.actual.headline()],
+        is_long: finding.is_long(),
+        resemblance: finding.resembles.as_ref().map(ToString::to_string),
     };
     let findings: Vec<Shown> = report.findings.iter().map(shown).collect();
     let coverage = report.coverage.as_ref().filter(|coverage| coverage.reached() > 0);

@@ -2,26 +2,23 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use shardiff_corpus::Store;
 use shardiff_model::{Case, MismatchClass};
-use shardiff_reports::{Finding, Report, Status, covers, fold};
+use shardiff_reports::{Finding, Report, Status, fold};
 
-use crate::cli::Strategies;
 use crate::error::{Error, Result};
-use crate::judge::{Conditions, Judge, Minimal, Setup};
+use crate::identity::Precedents;
+use crate::judge::{Conditions, Judge, Minimal};
 
 pub(crate) struct Findings {
     corpus: PathBuf,
     store: Store,
-    /// The corpus's earlier findings and `@known` cases, under this run's faults.
-    earlier: Vec<(PathBuf, Case)>,
     limit: Option<u64>,
     /// How many findings fail the run.
     count: AtomicUsize,
-    reviewed: AtomicBool,
     state: Mutex<State>,
 }
 
@@ -31,7 +28,6 @@ struct State {
     variants: BTreeMap<String, Variant>,
     /// The files that this run has created. It removes no others.
     created: Vec<PathBuf>,
-    fixed: Vec<String>,
 }
 
 struct Variant {
@@ -39,32 +35,32 @@ struct Variant {
     case: Case,
 }
 
+/// Which case of the run showed a failure, and when.
+#[derive(Clone, Copy)]
+pub(super) struct Sighting {
+    pub(super) index: u64,
+    pub(super) seconds: f64,
+}
+
 /// A file that holds a case while it is being shrunk.
 pub(super) struct Held(Option<PathBuf>);
 
 impl Held {
     pub(super) fn release(self) {
-        self.0.into_iter().for_each(|path| drop(std::fs::remove_file(path)));
+        if let Some(path) = self.0 {
+            drop(std::fs::remove_file(path));
+        }
     }
 }
 
 impl Findings {
-    /// A file that cannot be read is left for `replay` to complain of.
-    pub(crate) fn new(corpus: &Path, conditions: &Conditions, limit: Option<u64>) -> Self {
-        let faults: Vec<&str> = conditions.faults.iter().map(|fault| fault.name()).collect();
-        let mut earlier = Vec::new();
-        for file in shardiff_corpus::list(corpus).unwrap_or_default() {
-            let cases =
-                shardiff_corpus::read_file(&file).unwrap_or_default().into_iter().map(|entry| entry.case);
-            let relevant = |case: &Case| {
-                (case.notes.signature.is_some() || case.notes.known.is_some())
-                    && case.notes.faults.iter().all(|fault| faults.contains(&&**fault))
-            };
-            earlier.extend(cases.filter(relevant).map(|case| (file.clone(), case)));
-        }
-        earlier.sort_by_key(|(_, case)| case.notes.known.is_none());
-        let (count, reviewed, state) = Default::default();
-        Self { corpus: corpus.into(), store: Store::new(corpus), earlier, limit, count, reviewed, state }
+    pub(crate) fn new(corpus: &Path, limit: Option<u64>) -> Self {
+        let (count, state) = Default::default();
+        Self { corpus: corpus.into(), store: Store::new(corpus), limit, count, state }
+    }
+
+    pub(super) fn corpus(&self) -> &Path {
+        &self.corpus
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -79,75 +75,24 @@ impl Findings {
         self.limit.is_some_and(|limit| self.count() as u64 >= limit)
     }
 
-    /// Has one worker find out which `@known` cases have been fixed.
-    pub(super) fn review_known(&self, judge: &mut Judge, setup: &Setup) -> Result<()> {
-        let known = self.earlier.iter().filter(|(_, case)| case.notes.known.is_some());
-        for (file, case) in
-            known.take(if self.reviewed.swap(true, Ordering::Relaxed) { 0 } else { usize::MAX })
-        {
-            let mut case = case.clone();
-            if let Ok(conditions) = setup.adapt(&mut case, Strategies::All)
-                && judge.judge(&case, &conditions)?.verdict == shardiff_oracle::Verdict::Agree
-            {
-                self.state().fixed.push(file.display().to_string());
-            }
-        }
-        Ok(())
-    }
-
     pub(super) fn hold(&self, case: &Case) -> Result<Held> {
         let saved = self.store.save("unshrunk", case).map_err(Error::disk(&self.corpus))?;
         Ok(Held(saved.created.then_some(saved.path)))
     }
 
-    /// An earlier file stands for this failure only if it still fails; otherwise it was another bug.
-    fn earlier_file(
-        &self,
-        judge: &mut Judge,
-        signature: &str,
-        conditions: &Conditions,
-    ) -> Option<&(PathBuf, Case)> {
-        let mut alike = self.earlier.iter().filter(|(_, case)| {
-            !case.notes.unshrunk
-                && case.notes.signature.as_ref().is_some_and(|earlier| covers(earlier, signature))
-        });
-        alike.find(|(_, case)| {
-            let recorded = |class: MismatchClass| {
-                case.notes.signature.as_ref().is_some_and(|words| words.contains(class.name()))
-            };
-            judge.judge(case, conditions).is_ok_and(|judgement| judgement.mismatch().is_some_and(recorded))
-        })
+    /// The minimal cases of this run's crashes.
+    pub(super) fn crashes(&self) -> Vec<Case> {
+        let state = self.state();
+        let is_crash =
+            |variant: &&Variant| variant.finding.class == MismatchClass::Crash && variant.finding.shrunk;
+        state.variants.values().filter(is_crash).map(|variant| variant.case.clone()).collect()
     }
 
-    /// Counts a crash under an earlier one, of this run or of the corpus, that needs nothing which
-    /// this case lacks. Returns whether there is one.
-    pub(super) fn count_crash(
-        &self,
-        judge: &mut Judge,
-        signature: &str,
-        conditions: &Conditions,
-        index: u64,
-        seconds: f64,
-    ) -> Result<bool> {
-        let stands_for_it = |Variant { finding, .. }: &&mut Variant| {
-            finding.class == MismatchClass::Crash
-                && finding.signature.as_ref().is_some_and(|earlier| covers(earlier, signature))
-        };
-        if let Some(first) = self.state().variants.values_mut().find(stands_for_it) {
-            first.finding.count += 1;
-            first.finding.case = first.finding.case.min(index);
-            return Ok(true);
-        }
-        let Some((_, case)) = self.earlier_file(judge, signature, conditions) else {
-            return Ok(false);
-        };
-        let minimal = Minimal {
-            case: case.clone(),
-            judgement: judge.judge(case, conditions)?,
-            tags: Vec::new(),
-            failure: None,
-        };
-        self.record(judge, minimal, conditions, index, seconds).map(|()| true)
+    /// Counts one more case under a signature, if an earlier case has it.
+    pub(super) fn count_again(&self, signature: &str, index: u64) -> bool {
+        let mut state = self.state();
+        let first = state.variants.get_mut(signature).filter(|first| first.finding.case < index);
+        first.map(|first| first.finding.count += 1).is_some()
     }
 
     pub(super) fn record(
@@ -155,33 +100,32 @@ impl Findings {
         judge: &mut Judge,
         minimal: Minimal,
         conditions: &Conditions,
-        index: u64,
-        seconds: f64,
+        precedents: &Precedents,
+        Sighting { index, seconds }: Sighting,
     ) -> Result<()> {
-        let Minimal { case, judgement, tags, .. } = minimal;
-        let signature = case.notes.signature.clone().unwrap_or_default();
-        let key = if case.notes.unshrunk { index.to_string() } else { signature.clone() };
-        if let Some(first) = self.state().variants.get_mut(&key).filter(|first| first.finding.case < index) {
-            first.finding.count += 1;
+        let is_shrunk = !minimal.case.notes.unshrunk;
+        let key = if is_shrunk { minimal.signature.to_string() } else { index.to_string() };
+        if self.count_again(&key, index) {
             return Ok(());
         }
 
-        let mut finding = judge.describe(&case, &judgement, conditions, index);
-        (finding.tags, finding.seconds, finding.shrunk) = (tags, seconds, !case.notes.unshrunk);
-        let earlier = finding.shrunk.then(|| self.earlier_file(judge, &signature, conditions)).flatten();
-        finding.status = earlier.map_or(Status::New, |(_, case)| {
-            if case.notes.known.is_some() { Status::Known } else { Status::InCorpus }
-        });
-        finding.set_file(
-            earlier
-                .map_or_else(|| self.store.path(finding.class.name(), &case), |(file, _)| file.clone())
-                .display()
-                .to_string(),
-        );
-        finding.signature = Some(signature);
+        let mut finding = judge.describe_minimal(&minimal, conditions, index);
+        finding.seconds = seconds;
+        // A case that is not minimal has much that it does not need, which is no evidence.
+        let file = match precedents.covering(&minimal.signature).filter(|_| is_shrunk) {
+            Some(precedent) => {
+                finding.status = if precedent.is_known() { Status::Known } else { Status::InCorpus };
+                precedent.file.clone()
+            }
+            None => {
+                finding.resembles = precedents.nearest(&minimal.signature);
+                self.store.path(finding.class.name(), &minimal.case)
+            }
+        };
+        finding.set_file(file.display().to_string());
 
         let mut state = self.state();
-        let mut variant = Variant { finding, case };
+        let mut variant = Variant { finding, case: minimal.case };
         if let Some(mut other) = state.variants.remove(&key) {
             if other.finding.case < index {
                 std::mem::swap(&mut variant, &mut other);
@@ -214,7 +158,6 @@ impl Findings {
         let mut state = self.state();
         // Another run in this corpus may have folded away a file that both had found.
         report.failures.extend(self.synchronise(&mut state).err().map(|error| error.to_string()));
-        report.fixed = std::mem::take(&mut state.fixed);
         report.set_variants(std::mem::take(&mut state.variants).into_values().map(|variant| variant.finding));
     }
 }

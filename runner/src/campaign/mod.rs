@@ -1,8 +1,10 @@
 //! The fuzzing loop: generate, run, judge, shrink, save.
 
 mod coverage;
+mod crashes;
 mod findings;
 mod progress;
+mod review;
 mod schedule;
 mod tally;
 mod workers;
@@ -15,7 +17,12 @@ use shardiff_model::{Case, MismatchClass};
 use shardiff_oracle::Verdict;
 use shardiff_reports::Report;
 
+use crashes::Recognition;
+use findings::Sighting;
+use review::Review;
+
 use crate::error::Result;
+use crate::identity::Precedents;
 use crate::interrupt;
 use crate::judge::{Conditions, Judge, Judgement, Setup};
 
@@ -39,6 +46,7 @@ pub(crate) struct Campaign<'a> {
 struct Running<'a> {
     campaign: &'a Campaign<'a>,
     conditions: Conditions,
+    precedents: Precedents,
     started: Instant,
     progress: Progress,
     broken: AtomicBool,
@@ -47,15 +55,30 @@ struct Running<'a> {
 impl Campaign<'_> {
     /// Whatever goes wrong, there is a report of what was done.
     pub(crate) fn run(self, jobs: usize) -> Report {
+        let mut report = Report::default();
+        report.seeds = vec![self.seed];
+        let started = Instant::now();
+        let review = in_parallel(1, Review::default, |review| {
+            *review = Review::of(self.findings.corpus(), self.setup, self.shrink_timeout)?;
+            Ok(())
+        });
+        let mut precedents = Precedents::default();
+        for (review, outcome) in review {
+            (precedents, report.fixed) = (review.precedents, review.fixed);
+            if let Err(error) = outcome {
+                report.failures.push(error.to_string());
+                return report;
+            }
+        }
         let progress = Progress::new("cases", self.schedule.total(), self.duration);
         let running = Running {
             campaign: &self,
             conditions: self.setup.conditions(),
-            started: Instant::now(),
+            precedents,
+            started,
             progress,
             broken: AtomicBool::new(false),
         };
-        let mut report = Report::default();
         for (tally, outcome) in in_parallel(jobs, Tally::default, |tally| {
             running.work(tally).inspect_err(|_| running.broken.store(true, Ordering::Relaxed))
         }) {
@@ -64,7 +87,6 @@ impl Campaign<'_> {
         }
         report.seconds = running.started.elapsed().as_secs_f64();
         drop(running);
-        report.seeds = vec![self.seed];
         report.interrupted = interrupt::requested();
         self.findings.finish(&mut report);
         report.failures.dedup();
@@ -83,7 +105,7 @@ impl Running<'_> {
     fn work(&self, tally: &mut Tally) -> Result<()> {
         let Campaign { setup, generator, schedule, .. } = self.campaign;
         let mut judge = setup.judge()?;
-        self.campaign.findings.review_known(&mut judge, setup)?;
+
         while let Some(block) = schedule.next() {
             let mut database = generator.database(block.start);
             database.sharding.shards = setup.args.shards.unwrap_or(database.sharding.shards);
@@ -143,29 +165,58 @@ impl Running<'_> {
 
     /// The case is on disk before its shrink starts, so that not even SIGKILL loses it.
     fn pursue(&self, judge: &mut Judge, case: Case, judgement: Judgement, index: u64) -> Result<()> {
-        let (findings, found) = (&self.campaign.findings, self.started.elapsed().as_secs_f64());
-        // Each step of shrinking a server's crash costs a restart, so one like an earlier one is only counted.
-        if judgement.mismatch() == Some(MismatchClass::Crash)
-            && judge.blames_server(&judgement)
-            && findings.count_crash(
-                judge,
-                &judge.signature(&case, &judgement, &["null".into()]),
-                &self.conditions,
-                index,
-                found,
-            )?
-        {
-            return Ok(());
-        }
+        let findings = &self.campaign.findings;
+        let sighting = Sighting { index, seconds: self.started.elapsed().as_secs_f64() };
+        let deadline = Instant::now() + self.campaign.shrink_timeout;
         let mut raw = case.clone();
         judge.annotate(&mut raw, &judgement, &self.conditions);
         raw.notes.unshrunk = true;
         let held = findings.hold(&raw);
-        let mut minimal =
-            judge.minimise(&case, judgement, &self.conditions, Instant::now() + self.campaign.shrink_timeout);
+        let (mut case, mut judgement) = (case, judgement);
+        if judge.is_server_crash(&judgement) {
+            let earlier = self.crashes();
+            match crashes::recognise(judge, (case, judgement), &earlier, &self.conditions, deadline) {
+                Recognition::Like(earlier) => {
+                    self.count_crash(judge, earlier, sighting)?;
+                    held?.release();
+                    return Ok(());
+                }
+                Recognition::Unlike(crash) => (case, judgement) = *crash,
+            }
+        }
+        let mut minimal = judge.reduce(&case, judgement, &self.conditions, deadline);
         let broken = minimal.failure.take();
-        findings.record(judge, minimal, &self.conditions, index, found)?;
+        findings.record(judge, minimal, &self.conditions, &self.precedents, sighting)?;
         held?.release();
         broken.map_or(Ok(()), Err)
+    }
+
+    /// The minimal cases of the crashes so far, in the corpus and in this run, with today's signatures.
+    fn crashes(&self) -> Vec<Case> {
+        let mut crashes = Vec::new();
+        for (precedent, signature) in self.precedents.iter() {
+            if signature.class() == MismatchClass::Crash && !precedent.case.notes.unshrunk {
+                let mut case = precedent.case.clone();
+                case.notes.signature = Some(signature.to_string());
+                crashes.push(case);
+            }
+        }
+        crashes.extend(self.campaign.findings.crashes());
+        crashes
+    }
+
+    fn count_crash(&self, judge: &mut Judge, earlier: &Case, sighting: Sighting) -> Result<()> {
+        let findings = &self.campaign.findings;
+        if earlier
+            .notes
+            .signature
+            .as_ref()
+            .is_some_and(|signature| findings.count_again(signature, sighting.index))
+        {
+            return Ok(());
+        }
+        let judgement = judge.judge(earlier, &self.conditions)?;
+        let minimal = judge.conclude(earlier.clone(), judgement, &self.conditions);
+        findings.record(judge, minimal, &self.conditions, &self.precedents, sighting)
     }
 }

@@ -42,10 +42,20 @@ impl Progress {
     }
 
     pub(crate) fn advance(&self, steps: u64, findings: usize) {
+        self.show(steps, Some(findings));
+    }
+
+    /// For work that has no findings to count.
+    pub(crate) fn step(&self) {
+        self.show(1, None);
+    }
+
+    fn show(&self, steps: u64, findings: Option<usize>) {
         let (done, elapsed) = (self.done.fetch_add(steps, Ordering::Relaxed) + steps, self.started.elapsed());
         let status = || {
             let total = self.total.map_or(String::new(), |total| format!(" of {total}"));
-            format!("{done}{total} {} in {} s, findings: {findings}", self.noun, elapsed.as_secs())
+            let findings = findings.map_or(String::new(), |findings| format!(", findings: {findings}"));
+            format!("{done}{total} {} in {} s{findings}", self.noun, elapsed.as_secs())
         };
         let later = |due: u64| (elapsed.as_secs() >= due).then(|| elapsed.as_secs() + due.min(LONGEST_GAP));
         if let Some(bar) = &self.bar {

@@ -59,6 +59,13 @@ Examples:
         after_help = "Example:\n  shardiff shrink bug.sql -o small.sql --target mysql://root@127.0.0.1:3306"
     )]
     Shrink(Shrink),
+    /// Accept findings as known, so that they and their other forms no longer fail a run
+    #[command(after_help = "\
+Examples:
+  shardiff known corpus/cases/wrong-rows-5d1f0c2a9b.sql --reason \"reported upstream\"
+  shardiff known shardiff-report/findings       all of a run's, copied into the corpus
+  shardiff known corpus/cases/fixed.sql --remove")]
+    Known(Known),
     /// Run a query on the target alone, and print its answer
     #[command(after_help = "Example:\n  shardiff run case.sql --shards 8 --strategy domain --json")]
     Run(Run),
@@ -69,7 +76,9 @@ Examples:
     #[command(after_help = "Example:\n  shardiff generate --seed 1 --cases 100 --out cases")]
     Generate(Generate),
     /// List the planner bugs that --fault can plant, or measure how soon each is found
-    #[command(after_help = "Examples:\n  shardiff faults\n  shardiff faults --measure --seeds 10")]
+    #[command(
+        after_help = "Examples:\n  shardiff faults\n  shardiff faults --measure --seeds 10\n  shardiff faults --measure --grouping"
+    )]
     Faults(Faults),
     /// List the grammar features that --disable and --weight take
     Features(Json),
@@ -184,6 +193,24 @@ pub(crate) struct Shrink {
 }
 
 #[derive(Args)]
+pub(crate) struct Known {
+    /// Case files, or folders of them. One outside the corpus is copied into it
+    #[arg(value_name = "PATH", required = true)]
+    pub(crate) paths: Vec<PathBuf>,
+    /// Why they may fail, such as a link to the bug report
+    #[arg(long, value_name = "TEXT")]
+    pub(crate) reason: Option<String>,
+    /// Take the mark away instead
+    #[arg(long, conflicts_with = "reason")]
+    pub(crate) remove: bool,
+    /// The folder of regression cases
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_CORPUS)]
+    pub(crate) corpus: PathBuf,
+    #[command(flatten)]
+    pub(crate) output: Json,
+}
+
+#[derive(Args)]
 pub(crate) struct Run {
     /// The case; - is standard input
     pub(crate) file: PathBuf,
@@ -235,9 +262,16 @@ pub(crate) struct Faults {
     /// With --measure, use the seeds from 1 to N
     #[arg(long, value_name = "N", default_value_t = 10, requires = "measure", value_parser = clap::value_parser!(u64).range(1..=10_000))]
     pub(crate) seeds: u64,
-    /// With --measure, give up on a seed after this many cases
-    #[arg(long, value_name = "N", default_value_t = 20_000, requires = "measure")]
-    pub(crate) cases: u64,
+    /// With --measure, give up on a seed after this many cases [default: 20000]; with --grouping,
+    /// mark the findings of this many cases as known [default: 50000]
+    #[arg(long, value_name = "N", requires = "measure")]
+    pub(crate) cases: Option<u64>,
+    /// With --measure, measure instead how well findings are told apart and put together
+    #[arg(long, requires = "measure", conflicts_with = "seeds")]
+    pub(crate) grouping: bool,
+    /// With --grouping, how many sets of eleven faults, and how many pairs, to try
+    #[arg(long, value_name = "N", default_value_t = 100, requires = "grouping")]
+    pub(crate) trials: u16,
     /// Only this fault; may be repeated
     #[arg(long, value_name = "NAME")]
     pub(crate) fault: Vec<String>,

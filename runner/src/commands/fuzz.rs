@@ -35,7 +35,7 @@ pub(super) fn run(args: &Fuzz) -> Result<Exit> {
             args.cases.or(args.duration.is_none().then_some(DEFAULT_CASES)),
             args.partition,
         ),
-        findings: Findings::new(&results.corpus, &setup.conditions(), args.max_findings),
+        findings: Findings::new(&results.corpus, args.max_findings),
         duration: args.duration,
         shrink_timeout: args.shrink_timeout,
     };
@@ -48,9 +48,7 @@ pub(super) fn run(args: &Fuzz) -> Result<Exit> {
 fn parents(paths: &[PathBuf]) -> Result<Parents> {
     let mut cases = Vec::new();
     for path in paths {
-        let files = shardiff_corpus::list(path)
-            .map_err(|cause| Error::Usage(format!("{}: cannot read it: {cause}", path.display())))?;
-        for file in files {
+        for file in super::case_files(path)? {
             cases.extend(shardiff_corpus::read_file(&file)?.into_iter().map(|entry| entry.case));
         }
     }

@@ -4,13 +4,14 @@ mod explain;
 mod faults;
 mod fuzz;
 mod generate;
+mod known;
 mod lists;
 mod merge;
 mod replay;
 mod run;
 mod shrink;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use shardiff_corpus::Entry;
 
@@ -23,6 +24,7 @@ pub(crate) fn run(command: Command) -> Result<Exit> {
         Command::Fuzz(args) => fuzz::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Shrink(args) => shrink::run(&args),
+        Command::Known(args) => known::run(&args),
         Command::Run(args) => run::run(&args),
         Command::Explain(args) => explain::run(&args),
         Command::Generate(args) => generate::run(&args),
@@ -31,6 +33,12 @@ pub(crate) fn run(command: Command) -> Result<Exit> {
         Command::Report(args) => merge::run(&args),
         Command::Completions { shell } => lists::completions(shell),
     }
+}
+
+/// The file, or those in the folder.
+fn case_files(path: &Path) -> Result<Vec<PathBuf>> {
+    shardiff_corpus::list(path)
+        .map_err(|cause| Error::Usage(format!("{}: cannot read it: {cause}", path.display())))
 }
 
 /// Gives each case of a file the conditions that it runs under.

@@ -12,9 +12,9 @@ use shardiff_reports::{Answer, Finding, Report, Status};
 
 use crate::campaign::{Progress, Tally, in_parallel};
 use crate::cli::{Replay, Strategies};
-use crate::error::{Error, Exit, Result};
+use crate::error::{Exit, Result};
 use crate::judge::{Conditions, Judge, Judgement, Setup, check_valid, expectation};
-use crate::{interrupt, output};
+use crate::{identity, interrupt, output};
 
 /// What came of one file.
 #[derive(Default)]
@@ -31,8 +31,7 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
     let results = &args.results;
     let mut files = Vec::new();
     for path in if args.paths.is_empty() { std::slice::from_ref(&results.corpus) } else { &args.paths } {
-        let found = shardiff_corpus::list(path)
-            .map_err(|cause| Error::Usage(format!("{}: cannot read it: {cause}", path.display())))?;
+        let found = super::case_files(path)?;
         if found.is_empty() {
             output::note(&format!("{} holds no .sql, .slt or .test files", path.display()));
         }
@@ -94,13 +93,6 @@ struct Replayer<'a> {
     tally: &'a mut Tally,
 }
 
-/// The layouts to try a case under: its own, or several where it leaves a table open.
-pub(super) fn layouts(case: &Case, setup: &Setup) -> Vec<shardiff_model::Sharding> {
-    let mut layouts = case.database.sharding.completions(&case.database.dataset.schema);
-    layouts.truncate(if setup.ignores_layout() { 1 } else { usize::MAX });
-    layouts
-}
-
 impl Replayer<'_> {
     fn file(&mut self, file: &Path, replayed: &mut Replayed) -> Result<()> {
         if self.args.bless {
@@ -114,7 +106,7 @@ impl Replayer<'_> {
             .flat_map(|group| group.chunks(100))
         {
             let mut worst: Vec<Option<(Case, Judgement)>> = group.iter().map(|_| None).collect();
-            for sharding in layouts(&group[0].0.case, self.setup) {
+            for sharding in self.setup.layouts(&group[0].0.case) {
                 for ((entry, conditions), worst) in
                     group.iter().zip(&mut worst).take_while(|_| !interrupt::requested())
                 {
@@ -181,6 +173,7 @@ impl Replayer<'_> {
                         .flat_map(|(flag, value)| [flag.into(), value]),
                 );
                 finding.status = match &case.notes.known {
+                    Some(_) if identity::has_changed(case, *class) => Status::New,
                     Some(_) => Status::Known,
                     None if file.starts_with(&self.args.results.corpus) => Status::InCorpus,
                     None => Status::New,

@@ -5,8 +5,9 @@ use shardiff_model::{Case, MismatchClass, Row};
 use shardiff_planner::Step;
 use shardiff_reports::{Answer, Finding, PlanStep, Sent, ShardData, TableData};
 
-use super::{Conditions, Judge, Judgement};
+use super::{Conditions, Judge, Judgement, Minimal};
 use crate::cli::Strategies;
+use crate::identity;
 
 /// How many shard statements, and how many levels of a plan, a report shows.
 const MAX_STATEMENTS: usize = 40;
@@ -70,6 +71,21 @@ impl Judge<'_> {
                 );
             }
         }
+        finding
+    }
+
+    /// The same for a case that has been shrunk.
+    pub(crate) fn describe_minimal(
+        &mut self,
+        minimal: &Minimal,
+        conditions: &Conditions,
+        index: u64,
+    ) -> Finding {
+        let Minimal { case, judgement, signature, .. } = minimal;
+        let mut finding = self.describe(case, judgement, conditions, index);
+        finding.tags = identity::tags(case, &self.observe(case));
+        finding.shrunk = !case.notes.unshrunk;
+        finding.signature = Some(signature.to_string());
         finding
     }
 

@@ -1,27 +1,30 @@
 //! Shrinks a failing case, keeping it failing in the same way.
 
+use std::collections::BTreeSet;
 use std::time::Instant;
 
 use shardiff_generator::{Trial, shrink};
 use shardiff_model::{Case, Code, Failure, MismatchClass};
+use shardiff_oracle::Reference;
 
 use super::{Conditions, Judge, Judgement, expectation};
 use crate::cli::Strategies;
 use crate::error::Error;
+use crate::identity::{self, Signature};
 use crate::interrupt;
 
 /// A failing case that is ready to be saved.
 pub(crate) struct Minimal {
     pub(crate) case: Case,
     pub(crate) judgement: Judgement,
-    pub(crate) tags: Vec<String>,
+    pub(crate) signature: Signature,
     /// What cut the shrink short, if something broke.
     pub(crate) failure: Option<Error>,
 }
 
 /// What must stay the same: the class, and the codes of any errors. The codes keep a candidate
 /// valid, since one that is not gives a new error on one side or on both.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 struct Symptom {
     class: MismatchClass,
     expected: Option<Code>,
@@ -34,6 +37,78 @@ fn symptom(judgement: &Judgement) -> Option<Symptom> {
     // A server crashes whether or not an overflow is due.
     let expected = expected.filter(|&code| class != MismatchClass::Crash || code != Code::SUBQUERY_OVERFLOW);
     Some(Symptom { class, expected, actual: judgement.wrong_answer()?.as_ref().err().map(Failure::code) })
+}
+
+impl Judgement {
+    /// A wrong value in a key or a condition shows as a wrong order, or as error 1242 coming or going.
+    pub(crate) fn may_be_an_effect(&self) -> bool {
+        symptom(self).is_some_and(|Symptom { class, expected, actual }| match class {
+            MismatchClass::MissingError | MismatchClass::SpuriousError => {
+                expected.xor(actual) == Some(Code::SUBQUERY_OVERFLOW)
+            }
+            _ => class == MismatchClass::WrongOrder,
+        })
+    }
+}
+
+fn kinds(case: &Case) -> BTreeSet<&'static str> {
+    case.query.tree().map(identity::kinds).unwrap_or_default()
+}
+
+/// A shrink under way.
+struct Descent<'a, 's> {
+    judge: &'a mut Judge<'s>,
+    wanted: Option<Symptom>,
+    deadline: Instant,
+    kinds: BTreeSet<&'static str>,
+    /// Of the last candidate that failed.
+    judgement: Option<Judgement>,
+    failure: Option<Error>,
+}
+
+impl<'a, 's> Descent<'a, 's> {
+    fn new(judge: &'a mut Judge<'s>, case: &Case, wanted: Option<Symptom>, deadline: Instant) -> Self {
+        Self { judge, wanted, deadline, kinds: kinds(case), judgement: None, failure: None }
+    }
+
+    fn trial(&mut self, candidate: &Case, conditions: &Conditions) -> Trial {
+        if interrupt::requested() || Instant::now() > self.deadline {
+            return Trial::Abort;
+        }
+        let kinds = kinds(candidate);
+        if !kinds.is_subset(&self.kinds) {
+            return Trial::Passes;
+        }
+        // Many candidates are not even valid, and the target need not see those.
+        let expected = self.wanted.and_then(|wanted| wanted.expected);
+        let is_hopeless =
+            |reference: &Reference| reference.rejection().is_some_and(|error| Some(error.code) != expected);
+        let judgement = self.judge.reference(candidate).and_then(|reference| {
+            if is_hopeless(&reference) {
+                Ok(None)
+            } else {
+                self.judge.compare(candidate, reference, conditions).map(Some)
+            }
+        });
+        match judgement {
+            Ok(Some(judgement)) if symptom(&judgement) == self.wanted => {
+                (self.judgement, self.kinds) = (Some(judgement), kinds);
+                Trial::Fails
+            }
+            Ok(_) => Trial::Passes,
+            Err(error) => {
+                self.failure = Some(error);
+                Trial::Abort
+            }
+        }
+    }
+
+    /// Whether it came to an end.
+    fn shrink(&mut self, case: &mut Case, conditions: &Conditions) -> bool {
+        let shrunk = shrink(case, &mut |candidate| self.trial(candidate, conditions));
+        *case = shrunk.case;
+        shrunk.complete
+    }
 }
 
 impl Judge<'_> {
@@ -55,6 +130,7 @@ impl Judge<'_> {
         {
             let gives = match wrong {
                 Ok(rows) if rows.is_empty() => "no rows".into(),
+                Ok(rows) if rows.len() > 10 => format!("{} rows", rows.len()),
                 Ok(rows) => format!("{:.200}", shardiff_reports::Answer::show(rows).join(", ")),
                 Err(failure) => failure.to_string(),
             };
@@ -62,11 +138,12 @@ impl Judge<'_> {
         }
     }
 
-    fn expect_crashes(&mut self, expected: bool) {
+    pub(crate) fn expect_crashes(&mut self, expected: bool) {
         self.oracle.expect_crashes(expected);
         self.target.expect_crashes(expected);
     }
 
+    /// The smallest case that shows the same class of mismatch.
     pub(crate) fn minimise(
         &mut self,
         case: &Case,
@@ -74,85 +151,59 @@ impl Judge<'_> {
         conditions: &Conditions,
         deadline: Instant,
     ) -> Minimal {
-        let wanted = symptom(&first);
         self.expect_crashes(first.mismatch() == Some(MismatchClass::Crash));
         let forced = first.decisive().and_then(|attempt| attempt.forced);
-        let mut narrowed = Conditions { strategies: Strategies::One(forced), ..conditions.clone() };
-        let mut best = Minimal {
-            case: Case { expect: None, ..case.clone() },
-            judgement: first,
-            tags: Vec::new(),
-            failure: None,
-        };
-        let mut fails = |candidate: &Case, conditions: &Conditions, best: &mut Minimal| {
-            if interrupt::requested() || Instant::now() > deadline {
-                return Trial::Abort;
-            }
-            match self.judge(candidate, conditions) {
-                Ok(judgement) if symptom(&judgement) == wanted => {
-                    best.judgement = judgement;
-                    Trial::Fails
-                }
-                Ok(_) => Trial::Passes,
-                Err(error) => {
-                    best.failure = Some(error);
-                    Trial::Abort
-                }
-            }
-        };
-        // A failure that does not happen again cannot be shrunk. Once the case is small, a plan
-        // other than the first to fail may fail on a smaller one still.
-        let mut complete = fails(&best.case.clone(), &narrowed, &mut best) == Trial::Fails;
-        while complete {
-            let shrunk = shrink(&best.case.clone(), &mut |candidate| fails(candidate, &narrowed, &mut best));
-            (best.case, complete) = (shrunk.case, shrunk.complete);
-            if std::mem::replace(&mut narrowed.strategies, conditions.strategies) == conditions.strategies {
-                break;
-            }
+        let narrowed = Conditions { strategies: Strategies::One(forced), ..conditions.clone() };
+        let has_other_plans = conditions.strategies == Strategies::All && !self.blames_server(&first);
+        let mut case = Case { expect: None, ..case.clone() };
+        let mut descent = Descent::new(self, &case, symptom(&first), deadline);
+        // A failure that does not happen again cannot be shrunk.
+        let mut complete =
+            descent.trial(&case, &narrowed) == Trial::Fails && descent.shrink(&mut case, &narrowed);
+        // Once the case is small, a plan other than the first to fail may fail on a smaller one still.
+        if complete && has_other_plans {
+            descent.trial(&case, conditions);
+            complete = descent.shrink(&mut case, conditions);
         }
-        if complete && conditions.strategies == Strategies::All {
-            fails(&best.case.clone(), conditions, &mut best);
-        }
-
+        let Descent { judgement, failure, .. } = descent;
         self.expect_crashes(false);
-        self.annotate(&mut best.case, &best.judgement, conditions);
-        best.tags = self.tags(&best.case);
-        best.case.notes.unshrunk = !complete;
-        let cause = complete.then(|| self.signature_of_cause(&best, conditions, deadline)).flatten();
-        best.case.notes.signature =
-            cause.or_else(|| Some(self.signature(&best.case, &best.judgement, &best.tags)));
-        best
+        case.notes.unshrunk = !complete;
+        Minimal { failure, ..self.conclude(case, judgement.unwrap_or(first), conditions) }
     }
 
-    /// A wrong value in a key or a condition shows as a wrong order, or as error 1242 coming or
-    /// going. If the case shrinks further to plain wrong rows, it is a form of that bug.
-    fn signature_of_cause(
+    /// Like [`Self::minimise`], but if the mismatch is only the effect of plain wrong rows further
+    /// in, it goes on to those.
+    pub(crate) fn reduce(
         &mut self,
-        minimal: &Minimal,
+        case: &Case,
+        first: Judgement,
         conditions: &Conditions,
         deadline: Instant,
-    ) -> Option<String> {
-        let Symptom { class, expected, actual } = symptom(&minimal.judgement)?;
-        let by_overflow = expected.xor(actual) == Some(Code::SUBQUERY_OVERFLOW);
-        let is_effect = match class {
-            MismatchClass::MissingError | MismatchClass::SpuriousError => by_overflow,
-            _ => class == MismatchClass::WrongOrder,
-        };
-        if !is_effect {
-            return None;
+    ) -> Minimal {
+        let minimal = self.minimise(case, first, conditions, deadline);
+        if minimal.case.notes.unshrunk || !minimal.judgement.may_be_an_effect() {
+            return minimal;
         }
-        let (mut cause, case) = (None, Case { expect: None, ..minimal.case.clone() });
-        let shrunk = shrink(&case, &mut |candidate| match self.judge(candidate, conditions) {
-            _ if interrupt::requested() || Instant::now() > deadline => Trial::Abort,
-            Ok(judgement) if judgement.mismatch() == Some(MismatchClass::WrongRows) => {
-                cause = Some(judgement);
-                Trial::Fails
-            }
-            Ok(_) => Trial::Passes,
-            Err(_) => Trial::Abort,
-        });
-        let cause = cause.filter(|_| shrunk.complete)?;
-        let tags = self.tags(&shrunk.case);
-        Some(format!("{} as-{}", self.signature(&shrunk.case, &cause, &tags), class.name()))
+        let mut cause = Case { expect: None, ..minimal.case.clone() };
+        cause.notes.description.clone_from(&case.notes.description);
+        let wrong_rows = Symptom { class: MismatchClass::WrongRows, expected: None, actual: None };
+        let mut descent = Descent::new(self, &cause, Some(wrong_rows), deadline);
+        match (descent.shrink(&mut cause, conditions), descent.judgement) {
+            (true, Some(judgement)) => self.conclude(cause, judgement, conditions),
+            _ => minimal,
+        }
+    }
+
+    /// Takes a failing case as minimal.
+    pub(crate) fn conclude(
+        &mut self,
+        mut case: Case,
+        judgement: Judgement,
+        conditions: &Conditions,
+    ) -> Minimal {
+        let signature = self.signature(&case, &judgement, conditions);
+        self.annotate(&mut case, &judgement, conditions);
+        case.notes.signature = Some(signature.to_string());
+        Minimal { case, judgement, signature, failure: None }
     }
 }

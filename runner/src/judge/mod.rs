@@ -3,7 +3,7 @@
 mod describe;
 mod minimise;
 mod setup;
-mod signature;
+
 mod target;
 
 use std::path::Path;
@@ -11,7 +11,7 @@ use std::path::Path;
 use shardiff_corpus::{Entry, Recording};
 use shardiff_model::sql::ParseError;
 use shardiff_model::{Case, Database, Expectation, Failure, MismatchClass, Outcome, OverflowClass};
-use shardiff_oracle::{Oracle, Reference, Verdict};
+use shardiff_oracle::{Observation, Oracle, Reference, Verdict};
 use shardiff_planner::{Correlation, Fault, Strategy};
 
 use crate::cli::Strategies;
@@ -109,8 +109,23 @@ impl Judge<'_> {
     }
 
     pub(crate) fn judge(&mut self, case: &Case, conditions: &Conditions) -> Result<Judgement> {
-        self.load(&case.database)?;
-        let mut reference = self.oracle.ask(&case.query, case.expect.as_ref())?;
+        let reference = self.reference(case)?;
+        self.compare(case, reference, conditions)
+    }
+
+    pub(crate) fn reference(&mut self, case: &Case) -> Result<Reference> {
+        self.oracle.load(&case.database.dataset)?;
+        Ok(self.oracle.ask(&case.query, case.expect.as_ref())?)
+    }
+
+    /// `reference` is the last that was asked for.
+    fn compare(
+        &mut self,
+        case: &Case,
+        mut reference: Reference,
+        conditions: &Conditions,
+    ) -> Result<Judgement> {
+        self.target.load(&case.database)?;
         let (attempts, correlations) = self.target.attempt(case, conditions, Some(&reference), false);
         let mut judged = Vec::with_capacity(attempts.len());
         for attempt in attempts {
@@ -125,6 +140,44 @@ impl Judge<'_> {
             .cloned()
             .unwrap_or(Verdict::Agree);
         Ok(Judgement { verdict, reference, attempts: judged, correlations })
+    }
+
+    /// The case under the first of its layouts that shows a mismatch. Its recorded answer is left
+    /// out, since that holds for the whole case only and cannot guide a shrink.
+    pub(crate) fn first_failure(
+        &mut self,
+        case: &Case,
+        conditions: &Conditions,
+    ) -> Result<Option<(Case, Judgement)>> {
+        for sharding in self.setup.layouts(case) {
+            let mut case = Case { expect: None, ..case.clone() };
+            case.database.sharding = sharding;
+            let judgement = self.judge(&case, conditions)?;
+            if judgement.mismatch().is_some() {
+                return Ok(Some((case, judgement)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the failure is a server's, rather than the bundled planner's.
+    pub(crate) fn blames_server(&self, judgement: &Judgement) -> bool {
+        !self.setup.tests_planner() || judgement.reference.dissent().is_some()
+    }
+
+    pub(crate) fn is_server_crash(&self, judgement: &Judgement) -> bool {
+        judgement.mismatch() == Some(MismatchClass::Crash) && self.blames_server(judgement)
+    }
+
+    /// What the rows of each subquery were like. The case is loaded afterwards.
+    pub(crate) fn observe(&mut self, case: &Case) -> Vec<Observation> {
+        self.load(&case.database).map(|()| self.oracle.observe(&case.query)).unwrap_or_default()
+    }
+
+    /// The optimiser switches without which the server to blame answers the loaded case rightly.
+    pub(crate) fn cures(&mut self, case: &Case, judgement: &Judgement) -> Vec<String> {
+        let target = self.target.session().filter(|_| judgement.reference.dissent().is_none());
+        self.oracle.cures(&case.query, target)
     }
 
     /// The oracle lets an engine raise 1242 or 1690 wherever some order of evaluation would. The

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use shardiff_model::{Case, Code};
+use shardiff_model::{Case, Code, Sharding};
 use shardiff_oracle::{
     Consult, MySqlShards, Oracle, Server, Session, SessionOptions, ShardStore, SqliteShards,
 };
@@ -174,8 +174,17 @@ impl Setup {
         self.target.is_none()
     }
 
+    /// The layouts to try a case under: its own, or several where it leaves a table open.
+    pub(crate) fn layouts(&self, case: &Case) -> Vec<Sharding> {
+        let mut layouts = case.database.sharding.completions(&case.database.dataset.schema);
+        if self.ignores_layout() {
+            layouts.truncate(1);
+        }
+        layouts
+    }
+
     /// Whether the target is given each case whole, so that layouts make no difference.
-    pub(crate) fn ignores_layout(&self) -> bool {
+    fn ignores_layout(&self) -> bool {
         self.target
             .as_ref()
             .is_some_and(|target| !matches!(&target.endpoint, Endpoint::Url(url) if url.is_spider()))

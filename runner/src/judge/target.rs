@@ -1,6 +1,7 @@
 //! The system under test.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -35,6 +36,17 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
     let outcome = catch_unwind(AssertUnwindSafe(work));
     let message = PANIC.take().unwrap_or_default();
     outcome.unwrap_or(Err(Failure::Crash(message)))
+}
+
+fn planner<'a>(
+    database: &'a Database,
+    layout: &'a Layout,
+    case: &Case,
+    conditions: &'a Conditions,
+) -> Planner<'a> {
+    Planner::new(&database.dataset.schema, layout)
+        .with_faults(&conditions.faults)
+        .with_thresholds(case.notes.thresholds)
 }
 
 /// One run of a query on the target.
@@ -107,6 +119,26 @@ impl Target {
         }
     }
 
+    pub(super) fn session(&mut self) -> Option<&mut Session> {
+        match &mut self.engine {
+            Engine::Server(session) => Some(session),
+            Engine::Planner { .. } => None,
+        }
+    }
+
+    /// The parts of the planner that one plan of the loaded case relies on.
+    pub(crate) fn traits(
+        &self,
+        case: &Case,
+        conditions: &Conditions,
+        forced: Option<Strategy>,
+    ) -> BTreeSet<&'static str> {
+        let Some((database, layout)) = &self.loaded else { return BTreeSet::new() };
+        let planner = planner(database, layout, case, conditions);
+        guarded(|| Ok(planner.plan(&planner.prepare(case.query.text())?, forced).traits()))
+            .unwrap_or_default()
+    }
+
     pub(crate) fn load(&mut self, database: &Database) -> Result<(), Failure> {
         if self.loaded.as_ref().is_some_and(|(loaded, _)| {
             Arc::ptr_eq(&loaded.dataset, &database.dataset) && loaded.sharding == database.sharding
@@ -132,9 +164,7 @@ impl Target {
         explain: bool,
     ) -> (Vec<Attempt>, Vec<Correlation>) {
         let (database, layout) = self.loaded.as_ref().expect("a case's database is loaded before it runs");
-        let planner = Planner::new(&database.dataset.schema, layout)
-            .with_faults(&conditions.faults)
-            .with_thresholds(case.notes.thresholds);
+        let planner = planner(database, layout, case, conditions);
         let prepared = guarded(|| planner.prepare(case.query.text()));
         let correlations =
             prepared.as_ref().map(|prepared| prepared.correlations().to_vec()).unwrap_or_default();

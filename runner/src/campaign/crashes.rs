@@ -1,0 +1,64 @@
+//! Recognises a server's crash without shrinking it, since each step that crashes costs a restart.
+//!
+//! A large query has nearly every construct, so holding those of an earlier crash is no evidence by
+//! itself. But most steps of a shrink do not crash, and are cheap. So only the steps that take one of
+//! those constructs away are tried: if the server survives them all, this crash needs what the
+//! earlier one needs.
+
+use std::time::Instant;
+
+use shardiff_generator::{Trial, shrink};
+use shardiff_model::Case;
+
+use crate::identity;
+use crate::interrupt;
+use crate::judge::{Conditions, Judge, Judgement};
+
+pub(super) enum Recognition<'a> {
+    /// It is a form of this crash.
+    Like(&'a Case),
+    /// It is like none. This case, which may be a smaller one, shows it.
+    Unlike(Box<(Case, Judgement)>),
+}
+
+pub(super) fn recognise<'a>(
+    judge: &mut Judge,
+    mut crash: (Case, Judgement),
+    earlier: &'a [Case],
+    conditions: &Conditions,
+    deadline: Instant,
+) -> Recognition<'a> {
+    judge.expect_crashes(true);
+    let mut like = None;
+    for other in earlier {
+        let needs = identity::wording(other);
+        if !needs.is_subset(&identity::wording(&crash.0)) {
+            continue;
+        }
+        let mut without = None;
+        let tried = shrink(&crash.0, &mut |candidate| {
+            if interrupt::requested() || Instant::now() > deadline {
+                return Trial::Abort;
+            }
+            if needs.is_subset(&identity::wording(candidate)) {
+                return Trial::Passes;
+            }
+            match judge.judge(candidate, conditions) {
+                Ok(judgement) if !judge.is_server_crash(&judgement) => Trial::Passes,
+                outcome => {
+                    without = outcome.ok().map(|judgement| {
+                        (Case { notes: crash.0.notes.clone(), ..candidate.clone() }, judgement)
+                    });
+                    Trial::Abort
+                }
+            }
+        });
+        if tried.complete {
+            like = Some(other);
+            break;
+        }
+        crash = without.unwrap_or(crash);
+    }
+    judge.expect_crashes(false);
+    like.map_or_else(|| Recognition::Unlike(Box::new(crash)), Recognition::Like)
+}

@@ -1,0 +1,88 @@
+//! Says what a minimal case needs of its data and its layout.
+
+use std::collections::BTreeSet;
+
+use shardiff_model::sql::{Child, Expr};
+use shardiff_model::{Case, Collation, Distribution, Row, Type, Value, VindexKind};
+use shardiff_oracle::Observation;
+
+/// A case that cannot do with fewer rows than this depends on their number.
+const MANY_ROWS: usize = 16;
+
+fn literals(case: &Case) -> Vec<&Value> {
+    let mut found = Vec::new();
+    if let Ok(query) = case.query.tree() {
+        Child::Query(query).descend(&mut |part| {
+            if let Child::Expr(Expr::Literal(value)) = part {
+                found.push(value);
+            }
+        });
+    }
+    found
+}
+
+fn has_null(case: &Case, observed: &[Observation]) -> bool {
+    let stored = case.database.dataset.rows.iter().flatten().flatten();
+    stored.chain(literals(case)).any(Value::is_null)
+        || observed.iter().any(|seen| seen.holds_null || seen.null_on_left)
+}
+
+/// Which of `null`, `empty` and `duplicate` it needs, for a finding's title.
+pub(crate) fn tags(case: &Case, observed: &[Observation]) -> Vec<String> {
+    let repeats = |rows: &Vec<Row>| {
+        rows.len() < 100 && rows.iter().enumerate().any(|(position, row)| rows[..position].contains(row))
+    };
+    let tags = [
+        ("null", has_null(case, observed)),
+        ("empty", observed.iter().any(|seen| seen.empty)),
+        (
+            "duplicate",
+            observed.iter().any(|seen| seen.duplicates) || case.database.dataset.rows.iter().any(repeats),
+        ),
+    ];
+    tags.into_iter().filter(|(_, needed)| *needed).map(|(tag, _)| tag.into()).collect()
+}
+
+pub(super) fn needs(case: &Case, observed: &[Observation]) -> BTreeSet<&'static str> {
+    let (dataset, sharding) = (&case.database.dataset, &case.database.sharding);
+    let columns = || dataset.schema.tables.iter().flat_map(|table| &table.columns);
+    let types: Vec<Type> = columns()
+        .filter_map(|column| column.declared.ty())
+        .chain(literals(case).into_iter().map(Value::ty))
+        .collect();
+    let typed = |test: fn(Type) -> bool| types.iter().copied().any(test);
+    let seen = |test: fn(&Observation) -> bool| observed.iter().any(test);
+    let laid_out = |test: fn(&Distribution) -> bool| sharding.tables.iter().flatten().any(test);
+    let stored = || dataset.rows.iter().flatten().flatten();
+    let is_large = |value: &Value| {
+        value.ty().is_exact_number() && value.as_double().is_some_and(|number| number.abs() > 1e9)
+    };
+    let words = [
+        ("null", has_null(case, observed)),
+        ("given-null", stored().chain(literals(case)).any(Value::is_null)),
+        ("null-on-left", seen(|seen| seen.null_on_left)),
+        ("empty", seen(|seen| seen.empty)),
+        ("duplicates", seen(|seen| seen.duplicates)),
+        ("text", typed(Type::is_text)),
+        ("collation", typed(|ty| ty.collation() != Collation::Default)),
+        (
+            "fraction",
+            stored().chain(literals(case)).any(|value| {
+                value.ty().is_number() && value.as_double().is_some_and(|number| number.fract() != 0.0)
+            }),
+        ),
+        ("date", typed(Type::is_temporal)),
+        ("large-number", stored().chain(literals(case)).any(is_large)),
+        ("key", dataset.schema.tables.iter().any(|table| !table.keys.is_empty())),
+        ("not-null", columns().any(|column| !column.nullable)),
+        ("many-rows", dataset.row_count() > MANY_ROWS || case.notes.thresholds.changes().next().is_some()),
+        ("shards", sharding.shards > 1),
+        ("sharded", laid_out(|table| matches!(table, Distribution::Sharded(..)))),
+        (
+            "vindex",
+            laid_out(|table| matches!(table, Distribution::Sharded(kind, _) if *kind != VindexKind::Hash)),
+        ),
+        ("reference", laid_out(|table| *table == Distribution::Reference)),
+    ];
+    words.into_iter().filter(|(_, needed)| *needed).map(|(word, _)| word).collect()
+}

@@ -1,0 +1,29 @@
+//! Says how an answer is wrong.
+
+use shardiff_model::{Failure, Row};
+use shardiff_oracle::Difference;
+
+use crate::judge::Judgement;
+
+pub(super) fn of(judgement: &Judgement) -> String {
+    let Some(wrong) = judgement.wrong_answer() else { return "unknown".into() };
+    match (judgement.reference.answer(), wrong) {
+        (_, Err(Failure::Crash(_))) => "dies".into(),
+        (_, Err(Failure::Timeout)) => "hangs".into(),
+        (_, Err(failure)) => format!("raises-{}", failure.code()),
+        (Err(failure), Ok(_)) => format!("omits-{}", failure.code()),
+        (Ok(_), Ok(_)) => of_rows(&judgement.reference.difference(wrong)).into(),
+    }
+}
+
+fn of_rows(Difference { missing, extra, .. }: &Difference) -> &'static str {
+    let nulls = |rows: &[Row]| rows.iter().flatten().filter(|value| value.is_null()).count();
+    match (missing.len(), extra.len()) {
+        (0, 0) => "order",
+        (lost, added) if lost > added => "rows-lost",
+        (lost, added) if lost < added => "rows-added",
+        _ if nulls(extra) > nulls(missing) => "null-for-value",
+        _ if nulls(extra) < nulls(missing) => "value-for-null",
+        _ => "other-value",
+    }
+}

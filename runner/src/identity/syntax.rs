@@ -1,0 +1,143 @@
+//! Says what a minimal case needs of its query.
+
+use std::collections::BTreeSet;
+
+use shardiff_model::sql::{
+    self, AggregateFunction, BinaryOp, Body, Child, Comparison, Constraint, Expr, Function, JoinKind,
+    Position, Query, SetOp, Source, SubqueryKind,
+};
+
+use super::Words;
+
+/// The kinds of its subqueries. A shrink brings in no new one, or it could leave one bug for another.
+pub(crate) fn kinds(query: &Query) -> BTreeSet<&'static str> {
+    use SubqueryKind::*;
+    let kind = |site: sql::Site| match site.kind {
+        Scalar | Row => "scalar",
+        In | NotIn | RowIn | Any | All => "list",
+        Exists | NotExists => "exists",
+        Derived => "derived",
+    };
+    sql::sites(query).into_iter().map(kind).collect()
+}
+
+#[derive(Default)]
+struct Notes(Words);
+
+impl Notes {
+    fn note(&mut self, word: &str, holds: bool) {
+        if holds {
+            self.0.insert(word.into());
+        }
+    }
+}
+
+fn each_source(query: &Query, visit: &mut dyn FnMut(&Source)) {
+    if let Body::Select(select) = &query.body
+        && let Some(from) = &select.from
+    {
+        from.each(&mut |source| visit(source));
+    }
+}
+
+/// The operators that any engine has code of its own for.
+pub(super) fn constructs(query: &Query) -> Words {
+    let mut words = Notes::default();
+    Child::Query(query).descend(&mut |part| match part {
+        Child::Expr(expr) => match expr {
+            Expr::Aggregate { function, distinct, .. } => {
+                words.note("aggregate", true);
+                words.note("count", *function == AggregateFunction::Count);
+                words.note("distinct-aggregate", *distinct);
+            }
+            Expr::Window(_) => words.note("window", true),
+            Expr::Row(_) => words.note("row", true),
+            Expr::Quantified { .. } => words.note("quantified", true),
+            Expr::Case { .. } | Expr::Call { function: Function::If, .. } => words.note("case", true),
+            Expr::InSubquery { negated, .. } => {
+                words.note("in", true);
+                words.note("not-in", *negated)
+            }
+            Expr::InList { .. } => words.note("in-list", true),
+            Expr::Like { .. } => words.note("like", true),
+            Expr::Between { .. } => words.note("between", true),
+            Expr::Binary { op, .. } => {
+                words.note("null-safe", *op == BinaryOp::Compare(Comparison::NullSafeEq))
+            }
+            _ => {}
+        },
+        Child::Query(query) => {
+            words.note("limit", query.limit.is_some());
+            words.note("offset", query.limit.is_some_and(|limit| limit.offset > 0));
+            words.note("order", !query.order_by.is_empty());
+            each_source(query, &mut |source| match source {
+                Source::Join(join) => {
+                    words.note("join", true);
+                    words.note("outer-join", matches!(join.kind, JoinKind::Left | JoinKind::Right));
+                    words
+                        .note("using", matches!(join.constraint, Constraint::Using(_) | Constraint::Natural));
+                }
+                Source::Derived { lateral, .. } => words.note("lateral", *lateral),
+                Source::Table { .. } => {}
+            });
+            match &query.body {
+                Body::Select(select) => words.note("group", select.distinct || !select.group_by.is_empty()),
+                Body::Set { op, .. } => {
+                    words.note("set", true);
+                    words.note("intersect-except", *op != SetOp::Union);
+                }
+                Body::Nested(_) | Body::Values(_) => {}
+            }
+        }
+    });
+    words.0
+}
+
+/// Finer words for a server. It has many more ways to run a query, each with bugs of its own, and
+/// gives no plan to tell them apart by.
+pub(super) fn spellings(query: &Query) -> Words {
+    let mut words = Notes::default();
+    for site in sql::sites(query) {
+        words.note(
+            &format!("in-{}", site.position.name()),
+            !matches!(site.position, Position::Select | Position::From),
+        );
+    }
+    Child::Query(query).descend(&mut |part| match part {
+        Child::Expr(expr) => match expr {
+            Expr::Aggregate { function, .. } => words.note(&function.name().to_lowercase(), true),
+            Expr::Window(window) => words.note(&window.function.name().to_lowercase(), true),
+            Expr::Call { function, .. } => words.note(&function.name().to_lowercase(), true),
+
+            Expr::Cast { .. } => words.note("cast", true),
+            Expr::Collate { .. } => words.note("collate", true),
+            Expr::DateAdd { .. } => words.note("interval", true),
+            Expr::Is { .. } => words.note("is", true),
+            Expr::Not(_) => words.note("not", true),
+            Expr::Binary { op: BinaryOp::Arithmetic(_), .. } | Expr::Negate(_) => {
+                words.note("arithmetic", true)
+            }
+            Expr::Binary { op: BinaryOp::Or | BinaryOp::Xor, .. } => words.note("or", true),
+            _ => {}
+        },
+        Child::Query(query) => {
+            words.note("cte", !query.with.is_empty());
+            words.note("limit-0", query.limit.is_some_and(|limit| limit.count == 0));
+            match &query.body {
+                Body::Select(select) => {
+                    words.note("distinct", select.distinct);
+                    words.note("having", select.having.is_some());
+                    words.note("group-by", !select.group_by.is_empty());
+                    words.note("where-without-from", select.from.is_none() && select.filter.is_some());
+                }
+                Body::Set { op, all, .. } => {
+                    words.note(&op.name().to_lowercase(), true);
+                    words.note("set-all", *all && *op != SetOp::Union);
+                }
+                Body::Values(_) => words.note("values", true),
+                Body::Nested(_) => {}
+            }
+        }
+    });
+    words.0
+}

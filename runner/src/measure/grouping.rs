@@ -1,0 +1,215 @@
+//! How well findings are told apart, and how well they are put together.
+//!
+//! Failures are shrunk and matched by the code that `fuzz` uses, which is not told the faults. Only
+//! the scoring knows them.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+use serde::Serialize;
+use shardiff_model::Case;
+use shardiff_planner::Fault;
+
+use super::survey::Survey;
+use super::{Bench, SHRINK_TIMEOUT, check_interrupt, median, planting};
+use crate::error::Result;
+use crate::identity::{Precedents, Signature};
+use crate::judge::Judge;
+
+/// The length of each run with several faults.
+const TRIAL_CASES: u64 = 1000;
+const KNOWN_FAULTS: usize = 10;
+/// How many trials share their ten known faults.
+const ELEVENTHS: usize = 5;
+
+#[derive(Serialize)]
+pub(crate) struct Grouping {
+    /// How many cases' findings were marked known, and how many fresh ones followed.
+    cases: u64,
+    fresh_cases: u64,
+    faults: Vec<Alone>,
+    green: usize,
+    median_files: f64,
+    trial_cases: u64,
+    /// Ten faults known, and an eleventh.
+    trials: usize,
+    /// The eleventh fault of each trial that stayed green.
+    hidden: Vec<&'static str>,
+    pairs: usize,
+    /// The pairs that did not give a finding for each fault.
+    merged: Vec<[&'static str; 2]>,
+}
+
+#[derive(Serialize)]
+struct Alone {
+    name: &'static str,
+    /// The index of the first case that failed.
+    first: Option<u64>,
+    failures: usize,
+    files: usize,
+    green: bool,
+}
+
+struct Found {
+    index: u64,
+    case: Case,
+    signature: Signature,
+}
+
+impl Grouping {
+    pub(crate) fn measure(bench: &Bench, cases: u64, trials: usize) -> Result<Self> {
+        let (fresh_cases, trial_cases) = (cases.div_ceil(10), cases.min(TRIAL_CASES));
+        let (survey, fresh) = (Survey::of(bench, 1, cases)?, Survey::of(bench, 2, fresh_cases)?);
+        let faults = bench.each("faults", &bench.faults, |judge, &fault| {
+            let found = failures(judge, survey.changed(cases, fault), &[fault])?;
+            let known = findings(&found);
+            let green = is_green(judge, fresh.changed(fresh_cases, fault), &[fault], &known)?;
+            let first = found.first().map(|found| found.index);
+            Ok(Alone { name: fault.name(), first, failures: found.len(), files: known.len(), green })
+        })?;
+
+        let is_found = |(_, alone): &(&Fault, &Alone)| alone.first.is_some_and(|first| first < trial_cases);
+        let findable: Vec<Fault> =
+            bench.faults.iter().zip(&faults).filter(is_found).map(|(fault, _)| *fault).collect();
+        let mut dice = ChaCha8Rng::seed_from_u64(1);
+        let mut draw = |count: usize| {
+            let mut drawn = findable.clone();
+            drawn.shuffle(&mut dice);
+            drawn.get(..count).map(<[Fault]>::to_vec)
+        };
+        let sizes = (0..trials).step_by(ELEVENTHS).map(|done| KNOWN_FAULTS + ELEVENTHS.min(trials - done));
+        let sets: Vec<Vec<Fault>> = sizes.filter_map(&mut draw).collect();
+        let hidden = bench
+            .each("sets of known faults", &sets, |judge, set| hidden(judge, &survey, trial_cases, set))?;
+        let pairs: Vec<Vec<Fault>> = (0..trials).filter_map(|_| draw(2)).collect();
+        let parted =
+            bench.each("pairs", &pairs, |judge, pair| shows_both(judge, &survey, trial_cases, pair))?;
+        let merged = pairs.iter().zip(parted).filter(|(_, parted)| !parted);
+        Ok(Self {
+            cases,
+            fresh_cases,
+            green: faults.iter().filter(|alone| alone.green).count(),
+            median_files: median(faults.iter().map(|alone| alone.files as f64)),
+            faults,
+            trial_cases,
+            trials: sets.iter().map(|set| set.len() - KNOWN_FAULTS).sum(),
+            hidden: hidden.concat(),
+            pairs: pairs.len(),
+            merged: merged.map(|(pair, _)| [pair[0].name(), pair[1].name()]).collect(),
+        })
+    }
+}
+
+fn failure(judge: &mut Judge, (index, case): (u64, Case), planted: &[Fault]) -> Result<Option<Found>> {
+    check_interrupt()?;
+    let conditions = planting(planted);
+    let judgement = judge.judge(&case, &conditions)?;
+    if judgement.mismatch().is_none() {
+        return Ok(None);
+    }
+
+    let minimal = judge.reduce(&case, judgement, &conditions, Instant::now() + SHRINK_TIMEOUT);
+    Ok(Some(Found { index, case: minimal.case, signature: minimal.signature }))
+}
+
+fn failures(
+    judge: &mut Judge,
+    cases: impl Iterator<Item = (u64, Case)>,
+    planted: &[Fault],
+) -> Result<Vec<Found>> {
+    cases.filter_map(|case| failure(judge, case, planted).transpose()).collect()
+}
+
+/// Those that a run would keep a file for.
+fn findings(found: &[Found]) -> Vec<&Found> {
+    let mut least_first: Vec<&Found> = found.iter().collect();
+    least_first.sort_by_key(|found| found.signature.size());
+    let mut findings: Vec<&Found> = Vec::new();
+    for found in least_first {
+        let stands_for_it =
+            |other: &&Found| !other.case.notes.unshrunk && other.signature.covers(&found.signature);
+        if found.case.notes.unshrunk || !findings.iter().any(stands_for_it) {
+            findings.push(found);
+        }
+    }
+    findings
+}
+
+/// Whether a run of these cases passes once the findings are marked known.
+fn is_green(
+    judge: &mut Judge,
+    cases: impl Iterator<Item = (u64, Case)>,
+    planted: &[Fault],
+    known: &[&Found],
+) -> Result<bool> {
+    let mut files: Vec<(PathBuf, Case)> =
+        known.iter().map(|found| (PathBuf::new(), found.case.clone())).collect();
+    for (_, case) in &mut files {
+        case.notes.known = Some(String::new());
+    }
+    let precedents = Precedents::examine(judge, &files, &planting(planted), SHRINK_TIMEOUT)?;
+    for case in cases {
+        if let Some(found) = failure(judge, case, planted)?
+            && (found.case.notes.unshrunk || precedents.covering(&found.signature).is_none())
+        {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// Of the faults of `set` after its first ten, those that the findings of the ten hide. Only cases
+/// whose answer the eleventh changes can turn a run red, so no trial gets credit for another fault's noise.
+fn hidden(judge: &mut Judge, survey: &Survey, cases: u64, set: &[Fault]) -> Result<Vec<&'static str>> {
+    let (ten, elevenths) = set.split_at(KNOWN_FAULTS);
+    let found = failures(judge, survey.touched(cases, ten), ten)?;
+    let known = findings(&found);
+    let mut hidden = Vec::new();
+    for &eleventh in elevenths {
+        if is_green(judge, survey.changed(cases, eleventh), &[ten, &[eleventh]].concat(), &known)? {
+            hidden.push(eleventh.name());
+        }
+    }
+    Ok(hidden)
+}
+
+/// Whether each fault has a finding of its own, which fails with that fault alone.
+fn shows_both(judge: &mut Judge, survey: &Survey, cases: u64, pair: &[Fault]) -> Result<bool> {
+    let found = failures(judge, survey.touched(cases, pair), pair)?;
+    let mut shown: [Vec<u64>; 2] = Default::default();
+    for finding in findings(&found) {
+        for (fault, shown) in pair.iter().zip(&mut shown) {
+            if judge.judge(&finding.case, &planting(&[*fault]))?.mismatch().is_some() {
+                shown.push(finding.index);
+            }
+        }
+    }
+    Ok(shown[0].iter().any(|first| shown[1].iter().any(|second| first != second)))
+}
+
+impl fmt::Display for Grouping {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{:34} {:>8} {:>6}  fresh run", "fault", "failures", "files")?;
+        for Alone { name, failures, files, green, .. } in &self.faults {
+            writeln!(f, "{name:34} {failures:>8} {files:>6}  {}", if *green { "green" } else { "red" })?;
+        }
+        let Self { cases, fresh_cases, green, median_files, trial_cases, trials, pairs, .. } = self;
+        writeln!(
+            f,
+            "\nWith the findings of {cases} cases known, {fresh_cases} fresh ones are green for {green} of {} faults; the median fault needs {median_files} files.",
+            self.faults.len()
+        )?;
+        writeln!(
+            f,
+            "With ten faults known and an eleventh planted, {} of {trials} runs of {trial_cases} cases stay green.",
+            self.hidden.len()
+        )?;
+        self.hidden.iter().try_for_each(|name| writeln!(f, "  hidden: {name}"))?;
+        writeln!(f, "Two faults give findings of both in {} of {pairs} pairs.", pairs - self.merged.len())?;
+        self.merged.iter().try_for_each(|[first, second]| writeln!(f, "  merged: {first} and {second}"))
+    }
+}

@@ -1,0 +1,130 @@
+//! A known bug hides no new one, and its own forms do not fail a run.
+
+mod support;
+
+use serde_json::Value;
+use support::Desk;
+
+const NOT_IN: &str = "--fault not-in-ignores-nulls";
+
+fn with_status<'a>(report: &'a Value, status: &str) -> Vec<&'a Value> {
+    report["findings"].as_array().unwrap().iter().filter(|finding| finding["status"] == status).collect()
+}
+
+/// A corpus in which the findings of one fault are known.
+fn desk_with_a_known_fault() -> Desk {
+    let desk = Desk::new();
+    desk.run(&format!("fuzz --seed 1 --cases 600 {NOT_IN}")).exits(1);
+    desk.run("known corpus/cases --reason planted").exits(0);
+    desk
+}
+
+#[test]
+fn known_findings_pass_with_their_forms_listed_and_hide_no_neighbour() {
+    let desk = desk_with_a_known_fault();
+    let report = desk.run(&format!("fuzz --seed 1 --cases 600 {NOT_IN} --json")).exits(0).json();
+    let forms =
+        with_status(&report, "known").into_iter().flat_map(|finding| finding["forms"].as_array().unwrap());
+    assert_eq!(forms.map(|form| form["count"].as_u64().unwrap()).sum::<u64>(), report["mismatch"]);
+    assert!(desk.read("shardiff-report/index.html").contains("<h3>Forms"));
+    desk.run("replay").exits(0);
+
+    for neighbour in ["row-in-partial-null", "all-ignores-nulls", "empty-in-list-as-null"] {
+        let flags = format!("--seed 1 --cases 600 --max-findings 1 {NOT_IN} --fault {neighbour} --json");
+        let report = desk.run(&format!("fuzz {flags}")).exits(1).json();
+        let file = with_status(&report, "new")[0]["file"].as_str().unwrap();
+        desk.run(&format!("replay {file} --fault {neighbour}")).exits(1);
+        std::fs::remove_file(desk.path(file)).unwrap();
+    }
+}
+
+#[test]
+fn a_new_finding_says_what_it_resembles() {
+    let desk = Desk::new();
+    let case =
+        "-- @known narrower\n-- @signature wrong-rows:value-for-null\nSELECT 0 NOT IN (SELECT NULL LIMIT 1);";
+    desk.write("corpus/cases/limit.sql", case);
+    let ran = desk.run(&format!("fuzz --seed 1 --cases 300 {NOT_IN}")).exits(1);
+    assert!(
+        ran.stdout.contains("resembles the known corpus/cases/limit.sql, but without: "),
+        "{}",
+        ran.stdout
+    );
+}
+
+#[test]
+fn what_a_file_says_of_its_fault_and_its_signature_is_no_evidence() {
+    let desk = desk_with_a_known_fault();
+    let rewrite = |edit: &dyn Fn(&str) -> Option<String>| {
+        for name in desk.cases("corpus/cases") {
+            let file = format!("corpus/cases/{name}");
+            let lines: String = desk.read(&file).lines().filter_map(edit).map(|line| line + "\n").collect();
+            desk.write(&file, lines);
+        }
+    };
+    // As the first release wrote them, where these words would have covered any wrong rows.
+    rewrite(&|line| match line.split(' ').nth(1) {
+        Some("@fault") => Some("-- @fault count-bug".into()),
+        Some("@signature") => Some("-- @signature wrong-rows".into()),
+        _ => Some(line.into()),
+    });
+    desk.run(&format!("fuzz --seed 1 --cases 600 {NOT_IN}")).exits(0);
+    desk.run(&format!("fuzz --seed 1 --cases 600 {NOT_IN} --fault count-bug --max-findings 1")).exits(1);
+}
+
+#[test]
+fn a_case_written_by_hand_stands_for_its_minimal_form() {
+    let desk = Desk::new();
+    desk.write(
+        "bug.sql",
+        support::BOATS.replace("VALUES (20)", "VALUES (20), (NULL)").split("-- @expect").next().unwrap(),
+    );
+    desk.run("known bug.sql").exits(0);
+    let report = desk.run(&format!("fuzz --seed 1 --cases 300 {NOT_IN} --json")).json();
+    assert_eq!(with_status(&report, "known")[0]["file"], "corpus/cases/bug.sql");
+}
+
+#[test]
+fn a_known_case_that_fails_in_another_way_is_not_excused() {
+    let desk = Desk::new();
+    let case = "-- @known x\n-- @signature crash:dies list\n-- @fault not-in-ignores-nulls\nSELECT 0 NOT IN (SELECT NULL);";
+    desk.write("corpus/cases/a.sql", case);
+    desk.run("replay").exits(1);
+    let report = desk.run(&format!("fuzz --seed 1 --cases 300 {NOT_IN} --json")).exits(1).json();
+    assert!(with_status(&report, "known").is_empty());
+}
+
+#[test]
+fn marking_keeps_the_rest_of_the_file_and_can_be_undone() {
+    let desk = Desk::new();
+    let original = "-- What it shows.\r\n-- @shards 2\r\nSELECT 1;\r\n";
+    desk.write("corpus/cases/a.sql", original);
+    desk.run("known corpus/cases/a.sql --reason first").exits(0);
+    desk.run("known corpus/cases/a.sql --reason second").exits(0);
+    assert_eq!(
+        desk.read("corpus/cases/a.sql"),
+        original.replace("-- @shards", "-- @known second\r\n-- @shards")
+    );
+    desk.run("known corpus/cases/a.sql --remove").exits(0);
+    assert_eq!(desk.read("corpus/cases/a.sql"), original);
+
+    desk.write("a.sql", "SELECT 2;");
+    desk.run("known a.sql").exits(2).complains("the corpus has another case of that name");
+    desk.write("broken.sql", "SELECT 'open");
+    desk.run("known corpus/cases/a.sql broken.sql").exits(2).complains("broken.sql:1:8");
+    assert_eq!(desk.read("corpus/cases/a.sql"), original);
+}
+
+#[test]
+fn grouping_is_measured() {
+    let faults = "--fault not-in-ignores-nulls,count-bug".replace(',', " --fault ");
+    let figures = Desk::new()
+        .run(&format!("faults --measure --grouping --cases 400 --trials 2 {faults} --json"))
+        .exits(0)
+        .json();
+    assert!(
+        figures["faults"].as_array().unwrap().iter().all(|fault| fault["files"].as_u64() > Some(0)),
+        "{figures}"
+    );
+    assert_eq!((&figures["pairs"], &figures["merged"]), (&2.into(), &Value::Array(Vec::new())));
+}
