@@ -8,8 +8,8 @@ mod encoding;
 mod error;
 mod known;
 mod read;
+mod recording;
 mod rewrite;
-mod slt;
 mod store;
 mod write;
 
@@ -17,6 +17,6 @@ pub use bless::bless;
 pub use error::{Problem, ReadError};
 pub use known::mark_known;
 pub use read::{Entry, is_plain_setting, parse, read_file, read_text};
-pub use slt::Recording;
+pub use recording::Recording;
 pub use store::{Saved, Store, list, write_atomically};
 pub use write::{FORMAT, print};

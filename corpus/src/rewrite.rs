@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::path::Path;
 
-use crate::read::{Found, read_bytes, read_cases};
-use crate::{Problem, ReadError, encoding, slt};
+use crate::read::{Found, read_bytes, read_cases, slt};
+use crate::{Problem, ReadError, encoding};
 
 /// A stretch of the text, and what takes its place.
 pub(crate) type Edit = (Range<usize>, String);

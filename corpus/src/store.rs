@@ -7,7 +7,8 @@ use md5::{Digest, Md5};
 use shardiff_model::{Case, Notes};
 use tempfile::NamedTempFile;
 
-use crate::{print, slt};
+use crate::print;
+use crate::read::slt;
 
 pub struct Store {
     folder: PathBuf,

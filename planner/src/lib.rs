@@ -23,6 +23,7 @@ mod exec;
 mod explain;
 mod faults;
 mod ir;
+mod placement;
 mod render;
 mod rewrite;
 mod shards;
@@ -35,8 +36,9 @@ use std::sync::Arc;
 
 use shardiff_model::{Failure, Layout, Outcome, Schema, Thresholds, Type, sql};
 
-use distribute::{Distributor, Placer};
+use distribute::Distributor;
 use ir::{ColumnId, ColumnSet, Columns, Node};
+use placement::{Placer, Ways};
 
 pub use explain::Step;
 pub use faults::Fault;
@@ -111,7 +113,7 @@ impl<'a> Planner<'a> {
             schema: self.schema,
             layout: &self.layout,
             columns: &bound.columns,
-            forced: None,
+            ways: Ways::ALL,
             thresholds: self.thresholds,
         };
         let needed: ColumnSet = bound.outputs.iter().map(|output| output.column).collect();

@@ -2,12 +2,14 @@
 
 mod column;
 mod directive;
+mod entry;
 mod insert;
 mod invalid;
 mod session;
 mod setup;
+pub(crate) mod slt;
 mod split;
-pub(crate) mod statement;
+mod statement;
 mod table;
 mod variables;
 mod words;
@@ -16,33 +18,22 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use shardiff_model::sql::ParseError;
-use shardiff_model::{Case, Code, DEFAULT_SHARDS, Database, Expectation, Notes, Sharding};
+use shardiff_model::{Case, DEFAULT_SHARDS, Database, Expectation, Notes, Sharding};
 
-use crate::error::{Located, offset_of, suggestion};
-use crate::{Problem, ReadError, Recording, encoding, slt};
+use crate::error::suggestion;
+use crate::{Problem, ReadError, encoding};
 use directive::{Directive, Note, Placement};
+use entry::check_query;
 use split::Piece;
 use statement::Script;
 use words::Result;
 
+pub use entry::Entry;
 pub use variables::is_plain_setting;
 
 const MAX_BYTES: u64 = 64 << 20;
 /// Each query that follows a change to the data needs a copy of it.
 const MAX_COPIED_ROWS: usize = 5_000_000;
-
-/// One case of a file.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Entry {
-    pub case: Case,
-    /// The line on which its query starts.
-    pub line: usize,
-    pub(crate) column: usize,
-    /// The result that a sqllogictest file gives for it.
-    pub recording: Option<Recording>,
-}
 
 /// Reads a case file, a sqllogictest file (`.slt` or `.test`), or standard input for `-`.
 pub fn read_file(file: &Path) -> std::result::Result<Vec<Entry>, ReadError> {
@@ -300,19 +291,5 @@ fn take_note(notes: &mut Notes, note: Note) {
         Note::Signature(signature) => notes.signature = Some(signature),
         Note::Unshrunk => notes.unshrunk = true,
         Note::Threshold(threshold, value) => notes.thresholds.set(threshold, value),
-    }
-}
-
-/// A query that is merely unsupported or invalid is still a case, and gets its verdict.
-pub(crate) fn check_query(case: &Case, start: usize) -> std::result::Result<(), Located> {
-    match case.query.tree() {
-        Err(ParseError::Syntax { line, column, message })
-            if case.expect != Some(Expectation::Error(Code::SYNTAX)) =>
-        {
-            Err(Problem::Syntax(message.clone()).at(start + offset_of(case.query.text(), *line, *column)))
-        }
-        Err(error @ ParseError::Unsafe(_)) => Err(Problem::Forbidden(error.to_string()).at(start)),
-        Err(error @ ParseError::TooLarge(_)) => Err(Problem::TooLarge(error.to_string()).at(start)),
-        _ => Ok(()),
     }
 }

@@ -4,20 +4,16 @@
 //! above a route gives the shards what part of its work it can, and does the rest at the gateway.
 
 mod aggregate;
-mod caution;
 mod order;
-mod placement;
 mod routing;
 mod split;
 
 use shardiff_model::{Layout, Thresholds};
 
 use crate::ir::{ColumnSet, Columns, Expr, Join, Node, Op, Reach, Route, Slot};
+use crate::placement::{Placement, Placer, Ways};
 use crate::strategy::{self, Decision, Place, Strategy};
 use crate::{Result, rewrite};
-
-pub(crate) use caution::misread_subquery;
-pub(crate) use placement::{Placement, Placer};
 
 pub(crate) struct Distributor<'a> {
     pub(crate) schema: &'a shardiff_model::Schema,
@@ -31,12 +27,20 @@ pub(crate) struct Distributor<'a> {
 }
 
 impl Distributor<'_> {
+    pub(crate) fn allows(&self, strategy: Strategy) -> bool {
+        self.forced.is_none_or(|forced| forced == strategy)
+    }
+
     pub(crate) fn placer(&self) -> Placer<'_> {
         Placer {
             schema: self.schema,
             layout: self.layout,
             columns: &self.columns,
-            forced: self.forced,
+            ways: Ways {
+                fold: self.allows(Strategy::Fold),
+                merge: self.allows(Strategy::Merge),
+                pullout: self.allows(Strategy::Pullout),
+            },
             thresholds: self.thresholds,
         }
     }

@@ -8,8 +8,8 @@
 use shardiff_model::sql::Comparison;
 use shardiff_model::{Residence, VindexKind};
 
-use super::Placer;
 use crate::ir::{ColumnId, Expr, Node, Op, Test};
+use crate::placement::Placer;
 
 /// Marks the conditions on the shard key of a table that every row of `node` comes from.
 pub(super) fn mark(node: &mut Node, placer: &Placer) {

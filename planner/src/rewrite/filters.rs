@@ -12,8 +12,8 @@ use shardiff_model::sql::{Comparison, IsTest};
 use shardiff_model::{Threshold, Type};
 
 use super::joins;
-use crate::distribute::Placer;
 use crate::ir::{ColumnId, ColumnSet, Columns, Expr, Join, Node, Op};
+use crate::placement::Placer;
 
 /// `node`, filtered by `conjuncts`, with these and its own conditions as low as they can be.
 pub(crate) fn sink(node: Node, mut conjuncts: Vec<Expr>, placer: &Placer) -> Node {
@@ -67,7 +67,7 @@ fn sink_into_join(mut join: Join, mut conjuncts: Vec<Expr>, placer: &Placer) -> 
     // A padded row cannot pass such a condition, so there is no need to make any.
     join.optional &= !conjuncts.iter().any(|conjunct| rejects_nulls_of(conjunct, &right));
     if !join.optional {
-        return joins::arrange(join, conjuncts, placer);
+        return joins::arrange(join, conjuncts, placer, |leaf, own| sink(leaf, own, placer));
     }
     let to_left = conjuncts.extract_if(.., |conjunct| !conjunct.free().meets(&right)).collect();
     let to_right = join.on.extract_if(.., |conjunct| !conjunct.free().meets(&left)).collect();

@@ -3,9 +3,8 @@
 //! Tables that can be joined on the shards are joined first. The groups are then joined from left
 //! to right, except that one with no condition on those before it waits its turn.
 
-use super::sink;
-use crate::distribute::{Placement, Placer};
 use crate::ir::{ColumnSet, Expr, Join, Node};
+use crate::placement::{Placement, Placer};
 
 struct Group {
     node: Node,
@@ -16,7 +15,13 @@ struct Group {
 /// A condition, with the joined columns that it reads.
 type Pending = (Expr, ColumnSet);
 
-pub(super) fn arrange(join: Join, mut above: Vec<Expr>, placer: &Placer) -> Node {
+/// `sink` gives each table the conditions that read no other.
+pub(super) fn arrange(
+    join: Join,
+    mut above: Vec<Expr>,
+    placer: &Placer,
+    sink: impl Fn(Node, Vec<Expr>) -> Node,
+) -> Node {
     let (mut leaves, mut conjuncts) = (Vec::new(), Vec::new());
     flatten(Node::Join(Box::new(join)), &mut leaves, &mut conjuncts);
     conjuncts.append(&mut above);
@@ -32,7 +37,7 @@ pub(super) fn arrange(join: Join, mut above: Vec<Expr>, placer: &Placer) -> Node
     let several = leaves.len() > 2;
     let mut groups = Vec::new();
     for (leaf, outputs) in leaves.into_iter().zip(outputs) {
-        let mut node = sink(leaf, take_within(&mut pending, &outputs), placer);
+        let mut node = sink(leaf, take_within(&mut pending, &outputs));
         let placement = if several { placer.place(&mut node) } else { None };
         groups.push(Group { node, outputs, placement });
     }

@@ -4,8 +4,8 @@ mod filters;
 mod joins;
 mod prune;
 
-use crate::distribute::Placer;
 use crate::ir::{ColumnSet, Node};
+use crate::placement::Placer;
 
 pub(crate) use filters::sink;
 pub(crate) use prune::prune;

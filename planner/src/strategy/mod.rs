@@ -15,7 +15,7 @@ mod semijoin;
 
 use std::fmt;
 
-use crate::distribute::{Distributor, Placement, Placer};
+use crate::distribute::Distributor;
 use crate::ir::{ColumnSet, Subquery};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -89,7 +89,7 @@ pub struct Decision {
 pub(crate) fn decide(distributor: &mut Distributor, subquery: &mut Subquery, place: Place) {
     let mut declined = Vec::new();
     for &(strategy, _, attempt) in RULES {
-        if strategy != Strategy::Apply && !distributor.placer().allows(strategy) {
+        if strategy != Strategy::Apply && !distributor.allows(strategy) {
             continue;
         }
         match attempt(distributor, subquery, place) {
@@ -104,25 +104,6 @@ pub(crate) fn decide(distributor: &mut Distributor, subquery: &mut Subquery, pla
             Err(reason) => declined.push((strategy, reason)),
         }
     }
-}
-
-/// Whether a subquery can stand in a tree that goes to shards: folded, merged or pulled out.
-pub(crate) fn admit(
-    placer: &Placer,
-    outer: &mut Placement,
-    subquery: &mut Subquery,
-    filtering: bool,
-) -> bool {
-    if placer.allows(Strategy::Fold) && fold::check(placer, subquery).is_ok() {
-        return true;
-    }
-    if placer.allows(Strategy::Merge) {
-        subquery.obstacle = merge::admit(placer, outer, subquery, filtering).err();
-        if subquery.obstacle.is_none() {
-            return true;
-        }
-    }
-    placer.allows(Strategy::Pullout) && pullout::admit(outer, subquery)
 }
 
 /// The columns of the rows at hand that a subquery reads. It must read some to be decorrelated.

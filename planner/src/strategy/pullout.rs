@@ -13,7 +13,7 @@
 use shardiff_model::Value;
 
 use super::{Attempt, Place, apply, correlated_columns};
-use crate::distribute::{Distributor, Placement};
+use crate::distribute::Distributor;
 use crate::ir::{Method, Subquery};
 
 pub(super) fn attempt(distributor: &mut Distributor, subquery: &mut Subquery, place: Place) -> Attempt {
@@ -31,10 +31,4 @@ pub(super) fn attempt(distributor: &mut Distributor, subquery: &mut Subquery, pl
         Place::Gateway(_) => Method::Nested(memo),
     };
     Ok(reason)
-}
-
-pub(super) fn admit(outer: &mut Placement, subquery: &Subquery) -> bool {
-    let free = subquery.body.free();
-    outer.needs = outer.needs.or(&free);
-    !free.meets(&outer.columns)
 }

@@ -16,11 +16,15 @@
 //! | scatter | one     | one, if linked     | scatter, if linked |
 //! | scatter | scatter | scatter, if linked | scatter, if linked |
 
+mod caution;
+mod subqueries;
+
 use shardiff_model::sql::SetOp;
 use shardiff_model::{KeyClass, Layout, Residence, Schema, Thresholds};
 
 use crate::ir::{ColumnId, ColumnSet, Columns, Expr, Node, Reach, Scan, Set};
-use crate::strategy::{self, Strategy};
+
+pub(crate) use subqueries::foldable;
 
 /// A column whose value, unless NULL, belongs to the shard that produced the row.
 #[derive(Clone, Copy, Debug)]
@@ -87,19 +91,27 @@ impl Reach {
     }
 }
 
+/// The ways in which a subquery may stay in a tree that goes to shards.
+#[derive(Clone, Copy)]
+pub(crate) struct Ways {
+    pub(crate) fold: bool,
+    pub(crate) merge: bool,
+    pub(crate) pullout: bool,
+}
+
+impl Ways {
+    pub(crate) const ALL: Self = Self { fold: true, merge: true, pullout: true };
+}
+
 pub(crate) struct Placer<'a> {
     pub(crate) schema: &'a Schema,
     pub(crate) layout: &'a Layout,
     pub(crate) columns: &'a Columns,
-    pub(crate) forced: Option<Strategy>,
+    pub(crate) ways: Ways,
     pub(crate) thresholds: Thresholds,
 }
 
 impl Placer<'_> {
-    pub(crate) fn allows(&self, strategy: Strategy) -> bool {
-        self.forced.is_none_or(|forced| forced == strategy)
-    }
-
     /// Changes nothing but the note on each subquery of why it cannot be merged.
     pub(crate) fn place(&self, node: &mut Node) -> Option<Placement> {
         match node {
@@ -140,7 +152,7 @@ impl Placer<'_> {
             Node::Limit { input, partition, .. } => {
                 self.place(input).filter(|placement| placement.keeps_together(partition))
             }
-            Node::Set(set) if super::caution::miscounts(set) => None,
+            Node::Set(set) if caution::miscounts(set) => None,
             Node::Set(set) => self.set(set),
         }
     }
@@ -157,7 +169,7 @@ impl Placer<'_> {
             let filtering = filtering
                 && matches!(expr, Expr::Subquery(subquery) if !subquery.left.iter().any(Expr::has_subquery));
             expr.subqueries_mut(&mut |subquery| {
-                admitted &= strategy::admit(self, &mut placement, subquery, filtering)
+                admitted &= subqueries::admit(self, &mut placement, subquery, filtering)
             });
         }
         admitted.then_some(placement)

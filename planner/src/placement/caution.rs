@@ -13,7 +13,7 @@ pub(super) fn miscounts(set: &Set) -> bool {
 }
 
 /// Why this subquery should not be left to a shard, if it should not.
-pub(crate) fn misread_subquery(subquery: &Subquery) -> Option<&'static str> {
+pub(super) fn misread_subquery(subquery: &Subquery) -> Option<&'static str> {
     let is_stored = |node: &Node| {
         matches!(node, Node::Set(_) | Node::Limit { .. } | Node::Window { .. } | Node::Aggregate { .. })
     };
