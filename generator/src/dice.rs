@@ -10,6 +10,7 @@ pub(crate) enum Purpose {
     Swarm,
     Thresholds,
     Mutation,
+    Rows,
 }
 
 impl Dice {

@@ -6,6 +6,7 @@
 mod database;
 mod dice;
 mod feature;
+mod form;
 mod grammar;
 mod mutate;
 mod shrink;
@@ -13,9 +14,11 @@ mod steer;
 mod swarm;
 mod tree;
 
-use shardiff_model::{Case, Database, Statement, Threshold, Thresholds};
+use shardiff_model::{Case, Database, Statement};
 
 use dice::{Dice, Purpose};
+
+pub use form::{Form, Tie, UnknownForm};
 pub use mutate::Parents;
 
 pub use feature::{Feature, UnknownFeature, Weights};
@@ -29,11 +32,13 @@ pub struct Generator {
     seed: u64,
     weights: Weights,
     steered: bool,
+    avoided: Vec<Form>,
+    databases_per_schema: u64,
 }
 
 impl Generator {
     pub fn new(seed: u64, weights: Weights) -> Self {
-        Self { seed, weights, steered: true }
+        Self { seed, weights, steered: true, avoided: Vec::new(), databases_per_schema: 1 }
     }
 
     /// Leaves every choice to the weights, and aims no case at a rare combination.
@@ -42,21 +47,52 @@ impl Generator {
         Self { steered: false, ..self }
     }
 
+    /// Writes no subquery of these forms, as far as it can tell and do without.
+    #[must_use]
+    pub fn avoiding(self, avoided: Vec<Form>) -> Self {
+        Self { avoided, ..self }
+    }
+
+    /// Keeps the tables and their layout for this many databases in a row, and changes only the
+    /// rows. That is for a system on which a new table is slow.
+    #[must_use]
+    pub fn with_databases_per_schema(self, databases: u64) -> Self {
+        Self { databases_per_schema: databases.max(1), ..self }
+    }
+
+    /// Whether the case has no subquery of a form that is avoided.
+    pub fn admits(&self, case: &Case) -> bool {
+        case.query.tree().is_ok_and(|query| form::avoids(query, &case.database, &self.avoided))
+    }
+
     /// The database of case `index`.
     pub fn database(&self, index: u64) -> Database {
         let number = index / CASES_PER_DATABASE;
-        database::generate(&mut Dice::new(self.seed, 2 * number), &self.weights, number)
+        let schema = number / self.databases_per_schema;
+        let mut row_dice = Dice::aside(self.seed, number, Purpose::Rows);
+        database::generate(&mut Dice::new(self.seed, 2 * schema), &mut row_dice, &self.weights, schema)
     }
 
     /// The query of case `index`, given that case's database.
     pub fn query(&self, index: u64, database: &Database) -> Statement {
+        /// A goal may need a form that is avoided, and so may a swarm's mix.
+        const TRIES: (usize, usize) = (12, 200);
         let mut dice = Dice::new(self.seed, index.wrapping_mul(2).wrapping_add(1));
         let weights = swarm::mix(
             &mut Dice::aside(self.seed, index / CASES_PER_DATABASE, Purpose::Swarm),
             &self.weights,
         );
         let goal = if self.steered { steer::goal(self.seed, index, &weights) } else { steer::Goal::Free };
-        grammar::generate(&mut dice, &weights, database, goal).into()
+        let mut query = grammar::generate(&mut dice, &weights, database, goal);
+        for tried in 1..TRIES.1 {
+            if form::avoids(&query, database, &self.avoided) {
+                break;
+            }
+            let (weights, goal) =
+                if tried < TRIES.0 { (&weights, goal) } else { (&self.weights, steer::Goal::Free) };
+            query = grammar::generate(&mut dice, weights, database, goal);
+        }
+        query.into()
     }
 
     pub fn case(&self, index: u64) -> Case {
@@ -68,7 +104,7 @@ impl Generator {
         let mut case = Case::new(database.clone(), self.query(index, database));
         (case.notes.seed, case.notes.index) = (Some(self.seed), Some(index));
         let mut dice = Dice::aside(self.seed, index, Purpose::Thresholds);
-        case.notes.thresholds = thresholds(&mut dice, &self.weights, database);
+        case.notes.thresholds = database::thresholds(&mut dice, &self.weights, database);
         case
     }
 
@@ -82,15 +118,4 @@ impl Generator {
             Some(case)
         })
     }
-}
-
-/// Tiny thresholds would only make a large table slow.
-fn thresholds(dice: &mut Dice, weights: &Weights, database: &Database) -> Thresholds {
-    let mut thresholds = Thresholds::default();
-    for &threshold in Threshold::ALL {
-        if weights.chance(dice, Feature::Thresholds, 25) && database.dataset.row_count() < 100 {
-            thresholds.set(threshold, dice.of(&[1, 1, 2, 2, 3]));
-        }
-    }
-    thresholds
 }

@@ -125,3 +125,12 @@ pub(crate) fn without_column(query: &Query, position: usize) -> Option<Query> {
     }
     Some(copy)
 }
+
+/// What a query calls the source by.
+pub(crate) fn alias_of(source: &Source) -> Option<&str> {
+    match source {
+        Source::Table { name, alias } => Some(alias.as_ref().unwrap_or(name)),
+        Source::Derived { alias, .. } => Some(alias),
+        Source::Join(_) => None,
+    }
+}

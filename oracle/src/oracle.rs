@@ -11,7 +11,7 @@ use shardiff_model::{
 use crate::lower::{Purpose, lower};
 use crate::reference::{Examiner, Reference};
 use crate::sqlite::{Digits, Sqlite};
-use crate::{Doubt, Observation, Session, Verdict, verdict};
+use crate::{Doubt, Observation, Session, Verdict, rule};
 
 /// When a server is asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,12 +92,12 @@ impl Oracle {
         if let Err(failure @ Failure::Infrastructure(_)) = actual {
             return Err(failure.clone());
         }
-        let verdict = verdict::judge(&self.examiner(), query.tree().ok(), reference, actual);
+        let verdict = rule::judge(&self.examiner(), query.tree().ok(), reference, actual);
         if matches!((&verdict, &self.server), (Verdict::Mismatch(_), Some((_, Consult::OnMismatch))))
             && reference.settled.is_none()
         {
             self.consult(query, reference)?;
-            return Ok(verdict::judge(&self.examiner(), query.tree().ok(), reference, actual));
+            return Ok(rule::judge(&self.examiner(), query.tree().ok(), reference, actual));
         }
         Ok(verdict)
     }
@@ -131,11 +131,17 @@ impl Oracle {
         Ok(())
     }
 
+    /// Takes the answer of some other unsharded MySQL as a second reference. If it is wrong, the
+    /// references disagree, and no target is blamed.
+    pub fn hear(&self, query: &Statement, reference: &mut Reference, answer: Outcome) {
+        self.reconcile(query, reference, answer);
+    }
+
     /// Checks a server's or a recorded answer against the reference, or lets it stand in.
     fn reconcile(&self, query: &Statement, reference: &mut Reference, other: Outcome) {
         // This answer does not come from the planner, so it shares none of our simplifications.
         let unverified = std::mem::take(&mut reference.unverified);
-        match verdict::judge(&self.examiner(), query.tree().ok(), reference, &other) {
+        match rule::judge(&self.examiner(), query.tree().ok(), reference, &other) {
             Verdict::Mismatch(_) if reference.settled.is_none() => {
                 reference.settled = Some(Verdict::Mismatch(MismatchClass::OracleDisagreement));
                 reference.dissent = Some(other);
@@ -160,7 +166,7 @@ impl Oracle {
         let mut switches = session.switches();
         switches.retain(|switch| {
             let answer = session.run_without(switch, query);
-            verdict::judge(&examiner, Some(tree), &mut reference, &answer) == Verdict::Agree
+            rule::judge(&examiner, Some(tree), &mut reference, &answer) == Verdict::Agree
         });
         switches
     }
@@ -185,12 +191,15 @@ impl Oracle {
     }
 }
 
-/// Whether an error is how MariaDB refuses syntax or scoping that only MySQL has.
-pub(crate) fn is_missing_in_mariadb(code: Code, reference: &Reference) -> bool {
-    /// A ranking function needs an ORDER BY there.
-    const UNORDERED_RANK: Code = Code(4018);
-    let is_due = reference.answer.as_ref().is_err_and(|failure| failure.code() == code);
-    !is_due
-        && (matches!(code, Code::SYNTAX | UNORDERED_RANK)
-            || (reference.needs_mysql && code == Code::UNKNOWN_COLUMN))
+impl Session {
+    /// Like [`Self::run`], but also takes a server's refusal of what only MySQL has as unsupported.
+    pub fn ask(&mut self, query: &Statement, reference: &Reference) -> Outcome {
+        let is_due = |code| reference.answer.as_ref().is_err_and(|failure| failure.code() == code);
+        self.run(query).map_err(|failure| match &failure {
+            Failure::Sql(error) if !is_due(error.code) => {
+                self.lacks(error.code, reference.needs_mysql).map_or(failure.clone(), Failure::unsupported)
+            }
+            _ => failure,
+        })
+    }
 }

@@ -3,6 +3,8 @@
 use serde::{Deserialize, Serialize};
 use shardiff_model::{MismatchClass, Outcome, row_literal};
 
+use crate::words::plural;
+
 /// How many rows of an answer or a table a report shows. The case file has them all.
 const MAX_ROWS: usize = 50;
 
@@ -65,6 +67,17 @@ pub struct Finding {
     /// The known case that a new finding is near to, but cannot be shown to be a form of.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub resembles: Option<Resemblance>,
+    /// An outside target's plan, in its own words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub explain: Option<String>,
+    /// How the target's layout differed from the case's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub approximations: Vec<String>,
+    /// A report for the makers of an outside target, in Markdown.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub upstream: Option<String>,
+    #[serde(default)]
+    pub shrink_seconds: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -137,6 +150,10 @@ impl Finding {
             command,
             forms: Vec::new(),
             resembles: None,
+            explain: None,
+            approximations: Vec::new(),
+            upstream: None,
+            shrink_seconds: 0.0,
         }
     }
 
@@ -166,7 +183,7 @@ impl Finding {
         format!(
             "{}, {}, first at case {}{unshrunk}",
             self.status.label(),
-            crate::report::plural(self.count, "case"),
+            plural(self.count, "case"),
             self.case
         )
     }
@@ -211,7 +228,7 @@ impl Answer {
     }
 
     pub(crate) fn headline(&self) -> String {
-        self.error.clone().unwrap_or_else(|| crate::report::plural(self.total as u64, "row"))
+        self.error.clone().unwrap_or_else(|| plural(self.total as u64, "row"))
     }
 }
 

@@ -11,6 +11,8 @@ mod junit;
 mod markdown;
 mod report;
 mod terminal;
+mod upstream;
+mod words;
 
 pub use coverage::{Cell, Coverage};
 pub use finding::{Answer, Finding, Form, PlanStep, Resemblance, Sent, ShardData, Status, TableData};

@@ -8,11 +8,15 @@ const MAX_FINDINGS: usize = 50;
 const MAX_BLOCK: usize = 6000;
 
 /// The fence is longer than any run of back-quotes inside, so nothing can close it early.
-fn block(language: &str, text: &str) -> String {
+pub(crate) fn whole_block(language: &str, text: &str) -> String {
+    let fence = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
+    format!("{fence}{language}\n{}\n{fence}\n\n", printable(text))
+}
+
+pub(crate) fn block(language: &str, text: &str) -> String {
     let text = printable(text);
     let (shown, cut) = text.split_at(text.floor_char_boundary(MAX_BLOCK));
-    let fence = "`".repeat(shown.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
-    format!("{fence}{language}\n{shown}{}\n{fence}\n\n", if cut.is_empty() { "" } else { " …" })
+    whole_block(language, &format!("{shown}{}", if cut.is_empty() { "" } else { " …" }))
 }
 
 pub(crate) fn render(report: &Report) -> Result<String, ReportError> {

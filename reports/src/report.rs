@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::words::plural;
 use crate::{Coverage, Finding, Status, fold};
 
 /// The version of `report.json` that is written, and the newest that is read.
@@ -39,6 +40,12 @@ pub struct Counts {
     pub classes: BTreeMap<String, u64>,
     /// Why cases were unsupported or inconclusive.
     pub reasons: BTreeMap<String, u64>,
+    /// In how many cases an outside target's layout differed from the case's, in each way.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub approximations: BTreeMap<String, u64>,
+    /// The time that the workers together spent on failures, once they had found them.
+    #[serde(default)]
+    pub shrink_seconds: f64,
 }
 
 impl Counts {
@@ -49,7 +56,9 @@ impl Counts {
         self.mismatch += other.mismatch;
         self.unsupported += other.unsupported;
         self.inconclusive += other.inconclusive;
+        self.shrink_seconds += other.shrink_seconds;
         let maps = [
+            (&mut self.approximations, other.approximations),
             (&mut self.traits, other.traits),
             (&mut self.strategies, other.strategies),
             (&mut self.classes, other.classes),
@@ -78,6 +87,11 @@ impl Counts {
             .filter(applies)
             .map(|(key, label)| (label, self.percent(self.traits.get(key).copied().unwrap_or(0))))
             .collect()
+    }
+
+    /// A target that refuses most of a run has hardly been tested.
+    pub(crate) fn is_mostly_refused(&self) -> bool {
+        self.cases >= 20 && self.unsupported > self.cases / 2
     }
 
     /// The commonest first.
@@ -122,10 +136,6 @@ struct Document<'a> {
     combinations: usize,
     #[serde(flatten)]
     report: &'a Report,
-}
-
-pub(crate) fn plural(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl Report {
@@ -217,12 +227,23 @@ impl Report {
             .iter()
             .chain(&self.unreadable)
             .map(|error| format!("error: {error}"))
-            .chain(self.repairs())
+            .chain(self.advice())
             .collect()
     }
 
-    pub(crate) fn repairs(&self) -> impl Iterator<Item = String> {
-        self.fixed.iter().map(|file| format!("fixed: {file} no longer fails; remove its @known"))
+    /// What the reader should do, though nothing has failed.
+    pub(crate) fn advice(&self) -> impl Iterator<Item = String> {
+        let refused = (self.counts.is_mostly_refused() && !self.seeds.is_empty()).then(|| {
+            format!(
+                "The target refused {} of the cases. `shardiff probe --target … -o grammar.toml` finds out what it \
+                 answers, and `fuzz --config grammar.toml` keeps to that.",
+                self.counts.percent(self.counts.unsupported)
+            )
+        });
+        self.fixed
+            .iter()
+            .map(|file| format!("fixed: {file} no longer fails; remove its @known"))
+            .chain(refused)
     }
 
     pub fn to_json(&self) -> Result<String, ReportError> {

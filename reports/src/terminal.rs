@@ -1,6 +1,6 @@
 //! A report as plain text.
 
-use crate::report::plural;
+use crate::words::plural;
 use crate::{Answer, Finding, Report};
 
 /// Shows control characters as escapes, so that data cannot steer a terminal.
@@ -66,6 +66,7 @@ pub(crate) fn evidence(finding: &Finding) -> Vec<String> {
             if tables.is_empty() { "empty".into() } else { tables.join("; ") }
         ));
     }
+    lines.extend(finding.approximations.iter().map(|how| format!("layout approximated: {how}")));
     let is_listed = !finding.is_long();
     lines.push(String::new());
     lines.extend([
@@ -121,6 +122,9 @@ pub(crate) fn figures(report: &Report) -> Vec<String> {
         lines.push(format!("coverage: {} combinations", report.combinations()));
     }
     lines.extend(report.setups.iter().cloned());
+    lines.extend(
+        counts.approximations.iter().map(|(how, count)| format!("{count} × layout approximated: {how}")),
+    );
     lines.extend(counts.top_reasons().into_iter().map(|(reason, count)| format!("{count} × {reason}")));
     lines
 }
@@ -130,7 +134,7 @@ pub fn summary(report: &Report) -> String {
     let figures = figures(report).into_iter().map(|line| format!("  {line}"));
     printable(
         &report
-            .repairs()
+            .advice()
             .chain([report.headline()])
             .chain(figures)
             .map(|line| line + "\n")

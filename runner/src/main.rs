@@ -9,6 +9,7 @@ mod interrupt;
 mod judge;
 mod measure;
 mod output;
+mod probe;
 
 use std::process::ExitCode;
 

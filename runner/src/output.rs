@@ -53,13 +53,21 @@ fn write_folder(report: &Report, folder: &Path) -> Result<()> {
             && std::fs::read_to_string(&copy).is_ok_and(|text| text == finding.text)
             && Path::new(&finding.file).exists()
         {
-            drop(std::fs::remove_file(copy));
+            if std::fs::read_to_string(copy.with_extension("md")).ok() == finding.upstream {
+                let _ = std::fs::remove_file(copy.with_extension("md"));
+            }
+            let _ = std::fs::remove_file(copy);
         }
     }
     for finding in report.findings.iter().filter(|finding| finding.signature.is_some()) {
         let copy = copy_of(&finding.file, folder);
         if !copy.exists() {
             write(&copy, finding.text.as_bytes())?;
+        }
+    }
+    for finding in &report.findings {
+        if let Some(upstream) = &finding.upstream {
+            write(&copy_of(&finding.file, folder).with_extension("md"), upstream.as_bytes())?;
         }
     }
     FORMATS.iter().try_for_each(|(name, render)| write(&folder.join(name), render(report)?.as_bytes()))

@@ -73,7 +73,7 @@ impl Parents {
                 wanted -= 1;
             }
         }
-        let thresholds = crate::thresholds(mutant.dice, weights, &mutant.database);
+        let thresholds = database::thresholds(mutant.dice, weights, &mutant.database);
         let mut case = Case::new(mutant.database, mutant.query.into());
         case.notes.thresholds = thresholds;
         Some(case)

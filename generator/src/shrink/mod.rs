@@ -56,6 +56,7 @@ const STRUCTURE: &[Pass] = &[
     schema::drop_tables,
     rows::drop_repeats,
     rows::drop_runs,
+    schema::strip,
     schema::drop_columns,
     schema::merge_tables,
     data::simplify_layout,

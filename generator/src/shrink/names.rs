@@ -2,7 +2,7 @@
 
 use shardiff_model::sql::{Body, Constraint, Expr, Item, Query, Source, same_name};
 
-use super::{Draft, query};
+use super::Draft;
 use crate::tree;
 
 /// Every name of a table, CTE or alias of one, or else every name of a column or alias of one.
@@ -127,7 +127,7 @@ pub(super) fn drop_qualifiers(draft: &Draft, place: usize) -> Option<Vec<Draft>>
     let root = draft.query.as_ref()?;
     let original = *tree::queries(root).get(place)?;
     let Body::Select(select) = &original.body else { return Some(Vec::new()) };
-    let Some(alias) = select.from.as_ref().and_then(query::alias_of) else { return Some(Vec::new()) };
+    let Some(alias) = select.from.as_ref().and_then(tree::alias_of) else { return Some(Vec::new()) };
     let mut block = original.clone();
     block.children_mut(&mut |_, child| {
         if let shardiff_model::sql::ChildMut::Expr(expr) = child {

@@ -7,15 +7,7 @@ use shardiff_model::sql::{
 };
 
 use super::Draft;
-use crate::tree::{self, each_source_mut, queries, sources, without_column};
-
-pub(super) fn alias_of(source: &Source) -> Option<&str> {
-    match source {
-        Source::Table { name, alias } => Some(alias.as_ref().unwrap_or(name)),
-        Source::Derived { alias, .. } => Some(alias),
-        Source::Join(_) => None,
-    }
-}
+use crate::tree::{self, alias_of, each_source_mut, queries, sources, without_column};
 
 fn selecting(expr: &Expr, from: Option<Source>) -> Query {
     Select { items: vec![Item::Expr { expr: expr.clone(), alias: None }], from, ..Select::default() }.into()

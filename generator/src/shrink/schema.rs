@@ -60,28 +60,55 @@ pub(super) fn nth_column(dataset: &Dataset, place: usize) -> Option<(usize, usiz
         .nth(place)
 }
 
+fn remove_column(dataset: &mut Dataset, sharding: &mut Sharding, table: usize, column: usize) {
+    let definition = &mut dataset.schema.tables[table];
+    definition.columns.remove(column);
+    definition.keys.retain(|key| !key.columns.contains(&column));
+    for position in definition.keys.iter_mut().flat_map(|key| &mut key.columns) {
+        *position -= usize::from(*position > column);
+    }
+    for row in &mut dataset.rows[table] {
+        row.remove(column);
+    }
+    sharding.tables[table] = sharding.tables[table].map(|distribution| match distribution {
+        Distribution::Sharded(_, key) if key == column => Distribution::default_for(definition),
+        Distribution::Sharded(kind, key) => Distribution::Sharded(kind, key - usize::from(key > column)),
+        whole => whole,
+    });
+}
+
+/// Takes out at once every key, NOT NULL and column that the query does not name. On a server each
+/// change of a table is slow, and most failures need none of these.
+pub(super) fn strip(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
+    let expressions = tree::expressions(draft.query.as_ref().filter(|_| place == 0)?);
+    let is_named = |column: &str| {
+        expressions.iter().any(|expr| matches!(expr, Expr::Column { name, .. } if same_name(name, column)))
+    };
+    let stripped = |keeps_shard_keys: bool| {
+        draft.edited(|dataset, sharding| {
+            for table in 0..dataset.schema.tables.len() {
+                dataset.schema.tables[table].keys.clear();
+                for column in (0..dataset.schema.tables[table].columns.len()).rev() {
+                    let columns = &mut dataset.schema.tables[table].columns;
+                    columns[column].nullable = true;
+                    let is_key = matches!(sharding.tables[table], Some(Distribution::Sharded(_, key)) if key == column);
+                    if columns.len() > 1 && !is_named(&columns[column].name) && !(is_key && keeps_shard_keys) {
+                        remove_column(dataset, sharding, table, column);
+                    }
+                }
+            }
+        })
+    };
+    Some(vec![stripped(false), stripped(true)])
+}
+
 pub(super) fn drop_columns(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let (table, column) = nth_column(&draft.database.dataset, place)?;
     let columns = &draft.database.dataset.schema.tables[table].columns;
     if columns.len() == 1 {
         return Some(Vec::new());
     }
-    let dropped = draft.edited(|dataset, sharding| {
-        let definition = &mut dataset.schema.tables[table];
-        definition.columns.remove(column);
-        definition.keys.retain(|key| !key.columns.contains(&column));
-        definition
-            .keys
-            .iter_mut()
-            .flat_map(|key| &mut key.columns)
-            .for_each(|position| *position -= usize::from(*position > column));
-        dataset.rows[table].iter_mut().for_each(|row| drop(row.remove(column)));
-        sharding.tables[table] = sharding.tables[table].map(|distribution| match distribution {
-            Distribution::Sharded(_, key) if key == column => Distribution::default_for(definition),
-            Distribution::Sharded(kind, key) => Distribution::Sharded(kind, key - usize::from(key > column)),
-            whole => whole,
-        });
-    });
+    let dropped = draft.edited(|dataset, sharding| remove_column(dataset, sharding, table, column));
     // A column that is read can sometimes give way to one of its neighbours.
     let neighbours = columns.iter().filter(|other| other.name != columns[column].name).take(3).map(|other| {
         let mut copy = dropped.clone();

@@ -6,34 +6,11 @@
 use shardiff_model::sql::{self, AggregateFunction, ChildMut, WindowFunction};
 use shardiff_model::{Code, Type};
 
-use super::names::{Clause, Field, Scope, Selected};
+use super::names::{Clause, Field, Grouping, Key, Scope, Selected, position};
 use super::term::{Looseness, Shape, Sign, Term};
 use super::{Lowerer, Result, comma_list, invalid, separated};
 
-#[derive(Default)]
-pub(super) struct Grouping<'a> {
-    pub(super) active: bool,
-    /// The source that stands for the inner block.
-    pub(super) source: usize,
-    /// The inner block's select list: the keys first.
-    pub(super) columns: Vec<String>,
-    pub(super) keys: Vec<(Key<'a>, Shape)>,
-    /// Columns that are read after grouping though they are not keys.
-    pub(super) ungrouped: Vec<Field<'a>>,
-    /// How often one of this block's aggregates has been met.
-    pub(super) uses: usize,
-}
-
-pub(super) enum Key<'a> {
-    Field(Field<'a>),
-    Expr(sql::Expr),
-}
-
-impl<'a> Grouping<'a> {
-    pub(super) fn fields(&self) -> impl Iterator<Item = &Field<'a>> {
-        self.keys.iter().filter_map(|(key, _)| if let Key::Field(field) = key { Some(field) } else { None })
-    }
-
+impl Grouping<'_> {
     fn export(&mut self, sql: String) -> String {
         let position = self.columns.iter().position(|column| *column == sql).unwrap_or_else(|| {
             self.columns.push(sql);
@@ -69,7 +46,7 @@ impl<'a> Lowerer<'a> {
             sql::Expr::Column { table: None, name } if scope.field(None, name)?.is_none() => {
                 scope.item(name)?
             }
-            _ => super::query::position(key, scope.items.len())?,
+            _ => position(key, scope.items.len())?,
         };
         let selected = item.map_or(Selected::Expr(key), |position| scope.items[position].1.clone());
         let term = match item {

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use shardiff_model::sql::{self, Child, Item};
 use shardiff_model::{Code, Value};
 
-use super::names::{Clause, Field, Scope, Selected};
-use super::query::{Rows, Use, position};
+use super::names::{Clause, Field, Scope, Selected, position};
+use super::rows::{Rows, Use, select_list};
 use super::term::Term;
 use super::{Lowerer, Purpose, Result, comma_list, invalid};
 use crate::Doubt;
@@ -26,10 +26,6 @@ fn has_aggregate(expr: &sql::Expr) -> bool {
         found = found || matches!(child, Child::Expr(operand) if has_aggregate(operand))
     });
     found
-}
-
-pub(super) fn select_list(terms: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    comma_list(terms.into_iter().enumerate().map(|(position, sql)| format!("{} c{position}", sql.as_ref())))
 }
 
 impl<'a> Lowerer<'a> {

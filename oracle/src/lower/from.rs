@@ -8,12 +8,11 @@ use std::borrow::Cow;
 use shardiff_model::sql::{self, Comparison, Constraint, JoinKind, Source, same_name};
 use shardiff_model::{Code, Type};
 
-use super::block::select_list;
 use super::names::{Clause, Field, Scope, find_field, unknown};
-use super::query::{Rows, Use};
+use super::rows::{Rows, Use, select_list};
 use super::term::{Shape, Term};
 use super::{Lowerer, Purpose, Result, comma_list, invalid, separated};
-use crate::sqlite::storage;
+use crate::storage;
 
 struct Part<'a> {
     sql: String,

@@ -18,6 +18,7 @@ mod function;
 mod names;
 mod probe;
 mod query;
+mod rows;
 mod subquery;
 mod term;
 
@@ -116,7 +117,7 @@ pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Re
         needs_mysql: false,
         steps: 0,
     };
-    let rows = lowerer.query(query, query::Use::Result)?;
+    let rows = lowerer.query(query, rows::Use::Result)?;
     let (width, risks) = (rows.names.len(), lowerer.risks());
     let order = rows.order.iter().map(|(column, _)| *column).collect();
     Ok(Lowered {

@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use shardiff_model::Code;
 use shardiff_model::sql::{self, same_name};
+use shardiff_model::{Code, Value};
 
-use super::aggregate::Grouping;
 use super::term::{Shape, Term};
 use super::{Lowerer, Result, beyond, invalid};
 
@@ -62,6 +61,31 @@ pub(super) struct Scope<'a> {
     pub(super) in_window: bool,
 }
 
+#[derive(Default)]
+pub(super) struct Grouping<'a> {
+    pub(super) active: bool,
+    /// The source that stands for the inner block.
+    pub(super) source: usize,
+    /// The inner block's select list: the keys first.
+    pub(super) columns: Vec<String>,
+    pub(super) keys: Vec<(Key<'a>, Shape)>,
+    /// Columns that are read after grouping though they are not keys.
+    pub(super) ungrouped: Vec<Field<'a>>,
+    /// How often one of this block's aggregates has been met.
+    pub(super) uses: usize,
+}
+
+pub(super) enum Key<'a> {
+    Field(Field<'a>),
+    Expr(sql::Expr),
+}
+
+impl<'a> Grouping<'a> {
+    pub(super) fn fields(&self) -> impl Iterator<Item = &Field<'a>> {
+        self.keys.iter().filter_map(|(key, _)| if let Key::Field(field) = key { Some(field) } else { None })
+    }
+}
+
 impl<'a> Scope<'a> {
     pub(super) fn sees_groups(&self) -> bool {
         self.grouping.active && !self.in_aggregate && self.takes_aggregates()
@@ -113,6 +137,16 @@ fn ambiguous<T>(name: &str) -> Result<T> {
 
 pub(super) fn unknown<T>(name: impl std::fmt::Display) -> Result<T> {
     invalid(Code::UNKNOWN_COLUMN, format!("Unknown column '{name}'"))
+}
+
+pub(super) fn position(key: &sql::Expr, items: usize) -> Result<Option<usize>> {
+    match key {
+        sql::Expr::Literal(Value::Int(number)) if (1..=items as i64).contains(number) => {
+            Ok(Some(*number as usize - 1))
+        }
+        sql::Expr::Literal(Value::Int(number @ 0..)) => unknown(number),
+        _ => Ok(None),
+    }
 }
 
 impl<'a> Lowerer<'a> {

@@ -2,59 +2,13 @@
 
 use std::borrow::Cow;
 
+use shardiff_model::Code;
 use shardiff_model::sql::{self, Body, SetOp};
-use shardiff_model::{Code, Value};
 
-use super::block::select_list;
-use super::names::{Clause, Field, Scope, unknown};
+use super::names::{Clause, Field, Scope, position};
+use super::rows::{Rows, Use, select_list};
 use super::term::{IMPLICIT, Shape, Term};
 use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid};
-
-/// What a query's rows are for.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Use {
-    /// The answer.
-    Result,
-    /// A derived table, or an arm of a set operation.
-    Table,
-    Values,
-    /// Only whether there are any.
-    Existence,
-}
-
-/// A SELECT whose columns are `c0`, `c1` and so on.
-pub(super) struct Rows<'a> {
-    pub(super) sql: String,
-    /// Its visible columns. `shapes` goes on to those that it is only ordered by.
-    pub(super) names: Vec<Cow<'a, str>>,
-    pub(super) shapes: Vec<Shape>,
-    /// A column, and whether it descends.
-    pub(super) order: Vec<(usize, bool)>,
-    /// There is at most one row, whatever the data.
-    pub(super) single: bool,
-    /// For probes: the rows before any condition, which an engine sees if it merges this query
-    /// into the one around it.
-    pub(super) unfiltered: Option<String>,
-}
-
-impl Rows<'_> {
-    /// The visible columns, as a query that selects from this one under `alias` reads them.
-    pub(super) fn columns(&self, alias: &str) -> Vec<Term> {
-        (0..self.names.len())
-            .map(|position| Term::new(format!("{alias}.c{position}"), self.shapes[position]))
-            .collect()
-    }
-}
-
-pub(super) fn position(key: &sql::Expr, items: usize) -> Result<Option<usize>> {
-    match key {
-        sql::Expr::Literal(Value::Int(number)) if (1..=items as i64).contains(number) => {
-            Ok(Some(*number as usize - 1))
-        }
-        sql::Expr::Literal(Value::Int(number @ 0..)) => unknown(number),
-        _ => Ok(None),
-    }
-}
 
 fn names(columns: impl IntoIterator<Item = usize>) -> String {
     comma_list(columns.into_iter().map(|column| format!("c{column}")))

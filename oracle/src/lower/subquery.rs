@@ -4,10 +4,10 @@ use shardiff_model::sql::{self, Comparison, Quantifier};
 use shardiff_model::{Code, Type};
 
 use super::expr::{not_if, wrong_width};
-use super::query::{Rows, Use};
+use super::rows::{Rows, Use};
 use super::term::Term;
 use super::{Lowerer, Purpose, Result, invalid, separated};
-use crate::sqlite::storage;
+use crate::storage;
 
 fn is_limited(query: &sql::Query) -> bool {
     match &query.body {

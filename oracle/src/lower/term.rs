@@ -5,7 +5,7 @@ use shardiff_model::{Code, Collation, ColumnType, IntWidth, Type, Value, parse_d
 
 use super::{Lowerer, Result, beyond, invalid};
 use crate::Doubt;
-use crate::sqlite::storage;
+use crate::storage;
 
 /// MySQL's coercibility: the lower, the firmer a string's collation.
 pub(super) const EXPLICIT: u8 = 0;

@@ -1,40 +1,33 @@
-//! Servers that speak MySQL's protocol: a user's own, or one that we start in a container.
-
-mod container;
-mod link;
-mod session;
-mod shards;
-mod switches;
-mod tables;
-mod url;
+//! Where a server is, and getting it back when it has died.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
-use shardiff_model::Failure;
+use shardiff_model::{DEFAULT_SHARDS, Failure};
 
-use container::Container;
-use link::{Link, Trouble};
-
-pub use self::url::{ServerUrl, UrlError};
-pub use session::{Session, SessionOptions};
-pub use shards::MySqlShards;
+use super::channel::Trouble;
+use super::container::{Container, Recipe};
+use super::link::{self, Link};
+use super::system::{self, Product, Profile};
+use super::url::ServerUrl;
 
 /// How long a server may take to start, or to come back after it has died.
 const PATIENCE: Duration = Duration::from_secs(120);
 const RETURN_PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Server {
-    /// The image to start a container from; `None` for a user's server.
-    image: Option<String>,
+    /// What to start a container from; `None` for a user's server.
+    image: Option<(String, Recipe)>,
     place: Mutex<Place>,
     version: String,
+    /// An idle connection. If it still answers when another is lost, the server has not died.
+    witness: Mutex<Option<Link>>,
     /// Counts its restarts, so that a session can tell that its connection is from before one.
-    generation: AtomicU64,
+    pub(super) generation: AtomicU64,
     /// Statements share this. A session takes it alone to find out whether its query kills the server.
-    gate: RwLock<()>,
-    outage: Mutex<Outage>,
+    pub(super) gate: RwLock<()>,
+    pub(super) outage: Mutex<Outage>,
     cancelled: Arc<AtomicBool>,
 }
 
@@ -45,46 +38,73 @@ struct Place {
 
 /// One death of the server, as the sessions that were cut off work out whose query it was.
 #[derive(Default)]
-struct Outage {
-    witnesses: usize,
-    explained: bool,
+pub(super) struct Outage {
+    pub(super) suspects: usize,
+    pub(super) explained: bool,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn random_name(length: usize) -> Result<String, Failure> {
-    use rand::TryRng;
-    let mut bytes = vec![0; length];
-    rand::rngs::SysRng
-        .try_fill_bytes(&mut bytes)
-        .map_err(|error| Failure::Infrastructure(format!("no randomness: {error}")))?;
-    Ok(bytes
-        .iter()
-        .map(|byte| char::from(b"abcdefghijklmnopqrstuvwxyz234567"[usize::from(byte % 32)]))
-        .collect())
+/// An open port is not enough: the server must be ready for queries.
+fn greet(url: &ServerUrl, patience: Duration) -> Result<Link, Trouble> {
+    let mut link = Link::open(url, patience)?;
+    (system::kind(url, &link.version).ready)(&mut link, url)?;
+    Ok(link)
 }
 
 impl Server {
     /// Checks that a running server answers and takes the password.
-    pub fn connect(url: ServerUrl, cancelled: Arc<AtomicBool>) -> Result<Arc<Self>, Failure> {
-        let link =
-            Link::open(&url, Duration::from_secs(30)).map_err(|trouble| trouble.on_connecting(&url))?;
-        Ok(Self::new(None, Place { url, container: None }, link.version, cancelled))
+    pub fn connect(mut url: ServerUrl, cancelled: Arc<AtomicBool>) -> Result<Arc<Self>, Failure> {
+        let patience = Duration::from_secs(30);
+        link::tighten(&mut url, patience);
+        let link = greet(&url, patience).map_err(|trouble| trouble.on_connecting(&url))?;
+        Ok(Self::new(None, Place { url, container: None }, link, cancelled))
     }
 
-    /// Starts a container, and waits until it answers or `cancelled` is set.
+    /// Starts a container of MySQL or MariaDB, and waits until it answers or `cancelled` is set.
     pub fn start(image: &str, cancelled: Arc<AtomicBool>) -> Result<Arc<Self>, Failure> {
-        let (container, url) = Container::start(image)?;
+        Self::start_for("mysql", image, DEFAULT_SHARDS, cancelled)
+    }
+
+    /// The same for the kind of server that URLs of this scheme name, with `shards` if it has any.
+    pub fn start_for(
+        scheme: &str,
+        image: &str,
+        shards: usize,
+        cancelled: Arc<AtomicBool>,
+    ) -> Result<Arc<Self>, Failure> {
+        let recipe = system::recipe(scheme, shards)?;
+        let (container, url) = Container::start(image, &recipe)?;
         let place = Place { url, container: Some(container) };
         let link = wait(&place, PATIENCE, &cancelled)?;
-        Ok(Self::new(Some(image.into()), place, link.version, cancelled))
+        Ok(Self::new(Some((image.into(), recipe)), place, link, cancelled))
     }
 
-    fn new(image: Option<String>, place: Place, version: String, cancelled: Arc<AtomicBool>) -> Arc<Self> {
+    fn new(
+        image: Option<(String, Recipe)>,
+        place: Place,
+        link: Link,
+        cancelled: Arc<AtomicBool>,
+    ) -> Arc<Self> {
         let (generation, gate, outage) = Default::default();
-        Arc::new(Self { image, place: Mutex::new(place), version, generation, gate, outage, cancelled })
+        let (version, witness) = (link.version.clone(), Mutex::new(Some(link)));
+        Arc::new(Self {
+            image,
+            place: Mutex::new(place),
+            version,
+            witness,
+            generation,
+            gate,
+            outage,
+            cancelled,
+        })
+    }
+
+    /// What it is, as a target with this profile.
+    pub fn product(&self, profile: Option<&Arc<Profile>>) -> Product {
+        system::open(&self.url(), &self.version, "", profile).product()
     }
 
     /// As the server gives it: `9.7.4` or `10.11.6-MariaDB`.
@@ -106,37 +126,52 @@ impl Server {
         lock(&self.place).container = None;
     }
 
-    fn url(&self) -> ServerUrl {
+    pub(super) fn url(&self) -> ServerUrl {
         lock(&self.place).url.clone()
     }
 
-    /// Waits for the server to answer again, in a new container if its own has stopped.
-    fn recover(&self) -> Result<Link, Failure> {
+    pub(super) fn is_disposable(&self) -> bool {
+        self.image.is_some()
+    }
+
+    /// Whether it has lived on since it was last reached.
+    pub(super) fn has_survived(&self) -> bool {
+        let url = self.url();
+        let mut witness = lock(&self.witness);
+        witness.take_if(|link| (system::kind(&url, &self.version).ready)(link, &url).is_err());
+        witness.is_some()
+    }
+
+    /// Waits for the server to answer again, in a new container if its own has stopped. Gives the
+    /// time at which it started, if it says.
+    pub(super) fn recover(&self) -> Result<Option<std::time::SystemTime>, Failure> {
+        self.generation.fetch_add(1, Ordering::SeqCst);
         let mut place = lock(&self.place);
-        let answered = wait(&place, RETURN_PATIENCE, &self.cancelled);
-        let Some(image) =
-            self.image.as_ref().filter(|_| answered.is_err() && !self.cancelled.load(Ordering::SeqCst))
-        else {
-            return answered;
-        };
-        place.container = None;
-        let (container, url) = Container::start(image)?;
-        *place = Place { url, container: Some(container) };
-        wait(&place, PATIENCE, &self.cancelled)
+        let link = match (wait(&place, RETURN_PATIENCE, &self.cancelled), &self.image) {
+            (Err(_), Some((image, recipe))) if !self.cancelled.load(Ordering::SeqCst) => {
+                place.container = None;
+                let (container, url) = Container::start(image, recipe)?;
+                *place = Place { url, container: Some(container) };
+                wait(&place, PATIENCE, &self.cancelled)
+            }
+            (answered, _) => answered,
+        }?;
+        let booted = link.booted;
+        *lock(&self.witness) = Some(link);
+        Ok(booted)
     }
 }
 
-/// An open port is not enough: the server must answer a query.
 fn wait(place: &Place, patience: Duration, cancelled: &AtomicBool) -> Result<Link, Failure> {
     let deadline = Instant::now() + patience;
     loop {
-        let trouble = match Link::open(&place.url, Duration::from_secs(10)) {
+        let trouble = match greet(&place.url, Duration::from_secs(10)) {
             Ok(link) => return Ok(link),
             Err(trouble) => trouble,
         };
         if let Some(log) = place.container.as_ref().and_then(Container::last_words) {
             return Err(Failure::Infrastructure(format!(
-                "the MySQL container stopped. The end of its log:\n{}",
+                "the container stopped. The end of its log:\n{}",
                 place.url.redact(&log)
             )));
         }

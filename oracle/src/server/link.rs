@@ -1,5 +1,6 @@
 //! One connection to a server.
 
+use std::borrow::Cow;
 use std::io::ErrorKind;
 use std::time::{Duration, SystemTime};
 
@@ -8,15 +9,8 @@ use mysql::prelude::Queryable;
 use mysql::{Conn, DriverError, OptsBuilder, SslOpts};
 use shardiff_model::{Code, Failure, Row, SqlError, Value, parse_datetime};
 
+use super::channel::{Channel, Trouble};
 use super::url::{ServerUrl, Tls};
-
-pub(super) enum Trouble {
-    Refused(SqlError),
-    /// The connection is gone, and perhaps the server.
-    Lost(String),
-    /// The server said nothing for too long, and may still be at work.
-    Silent,
-}
 
 impl Trouble {
     pub(super) fn on_connecting(self, url: &ServerUrl) -> Failure {
@@ -30,7 +24,9 @@ impl Trouble {
             Self::Lost(why) => format!(
                 "cannot connect to {url}: {why}. Check that the server is running there, and its TLS settings"
             ),
-            Self::Silent => format!("{url} does not answer. Check that it is a MySQL server"),
+            Self::Silent | Self::TooLarge => {
+                format!("{url} does not answer. Check that it is a MySQL server")
+            }
         })
     }
 }
@@ -38,12 +34,19 @@ impl Trouble {
 impl From<mysql::Error> for Trouble {
     fn from(error: mysql::Error) -> Self {
         match error {
-            // The server is shutting down, or has killed the connection.
-            mysql::Error::MySqlError(error) if matches!(error.code, 1053 | 1927 | 4031) => {
+            // The server is shutting down or has killed the connection, or a gateway has lost a shard.
+            mysql::Error::MySqlError(error)
+                if matches!(error.code, 1053 | 1927 | 4031 | 2002 | 2003 | 2006 | 2013) =>
+            {
                 Self::Lost(error.message)
             }
             mysql::Error::MySqlError(error) => Self::Refused(SqlError::new(Code(error.code), error.message)),
             other if timed_out(&other) => Self::Silent,
+            // The driver does not export the type of this error.
+            mysql::Error::CodecError(error) if error.to_string().contains("max_allowed_packet") => {
+                Self::TooLarge
+            }
+            mysql::Error::DriverError(DriverError::PacketTooLarge) => Self::TooLarge,
             mysql::Error::IoError(error) => Self::Lost(error.to_string()),
             other => Self::Lost(other.to_string()),
         }
@@ -63,42 +66,65 @@ fn timed_out(error: &mysql::Error) -> bool {
     })
 }
 
+/// Turns MySQL's text into that of a server which spells something otherwise.
+pub(super) type Dialect = for<'s> fn(&'s str) -> Cow<'s, str>;
+
 pub(super) struct Link {
     conn: Conn,
+    pub(super) dialect: Option<Dialect>,
     pub(super) version: String,
     /// When the server started, if it says.
     pub(super) booted: Option<SystemTime>,
 }
 
+fn connect(url: &ServerUrl, tls: Tls, patience: Duration) -> mysql::Result<Conn> {
+    let ssl = SslOpts::default()
+        .with_root_cert_path(url.authority.clone())
+        .with_danger_accept_invalid_certs(matches!(tls, Tls::Preferred | Tls::Required))
+        .with_danger_skip_domain_validation(tls != Tls::VerifyIdentity);
+    let options = OptsBuilder::new()
+        .ip_or_hostname(Some(&url.host))
+        .tcp_port(url.port)
+        .user(Some(&url.user))
+        .pass(Some(&url.password))
+        // Otherwise the driver would move to whatever local socket the server names.
+        .prefer_socket(false)
+        .tcp_connect_timeout(Some(Duration::from_secs(10)))
+        .read_timeout(Some(patience))
+        .write_timeout(Some(patience))
+        .ssl_opts((tls != Tls::Disabled).then_some(ssl));
+    Conn::new(options)
+}
+
+/// rustls reports a failed handshake as an I/O error, which the driver may wrap once more.
+fn may_be_handshake(error: &mysql::Error) -> bool {
+    match error {
+        mysql::Error::DriverError(DriverError::TlsNotSupported) | mysql::Error::TlsError(_) => true,
+        mysql::Error::IoError(_) | mysql::Error::CodecError(_) => !timed_out(error),
+        _ => false,
+    }
+}
+
+/// The driver trusts the public authorities beside `ssl-ca`, and they certify anyone's own host. So
+/// a certificate that passes without `ssl-ca` must name this host as well. No password is sent.
+pub(super) fn tighten(url: &mut ServerUrl, patience: Duration) {
+    if url.tls == Tls::VerifyCa && url.authority.is_some() {
+        let stranger = ServerUrl { authority: None, password: String::new(), ..url.clone() };
+        if matches!(connect(&stranger, Tls::VerifyCa, patience), Ok(_) | Err(mysql::Error::MySqlError(_))) {
+            url.tls = Tls::VerifyIdentity;
+        }
+    }
+}
+
 impl Link {
     pub(super) fn open(url: &ServerUrl, patience: Duration) -> Result<Self, Trouble> {
-        let connect = |tls: Tls| {
-            let ssl = SslOpts::default()
-                .with_root_cert_path(url.authority.clone())
-                .with_danger_accept_invalid_certs(matches!(tls, Tls::Preferred | Tls::Required))
-                .with_danger_skip_domain_validation(tls != Tls::VerifyIdentity);
-            let options = OptsBuilder::new()
-                .ip_or_hostname(Some(&url.host))
-                .tcp_port(url.port)
-                .user(Some(&url.user))
-                .pass(Some(&url.password))
-                // Otherwise the driver would move to whatever local socket the server names.
-                .prefer_socket(false)
-                .tcp_connect_timeout(Some(Duration::from_secs(10)))
-                .read_timeout(Some(patience))
-                .write_timeout(Some(patience))
-                .ssl_opts((tls != Tls::Disabled).then_some(ssl));
-            Conn::new(options)
-        };
-        let conn = match connect(url.tls) {
-            Err(mysql::Error::DriverError(DriverError::TlsNotSupported) | mysql::Error::TlsError(_))
-                if url.tls == Tls::Preferred =>
-            {
-                connect(Tls::Disabled)
+        let conn = match connect(url, url.tls, patience) {
+            Err(error) if url.tls == Tls::Preferred && may_be_handshake(&error) => {
+                connect(url, Tls::Disabled, patience)
             }
             other => other,
         }?;
-        let mut link = Self { conn, version: String::new(), booted: None };
+        let mut link = Self { conn, dialect: None, version: String::new(), booted: None };
         link.version = link.scalar("SELECT VERSION()")?;
         let uptime =
             link.scalar("SHOW GLOBAL STATUS LIKE 'Uptime'").ok().and_then(|seconds| seconds.parse().ok());
@@ -110,8 +136,14 @@ impl Link {
         self.conn.connection_id()
     }
 
-    pub(super) fn execute(&mut self, sql: &str) -> Result<(), Trouble> {
-        let mut results = self.conn.query_iter(sql)?;
+    fn spell<'s>(&self, sql: &'s str) -> Cow<'s, str> {
+        self.dialect.map_or(sql.into(), |dialect| dialect(sql))
+    }
+}
+
+impl Channel for Link {
+    fn execute(&mut self, sql: &str) -> Result<(), Trouble> {
+        let mut results = self.conn.query_iter(self.spell(sql))?;
         // The error of a later statement arrives only when its result is read.
         while let Some(rows) = results.iter() {
             rows.into_iter().try_for_each(|row| row.map(drop))?;
@@ -119,15 +151,9 @@ impl Link {
         Ok(())
     }
 
-    /// The last column of the first row.
-    pub(super) fn scalar(&mut self, sql: &str) -> Result<String, Trouble> {
-        Ok(self.query(sql, 1)?.first().and_then(|row| row.last()).map(Value::plain).unwrap_or_default())
-    }
-
-    /// Keeps at most one row more than `max_rows`.
-    pub(super) fn query(&mut self, sql: &str, max_rows: usize) -> Result<Vec<Row>, Trouble> {
+    fn query(&mut self, sql: &str, max_rows: usize) -> Result<Vec<Row>, Trouble> {
         let mut rows = Vec::new();
-        for row in self.conn.query_iter(sql)? {
+        for row in self.conn.query_iter(self.spell(sql))? {
             let row = row?;
             if rows.len() <= max_rows {
                 let columns = row.columns();

@@ -7,6 +7,9 @@ use super::Session;
 impl Session {
     /// The flags of `optimizer_switch` that are on. A server without the variable has none.
     pub(crate) fn switches(&mut self) -> Vec<String> {
+        if !self.has_switches() {
+            return Vec::new();
+        }
         let rows = self.run_text("SELECT @@optimizer_switch", 1).unwrap_or_default();
         match rows.first().and_then(|row| row.first()) {
             Some(Value::Text(flags)) => enabled(flags),

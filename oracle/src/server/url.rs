@@ -1,8 +1,8 @@
 //! Where a server is. The password goes in and never comes out as text.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
-use std::str::FromStr;
 
 use percent_encoding::percent_decode_str;
 
@@ -15,16 +15,20 @@ pub(super) enum Tls {
     VerifyIdentity,
 }
 
-/// `mysql://user:password@host:port?ssl-mode=…&ssl-ca=…`, or the same with `spider://`.
+/// `mysql://user:password@host:port?ssl-mode=…&ssl-ca=…`, or the same with `spider://` or `vitess://`.
 #[derive(Clone, PartialEq, Eq)]
 pub struct ServerUrl {
-    pub(super) spider: bool,
+    pub(super) scheme: String,
     pub(super) user: String,
     pub(super) password: String,
     pub(super) host: String,
     pub(super) port: u16,
     pub(super) tls: Tls,
     pub(super) authority: Option<PathBuf>,
+    /// What follows the port, for a kind of server that needs it.
+    pub(super) path: String,
+    /// Those that are not about TLS.
+    pub(super) parameters: BTreeMap<String, String>,
 }
 
 /// No variant holds any part of the URL, since any part may be a mistyped password.
@@ -33,23 +37,25 @@ pub struct ServerUrl {
 pub enum UrlError {
     #[error("expected mysql://USER:PASSWORD@HOST:PORT; percent-encode any @ : / ? # in the password")]
     Malformed,
-    #[error("the URL takes only the parameters ssl-mode and ssl-ca")]
+    #[error("the URL takes only the parameters ssl-mode and ssl-ca, and vitess:// also unsharded")]
     UnknownParameter,
     #[error("ssl-mode is one of disabled, preferred, required, verify_ca and verify_identity")]
     UnknownTlsMode,
+    #[error(
+        "expected vitess://USER@HOST:PORT/KEYSPACE?unsharded=KEYSPACE, whose second keyspace is optional"
+    )]
+    Keyspace,
 }
 
-impl FromStr for ServerUrl {
-    type Err = UrlError;
-
-    fn from_str(text: &str) -> Result<Self, UrlError> {
+impl ServerUrl {
+    /// Takes any scheme, path and parameters. The kind of server has the say on those.
+    pub(super) fn read(text: &str) -> Result<Self, UrlError> {
         let url = url::Url::parse(text).map_err(|_| UrlError::Malformed)?;
-        // An unencoded `/` or `#` in a password would make its first half the host or the port.
-        if !matches!(url.scheme(), "mysql" | "spider") || url.fragment().is_some() || url.path().contains('@')
-        {
+        // An unencoded `/`, `?` or `#` in a password would make its first half the host or the port.
+        if url.fragment().is_some() || url.path().contains('@') {
             return Err(UrlError::Malformed);
         }
-        let (mut tls, mut authority) = (None, None);
+        let (mut tls, mut authority, mut parameters) = (None, None, BTreeMap::new());
         for (name, value) in url.query_pairs() {
             match &*name.replace('_', "-") {
                 "ssl-ca" => authority = Some(PathBuf::from(&*value)),
@@ -63,12 +69,16 @@ impl FromStr for ServerUrl {
                         _ => return Err(UrlError::UnknownTlsMode),
                     });
                 }
-                _ => return Err(UrlError::UnknownParameter),
+                other => {
+                    parameters.insert(other.into(), value.into_owned());
+                }
             }
         }
         let decode = |part: &str| percent_decode_str(part).decode_utf8_lossy().into_owned();
         Ok(Self {
-            spider: url.scheme() == "spider",
+            scheme: url.scheme().into(),
+            path: decode(url.path().trim_matches('/')),
+            parameters,
             user: if url.username().is_empty() { "root".into() } else { decode(url.username()) },
             password: url.password().map(decode).unwrap_or_default(),
             host: url.host_str().filter(|host| !host.is_empty()).ok_or(UrlError::Malformed)?.into(),
@@ -77,11 +87,13 @@ impl FromStr for ServerUrl {
             authority,
         })
     }
-}
 
-impl ServerUrl {
+    pub fn scheme(&self) -> &str {
+        &self.scheme
+    }
+
     pub fn is_spider(&self) -> bool {
-        self.spider
+        self.scheme == "spider"
     }
 
     /// Uses this password if the URL has none of its own.
@@ -102,23 +114,24 @@ impl ServerUrl {
 /// Everything but the password.
 impl fmt::Display for ServerUrl {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}://{}@{}:{}",
-            if self.spider { "spider" } else { "mysql" },
-            self.user,
-            self.host,
-            self.port
-        )?;
+        write!(f, "{}://{}@{}:{}", self.scheme, self.user, self.host, self.port)?;
+        if !self.path.is_empty() {
+            write!(f, "/{}", self.path)?;
+        }
         let mode = match self.tls {
-            Tls::Preferred => return Ok(()),
-            Tls::Disabled => "disabled",
-            Tls::Required => "required",
-            Tls::VerifyCa => "verify_ca",
-            Tls::VerifyIdentity => "verify_identity",
+            Tls::Preferred => None,
+            Tls::Disabled => Some("disabled"),
+            Tls::Required => Some("required"),
+            Tls::VerifyCa => Some("verify_ca"),
+            Tls::VerifyIdentity => Some("verify_identity"),
         };
-        write!(f, "?ssl-mode={mode}")?;
-        self.authority.iter().try_for_each(|path| write!(f, "&ssl-ca={}", path.display()))
+        let mut parameters: Vec<String> =
+            self.parameters.iter().map(|(name, value)| format!("{name}={value}")).collect();
+        if let Some(mode) = mode {
+            parameters.push(format!("ssl-mode={mode}"));
+            parameters.extend(self.authority.iter().map(|path| format!("ssl-ca={}", path.display())));
+        }
+        if parameters.is_empty() { Ok(()) } else { write!(f, "?{}", parameters.join("&")) }
     }
 }
 
@@ -138,6 +151,18 @@ mod tests {
         assert_eq!(url.password, "s3@cret");
         assert_eq!(format!("{url:?}"), "mysql://ci@127.0.0.1:3307?ssl-mode=required");
         assert_eq!(url.redact("near 's3@cret'"), "near '***'");
+    }
+
+    #[test]
+    fn a_vitess_url_keeps_its_keyspaces_and_needs_one() {
+        let text = "vitess://ci@127.0.0.1:15306/commerce?unsharded=plain&ssl-mode=required";
+        assert_eq!(text.parse::<ServerUrl>().unwrap().to_string(), text);
+        for text in
+            ["vitess://ci@127.0.0.1", "vitess://ci@127.0.0.1/a`b", "vitess://ci@127.0.0.1/a?unsharded=a"]
+        {
+            assert_eq!(text.parse::<ServerUrl>(), Err(UrlError::Keyspace), "{text}");
+        }
+        assert_eq!("mysql://ci@127.0.0.1?unsharded=a".parse::<ServerUrl>(), Err(UrlError::UnknownParameter));
     }
 
     #[test]

@@ -3,8 +3,8 @@
 use chrono::{Datelike, NaiveDate};
 use shardiff_model::{Type, Value, parse_datetime};
 
-use super::functions::{Function, int};
-use super::storage;
+use super::state::{Function, int};
+use crate::storage;
 
 const SECOND: i64 = 1_000_000;
 const DAY: i64 = 86_400 * SECOND;

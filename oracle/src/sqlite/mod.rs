@@ -5,7 +5,7 @@ mod functions;
 mod numbers;
 mod repertoire;
 mod shards;
-pub(crate) mod storage;
+mod state;
 mod strings;
 
 use std::collections::BTreeMap;
@@ -17,11 +17,11 @@ use rusqlite::{Connection, ErrorCode};
 use shardiff_model::{Code, Failure, Outcome, Row, Schema, Table, Type, Value};
 
 use crate::lower::Shape;
-use crate::{Doubt, Observation};
-use functions::{Shared, State};
+use crate::{Doubt, Observation, storage};
+use state::{Shared, State};
 
-pub(crate) use functions::{Digits, StandIn};
 pub use shards::SqliteShards;
+pub(crate) use state::{Digits, StandIn};
 
 /// A table with more rows than this is worth indexing.
 const LARGE: usize = 200;

@@ -3,7 +3,7 @@
 use bigdecimal::{BigDecimal, RoundingMode, Signed, ToPrimitive, Zero};
 use shardiff_model::{Code, Collation, SqlError, Value};
 
-use super::functions::{Digits, Function, StandIn, State, int};
+use super::state::{Digits, Function, StandIn, State, int};
 use crate::Doubt;
 
 pub(super) const FUNCTIONS: &[(&str, Function)] = &[

@@ -2,8 +2,8 @@
 
 use shardiff_model::{Code, Collation, SqlError, Value};
 
-use super::functions::{Function, State, int};
 use super::repertoire;
+use super::state::{Function, State, int};
 
 const MAX_LENGTH: i64 = 1 << 20;
 

@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use std::time::Instant;
+
 use shardiff_corpus::Store;
-use shardiff_model::{Case, MismatchClass};
+use shardiff_model::Case;
 use shardiff_reports::{Finding, Report, Status, fold};
 
 use crate::error::{Error, Result};
@@ -33,6 +35,7 @@ struct State {
 struct Variant {
     finding: Finding,
     case: Case,
+    is_death: bool,
 }
 
 /// Which case of the run showed a failure, and when.
@@ -40,6 +43,7 @@ struct Variant {
 pub(super) struct Sighting {
     pub(super) index: u64,
     pub(super) seconds: f64,
+    pub(super) at: Instant,
 }
 
 /// A file that holds a case while it is being shrunk.
@@ -80,11 +84,10 @@ impl Findings {
         Ok(Held(saved.created.then_some(saved.path)))
     }
 
-    /// The minimal cases of this run's crashes.
+    /// The minimal cases of this run's crashes that cost a restart.
     pub(super) fn crashes(&self) -> Vec<Case> {
         let state = self.state();
-        let is_crash =
-            |variant: &&Variant| variant.finding.class == MismatchClass::Crash && variant.finding.shrunk;
+        let is_crash = |variant: &&Variant| variant.is_death && variant.finding.shrunk;
         state.variants.values().filter(is_crash).map(|variant| variant.case.clone()).collect()
     }
 
@@ -101,7 +104,7 @@ impl Findings {
         minimal: Minimal,
         conditions: &Conditions,
         precedents: &Precedents,
-        Sighting { index, seconds }: Sighting,
+        Sighting { index, seconds, at }: Sighting,
     ) -> Result<()> {
         let is_shrunk = !minimal.case.notes.unshrunk;
         let key = if is_shrunk { minimal.signature.to_string() } else { index.to_string() };
@@ -109,8 +112,9 @@ impl Findings {
             return Ok(());
         }
 
+        let shrink_seconds = at.elapsed().as_secs_f64();
         let mut finding = judge.describe_minimal(&minimal, conditions, index);
-        finding.seconds = seconds;
+        (finding.seconds, finding.shrink_seconds) = (seconds, shrink_seconds);
         // A case that is not minimal has much that it does not need, which is no evidence.
         let file = match precedents.covering(&minimal.signature).filter(|_| is_shrunk) {
             Some(precedent) => {
@@ -125,7 +129,7 @@ impl Findings {
         finding.set_file(file.display().to_string());
 
         let mut state = self.state();
-        let mut variant = Variant { finding, case: minimal.case };
+        let mut variant = Variant { finding, case: minimal.case, is_death: minimal.signature.is_death() };
         if let Some(mut other) = state.variants.remove(&key) {
             if other.finding.case < index {
                 std::mem::swap(&mut variant, &mut other);
@@ -144,7 +148,7 @@ impl Findings {
             Ordering::Relaxed,
         );
         let is_wanted = |file: &Path| findings.iter().any(|finding| Path::new(&finding.file) == file);
-        for Variant { finding, case } in state.variants.values().filter(|variant| {
+        for Variant { finding, case, .. } in state.variants.values().filter(|variant| {
             variant.finding.status == Status::New && is_wanted(Path::new(&variant.finding.file))
         }) {
             let saved = self.store.save(finding.class.name(), case).map_err(Error::disk(&self.corpus))?;

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use shardiff_generator::{CASES_PER_DATABASE, Generator, Parents};
-use shardiff_model::{Case, MismatchClass};
+use shardiff_model::Case;
 use shardiff_oracle::Verdict;
 use shardiff_reports::Report;
 
@@ -22,7 +22,7 @@ use findings::Sighting;
 use review::Review;
 
 use crate::error::Result;
-use crate::identity::Precedents;
+use crate::identity::{Precedents, Signature};
 use crate::interrupt;
 use crate::judge::{Conditions, Judge, Judgement, Setup};
 
@@ -136,7 +136,9 @@ impl Running<'_> {
                     );
                 }
                 if judgement.mismatch().is_some() {
+                    let found = Instant::now();
                     self.pursue(&mut judge, case, judgement, index)?;
+                    tally.add_shrink(found.elapsed());
                 }
             }
             self.progress.advance(block.end - block.start, self.campaign.findings.count());
@@ -154,7 +156,7 @@ impl Running<'_> {
         }
         for mut mutant in generator.mutants(index, parents).take(TRIES) {
             judge.oracle.load(&mutant.database.dataset)?;
-            if judge.oracle.has_one_answer(&mutant.query) {
+            if generator.admits(&mutant) && judge.oracle.has_one_answer(&mutant.query) {
                 mutant.database.sharding.shards =
                     setup.args.shards.unwrap_or(mutant.database.sharding.shards);
                 return Ok(Some(mutant));
@@ -166,7 +168,15 @@ impl Running<'_> {
     /// The case is on disk before its shrink starts, so that not even SIGKILL loses it.
     fn pursue(&self, judge: &mut Judge, case: Case, judgement: Judgement, index: u64) -> Result<()> {
         let findings = &self.campaign.findings;
-        let sighting = Sighting { index, seconds: self.started.elapsed().as_secs_f64() };
+        let sighting = Sighting { index, seconds: self.started.elapsed().as_secs_f64(), at: Instant::now() };
+        if let Some(signature) = Signature::by_message(&judgement) {
+            if findings.count_again(&signature.to_string(), index) {
+                return Ok(());
+            }
+            if let Some(precedent) = self.precedents.covering(&signature) {
+                return self.count_as(judge, &precedent.case, sighting);
+            }
+        }
         let deadline = Instant::now() + self.campaign.shrink_timeout;
         let mut raw = case.clone();
         judge.annotate(&mut raw, &judgement, &self.conditions);
@@ -177,7 +187,7 @@ impl Running<'_> {
             let earlier = self.crashes();
             match crashes::recognise(judge, (case, judgement), &earlier, &self.conditions, deadline) {
                 Recognition::Like(earlier) => {
-                    self.count_crash(judge, earlier, sighting)?;
+                    self.count_as(judge, earlier, sighting)?;
                     held?.release();
                     return Ok(());
                 }
@@ -195,7 +205,7 @@ impl Running<'_> {
     fn crashes(&self) -> Vec<Case> {
         let mut crashes = Vec::new();
         for (precedent, signature) in self.precedents.iter() {
-            if signature.class() == MismatchClass::Crash && !precedent.case.notes.unshrunk {
+            if signature.is_death() && !precedent.case.notes.unshrunk {
                 let mut case = precedent.case.clone();
                 case.notes.signature = Some(signature.to_string());
                 crashes.push(case);
@@ -205,7 +215,8 @@ impl Running<'_> {
         crashes
     }
 
-    fn count_crash(&self, judge: &mut Judge, earlier: &Case, sighting: Sighting) -> Result<()> {
+    /// Counts a failure that needs no shrink under the minimal case that it is a form of.
+    fn count_as(&self, judge: &mut Judge, earlier: &Case, sighting: Sighting) -> Result<()> {
         let findings = &self.campaign.findings;
         if earlier
             .notes

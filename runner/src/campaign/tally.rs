@@ -21,11 +21,17 @@ pub(crate) struct Tally {
 fn bump(counts: &mut BTreeMap<String, u64>, name: &str) {
     match counts.get_mut(name) {
         Some(count) => *count += 1,
-        None => drop(counts.insert(name.into(), 1)),
+        None => {
+            counts.insert(name.into(), 1);
+        }
     }
 }
 
 impl Tally {
+    pub(super) fn add_shrink(&mut self, time: std::time::Duration) {
+        self.counts.shrink_seconds += time.as_secs_f64();
+    }
+
     pub(crate) fn count(&mut self, judgement: &Judgement) {
         self.add_comparisons(judgement);
         let counts = &mut self.counts;
@@ -42,6 +48,9 @@ impl Tally {
         if let Some(reason) = reason {
             let fits = counts.reasons.len() < MAX_REASONS || counts.reasons.contains_key(&reason);
             bump(&mut counts.reasons, if fits { &reason } else { "other reasons" });
+        }
+        for how in &judgement.approximations {
+            bump(&mut counts.approximations, how);
         }
         let traits = [
             (

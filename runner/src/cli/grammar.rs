@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Deserialize;
-use shardiff_generator::{Feature, Generator, Weights};
+use shardiff_generator::{Feature, Form, Generator, Weights};
 use toml::Spanned;
 
 use crate::error::{Error, Result};
@@ -19,7 +19,14 @@ pub(crate) struct GrammarArgs {
     /// Make a feature more or less likely, such as not-in=3
     #[arg(long, value_name = "FEATURE=FACTOR", value_delimiter = ',', value_parser = weight)]
     weight: Vec<(Feature, f64)>,
-    /// A TOML file with `disable = ["…"]` and a `[weights]` table; flags override it
+    /// Write no subquery of this KIND/POSITION/TIE, such as any+all or 'scalar/*/other'. A tie is
+    /// uncorrelated, shard-key or other
+    #[arg(long, value_name = "FORM", value_delimiter = ',')]
+    avoid: Vec<Form>,
+    /// Keep the same tables for this many databases of 25 cases [default: 1, or 12 on Vitess]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    databases_per_schema: Option<u64>,
+    /// A TOML file with `disable = ["…"]`, `avoid = ["…"]` and a `[weights]` table; flags override it
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// Leave every choice to the weights, and aim no case at a rare combination
@@ -32,6 +39,8 @@ pub(crate) struct GrammarArgs {
 struct Config {
     #[serde(default)]
     disable: Vec<Spanned<String>>,
+    #[serde(default)]
+    avoid: Vec<Spanned<String>>,
     #[serde(default)]
     weights: BTreeMap<String, Spanned<f64>>,
 }
@@ -53,7 +62,7 @@ fn weight(text: &str) -> std::result::Result<(Feature, f64), String> {
     checked(name, factor)
 }
 
-fn read_config(file: &Path) -> Result<Vec<(Feature, f64)>> {
+fn read_config(file: &Path) -> Result<Grammar> {
     let text = shardiff_corpus::read_text(file)?;
     let wrong = |offset: usize, cause: &str| {
         Error::Usage(format!(
@@ -66,42 +75,62 @@ fn read_config(file: &Path) -> Result<Vec<(Feature, f64)>> {
         .map_err(|error| wrong(error.span().map_or(0, |span| span.start), error.message()))?;
     let weights = config.weights.iter().map(|(name, factor)| (name, *factor.get_ref(), factor.span()));
     let entries = weights.chain(config.disable.iter().map(|name| (name.get_ref(), 0.0, name.span())));
-    entries
-        .map(|(name, factor, span)| checked(name, factor).map_err(|cause| wrong(span.start, &cause)))
-        .collect()
+    let mut grammar = Grammar::default();
+    for (name, factor, span) in entries {
+        let (feature, factor) = checked(name, factor).map_err(|cause| wrong(span.start, &cause))?;
+        grammar.weights.set(feature, factor);
+    }
+    for form in &config.avoid {
+        grammar.avoided.push(
+            form.get_ref().parse::<Form>().map_err(|cause| wrong(form.span().start, &cause.to_string()))?,
+        );
+    }
+    Ok(grammar)
 }
 
 /// The grammar that the flags ask for, ready to take a seed.
+#[derive(Default)]
 pub(crate) struct Grammar {
-    weights: Weights,
+    pub(crate) weights: Weights,
+    pub(crate) avoided: Vec<Form>,
+    databases_per_schema: Option<u64>,
     unsteered: bool,
 }
 
 impl GrammarArgs {
     pub(crate) fn load(&self) -> Result<Grammar> {
-        let mut weights = Weights::default();
-        let from_file = self.config.as_deref().map(read_config).transpose()?.unwrap_or_default();
-        for (feature, factor) in from_file
-            .into_iter()
-            .chain(self.weight.iter().copied())
-            .chain(self.disable.iter().map(|&feature| (feature, 0.0)))
+        let mut grammar = self.config.as_deref().map(read_config).transpose()?.unwrap_or_default();
+        for (feature, factor) in
+            self.weight.iter().copied().chain(self.disable.iter().map(|&feature| (feature, 0.0)))
         {
-            weights.set(feature, factor);
+            grammar.weights.set(feature, factor);
         }
-        Ok(Grammar { weights, unsteered: self.unsteered })
+        grammar.avoided.extend(self.avoid.iter().cloned());
+        Ok(Grammar { databases_per_schema: self.databases_per_schema, unsteered: self.unsteered, ..grammar })
     }
 }
 
 impl Grammar {
+    /// For a target on which a new table costs as much as hundreds of queries.
+    pub(crate) fn spare_ddl(&mut self) {
+        self.databases_per_schema.get_or_insert(12);
+    }
+
     pub(crate) fn generator(&self, seed: u64) -> Generator {
-        let generator = Generator::new(seed, self.weights.clone());
+        let generator = Generator::new(seed, self.weights.clone())
+            .avoiding(self.avoided.clone())
+            .with_databases_per_schema(self.databases_per_schema.unwrap_or(1));
         if self.unsteered { generator.unsteered() } else { generator }
     }
 
     /// How it differs from the default, as a clause to follow the seed.
     pub(crate) fn describe(&self) -> String {
-        let changes =
-            self.weights.changes().map(|(feature, factor)| format!(", {}={factor}", feature.name()));
-        changes.chain(self.unsteered.then(|| ", unsteered".into())).collect()
+        let mut changes: Vec<String> =
+            self.weights.changes().map(|(feature, factor)| format!("{}={factor}", feature.name())).collect();
+        changes.extend((!self.avoided.is_empty()).then(|| format!("forms avoided: {}", self.avoided.len())));
+        changes
+            .extend(self.databases_per_schema.map(|databases| format!("databases per schema: {databases}")));
+        changes.extend(self.unsteered.then(|| "unsteered".into()));
+        changes.iter().flat_map(|change| [", ", change]).collect()
     }
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-pub(crate) use grammar::GrammarArgs;
+pub(crate) use grammar::{Grammar, GrammarArgs};
 pub(crate) use system::{Endpoint, SystemArgs};
 pub(crate) use values::{Partition, Strategies, fault_named};
 
@@ -66,6 +66,12 @@ Examples:
   shardiff known shardiff-report/findings       all of a run's, copied into the corpus
   shardiff known corpus/cases/fixed.sql --remove")]
     Known(Known),
+    /// Find out which forms of subquery a target answers, and write a grammar that keeps to them
+    #[command(after_help = "\
+Example:
+  shardiff probe --target vitess -o vitess.toml
+  shardiff fuzz --target vitess --config vitess.toml")]
+    Probe(Probe),
     /// Run a query on the target alone, and print its answer
     #[command(after_help = "Example:\n  shardiff run case.sql --shards 8 --strategy domain --json")]
     Run(Run),
@@ -208,6 +214,20 @@ pub(crate) struct Known {
     pub(crate) corpus: PathBuf,
     #[command(flatten)]
     pub(crate) output: Json,
+}
+
+#[derive(Args)]
+pub(crate) struct Probe {
+    /// Where to write the grammar, for `fuzz --config`
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) out: Option<PathBuf>,
+    /// How many generated cases to try the grammar on
+    #[arg(long, value_name = "N", default_value_t = 300)]
+    pub(crate) cases: u64,
+    #[command(flatten)]
+    pub(crate) output: Json,
+    #[command(flatten)]
+    pub(crate) system: SystemArgs,
 }
 
 #[derive(Args)]

@@ -15,11 +15,14 @@ use crate::output;
 const DEFAULT_CASES: u64 = 5000;
 
 pub(super) fn run(args: &Fuzz) -> Result<Exit> {
-    let (grammar, results) = (args.grammar.load()?, &args.results);
+    let (mut grammar, results) = (args.grammar.load()?, &args.results);
     // Better to learn this now than at the end of a night's run.
     std::fs::create_dir_all(&results.report).map_err(Error::disk(&results.report))?;
     let parents = parents(&args.from)?;
     let setup = Setup::new(&args.system)?;
+    if setup.has_slow_ddl() {
+        grammar.spare_ddl();
+    }
     let seed = args.seed.unwrap_or_else(|| RandomState::new().hash_one(0) % 1_000_000_000);
     let mutating =
         if parents.is_empty() { String::new() } else { format!(", mutating {} cases", parents.len()) };

@@ -7,6 +7,7 @@ mod generate;
 mod known;
 mod lists;
 mod merge;
+mod probe;
 mod replay;
 mod run;
 mod shrink;
@@ -25,6 +26,7 @@ pub(crate) fn run(command: Command) -> Result<Exit> {
         Command::Replay(args) => replay::run(&args),
         Command::Shrink(args) => shrink::run(&args),
         Command::Known(args) => known::run(&args),
+        Command::Probe(args) => probe::run(&args),
         Command::Run(args) => run::run(&args),
         Command::Explain(args) => explain::run(&args),
         Command::Generate(args) => generate::run(&args),

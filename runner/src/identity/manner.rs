@@ -1,14 +1,17 @@
 //! Says how an answer is wrong.
 
 use shardiff_model::{Failure, Row};
-use shardiff_oracle::Difference;
+use shardiff_oracle::{Difference, is_dropped_connection};
 
 use crate::judge::Judgement;
+
+pub(super) const DIES: &str = "dies";
 
 pub(super) fn of(judgement: &Judgement) -> String {
     let Some(wrong) = judgement.wrong_answer() else { return "unknown".into() };
     match (judgement.reference.answer(), wrong) {
-        (_, Err(Failure::Crash(_))) => "dies".into(),
+        (_, Err(failure)) if is_dropped_connection(failure) => "drops-connection".into(),
+        (_, Err(Failure::Crash(_))) => DIES.into(),
         (_, Err(Failure::Timeout)) => "hangs".into(),
         (_, Err(failure)) => format!("raises-{}", failure.code()),
         (Err(failure), Ok(_)) => format!("omits-{}", failure.code()),

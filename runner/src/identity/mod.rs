@@ -12,6 +12,7 @@
 
 mod data;
 mod manner;
+mod message;
 mod plans;
 mod precedents;
 mod syntax;
@@ -25,6 +26,7 @@ use shardiff_planner::Correlation;
 use crate::judge::{Conditions, Judge, Judgement};
 
 pub(crate) use data::tags;
+pub(crate) use message::{gist, is_internal};
 pub(crate) use precedents::Precedents;
 pub(crate) use syntax::kinds;
 
@@ -56,8 +58,18 @@ pub(crate) struct Signature {
 }
 
 impl Signature {
-    pub(crate) fn class(&self) -> MismatchClass {
-        self.class
+    /// The message of an internal error names the place in the server that failed. That is better
+    /// evidence than any that a shrink would give, and is there without one.
+    pub(crate) fn by_message(judgement: &Judgement) -> Option<Self> {
+        Some(Self {
+            class: judgement.mismatch()?,
+            manner: format!("says-{}", gist(judgement)?),
+            needs: Words::new(),
+        })
+    }
+
+    pub(crate) fn is_death(&self) -> bool {
+        self.manner == manner::DIES
     }
 
     /// How much it needs. Of the forms of one bug, the least stands for the rest.
@@ -128,6 +140,9 @@ impl Judge<'_> {
         judgement: &Judgement,
         conditions: &Conditions,
     ) -> Signature {
+        if let Some(signature) = Signature::by_message(judgement) {
+            return signature;
+        }
         let class = judgement.mismatch().unwrap_or(MismatchClass::WrongRows);
         let mut needs: Words = data::needs(case, &self.observe(case)).into_iter().map(String::from).collect();
         if judgement.correlations.iter().any(|correlation| *correlation != Correlation::None) {

@@ -26,6 +26,9 @@ impl Judge<'_> {
     /// Whose answer is the wrong one.
     pub(super) fn culprit(&self, judgement: &Judgement) -> String {
         match judgement.reference.dissent() {
+            Some(_) if judgement.is_inherited => {
+                format!("the MySQL under {}, unsharded", self.setup.target_name())
+            }
             Some(_) => self.setup.server_oracle_name().unwrap_or_else(|| "the recording".into()),
             None => self.setup.target_name(),
         }
@@ -71,7 +74,32 @@ impl Judge<'_> {
                 );
             }
         }
+        if !disputed || judgement.is_inherited {
+            self.add_inspection(&mut finding, case, judgement);
+        }
         finding
+    }
+
+    /// What an outside target tells of the case.
+    fn add_inspection(&mut self, finding: &mut Finding, case: &Case, judgement: &Judgement) {
+        let is_safe = !matches!(finding.class, MismatchClass::Crash | MismatchClass::Timeout);
+        let is_loaded = !self.setup.tests_planner() && self.target.load(&case.database).is_ok();
+        let Some(session) = self.target.session().filter(|_| is_loaded) else { return };
+        let inspection = session.inspect(&case.query, is_safe);
+        if !inspection.shards.is_empty() {
+            let shown = |(name, rows): &(String, Vec<Vec<Row>>)| ShardData {
+                name: name.clone(),
+                tables: table_data(case, rows),
+            };
+            finding.shards = inspection.shards.iter().map(shown).collect();
+        }
+        let statements = inspection.statements.iter().take(MAX_STATEMENTS);
+        finding.statements = statements
+            .map(|sent| Sent { shard: sent.shard, sql: format!("{:.2000}", sent.sql), rows: None })
+            .collect();
+        finding.explain = inspection.plan;
+        finding.approximations.clone_from(&judgement.approximations);
+        finding.set_upstream(&inspection.script, &inspection.details);
     }
 
     /// The same for a case that has been shrunk.
@@ -100,21 +128,23 @@ impl Judge<'_> {
     }
 }
 
+fn table_data(case: &Case, rows: &[Vec<Row>]) -> Vec<TableData> {
+    let filled = case.database.dataset.schema.tables.iter().zip(rows).filter(|(_, rows)| !rows.is_empty());
+    let shown = filled.map(|(table, rows)| {
+        let columns: Vec<String> =
+            table.columns.iter().map(|column| Identifier(&column.name).to_string()).collect();
+        TableData {
+            name: format!("{} ({})", Identifier(&table.name), columns.join(", ")),
+            rows: Answer::show(rows),
+            total: rows.len(),
+        }
+    });
+    shown.collect()
+}
+
 fn shard_data(case: &Case, sharded: bool) -> Vec<ShardData> {
     let dataset = &case.database.dataset;
-    let tables = |rows: &[Vec<Row>]| {
-        let filled = dataset.schema.tables.iter().zip(rows).filter(|(_, rows)| !rows.is_empty());
-        let shown = filled.map(|(table, rows)| {
-            let columns: Vec<String> =
-                table.columns.iter().map(|column| Identifier(&column.name).to_string()).collect();
-            TableData {
-                name: format!("{} ({})", Identifier(&table.name), columns.join(", ")),
-                rows: Answer::show(rows),
-                total: rows.len(),
-            }
-        });
-        shown.collect()
-    };
+    let tables = |rows: &[Vec<Row>]| table_data(case, rows);
     if dataset.schema.tables.is_empty() {
         Vec::new()
     } else if sharded {

@@ -1,7 +1,7 @@
 //! Shrinks a failing case, keeping it failing in the same way.
 
 use std::collections::BTreeSet;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use shardiff_generator::{Trial, shrink};
 use shardiff_model::{Case, Code, Failure, MismatchClass};
@@ -12,6 +12,9 @@ use crate::cli::Strategies;
 use crate::error::Error;
 use crate::identity::{self, Signature};
 use crate::interrupt;
+
+/// The most of a shrink's time that one restart uses up. Some images make a data directory at each start.
+const RESTART_ALLOWANCE: Duration = Duration::from_secs(4);
 
 /// A failing case that is ready to be saved.
 pub(crate) struct Minimal {
@@ -24,8 +27,10 @@ pub(crate) struct Minimal {
 
 /// What must stay the same: the class, and the codes of any errors. The codes keep a candidate
 /// valid, since one that is not gives a new error on one side or on both.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 struct Symptom {
+    /// Of an internal error, whose code says nothing.
+    gist: Option<String>,
     class: MismatchClass,
     expected: Option<Code>,
     actual: Option<Code>,
@@ -36,13 +41,21 @@ fn symptom(judgement: &Judgement) -> Option<Symptom> {
     let expected = judgement.reference.answer().as_ref().err().map(Failure::code);
     // A server crashes whether or not an overflow is due.
     let expected = expected.filter(|&code| class != MismatchClass::Crash || code != Code::SUBQUERY_OVERFLOW);
-    Some(Symptom { class, expected, actual: judgement.wrong_answer()?.as_ref().err().map(Failure::code) })
+    let gist = identity::gist(judgement);
+    // Nor does an internal error depend on that.
+    let expected = expected.filter(|code| gist.is_none() || !code.depends_on_rows());
+    Some(Symptom {
+        gist,
+        class,
+        expected,
+        actual: judgement.wrong_answer()?.as_ref().err().map(Failure::code),
+    })
 }
 
 impl Judgement {
     /// A wrong value in a key or a condition shows as a wrong order, or as error 1242 coming or going.
     pub(crate) fn may_be_an_effect(&self) -> bool {
-        symptom(self).is_some_and(|Symptom { class, expected, actual }| match class {
+        symptom(self).is_some_and(|Symptom { class, expected, actual, .. }| match class {
             MismatchClass::MissingError | MismatchClass::SpuriousError => {
                 expected.xor(actual) == Some(Code::SUBQUERY_OVERFLOW)
             }
@@ -80,9 +93,10 @@ impl<'a, 's> Descent<'a, 's> {
             return Trial::Passes;
         }
         // Many candidates are not even valid, and the target need not see those.
-        let expected = self.wanted.and_then(|wanted| wanted.expected);
+        let expected = self.wanted.as_ref().and_then(|wanted| wanted.expected);
         let is_hopeless =
             |reference: &Reference| reference.rejection().is_some_and(|error| Some(error.code) != expected);
+        let started = Instant::now();
         let judgement = self.judge.reference(candidate).and_then(|reference| {
             if is_hopeless(&reference) {
                 Ok(None)
@@ -90,6 +104,9 @@ impl<'a, 's> Descent<'a, 's> {
                 self.judge.compare(candidate, reference, conditions).map(Some)
             }
         });
+        if matches!(&judgement, Ok(Some(judgement)) if self.judge.is_server_crash(judgement)) {
+            self.deadline += started.elapsed().saturating_sub(RESTART_ALLOWANCE);
+        }
         match judgement {
             Ok(Some(judgement)) if symptom(&judgement) == self.wanted => {
                 (self.judgement, self.kinds) = (Some(judgement), kinds);
@@ -151,7 +168,7 @@ impl Judge<'_> {
         conditions: &Conditions,
         deadline: Instant,
     ) -> Minimal {
-        self.expect_crashes(first.mismatch() == Some(MismatchClass::Crash));
+        self.expect_crashes(self.is_server_crash(&first));
         let forced = first.decisive().and_then(|attempt| attempt.forced);
         let narrowed = Conditions { strategies: Strategies::One(forced), ..conditions.clone() };
         let has_other_plans = conditions.strategies == Strategies::All && !self.blames_server(&first);
@@ -186,7 +203,8 @@ impl Judge<'_> {
         }
         let mut cause = Case { expect: None, ..minimal.case.clone() };
         cause.notes.description.clone_from(&case.notes.description);
-        let wrong_rows = Symptom { class: MismatchClass::WrongRows, expected: None, actual: None };
+        let wrong_rows =
+            Symptom { gist: None, class: MismatchClass::WrongRows, expected: None, actual: None };
         let mut descent = Descent::new(self, &cause, Some(wrong_rows), deadline);
         match (descent.shrink(&mut cause, conditions), descent.judgement) {
             (true, Some(judgement)) => self.conclude(cause, judgement, conditions),
@@ -201,6 +219,9 @@ impl Judge<'_> {
         judgement: Judgement,
         conditions: &Conditions,
     ) -> Minimal {
+        if let Some(shards) = self.target.session().and_then(|session| session.fixed_shards()) {
+            case.database.sharding.shards = shards;
+        }
         let signature = self.signature(&case, &judgement, conditions);
         self.annotate(&mut case, &judgement, conditions);
         case.notes.signature = Some(signature.to_string());

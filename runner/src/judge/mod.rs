@@ -2,6 +2,7 @@
 
 mod describe;
 mod minimise;
+mod reached;
 mod setup;
 
 mod target;
@@ -11,11 +12,12 @@ use std::path::Path;
 use shardiff_corpus::{Entry, Recording};
 use shardiff_model::sql::ParseError;
 use shardiff_model::{Case, Database, Expectation, Failure, MismatchClass, Outcome, OverflowClass};
-use shardiff_oracle::{Observation, Oracle, Reference, Verdict};
+use shardiff_oracle::{Observation, Oracle, Reference, Verdict, is_dropped_connection};
 use shardiff_planner::{Correlation, Fault, Strategy};
 
 use crate::cli::Strategies;
 use crate::error::Result;
+use crate::identity;
 
 pub(crate) use describe::plan_step;
 pub(crate) use minimise::Minimal;
@@ -44,6 +46,10 @@ pub(crate) struct Judgement {
     pub(crate) attempts: Vec<(Attempt, Verdict)>,
     /// Of each subquery, if the query could be bound.
     pub(crate) correlations: Vec<Correlation>,
+    /// The wrong answer is also that of the target's own MySQL, with all the rows in one place.
+    pub(crate) is_inherited: bool,
+    /// How an outside target's layout differed from the case's.
+    pub(crate) approximations: Vec<String>,
 }
 
 fn severity(verdict: &Verdict) -> u8 {
@@ -132,6 +138,11 @@ impl Judge<'_> {
             let verdict = self.oracle.judge(&case.query, &mut reference, &attempt.outcome)?;
             judged.push((attempt, verdict));
         }
+        let is_inherited = self.ask_beneath(case, &mut reference, &mut judged);
+        let mut approximations =
+            self.target.session().map(|session| session.approximations()).unwrap_or_default();
+        approximations.sort();
+        approximations.dedup();
         self.hold_to_nested_loop(case, conditions, &mut reference, &mut judged)?;
         let verdict = judged
             .iter()
@@ -139,7 +150,43 @@ impl Judge<'_> {
             .min_by_key(|verdict| std::cmp::Reverse(severity(verdict)))
             .cloned()
             .unwrap_or(Verdict::Agree);
-        Ok(Judgement { verdict, reference, attempts: judged, correlations })
+        Ok(Judgement { verdict, reference, attempts: judged, correlations, is_inherited, approximations })
+    }
+
+    /// A sharded system is not blamed for what its own MySQL gets wrong without it.
+    fn ask_beneath(
+        &mut self,
+        case: &Case,
+        reference: &mut Reference,
+        judged: &mut [(Attempt, Verdict)],
+    ) -> bool {
+        let (Some(session), [(attempt, verdict @ Verdict::Mismatch(_))]) = (self.target.session(), judged)
+        else {
+            return false;
+        };
+        let is_its_own = match &attempt.outcome {
+            Ok(_) => false,
+            Err(Failure::Sql(error)) => identity::is_internal(error.code),
+            Err(_) => true,
+        };
+        if is_its_own || reference.settled().is_some() {
+            return false;
+        }
+        let size = |outcome: &Outcome| {
+            let difference = reference.difference(outcome);
+            (difference.missing.len(), difference.extra.len())
+        };
+        let is_same = |whole: &Outcome| match (whole, &attempt.outcome) {
+            (Err(whole), Err(sharded)) => whole.code() == sharded.code(),
+            (whole, sharded) => whole.is_ok() == sharded.is_ok() && size(whole) == size(sharded),
+        };
+        if let Some(whole) = session.run_unsharded(&case.query).filter(is_same) {
+            self.oracle.hear(&case.query, reference, whole);
+        }
+        if let Some(settled) = reference.settled() {
+            *verdict = settled.clone();
+        }
+        reference.settled().is_some()
     }
 
     /// The case under the first of its layouts that shows a mismatch. Its recorded answer is left
@@ -165,8 +212,11 @@ impl Judge<'_> {
         !self.setup.tests_planner() || judgement.reference.dissent().is_some()
     }
 
+    /// Whether it cost a restart.
     pub(crate) fn is_server_crash(&self, judgement: &Judgement) -> bool {
-        judgement.mismatch() == Some(MismatchClass::Crash) && self.blames_server(judgement)
+        let lives_on =
+            matches!(judgement.wrong_answer(), Some(Err(failure)) if is_dropped_connection(failure));
+        judgement.mismatch() == Some(MismatchClass::Crash) && self.blames_server(judgement) && !lives_on
     }
 
     /// What the rows of each subquery were like. The case is loaded afterwards.
@@ -176,7 +226,10 @@ impl Judge<'_> {
 
     /// The optimiser switches without which the server to blame answers the loaded case rightly.
     pub(crate) fn cures(&mut self, case: &Case, judgement: &Judgement) -> Vec<String> {
-        let target = self.target.session().filter(|_| judgement.reference.dissent().is_none());
+        let target = self
+            .target
+            .session()
+            .filter(|_| judgement.reference.dissent().is_none() || judgement.is_inherited);
         self.oracle.cures(&case.query, target)
     }
 

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use shardiff_model::{Case, Code, Sharding};
 use shardiff_oracle::{
-    Consult, MySqlShards, Oracle, Server, Session, SessionOptions, ShardStore, SqliteShards,
+    Consult, MySqlShards, Oracle, Profile, Session, SessionOptions, ShardStore, SqliteShards,
 };
 use shardiff_planner::Fault;
 
+use super::reached::{Reached, read_profile};
 use super::{Conditions, Judge, Target};
 use crate::cli::{Endpoint, Strategies, SystemArgs, fault_named};
 use crate::error::{Error, Result};
@@ -16,51 +17,14 @@ use crate::{interrupt, output};
 /// How MySQL says "not supported yet", and that `subquery_to_derived` cannot take a query.
 const UNSUPPORTED: [u16; 2] = [1235, 3973];
 
-struct Reached {
-    endpoint: Endpoint,
-    server: Arc<Server>,
-}
-
-impl Reached {
-    fn name(&self) -> String {
-        let version = self.server.version();
-        let product = if self.server.is_mariadb() { "MariaDB" } else { "MySQL" };
-        let spider =
-            if matches!(&self.endpoint, Endpoint::Url(url) if url.is_spider()) { "Spider on " } else { "" };
-        format!("{spider}{product} {}", version.split('-').next().unwrap_or(version))
-    }
-
-    fn flag(&self, flag: &str) -> [String; 2] {
-        [flag.into(), if let Endpoint::Url(url) = &self.endpoint { url.to_string() } else { "mysql".into() }]
-    }
-}
-
 pub(crate) struct Setup {
+    profile: Option<Arc<Profile>>,
     pub(crate) args: SystemArgs,
     oracle: Option<(Reached, Consult)>,
     target: Option<Reached>,
     shards: Vec<Reached>,
     /// `None` leaves each case its own.
     faults: Option<Vec<Fault>>,
-}
-
-fn reach(endpoint: Endpoint, role: &str, image: &str) -> Result<Option<Reached>> {
-    let server = match &endpoint {
-        Endpoint::BuiltIn => return Ok(None),
-        Endpoint::Url(url) => Server::connect(url.clone(), interrupt::flag())?,
-        Endpoint::Container => {
-            output::note(&format!("starting {image} for the {role}"));
-            let server = Server::start(image, interrupt::flag())?;
-            output::note(&format!(
-                "container {:.12} answers as {}",
-                server.container_id().unwrap_or_default(),
-                server.version()
-            ));
-            interrupt::guard(&server);
-            server
-        }
-    };
-    Ok(Some(Reached { endpoint, server }))
 }
 
 impl Setup {
@@ -90,20 +54,35 @@ impl Setup {
             Endpoint::BuiltIn if !args.target_init.is_empty() => {
                 return usage("--target-init needs an outside --target");
             }
-            Endpoint::Container | Endpoint::Url(_) if !faults.is_empty() || on_servers => {
+            _ if args.target_profile.is_some() && target.scheme() != Some("mysql") => {
+                return usage("--target-profile needs --target mysql or a mysql:// one");
+            }
+            Endpoint::Container(_) | Endpoint::Url(_) if !faults.is_empty() || on_servers => {
                 return usage("--fault and --shard-backend apply only to the bundled planner");
             }
             _ => {}
         }
 
+        let profile = args.target_profile.as_deref().map(read_profile).transpose()?;
+
         interrupt::listen()?;
-        let image = &args.mysql_image;
+        let oracle = Reached::new(oracle, "oracle", args, None)?.map(|reached| (reached, consult));
+        let target = Reached::new(target, "target", args, profile.as_ref())?;
+        if let Some(whole) = target.as_ref().filter(|target| !target.product.is_sharded) {
+            let how = if whole.server.version().contains("Vitess") {
+                "give it as vitess://"
+            } else {
+                "--target-profile says how"
+            };
+            output::note(&format!("the tables on {} are not sharded; to spread them, {how}", whole.name()));
+        }
         Ok(Self {
-            oracle: reach(oracle, "oracle", image)?.map(|reached| (reached, consult)),
-            target: reach(target, "target", image)?,
+            profile,
+            oracle,
+            target,
             shards: backends
                 .into_iter()
-                .filter_map(|backend| reach(backend, "shards", image).transpose())
+                .filter_map(|backend| Reached::new(backend, "shards", args, None).transpose())
                 .collect::<Result<_>>()?,
             faults: (!args.fault.is_empty()).then_some(faults),
             args: args.clone(),
@@ -122,6 +101,7 @@ impl Setup {
             (Some(reached), _) => {
                 let mut options = self.options();
                 options.init.clone_from(&self.args.target_init);
+                options.profile.clone_from(&self.profile);
                 options.unsupported =
                     UNSUPPORTED.iter().chain(&self.args.unsupported_error).map(|&code| Code(code)).collect();
                 Target::server(Session::new(reached.server.clone(), options)?)
@@ -185,9 +165,11 @@ impl Setup {
 
     /// Whether the target is given each case whole, so that layouts make no difference.
     fn ignores_layout(&self) -> bool {
-        self.target
-            .as_ref()
-            .is_some_and(|target| !matches!(&target.endpoint, Endpoint::Url(url) if url.is_spider()))
+        self.target.as_ref().is_some_and(|target| !target.product.is_sharded)
+    }
+
+    pub(crate) fn has_slow_ddl(&self) -> bool {
+        self.target.as_ref().is_some_and(|target| target.product.has_slow_ddl)
     }
 
     pub(crate) fn server_oracle_name(&self) -> Option<String> {
@@ -210,7 +192,8 @@ impl Setup {
         let faults: String =
             self.faults.iter().flatten().map(|fault| format!(" with the fault {}", fault.name())).collect();
         let settings: String = self.settings().map(|setting| format!(" after {setting}")).collect();
-        format!("{}{faults}{settings} against {}", self.target_name(), self.oracle_name())
+        let whole = if self.ignores_layout() { ", whose tables are not sharded," } else { "" };
+        format!("{}{faults}{settings}{whole} against {}", self.target_name(), self.oracle_name())
     }
 
     /// The `--target-init` statements that a case file can hold.
@@ -226,9 +209,15 @@ impl Setup {
             .chain(self.target.iter().map(|target| ("--target", target)))
             .chain(self.shards.iter().map(|backend| ("--shard-backend", backend)))
             .collect();
-        let mut flags: Vec<String> = servers.iter().flat_map(|(flag, reached)| reached.flag(flag)).collect();
-        if servers.iter().any(|(_, reached)| reached.endpoint == Endpoint::Container) {
-            flags.extend(["--mysql-image".into(), self.args.mysql_image.clone()]);
+        let mut flags: Vec<String> =
+            servers.iter().flat_map(|(flag, reached)| [flag.to_string(), reached.value()]).collect();
+        for scheme in ["mysql", "vitess"] {
+            if servers.iter().any(|(_, reached)| reached.endpoint == Endpoint::Container(scheme)) {
+                flags.extend([format!("--{scheme}-image"), self.args.image(scheme).into()]);
+            }
+        }
+        if let Some(file) = &self.args.target_profile {
+            flags.extend(["--target-profile".into(), file.display().to_string()]);
         }
         for init in &self.args.target_init {
             let url = self

@@ -1,14 +1,19 @@
-//! The statements that put a case's data on a server.
+//! The statements that put a case's data on a server, and a database of our own to hold it.
+
+use std::sync::Arc;
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Collation, ColumnType, Dataset, Distribution, Sharding, Table, Value};
+use shardiff_model::{Collation, ColumnType, Dataset, KeyKind, Row, Table, row_literal};
 
-use super::ServerUrl;
+use super::interface::PREFIX;
+use crate::server::channel::{Channel, Setback, Trouble};
 
 const ROWS_PER_INSERT: usize = 2000;
+/// Well under any server's `max_allowed_packet`.
+const BYTES_PER_INSERT: usize = 256 << 10;
 
 /// A column of an opaque type is never read, so it is held as text and no SQL of the user's is sent.
-fn plain(table: &Table) -> Table {
+pub(super) fn plain(table: &Table) -> Table {
     let mut table = table.clone();
     let opaque: Vec<bool> = table.columns.iter().map(|column| column.declared.ty().is_none()).collect();
     table.keys.retain(|key| !key.columns.iter().any(|&column| opaque[column]));
@@ -18,7 +23,30 @@ fn plain(table: &Table) -> Table {
     table
 }
 
-fn fresh_database(name: &str) -> [String; 3] {
+/// A partitioned table takes only unique keys that hold its partitioning column.
+pub(super) fn partitionable(table: &Table, column: usize) -> Table {
+    let mut table = table.clone();
+    table.keys.retain(|key| key.kind == KeyKind::Index || key.columns.contains(&column));
+    table
+}
+
+/// `into` is the table, with its columns if they are to be named.
+pub(super) fn inserts(into: &str, rows: &[Row]) -> Vec<String> {
+    let mut statements: Vec<String> = Vec::new();
+    for (number, row) in rows.iter().enumerate() {
+        let literal = row_literal(row);
+        match statements.last_mut() {
+            Some(open) if number % ROWS_PER_INSERT != 0 && open.len() + literal.len() < BYTES_PER_INSERT => {
+                open.push_str(", ");
+                open.push_str(&literal);
+            }
+            _ => statements.push(format!("INSERT INTO {into} VALUES {literal}")),
+        }
+    }
+    statements
+}
+
+pub(super) fn fresh_database(name: &str) -> [String; 3] {
     [
         format!("DROP DATABASE IF EXISTS {name}"),
         format!("CREATE DATABASE {name} CHARACTER SET utf8mb4 COLLATE {}", Collation::Default.name()),
@@ -26,85 +54,94 @@ fn fresh_database(name: &str) -> [String; 3] {
     ]
 }
 
-fn inserts<'a>(table: &'a Table, rows: &'a [Vec<Value>]) -> impl Iterator<Item = String> + 'a {
-    rows.chunks(ROWS_PER_INSERT).map(|rows| table.insert_statement(rows))
+pub(super) fn run_all(
+    link: &mut dyn Channel,
+    statements: impl IntoIterator<Item = String>,
+) -> Result<(), Setback> {
+    let what = format!("the case's tables (the user needs all privileges on {PREFIX}%)");
+    statements.into_iter().try_for_each(|statement| link.require(&statement, &what))
 }
 
-/// Brings `database` from `present` to `wanted`. Tables cost far more to create than to refill.
-pub(super) fn unsharded(database: &str, present: Option<&Dataset>, wanted: &Dataset) -> Vec<String> {
-    let present = present.filter(|present| present.schema == wanted.schema);
-    let mut statements = if present.is_some() { Vec::new() } else { fresh_database(database).into() };
-    for (index, (table, rows)) in wanted.schema.tables.iter().zip(&wanted.rows).enumerate() {
-        match present {
-            Some(present) if present.rows[index] == *rows => continue,
-            // Unlike DELETE, this leaves the optimiser the statistics of a new table.
-            Some(_) => statements.push(format!("TRUNCATE TABLE {}", Identifier(&table.name))),
-            None => statements.push(plain(table).to_string()),
-        }
-        statements.extend(inserts(table, rows));
-        if rows.len() > ROWS_PER_INSERT {
-            statements.push(format!("ANALYZE TABLE {}", Identifier(&table.name)));
-        }
-    }
-    statements
+pub(super) fn plain_definitions(dataset: &Dataset) -> Vec<String> {
+    dataset.schema.tables.iter().map(|table| plain(table).to_string()).collect()
 }
 
-pub(super) fn spider_shard(database: &str, shard: usize) -> String {
-    format!("{database}_{shard}")
-}
-
-/// Spider tables in `database`, over a database for each shard on the same server. Spider places
-/// rows itself, so every kind of vindex becomes its `PARTITION BY KEY`.
-pub(super) fn spider(
-    database: &str,
+/// The statements of a whole case, a line each.
+pub(super) fn script(
+    definitions: Vec<String>,
     dataset: &Dataset,
-    sharding: &Sharding,
-    url: &ServerUrl,
-    port: &str,
-) -> Vec<String> {
-    let tables: Vec<Table> = dataset.schema.tables.iter().map(plain).collect();
-    let mut statements = vec![format!("DROP DATABASE IF EXISTS {database}")];
-    for shard in 0..sharding.shards {
-        statements.extend(fresh_database(&spider_shard(database, shard)));
-        statements.extend(tables.iter().map(Table::to_string));
+    last: impl IntoIterator<Item = String>,
+) -> String {
+    let tables = dataset.schema.tables.iter().zip(&dataset.rows);
+    let rows = tables.flat_map(|(table, rows)| inserts(&Identifier(&table.name).to_string(), rows));
+    definitions.into_iter().chain(rows).chain(last).map(|statement| statement + ";\n").collect()
+}
+
+pub(super) struct OwnDatabase {
+    pub(super) name: String,
+    /// The statements that made its tables, and their rows.
+    present: Option<(Vec<String>, Arc<Dataset>)>,
+}
+
+impl OwnDatabase {
+    pub(super) fn new(name: &str) -> Self {
+        Self { name: name.into(), present: None }
     }
-    statements.extend(fresh_database(database));
-    let quoted = |text: &str| text.replace('\\', "\\\\").replace('"', "\\\"");
-    let link = |shard| Value::text(format!("database \"{}\"", spider_shard(database, shard)));
-    for ((table, rows), distribution) in tables.iter().zip(&dataset.rows).zip(&sharding.tables) {
-        let key = match distribution.unwrap_or_else(|| Distribution::default_for(table)) {
-            Distribution::Sharded(_, column)
-                if !matches!(table.columns[column].declared, ColumnType::Text(_)) =>
-            {
-                Some(column)
-            }
-            _ => None,
-        };
-        // A partitioned table takes only unique keys that hold its partitioning column.
-        let mut front = table.clone();
-        front.keys.retain(|own| key.is_none_or(|column| own.columns.contains(&column)));
-        let (user, password, name) = (quoted(&url.user), quoted(&url.password), quoted(&table.name));
-        let connection = format!(
-            "wrapper \"mysql\", host \"127.0.0.1\", port \"{port}\", user \"{user}\", password \"{password}\", table \"{name}\""
-        );
-        statements.push(match key {
-            Some(column) => {
-                let partitions: Vec<String> = (0..sharding.shards)
-                    .map(|shard| format!("PARTITION p{shard} COMMENT = {}", link(shard)))
-                    .collect();
-                format!(
-                    "{front} ENGINE = SPIDER COMMENT = {} PARTITION BY KEY ({}) ({})",
-                    Value::text(connection),
-                    Identifier(&table.columns[column].name),
-                    partitions.join(", ")
-                )
-            }
-            None => format!(
-                "{front} ENGINE = SPIDER COMMENT = {}",
-                Value::text(format!("{connection}, {}", link(0).plain()))
-            ),
-        });
-        statements.extend(inserts(table, rows));
+
+    /// For a new connection, which has not selected it.
+    pub(super) fn forget(&mut self) {
+        self.present = None;
     }
-    statements
+
+    /// Tables cost far more to create than to refill, so they stay while their definitions do.
+    /// Gives the positions of those that it has filled.
+    pub(super) fn load(
+        &mut self,
+        link: &mut dyn Channel,
+        definitions: Vec<String>,
+        dataset: &Arc<Dataset>,
+    ) -> Result<Vec<usize>, Setback> {
+        let present =
+            self.present.take().filter(|(present, _)| *present == definitions).map(|(_, rows)| rows);
+        if present.is_none() {
+            run_all(link, fresh_database(&self.name).into_iter().chain(definitions.iter().cloned()))?;
+        }
+        let mut filled = Vec::new();
+        for (position, (table, rows)) in dataset.schema.tables.iter().zip(&dataset.rows).enumerate() {
+            let name = Identifier(&table.name).to_string();
+            match &present {
+                Some(present) if present.rows[position] == *rows => continue,
+                // Unlike DELETE, this leaves the optimiser the statistics of a new table.
+                Some(_) => run_all(link, [format!("TRUNCATE TABLE {name}")])?,
+                None => {}
+            }
+            run_all(link, inserts(&name, rows))?;
+            if rows.len() > ROWS_PER_INSERT {
+                run_all(link, [format!("ANALYZE TABLE {name}")])?;
+            }
+            filled.push(position);
+        }
+        self.present = Some((definitions, dataset.clone()));
+        Ok(filled)
+    }
+
+    pub(super) fn remove(&mut self, link: &mut dyn Channel) -> Result<(), Trouble> {
+        self.forget();
+        link.offer(&format!("DROP DATABASE IF EXISTS {}", self.name))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use shardiff_model::Value;
+
+    use super::*;
+
+    #[test]
+    fn long_rows_are_sent_in_small_statements() {
+        let rows = vec![vec![Value::text("x".repeat(9000))]; 2000];
+        let statements = inserts("t", &rows);
+        assert!(statements.iter().all(|statement| statement.len() < 300_000));
+        assert_eq!(statements.iter().map(|statement| statement.matches("('x").count()).sum::<usize>(), 2000);
+    }
 }

@@ -24,7 +24,7 @@ pub(crate) fn table_name(index: usize, width: usize) -> String {
     format!("d{index}_{width}")
 }
 
-pub(super) fn encode_decimal(number: &BigDecimal) -> Vec<u8> {
+pub(crate) fn encode_decimal(number: &BigDecimal) -> Vec<u8> {
     let (digits, scale) = number.as_bigint_and_scale();
     let text = digits.magnitude().to_string();
     let exponent = ((text.len() as i64 - scale + EXPONENT_BIAS) as u16).to_be_bytes();
@@ -49,7 +49,7 @@ fn decode_decimal(bytes: &[u8]) -> Option<BigDecimal> {
     Some(BigDecimal::new(if negative { -magnitude } else { magnitude }, scale))
 }
 
-pub(super) fn store(value: &Value) -> Stored {
+pub(crate) fn store(value: &Value) -> Stored {
     match value {
         Value::Null => Stored::Null,
         Value::Int(int) => Stored::Integer(*int),
@@ -63,7 +63,7 @@ pub(super) fn store(value: &Value) -> Stored {
 }
 
 /// A stored value, with no knowledge of its type: a date comes back as an integer.
-pub(super) fn raw(stored: ValueRef) -> Value {
+pub(crate) fn raw(stored: ValueRef) -> Value {
     match stored {
         ValueRef::Null => Value::Null,
         ValueRef::Integer(int) => Value::Int(int),
@@ -73,7 +73,7 @@ pub(super) fn raw(stored: ValueRef) -> Value {
     }
 }
 
-pub(super) fn typed(value: Value, ty: Type) -> Value {
+pub(crate) fn typed(value: Value, ty: Type) -> Value {
     match (&value, ty) {
         (Value::Decimal(number), Type::Decimal(scale)) => {
             Value::decimal(number.with_scale_round(scale.into(), RoundingMode::HalfUp))

@@ -1,0 +1,46 @@
+//! A query once it is lowered.
+
+use std::borrow::Cow;
+
+use super::comma_list;
+use super::term::{Shape, Term};
+
+/// What a query's rows are for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Use {
+    /// The answer.
+    Result,
+    /// A derived table, or an arm of a set operation.
+    Table,
+    Values,
+    /// Only whether there are any.
+    Existence,
+}
+
+/// A SELECT whose columns are `c0`, `c1` and so on.
+pub(super) struct Rows<'a> {
+    pub(super) sql: String,
+    /// Its visible columns. `shapes` goes on to those that it is only ordered by.
+    pub(super) names: Vec<Cow<'a, str>>,
+    pub(super) shapes: Vec<Shape>,
+    /// A column, and whether it descends.
+    pub(super) order: Vec<(usize, bool)>,
+    /// There is at most one row, whatever the data.
+    pub(super) single: bool,
+    /// For probes: the rows before any condition, which an engine sees if it merges this query
+    /// into the one around it.
+    pub(super) unfiltered: Option<String>,
+}
+
+impl Rows<'_> {
+    /// The visible columns, as a query that selects from this one under `alias` reads them.
+    pub(super) fn columns(&self, alias: &str) -> Vec<Term> {
+        (0..self.names.len())
+            .map(|position| Term::new(format!("{alias}.c{position}"), self.shapes[position]))
+            .collect()
+    }
+}
+
+pub(super) fn select_list(terms: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    comma_list(terms.into_iter().enumerate().map(|(position, sql)| format!("{} c{position}", sql.as_ref())))
+}

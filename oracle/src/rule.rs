@@ -1,0 +1,107 @@
+//! The verdict rule.
+
+use shardiff_model::{Code, Failure, MismatchClass, Outcome, OverflowClass, sql};
+
+use crate::Verdict;
+use crate::doubt::Doubt;
+use crate::reference::{Examiner, Reference};
+use crate::sqlite::Digits;
+
+pub(crate) fn judge(
+    examiner: &Examiner,
+    query: Option<&sql::Query>,
+    reference: &mut Reference,
+    actual: &Outcome,
+) -> Verdict {
+    let class = match (&reference.settled, actual) {
+        // These need no reference.
+        (_, Err(Failure::Crash(_))) => return Verdict::Mismatch(MismatchClass::Crash),
+        (None, Err(Failure::Timeout)) => return Verdict::Mismatch(MismatchClass::Timeout),
+        (None | Some(Verdict::Inconclusive(_)), Err(Failure::Unsupported(feature))) => {
+            let refused_too =
+                matches!(&reference.answer, Err(Failure::Sql(error)) if error.code == Code::NOT_SUPPORTED);
+            return if refused_too { Verdict::Agree } else { Verdict::Unsupported(feature.clone()) };
+        }
+        (Some(verdict), _) => return verdict.clone(),
+        (None, Err(failure)) if failure.code() == Code::TOO_MANY_ROWS => {
+            return Verdict::Unsupported(failure.to_string());
+        }
+        (None, _) => match compare(examiner, query, reference, actual) {
+            Some(class) => class,
+            None => {
+                let shared = reference.doubt.as_ref().filter(|_| reference.unverified);
+                return shared.map_or(Verdict::Agree, |doubt| Verdict::Inconclusive(doubt.to_string()));
+            }
+        },
+    };
+    match excuse(examiner, query, reference, actual) {
+        Some(doubt) => Verdict::Inconclusive(doubt.to_string()),
+        None => Verdict::Mismatch(class),
+    }
+}
+
+fn compare(
+    examiner: &Examiner,
+    query: Option<&sql::Query>,
+    reference: &mut Reference,
+    actual: &Outcome,
+) -> Option<MismatchClass> {
+    match (&reference.answer, actual) {
+        (Ok(expected), Ok(rows)) if reference.accepts(expected, rows) => None,
+        (Ok(_), Ok(_)) if reference.difference(actual).is_empty() => Some(MismatchClass::WrongOrder),
+        (Ok(_), Ok(_)) => Some(MismatchClass::WrongRows),
+        (Err(_), Ok(_)) => Some(MismatchClass::MissingError),
+        (Err(expected), Err(failure)) if expected.code() == failure.code() => None,
+        (Err(expected), Err(_)) if !expected.code().depends_on_rows() => Some(MismatchClass::SpuriousError),
+        (_, Err(failure)) => {
+            if failure.is_overflow() && reference.class.is_none() && !reference.bare {
+                reference.class = query.map(|query| examiner.classify(query, Code::SUBQUERY_OVERFLOW));
+            }
+            let is_allowed = match failure.code() {
+                Code::SUBQUERY_OVERFLOW => reference.class == Some(OverflowClass::May),
+                Code::OUT_OF_RANGE => {
+                    let is_may = |query| examiner.classify(query, Code::OUT_OF_RANGE) == OverflowClass::May;
+                    reference.out_of_range || (!reference.bare && query.is_some_and(is_may))
+                }
+                _ => false,
+            };
+            (!is_allowed).then_some(MismatchClass::SpuriousError)
+        }
+    }
+}
+
+/// Why an answer that differs from the reference may be right all the same.
+fn excuse(
+    examiner: &Examiner,
+    query: Option<&sql::Query>,
+    reference: &Reference,
+    actual: &Outcome,
+) -> Option<Doubt> {
+    let either = |code: Code| {
+        [&reference.answer, actual]
+            .iter()
+            .any(|outcome| matches!(outcome, Err(failure) if failure.code() == code))
+    };
+    let could_leave_range = || {
+        actual.as_ref().is_err_and(|failure| failure.code() == Code::OUT_OF_RANGE)
+            && query.is_none_or(|query| examiner.classify(query, Code::OUT_OF_RANGE) != OverflowClass::Never)
+    };
+    if (reference.bare && either(Code::OUT_OF_RANGE)) || could_leave_range() {
+        return Some(Doubt::Ambiguous("whether a number overflows depends on evaluation order"));
+    }
+    if reference.bare && either(Code::SUBQUERY_OVERFLOW) {
+        return Some(Doubt::Ambiguous("whether error 1242 is due could not be worked out"));
+    }
+    if let Some(doubt) = &reference.doubt {
+        // No choice among equal rows or strings makes a valid query invalid.
+        let rejected = matches!(actual, Err(failure) if !failure.code().depends_on_rows());
+        return Some(doubt.clone()).filter(|doubt| !(rejected && matches!(doubt, Doubt::Ambiguous(_))));
+    }
+    let query = query.filter(|_| reference.rounded)?;
+    let explains = |digits| {
+        let mut other = examiner.reference(query, digits);
+        other.settled.is_none() && compare(examiner, Some(query), &mut other, actual).is_none()
+    };
+    (explains(Digits::AllRounded) || explains(Digits::AllKept))
+        .then_some(Doubt::Ambiguous("it depends on when a quotient is rounded"))
+}

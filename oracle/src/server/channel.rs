@@ -1,0 +1,73 @@
+//! Sending statements, and what can come of it.
+
+use shardiff_model::{Failure, Row, SqlError, Value};
+
+#[derive(Clone, Debug)]
+pub(super) enum Trouble {
+    Refused(SqlError),
+    /// The connection is gone, and perhaps the server.
+    Lost(String),
+    /// The server said nothing for too long, and may still be at work.
+    Silent,
+    /// The driver would not pass a packet this large. The server is none the worse.
+    TooLarge,
+}
+
+/// What keeps a query from its answer.
+#[derive(Debug)]
+pub(super) enum Setback {
+    Trouble(Trouble),
+    /// The server would not do something that every query depends on.
+    Denied {
+        what: String,
+        error: SqlError,
+    },
+    Failed(Failure),
+}
+
+impl From<Trouble> for Setback {
+    fn from(trouble: Trouble) -> Self {
+        Self::Trouble(trouble)
+    }
+}
+
+impl Setback {
+    pub(super) fn fatal(message: String) -> Self {
+        Self::Failed(Failure::Infrastructure(message))
+    }
+}
+
+pub(super) trait Channel {
+    /// Keeps at most one row more than `max_rows`.
+    fn query(&mut self, sql: &str, max_rows: usize) -> Result<Vec<Row>, Trouble>;
+
+    fn execute(&mut self, sql: &str) -> Result<(), Trouble> {
+        self.query(sql, 0).map(drop)
+    }
+
+    /// The last column of each row.
+    fn column(&mut self, sql: &str) -> Result<Vec<String>, Trouble> {
+        Ok(self.query(sql, usize::MAX)?.iter().filter_map(|row| row.last()).map(Value::plain).collect())
+    }
+
+    /// The last column of the first row.
+    fn scalar(&mut self, sql: &str) -> Result<String, Trouble> {
+        Ok(self.column(sql)?.into_iter().next().unwrap_or_default())
+    }
+
+    /// `what` completes "the server refused …".
+    fn require(&mut self, sql: &str, what: &str) -> Result<(), Setback> {
+        self.execute(sql).map_err(|trouble| match trouble {
+            Trouble::Refused(error) => Setback::Denied { what: what.into(), error },
+            other => other.into(),
+        })
+    }
+
+    /// A refusal does no harm.
+    fn offer(&mut self, sql: &str) -> Result<(), Trouble> {
+        match self.execute(sql) {
+            Err(Trouble::Refused(_)) => Ok(()),
+            other => other,
+        }
+    }
+}

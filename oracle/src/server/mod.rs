@@ -1,0 +1,21 @@
+//! Servers that speak MySQL's protocol: a user's own, or one that we start in a container.
+//!
+//! A [`Server`] is where one is, and a [`Session`] a connection that outlives its crashes. All that
+//! differs between kinds of server is behind the interface in `system`.
+
+mod channel;
+mod container;
+mod host;
+mod link;
+mod random;
+mod session;
+mod shards;
+mod switches;
+mod system;
+mod url;
+
+pub use self::url::{ServerUrl, UrlError};
+pub use host::Server;
+pub use session::{Session, SessionOptions, is_dropped_connection};
+pub use shards::MySqlShards;
+pub use system::{Inspection, Product, Profile, ProfileError, ShardStatement};

@@ -1,0 +1,59 @@
+//! The kinds of server. Each is a module that implements [`System`], and a line in [`KINDS`].
+
+mod interface;
+mod mariadb;
+mod mysql;
+mod profile;
+mod spider;
+mod tables;
+mod vitess;
+
+use std::str::FromStr;
+use std::sync::Arc;
+
+use shardiff_model::Failure;
+
+use super::container::Recipe;
+use super::url::{ServerUrl, UrlError};
+use interface::Kind;
+
+pub use interface::{Inspection, Product, ShardStatement};
+pub(super) use interface::{PREFIX, Staged, System};
+pub use profile::{Profile, ProfileError};
+
+/// The first that fits a server's scheme and version is taken.
+const KINDS: &[&Kind] = &[&spider::KIND, &vitess::KIND, &vitess::ONE_SHARD, &mariadb::KIND, &mysql::KIND];
+
+pub(super) fn kind(url: &ServerUrl, version: &str) -> &'static Kind {
+    let fits = |kind: &&Kind| kind.scheme == url.scheme && version.contains(kind.mark);
+    KINDS.iter().copied().find(fits).unwrap_or(&mysql::KIND)
+}
+
+pub(super) fn open(
+    url: &ServerUrl,
+    version: &str,
+    name: &str,
+    profile: Option<&Arc<Profile>>,
+) -> Box<dyn System> {
+    let system = (kind(url, version).open)(url, version, name);
+    match profile {
+        Some(profile) => Box::new(profile::Profiled::new(system, profile.clone(), name)),
+        None => system,
+    }
+}
+
+pub(super) fn recipe(scheme: &str, shards: usize) -> Result<Recipe, Failure> {
+    let cook = KINDS.iter().filter(|kind| kind.scheme == scheme).find_map(|kind| kind.recipe);
+    cook.ok_or_else(|| Failure::Infrastructure(format!("there is no container for {scheme}")))?(shards)
+}
+
+impl FromStr for ServerUrl {
+    type Err = UrlError;
+
+    fn from_str(text: &str) -> Result<Self, UrlError> {
+        let mut url = Self::read(text)?;
+        let kind = KINDS.iter().find(|kind| kind.scheme == url.scheme).ok_or(UrlError::Malformed)?;
+        (kind.check)(&mut url)?;
+        Ok(url)
+    }
+}

@@ -1,0 +1,49 @@
+//! What Vitess's errors mean. It gives 1105 for most of its own, so the text decides.
+
+use shardiff_model::{Code, Failure, SqlError};
+
+/// An error of a shard comes wrapped in where it came from, and is followed by the statement.
+fn unwrapped(message: &str) -> &str {
+    let message = message.split_once("desc = ").map_or(message, |(_, inner)| inner);
+    let message = message.split_once("vttablet: ").map_or(message, |(_, inner)| inner);
+    let ends =
+        [" (errno ", " (CallerID: ", ": Sql: \"", "\n"].into_iter().filter_map(|end| message.find(end));
+    message[..ends.min().unwrap_or(message.len())].trim()
+}
+
+/// The reason alone, without the SQL that may follow it, so that a run can count refusals by reason.
+fn reason(text: &str) -> String {
+    let text = text.rsplit("unsupported: ").next().unwrap_or(text);
+    let end = [": ", " '", " (", " `"].into_iter().filter_map(|end| text.find(end)).min();
+    text[..end.unwrap_or(text.len())].into()
+}
+
+pub(super) fn meaning(error: &SqlError) -> Failure {
+    let text = unwrapped(&error.message);
+    let says = |words: &[&str]| words.iter().any(|words| text.contains(words));
+    let is_from_shard = error.message.contains("(errno ");
+    match error.code {
+        _ if says(&["more than one row", "more than 1 row"]) => SqlError::overflow().into(),
+        _ if says(&["Row count exceeded", "row count exceeded"]) => {
+            Failure::unsupported("more rows than Vitess will hold")
+        }
+        Code(1317 | 3024) => Failure::Timeout,
+        // A shard that refuses what vtgate wrote is vtgate's fault, since MySQL takes the query itself.
+        Code::NOT_SUPPORTED if is_from_shard => {
+            Failure::sql(Code::INTERNAL, format!("a shard refused its statement: {text}"))
+        }
+        _ if is_from_shard => Failure::sql(error.code, text),
+        _ if says(&["no healthy tablet", "is not serving", "connection pool timed out"]) => {
+            Failure::Infrastructure(format!("Vitess cannot reach a shard: {text}"))
+        }
+        // What it calls a bug is one, even where it goes on to say "unsupported".
+        _ if says(&["VT13001", "[BUG]"]) => Failure::sql(error.code, text),
+        Code::NOT_SUPPORTED => Failure::Unsupported(reason(text)),
+        _ if says(&["VT12001", "VT12002", "unsupported: "]) => Failure::Unsupported(reason(text)),
+        // A shard's statement is parsed too, by its tablet.
+        _ if text.starts_with("syntax error") && !error.message.contains("vttablet") => {
+            Failure::unsupported("syntax that Vitess does not parse")
+        }
+        code => Failure::sql(code, text),
+    }
+}

@@ -1,0 +1,258 @@
+//! Vitess: a vtgate with a sharded keyspace, and perhaps an unsharded one.
+
+mod cluster;
+mod errors;
+mod home;
+mod image;
+mod names;
+mod one_shard;
+mod pool;
+mod showing;
+
+use std::time::Duration;
+
+use shardiff_model::sql::Identifier;
+use shardiff_model::{Code, Failure, Row, SqlError, Statement};
+
+use super::interface::{Inspection, Kind, Product, Staged, System};
+use super::mysql::{self, MySql, STRICT_MODE};
+use super::tables::{self, inserts};
+use crate::server::channel::{Channel, Setback, Trouble};
+use crate::server::url::{ServerUrl, UrlError};
+use cluster::{Cluster, select, shards_of};
+use home::{Home, Keyspaces};
+use names::Renaming;
+use pool::Pool;
+
+pub(super) const KIND: Kind = Kind {
+    scheme: "vitess",
+    mark: "",
+    check,
+    ready,
+    open: |url, _, name| Box::new(Vitess::new(url, name)),
+    recipe: Some(image::recipe),
+};
+
+pub(super) const ONE_SHARD: Kind = Kind {
+    mark: "Vitess",
+    open: |_, version, name| Box::new(one_shard::OneShard(MySql::new(version, name))),
+    ..mysql::KIND
+};
+
+fn keyspaces(url: &ServerUrl) -> Keyspaces {
+    Keyspaces { sharded: url.path.clone(), unsharded: url.parameters.get("unsharded").cloned() }
+}
+
+fn check(url: &mut ServerUrl) -> Result<(), UrlError> {
+    let is_name = |name: &String| {
+        !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || "_-".contains(c))
+    };
+    let Keyspaces { sharded, unsharded } = keyspaces(url);
+    if url.parameters.keys().any(|name| name != "unsharded") {
+        Err(UrlError::UnknownParameter)
+    } else if is_name(&sharded)
+        && unsharded.is_none_or(|unsharded| is_name(&unsharded) && unsharded != sharded)
+    {
+        Ok(())
+    } else {
+        Err(UrlError::Keyspace)
+    }
+}
+
+/// vtgate answers before its tablets do, and after their MySQL has died.
+fn ready(link: &mut dyn Channel, url: &ServerUrl) -> Result<(), Trouble> {
+    let Keyspaces { sharded, unsharded } = keyspaces(url);
+    for keyspace in unsharded.iter().chain([&sharded]) {
+        let shards = shards_of(link, keyspace)?;
+        if shards.is_empty() {
+            return Err(Trouble::Refused(SqlError::new(
+                Code(1049),
+                format!("there is no keyspace {keyspace}"),
+            )));
+        }
+        for shard in shards {
+            link.execute(&select(&format!("{keyspace}:{shard}")))?;
+            link.execute("SELECT @@innodb_page_size")?;
+        }
+    }
+    Ok(())
+}
+
+struct Vitess {
+    cluster: Cluster,
+    pool: Pool,
+    /// The case's own name for each loaded table.
+    names: Vec<String>,
+    approximations: Vec<String>,
+}
+
+impl Vitess {
+    fn new(url: &ServerUrl, name: &str) -> Self {
+        let cluster = Cluster { keyspaces: keyspaces(url), shards: Vec::new() };
+        Self { cluster, pool: Pool::new(name), names: Vec::new(), approximations: Vec::new() }
+    }
+
+    /// A vindex would mark a keyspace of one shard as sharded, and break its other tables.
+    fn find_shards(&mut self, link: &mut dyn Channel) -> Result<(), Setback> {
+        let Keyspaces { sharded, unsharded } = &self.cluster.keyspaces;
+        let shards = shards_of(link, sharded)?;
+        if shards.len() < 2 {
+            return Err(Setback::fatal(format!(
+                "the keyspace {sharded} has one shard, so no sharding would be tested; name one that has several"
+            )));
+        }
+        if let Some(unsharded) = unsharded
+            && shards_of(link, unsharded)?.len() > 1
+        {
+            return Err(Setback::fatal(format!(
+                "the keyspace {unsharded} is given as unsharded, but has several shards"
+            )));
+        }
+        self.cluster.shards = shards;
+        Ok(())
+    }
+
+    fn renamings(&self, with_keyspaces: bool) -> Vec<Renaming<'_>> {
+        let unsharded = self.cluster.keyspaces.unsharded.as_deref().filter(|_| with_keyspaces);
+        let tables = self.names.iter().zip(&self.pool.loaded);
+        tables
+            .map(|(from, held)| Renaming {
+                from,
+                to: &held.table.name,
+                keyspace: unsharded.filter(|_| held.home == Home::Apart),
+            })
+            .collect()
+    }
+
+    /// The server's words, with the case's names for its tables.
+    fn restore(&self, text: &str) -> String {
+        let mut renamings = self.renamings(false);
+        renamings.sort_by_key(|renaming| std::cmp::Reverse(renaming.to.len()));
+        let restored = renamings
+            .iter()
+            .fold(text.to_string(), |text, renaming| text.replace(renaming.to, renaming.from));
+        restored.replace(self.pool.prefix(), "")
+    }
+}
+
+impl System for Vitess {
+    fn product(&self) -> Product {
+        Product { has_slow_ddl: true, ..Product::new("Vitess".into(), true) }
+    }
+
+    /// vtgate ignores most settings, so those are checked instead. A time zone of its own would
+    /// cost the session a connection on each shard, and no answer depends on it.
+    fn set_up(&mut self, link: &mut dyn Channel, timeout: Duration) -> Result<(), Setback> {
+        if self.cluster.shards.is_empty() {
+            self.find_shards(link)?;
+        }
+        link.require(&select(&self.cluster.keyspaces.sharded), "its keyspace")?;
+        link.require(
+            &format!("SET sql_mode = 'ONLY_FULL_GROUP_BY,{STRICT_MODE}', autocommit = 1"),
+            "a session setting",
+        )?;
+        link.offer(&format!("SET query_timeout = {}", timeout.as_millis().clamp(1, i32::MAX as u128)))?;
+        link.offer("SET sql_safe_updates = 0, sql_big_selects = 1")?;
+        link.offer("SET ddl_strategy = 'direct'")?;
+        mysql::check_settings(link, "vtgate")?;
+        self.cluster.on_shard(link, &self.cluster.shards[0], |link| {
+            mysql::check_settings(link, "the shards' MySQL")
+        })?;
+        self.pool.references = link.column("SHOW VSCHEMA TABLES")?;
+        self.pool.references.retain(|name| name.starts_with(&pool::reference_prefix()));
+        Ok(())
+    }
+
+    fn load(&mut self, link: &mut dyn Channel, staged: &Staged) -> Result<(), Setback> {
+        self.pool.release();
+        self.approximations.clear();
+        self.names = staged.dataset.schema.tables.iter().map(|table| table.name.clone()).collect();
+        for (position, table) in staged.dataset.schema.tables.iter().map(tables::plain).enumerate() {
+            for has_reference in [!self.pool.references.is_empty(), false] {
+                let (home, approximation) =
+                    Home::of(&table, staged.distribution(position), &self.cluster.keyspaces, has_reference);
+                if self.pool.take(link, &self.cluster, &table, home, &staged.dataset.rows[position])? {
+                    self.approximations.extend(approximation.map(String::from));
+                    break;
+                }
+            }
+        }
+        self.pool.fill(link, &self.cluster, &staged.dataset.rows)
+    }
+
+    fn remove(&mut self, link: &mut dyn Channel) -> Result<(), Trouble> {
+        if self.cluster.shards.is_empty() { Ok(()) } else { self.pool.remove(link, &self.cluster) }
+    }
+
+    fn meaning(&self, error: SqlError) -> Failure {
+        errors::meaning(&SqlError::new(error.code, self.restore(&error.message)))
+    }
+
+    fn inspect(
+        &mut self,
+        link: &mut dyn Channel,
+        _: &Staged,
+        query: Option<&Statement>,
+    ) -> Result<Inspection, Setback> {
+        let sql = query.map(|query| self.spell(query));
+        let mut inspection = showing::inspect(link, &self.cluster, &self.pool.loaded, sql.as_deref())?;
+        for text in
+            inspection.statements.iter_mut().map(|statement| &mut statement.sql).chain(&mut inspection.plan)
+        {
+            *text = self.restore(text);
+        }
+        Ok(inspection)
+    }
+
+    fn script(&self, staged: &Staged, query: &Statement) -> String {
+        let homes: Vec<Home> = self.pool.loaded.iter().map(|held| held.home).collect();
+        showing::script(&self.cluster, &staged.dataset, &homes, query)
+    }
+
+    fn spell(&self, query: &Statement) -> String {
+        names::renamed(query, &self.renamings(true))
+    }
+
+    fn approximations(&self) -> Vec<String> {
+        self.approximations.clone()
+    }
+
+    fn fixed_shards(&self) -> Option<usize> {
+        Some(self.cluster.shards.len()).filter(|&shards| shards > 0)
+    }
+
+    fn has_switches(&self) -> bool {
+        false
+    }
+
+    /// The first shard is given every row, in a transaction that is rolled back.
+    fn run_unsharded(
+        &mut self,
+        link: &mut dyn Channel,
+        staged: &Staged,
+        query: &Statement,
+        max_rows: usize,
+    ) -> Result<Option<Vec<Row>>, Setback> {
+        let sql = names::renamed(query, &self.renamings(false));
+        let (mut missing, mut statements) = (Vec::new(), vec!["BEGIN".to_string()]);
+        for (held, rows) in self.pool.loaded.iter_mut().zip(&staged.dataset.rows) {
+            let name = Identifier(&held.table.name).to_string();
+            if held.home == Home::Apart && !held.has_twin {
+                held.has_twin = true;
+                missing.push(home::create(&held.table, &format!("IF NOT EXISTS {name}")));
+            }
+            statements.push(format!("DELETE FROM {name}"));
+            statements.extend(inserts(&name, rows));
+        }
+        self.cluster.on_shard(link, &self.cluster.shards[0], |link| {
+            let loaded = missing.iter().chain(&statements).try_for_each(|statement| link.execute(statement));
+            let rows = match loaded {
+                Ok(()) => link.query(&sql, max_rows).map(Some),
+                Err(Trouble::Refused(_)) => Ok(None),
+                Err(trouble) => Err(trouble),
+            };
+            link.execute("ROLLBACK")?;
+            Ok(rows?)
+        })
+    }
+}

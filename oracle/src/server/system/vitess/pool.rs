@@ -1,0 +1,342 @@
+//! A session's tables in a keyspace.
+//!
+//! A new table costs a second, and new rows a few milliseconds. So tables are kept under names of
+//! our own, and one serves any table of any case that has its columns, keys and vindexes. A name is
+//! never given to other columns, since vtgate would go by the old ones for a while.
+
+use std::collections::HashSet;
+
+use shardiff_model::sql::Identifier;
+use shardiff_model::{Code, Failure, Row, Table};
+
+use super::cluster::{Cluster, select};
+use super::errors;
+use super::home::{self, Home, lookup_name, qualified};
+use crate::server::channel::{Channel, Setback, Trouble};
+use crate::server::system::interface::PREFIX;
+use crate::server::system::tables::inserts;
+
+/// Each table more makes every tablet slower to reload its schema.
+const MAX_TABLES: usize = 60;
+/// So many keys are all on one of two shards once in a trillion times.
+const KEYS_THAT_MUST_SPREAD: usize = 41;
+
+/// No statement declares a reference table, so these names are ours to use where a vschema does.
+pub(super) fn reference_prefix() -> String {
+    format!("{PREFIX}reference")
+}
+
+pub(super) struct Held {
+    /// With its name in the keyspace.
+    pub(super) table: Table,
+    pub(super) home: Home,
+    /// It is unsharded, and an empty table like it has been made on the first shard.
+    pub(super) has_twin: bool,
+    /// `None` while they are not known.
+    rows: Option<Vec<Row>>,
+}
+
+impl Held {
+    fn serves(&self, table: &Table, home: Home) -> bool {
+        self.home == home && self.table.columns == table.columns && self.table.keys == table.keys
+    }
+}
+
+pub(super) struct Pool {
+    /// The session's name, and an underscore.
+    prefix: String,
+    made: usize,
+    /// The reference tables of the vschema.
+    pub(super) references: Vec<String>,
+    /// Those of the loaded case, in its order.
+    pub(super) loaded: Vec<Held>,
+    /// The longest unused first.
+    idle: Vec<Held>,
+    /// Those that vtgate may not know yet, each with its keyspace.
+    untracked: Vec<(String, String)>,
+}
+
+/// Two sessions that change one vschema at once make each other's copy stale.
+fn define(link: &mut dyn Channel, statement: &str) -> Result<(), Trouble> {
+    let is_stale = |message: &str| message.contains("stale") || message.contains("bad node version");
+    let mut outcome = link.execute(statement);
+    for _ in 0..50 {
+        match &outcome {
+            Err(Trouble::Refused(error)) if is_stale(&error.message) => {
+                std::thread::sleep(std::time::Duration::from_millis(20));
+                outcome = link.execute(statement);
+            }
+            _ => break,
+        }
+    }
+    outcome
+}
+
+/// A want of rights ends the run. Anything else is about this case, which then cannot be judged.
+fn unloadable(trouble: Trouble) -> Setback {
+    match trouble {
+        Trouble::Refused(error) if matches!(error.code, Code(1044 | 1045 | 1142)) => {
+            let what = "the case's tables (the user needs DDL, and a place in vtgate's --vschema-ddl-authorized-users)";
+            Setback::Denied { what: what.into(), error }
+        }
+        Trouble::Refused(error) => Setback::Failed(match errors::meaning(&error) {
+            failure @ Failure::Infrastructure(_) => failure,
+            failure => Failure::unsupported(format!("tables that Vitess will not load ({failure})")),
+        }),
+        other => other.into(),
+    }
+}
+
+impl Pool {
+    pub(super) fn new(name: &str) -> Self {
+        let (references, loaded, idle, untracked) = Default::default();
+        Self { prefix: format!("{name}_"), made: 0, references, loaded, idle, untracked }
+    }
+
+    pub(super) fn prefix(&self) -> &str {
+        &self.prefix
+    }
+
+    pub(super) fn release(&mut self) {
+        self.idle.append(&mut self.loaded);
+    }
+
+    /// Gives the loaded case one more table. `false` if it is a reference table and none is free.
+    pub(super) fn take(
+        &mut self,
+        link: &mut dyn Channel,
+        cluster: &Cluster,
+        table: &Table,
+        home: Home,
+        rows: &[Row],
+    ) -> Result<bool, Setback> {
+        let has_rows = |held: &Held| held.serves(table, home) && held.rows.as_deref() == Some(rows);
+        let found = self
+            .idle
+            .iter()
+            .rposition(has_rows)
+            .or_else(|| self.idle.iter().rposition(|held| held.serves(table, home)));
+        let held = match found {
+            Some(position) => Some(self.idle.remove(position)),
+            None if home == Home::Reference => self.claim(link, cluster, table).map_err(unloadable)?,
+            None => Some(self.create(link, cluster, table, home).map_err(unloadable)?),
+        };
+        let is_taken = held.is_some();
+        self.loaded.extend(held);
+        Ok(is_taken)
+    }
+
+    fn create(
+        &mut self,
+        link: &mut dyn Channel,
+        cluster: &Cluster,
+        table: &Table,
+        home: Home,
+    ) -> Result<Held, Trouble> {
+        self.made += 1;
+        let table = Table { name: format!("{}{}", self.prefix, self.made), ..table.clone() };
+        for statement in home::definitions(&table, home, &cluster.keyspaces, &self.prefix) {
+            define(link, &statement)?;
+        }
+        self.untracked.push((home.keyspace(&cluster.keyspaces).into(), table.name.clone()));
+        Ok(Held { table, home, has_twin: false, rows: Some(Vec::new()) })
+    }
+
+    /// Whoever creates a reference table has it. A session takes a name only while it holds few,
+    /// so that others get some.
+    fn claim(
+        &mut self,
+        link: &mut dyn Channel,
+        cluster: &Cluster,
+        table: &Table,
+    ) -> Result<Option<Held>, Trouble> {
+        const SHARE: usize = 8;
+        const EXISTS: Code = Code(1050);
+        let keyspace = &cluster.keyspaces.sharded;
+        let is_reference = |held: &Held| held.home == Home::Reference;
+        if self.idle.iter().filter(|held| is_reference(held)).count()
+            >= SHARE.min(self.references.len() / 2).max(1)
+            && let Some(oldest) = self.idle.iter().position(is_reference)
+        {
+            let held = self.idle.remove(oldest);
+            self.drop_tables(link, cluster, &[held])?;
+        }
+        let existing = link.column(&format!("SHOW TABLES LIKE '{}%'", reference_prefix()))?;
+        for name in self.references.clone().into_iter().filter(|name| !existing.contains(name)) {
+            let table = Table { name, ..table.clone() };
+            // Every session asks the first shard first, so only one gets the name.
+            let create = home::create(&table, &Identifier(&table.name).to_string());
+            match cluster.on_shard(link, &cluster.shards[0], |link| link.execute(&create)) {
+                Err(Trouble::Refused(error)) if error.code == EXISTS => continue,
+                other => other?,
+            }
+            let held = Held { table, home: Home::Reference, has_twin: false, rows: Some(Vec::new()) };
+            let everywhere = home::create(
+                &held.table,
+                &format!("IF NOT EXISTS {}", qualified(keyspace, &held.table.name)),
+            );
+            link.execute(&everywhere)?;
+            // vtgate may still know the name by other columns. It learns in order, so once it knows
+            // a table that is made after this one, it knows this one.
+            let marker = self.create(link, cluster, &held.table, Home::Keyed(home::FIRST_SHARD))?;
+            self.idle.push(marker);
+            return Ok(Some(held));
+        }
+        Ok(None)
+    }
+
+    /// Gives each loaded table its rows, and returns once queries can be asked.
+    pub(super) fn fill(
+        &mut self,
+        link: &mut dyn Channel,
+        cluster: &Cluster,
+        rows: &[Vec<Row>],
+    ) -> Result<(), Setback> {
+        for (held, rows) in self.loaded.iter_mut().zip(rows) {
+            if held.rows.as_ref() != Some(rows) {
+                let was_empty = held.rows.take().is_some_and(|rows| rows.is_empty());
+                refill(link, cluster, held, rows, was_empty).map_err(unloadable)?;
+                check(link, cluster, held, rows)?;
+                held.rows = Some(rows.clone());
+            }
+        }
+        // Dropping takes no longer than the wait for new tables, so it is done meanwhile.
+        if self.idle.len() > MAX_TABLES {
+            let old: Vec<Held> = self.idle.drain(..MAX_TABLES / 3).collect();
+            self.drop_tables(link, cluster, &old).map_err(unloadable)?;
+        }
+        while let Some((keyspace, table)) = self.untracked.last() {
+            cluster.await_tracking(link, keyspace, table)?;
+            self.untracked.pop();
+        }
+        Ok(())
+    }
+
+    fn drop_tables(
+        &mut self,
+        link: &mut dyn Channel,
+        cluster: &Cluster,
+        old: &[Held],
+    ) -> Result<(), Trouble> {
+        let names: HashSet<String> =
+            old.iter().flat_map(|held| [held.table.name.clone(), lookup_name(&held.table.name)]).collect();
+        self.untracked.retain(|(_, table)| !names.contains(table));
+        sweep(link, cluster, &|name| names.contains(name))
+    }
+
+    /// Goes by what the server lists, so that a table whose making was cut short goes too.
+    pub(super) fn remove(&mut self, link: &mut dyn Channel, cluster: &Cluster) -> Result<(), Trouble> {
+        self.release();
+        self.untracked.clear();
+        let claimed: Vec<String> = self.idle.drain(..).map(|held| held.table.name).collect();
+        sweep(link, cluster, &|name| name.starts_with(&self.prefix) || claimed.iter().any(|own| own == name))
+    }
+}
+
+/// Drops the tables and vindexes with these names. A reference table stays in the vschema.
+fn sweep(link: &mut dyn Channel, cluster: &Cluster, is_ours: &dyn Fn(&str) -> bool) -> Result<(), Trouble> {
+    let sharded = &cluster.keyspaces.sharded;
+    let ours = |mut names: Vec<String>| {
+        names.retain(|name| name.starts_with(PREFIX) && is_ours(name));
+        names
+    };
+    let forgiving = |outcome| match outcome {
+        Err(Trouble::Refused(_)) => Ok(()),
+        other => other,
+    };
+    link.execute(&select(sharded))?;
+    for table in
+        ours(link.column("SHOW VSCHEMA TABLES")?).iter().filter(|name| !name.starts_with(&reference_prefix()))
+    {
+        forgiving(define(link, &format!("ALTER VSCHEMA DROP TABLE {}", qualified(sharded, table))))?;
+    }
+    let vindexes = link.query("SHOW VSCHEMA VINDEXES", usize::MAX)?;
+    let vindexes =
+        vindexes.iter().filter(|row| row.len() > 1 && row[0].plain() == *sharded).map(|row| row[1].plain());
+    for vindex in ours(vindexes.collect()) {
+        forgiving(define(link, &format!("ALTER VSCHEMA DROP VINDEX {}", qualified(sharded, &vindex))))?;
+    }
+    for keyspace in cluster.keyspaces.unsharded.iter().chain([sharded]) {
+        link.execute(&select(keyspace))?;
+        let tables: Vec<String> = ours(link.column(&format!("SHOW TABLES LIKE '{PREFIX}%'"))?)
+            .iter()
+            .map(|name| Identifier(name).to_string())
+            .collect();
+        if !tables.is_empty() {
+            link.offer(&format!("DROP TABLE IF EXISTS {}", tables.join(", ")))?;
+        }
+    }
+    Ok(())
+}
+
+fn refill(
+    link: &mut dyn Channel,
+    cluster: &Cluster,
+    held: &Held,
+    rows: &[Row],
+    was_empty: bool,
+) -> Result<(), Trouble> {
+    let (keyspaces, name) = (&cluster.keyspaces, Identifier(&held.table.name).to_string());
+    let full_name = qualified(held.home.keyspace(keyspaces), &held.table.name);
+    match held.home {
+        // vtgate will not write to it, so each shard is given its copy.
+        Home::Reference => {
+            let statements = [vec![format!("DELETE FROM {name}")], inserts(&name, rows)].concat();
+            cluster.on_each_shard(link, |link| {
+                statements.iter().try_for_each(|statement| link.execute(statement))
+            })?;
+            return Ok(());
+        }
+        _ if was_empty => {}
+        // Through vtgate, each row would cost a statement on the lookup table.
+        Home::Lookup { .. } => {
+            cluster.on_each_shard(link, |link| link.execute(&format!("DELETE FROM {name}")))?;
+            link.execute(&format!(
+                "DELETE FROM {}",
+                qualified(keyspaces.of_lookups(), &lookup_name(&held.table.name))
+            ))?;
+        }
+        Home::Keyed(_) | Home::Apart => link.execute(&format!("DELETE FROM {full_name}"))?,
+    }
+    inserts(&home::with_columns(&held.table, &full_name), rows)
+        .iter()
+        .try_for_each(|statement| link.execute(statement))
+}
+
+/// No query is blamed for rows that never arrived, and none is credited with shards that it never met.
+fn check(link: &mut dyn Channel, cluster: &Cluster, held: &Held, rows: &[Row]) -> Result<(), Setback> {
+    let (keyspaces, name) = (&cluster.keyspaces, &held.table.name);
+    let count = |link: &mut dyn Channel, table: &str| -> Result<usize, Trouble> {
+        Ok(link.scalar(&format!("SELECT COUNT(*) FROM {table}"))?.parse().unwrap_or(usize::MAX))
+    };
+    let counts = match held.home {
+        Home::Apart => vec![count(link, &qualified(held.home.keyspace(keyspaces), name))?],
+        _ => cluster.on_each_shard(link, |link| count(link, &Identifier(name).to_string()))?,
+    };
+    let is_whole = match held.home {
+        Home::Reference => counts.iter().all(|&count| count == rows.len()),
+        Home::Lookup { column, .. } => {
+            let entries = count(link, &qualified(keyspaces.of_lookups(), &lookup_name(name)))?;
+            counts.iter().sum::<usize>() == rows.len()
+                && entries == rows.iter().filter(|row| !row[column].is_null()).count()
+        }
+        Home::Keyed(_) | Home::Apart => counts.iter().sum::<usize>() == rows.len(),
+    };
+    if !is_whole {
+        return Err(Setback::Failed(Failure::unsupported(
+            "tables that Vitess loses rows of while it loads them",
+        )));
+    }
+    if let Home::Keyed(key) | Home::Lookup { primary: key, .. } = held.home {
+        let keys: HashSet<_> =
+            rows.iter().map(|row| row[key.column].key(shardiff_model::Collation::Unicode)).collect();
+        if key.spreads() && keys.len() >= KEYS_THAT_MUST_SPREAD && counts.contains(&rows.len()) {
+            return Err(Setback::fatal(format!(
+                "{} distinct keys all went to one shard of {}, so no sharding would be tested",
+                keys.len(),
+                keyspaces.sharded
+            )));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,114 @@
+//! What a finding shows of Vitess: its plan, where the rows are, and a script for its maintainers.
+
+use shardiff_model::sql::Identifier;
+use shardiff_model::{Dataset, Row, Statement};
+
+use super::cluster::{Cluster, select};
+use super::home::{self, Home, qualified};
+use super::names::{self, Renaming};
+use super::pool::Held;
+use crate::server::channel::{Channel, Trouble};
+use crate::server::system::interface::{Inspection, ShardStatement};
+use crate::server::system::tables::{self, inserts};
+
+/// A report shows fewer.
+const MAX_ROWS: usize = 5000;
+
+/// What fails as a query mostly fails under VEXPLAIN too.
+fn unless_refused(rows: Result<Vec<Row>, Trouble>) -> Result<Vec<Row>, Trouble> {
+    match rows {
+        Err(Trouble::Refused(_)) => Ok(Vec::new()),
+        other => other,
+    }
+}
+
+pub(super) fn inspect(
+    link: &mut dyn Channel,
+    cluster: &Cluster,
+    loaded: &[Held],
+    sql: Option<&str>,
+) -> Result<Inspection, Trouble> {
+    let keyspaces = &cluster.keyspaces;
+    let read = |link: &mut dyn Channel, is_apart: bool| -> Result<Vec<Vec<Row>>, Trouble> {
+        let mut tables = Vec::new();
+        for held in loaded {
+            let name = match is_apart {
+                true => qualified(held.home.keyspace(keyspaces), &held.table.name),
+                false => Identifier(&held.table.name).to_string(),
+            };
+            let is_here = (held.home == Home::Apart) == is_apart;
+            tables.push(if is_here {
+                link.query(&format!("SELECT * FROM {name} LIMIT {MAX_ROWS}"), MAX_ROWS)?
+            } else {
+                Vec::new()
+            });
+        }
+        Ok(tables)
+    };
+    let names = cluster.shards.iter().map(|shard| format!("shard {shard}"));
+    let mut inspection = Inspection {
+        shards: names.zip(cluster.on_each_shard(link, |link| read(link, false))?).collect(),
+        ..Inspection::default()
+    };
+    if loaded.iter().any(|held| matches!(held.home, Home::Apart | Home::Lookup { .. }))
+        && keyspaces.unsharded.is_some()
+    {
+        inspection.shards.push(("unsharded".into(), read(link, true)?));
+    }
+    let beneath =
+        cluster.on_shard(link, &cluster.shards[0], |link| link.scalar("SELECT @@innodb_version"))?;
+    inspection.details = vec![
+        link.scalar("SELECT @@version_comment")?,
+        format!("{} shards on MySQL {beneath}", cluster.shards.len()),
+    ];
+
+    let Some(sql) = sql else { return Ok(inspection) };
+    let plan = unless_refused(link.query(&format!("VEXPLAIN PLAN {sql}"), 1))?;
+    inspection.plan = plan.first().and_then(|row| row.first()).map(|plan| plan.plain());
+    for row in unless_refused(link.query(&format!("VEXPLAIN QUERIES {sql}"), 100))? {
+        if let [_, keyspace, shard, sql] = &row[..] {
+            let own = cluster
+                .shards
+                .iter()
+                .position(|own| *own == shard.plain() && keyspace.plain() == keyspaces.sharded);
+            inspection
+                .statements
+                .push(ShardStatement { shard: own.unwrap_or(cluster.shards.len()), sql: sql.plain() });
+        }
+    }
+    Ok(inspection)
+}
+
+/// The same statements as were sent, under the case's own names.
+pub(super) fn script(cluster: &Cluster, dataset: &Dataset, homes: &[Home], query: &Statement) -> String {
+    let keyspaces = &cluster.keyspaces;
+    let (mut lines, mut rows, mut renamings) =
+        (vec![select(&keyspaces.sharded) + ";"], Vec::new(), Vec::new());
+    for ((table, own_rows), &home) in dataset.schema.tables.iter().zip(&dataset.rows).zip(homes) {
+        let (keyspace, name) = (home.keyspace(keyspaces), Identifier(&table.name).to_string());
+        if home == Home::Reference {
+            lines.push(format!("-- The vschema must give {name} the type \"reference\"."));
+            for shard in &cluster.shards {
+                rows.push(select(&format!("{keyspace}:{shard}")));
+                rows.extend(inserts(&name, own_rows));
+            }
+            rows.push(select(keyspace));
+        } else {
+            rows.extend(inserts(&home::with_columns(table, &qualified(keyspace, &table.name)), own_rows));
+        }
+        lines.extend(
+            home::definitions(&tables::plain(table), home, keyspaces, "")
+                .into_iter()
+                .map(|statement| statement + ";"),
+        );
+        renamings.push(Renaming {
+            from: &table.name,
+            to: &table.name,
+            keyspace: Some(keyspace).filter(|_| home == Home::Apart),
+        });
+    }
+    lines.extend(rows.into_iter().map(|statement| statement + ";"));
+    lines.push("DO SLEEP(3); -- until vtgate has tracked the new tables".into());
+    lines.push(names::renamed(query, &renamings) + ";\n");
+    lines.join("\n")
+}

@@ -1,0 +1,72 @@
+//! What the functions that lowered queries call have in common.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use shardiff_model::{Row, SqlError, Value};
+
+use crate::{Doubt, Observation};
+
+/// What a subquery yields when it has several rows, or an operator when its result is out of range.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum StandIn {
+    /// Nothing: it raises error 1242 or 1690, as a server does.
+    #[default]
+    Raise,
+    Null,
+    Least,
+    Greatest,
+    FarBelow,
+    FarAbove,
+}
+
+/// Where the digits of a quotient are cut off. Servers differ, and so do the plans of one server.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Digits {
+    /// `/` rounds at once, and AVG keeps hidden digits.
+    #[default]
+    Usual,
+    AllRounded,
+    AllKept,
+}
+
+/// What the functions are told before a statement runs, and what they noticed while it did.
+#[derive(Default)]
+pub(super) struct State {
+    pub(super) stand_in: StandIn,
+    pub(super) range_stand_in: StandIn,
+    pub(super) digits: Digits,
+    pub(super) deadline: Option<Instant>,
+    pub(super) error: Option<SqlError>,
+    pub(super) overflowed: bool,
+    pub(super) out_of_range: bool,
+    /// Something on which the planner may share this simplification of MySQL, so that agreeing proves nothing.
+    pub(super) unverified: Option<String>,
+    /// A quotient had more digits than its type shows.
+    pub(super) rounded: bool,
+    pub(super) cut_a_tie: bool,
+    pub(super) doubt: Option<Doubt>,
+    pub(super) observations: Vec<Observation>,
+    pub(super) packed: Vec<Row>,
+}
+
+impl State {
+    pub(super) fn cannot_vouch_for(&mut self, what: &str) {
+        self.unverified.get_or_insert_with(|| what.into());
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Shared(Arc<Mutex<State>>);
+
+impl Shared {
+    pub(super) fn lock(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub(super) type Function = fn(&[Value], &mut State) -> Result<Value, SqlError>;
+
+pub(super) fn int(value: &Value) -> i64 {
+    if let Value::Int(int) = value { *int } else { 0 }
+}

@@ -1,0 +1,20 @@
+//! What holds the bundled planner's shards.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use shardiff_model::{Dataset, Failure, Layout, Row, sql};
+
+/// Real databases, one for each shard.
+pub trait ShardStore {
+    fn load(&mut self, dataset: &Arc<Dataset>, layout: &Layout) -> Result<(), Failure>;
+
+    /// Runs each query on its shards, and returns the answers in that order. It may stop reading
+    /// an answer one row past `max_rows`.
+    fn run(
+        &mut self,
+        statements: &[(&sql::Query, &[usize])],
+        max_rows: usize,
+        deadline: Option<Instant>,
+    ) -> Result<Vec<Vec<Row>>, Failure>;
+}

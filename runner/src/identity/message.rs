@@ -1,0 +1,60 @@
+//! Tells internal errors apart by what they say, since all have much the same number.
+
+use shardiff_model::{Code, Failure};
+
+use crate::judge::Judgement;
+
+const MAX_WORDS: usize = 12;
+
+/// "Unknown error", and "internal error".
+pub(crate) fn is_internal(code: Code) -> bool {
+    matches!(code, Code::INTERNAL | Code(1815))
+}
+
+pub(crate) fn gist(judgement: &Judgement) -> Option<String> {
+    match judgement.wrong_answer()? {
+        Err(Failure::Sql(error)) if is_internal(error.code) => Some(of(&error.message)),
+        _ => None,
+    }
+}
+
+/// The words that the server's makers wrote, without what it quotes of the query. Where SQL follows
+/// unquoted, there is no telling where it ends, so the gist ends there.
+fn of(message: &str) -> String {
+    let unquoted: Vec<&str> = message.split(['\'', '`', '"']).step_by(2).collect();
+    let mut words = Vec::new();
+    for word in unquoted.iter().flat_map(|part| part.split_whitespace()) {
+        let word = word.trim_matches(|c: char| ",;:.[]".contains(c));
+        let is_label = word.starts_with('*') && word.len() > 1 || word.starts_with("VT") && word.len() == 7;
+        if is_label || word.len() > 1 && word.chars().all(|c| c.is_ascii_alphabetic() || c == '-') {
+            words.push(word.trim_start_matches('*').to_lowercase());
+        } else if word.contains(['(', '=', '<', '>']) {
+            break;
+        }
+    }
+    words.truncate(
+        words
+            .iter()
+            .position(|word| word == "select")
+            .filter(|&at| at > 2)
+            .unwrap_or(MAX_WORDS)
+            .min(MAX_WORDS),
+    );
+    words.join("-")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::of;
+
+    #[test]
+    fn the_gist_leaves_out_the_query() {
+        assert_eq!(
+            of("VT13001: [BUG] could not find the column 'x1.a' on the UNION"),
+            "vt13001-bug-could-not-find-the-column-on-the-union"
+        );
+        assert_eq!(of("VT03019: column x1.b not found"), of("VT03019: column a not found"));
+        assert_eq!(of("cannot push count(x.a) + sum(b) down"), "cannot-push");
+        assert_ne!(of("unknown type *operators.Union"), of("unknown type *operators.Limit"));
+    }
+}
