@@ -7,7 +7,6 @@ pub(crate) struct Dice(ChaCha8Rng);
 
 #[derive(Clone, Copy)]
 pub(crate) enum Purpose {
-    Swarm,
     Thresholds,
     Mutation,
     Rows,

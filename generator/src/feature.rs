@@ -83,23 +83,23 @@ features! {
     Decimal "decimal" "DECIMAL columns",
     Date "date" "DATE and DATETIME columns",
     Index "index" "Primary keys, unique keys and indexes",
-IntegerTypes "integer-types" "Integer columns of every width",
-Unsigned "unsigned" "Unsigned integers",
-Double "double" "DOUBLE columns and expressions",
-OtherCollations "other-collations" "Strings under utf8mb4_general_ci, _unicode_ci and _0900_bin",
-Collate "collate" "COLLATE on a column",
-Cast "cast" "CAST, and values of several types in one expression",
-Edges "edges" "The limits of each type, and values that are nearly equal",
-LargeTables "large-tables" "Tables of tens to thousands of rows",
-WideTables "wide-tables" "Tables of dozens of columns",
-OddNames "odd-names" "Names that need quotes, or differ only in case",
-Thresholds "thresholds" "The bundled planner's thresholds, turned down",
-Routing "routing" "Conditions on shard keys",
-Chain "chain" "Long chains of AND and OR, and long IN lists",
-NestedJoin "nested-join" "Joins in parentheses",
-Values "values" "VALUES as a table",
-Alias "alias" "Aliases of select items, used in later clauses",
-NestedLimit "nested-limit" "ORDER BY and LIMIT around a query that has its own",
+    IntegerTypes "integer-types" "Integer columns of every width",
+    Unsigned "unsigned" "Unsigned integers",
+    Double "double" "DOUBLE columns and expressions",
+    OtherCollations "other-collations" "Strings under utf8mb4_general_ci, _unicode_ci and _0900_bin",
+    Collate "collate" "COLLATE on a column",
+    Cast "cast" "CAST, and values of several types in one expression",
+    Edges "edges" "The limits of each type, and values that are nearly equal",
+    LargeTables "large-tables" "Tables of tens to thousands of rows",
+    WideTables "wide-tables" "Tables of dozens of columns",
+    OddNames "odd-names" "Names that need quotes, or differ only in case",
+    Thresholds "thresholds" "The bundled planner's thresholds, turned down",
+    Routing "routing" "Conditions on shard keys",
+    Chain "chain" "Long chains of AND and OR, and long IN lists",
+    NestedJoin "nested-join" "Joins in parentheses",
+    Values "values" "VALUES as a table",
+    Alias "alias" "Aliases of select items, used in later clauses",
+    NestedLimit "nested-limit" "ORDER BY and LIMIT around a query that has its own",
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -167,14 +167,6 @@ impl Weights {
     ) -> Option<T> {
         let weights = choices.iter().map(|(feature, weight, _)| self.scale(*feature, *weight));
         dice.weighted(weights).map(|position| choices[position].2)
-    }
-
-    /// Multiplies a weight, unless the user has set it: a feature that was asked for stays on.
-    pub(crate) fn nudge(&mut self, feature: Feature, times: usize) {
-        let weight = &mut self.0[feature as usize];
-        if *weight == 100 {
-            *weight *= times;
-        }
     }
 
     /// The factor multiplies the odds, so that no factor makes a chance certain.

@@ -114,6 +114,10 @@ pub(crate) fn avoids(root: &Query, database: &Database, avoided: &[Form]) -> boo
         })
 }
 
+pub(crate) fn has_correlation(root: &Query, database: &Database) -> bool {
+    sql::sites(root).iter().any(|site| is_correlated(site.query, &database.dataset.schema))
+}
+
 fn tie(subquery: &Query, root: &Query, database: &Database) -> Tie {
     if !is_correlated(subquery, &database.dataset.schema) {
         Tie::Uncorrelated

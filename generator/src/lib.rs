@@ -11,7 +11,7 @@ mod grammar;
 mod mutate;
 mod shrink;
 mod steer;
-mod swarm;
+
 mod tree;
 
 use shardiff_model::{Case, Database, Statement};
@@ -75,24 +75,28 @@ impl Generator {
 
     /// The query of case `index`, given that case's database.
     pub fn query(&self, index: u64, database: &Database) -> Statement {
-        /// A goal may need a form that is avoided, and so may a swarm's mix.
-        const TRIES: (usize, usize) = (12, 200);
         let mut dice = Dice::new(self.seed, index.wrapping_mul(2).wrapping_add(1));
-        let weights = swarm::mix(
-            &mut Dice::aside(self.seed, index / CASES_PER_DATABASE, Purpose::Swarm),
-            &self.weights,
-        );
-        let goal = if self.steered { steer::goal(self.seed, index, &weights) } else { steer::Goal::Free };
-        let mut query = grammar::generate(&mut dice, &weights, database, goal);
-        for tried in 1..TRIES.1 {
-            if form::avoids(&query, database, &self.avoided) {
-                break;
-            }
-            let (weights, goal) =
-                if tried < TRIES.0 { (&weights, goal) } else { (&self.weights, steer::Goal::Free) };
-            query = grammar::generate(&mut dice, weights, database, goal);
+        let weights = &self.weights;
+        let goal = if self.steered { steer::goal(self.seed, index, weights) } else { steer::Goal::Free };
+        let first = grammar::generate(&mut dice, weights, database, goal);
+        if form::avoids(&first, database, &self.avoided) {
+            return first.into();
         }
-        query.into()
+        // Most of what is avoided is correlated, and the little of that which is left must not die out.
+        let wants_correlation = form::has_correlation(&first, database);
+        for tried in 0..300 {
+            let goal = match tried {
+                0..10 => goal,
+                10..60 if wants_correlation => steer::Goal::Colocated,
+                _ => steer::Goal::Free,
+            };
+            let query = grammar::generate(&mut dice, weights, database, goal);
+            let is_alike = tried >= 60 || !wants_correlation || form::has_correlation(&query, database);
+            if is_alike && form::avoids(&query, database, &self.avoided) {
+                return query.into();
+            }
+        }
+        first.into()
     }
 
     pub fn case(&self, index: u64) -> Case {

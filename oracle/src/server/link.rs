@@ -36,7 +36,8 @@ impl From<mysql::Error> for Trouble {
         match error {
             // The server is shutting down or has killed the connection, or a gateway has lost a shard.
             mysql::Error::MySqlError(error)
-                if matches!(error.code, 1053 | 1927 | 4031 | 2002 | 2003 | 2006 | 2013) =>
+                if matches!(error.code, 1053 | 1927 | 4031 | 2002 | 2003 | 2006 | 2013)
+                    && !is_deadline(&error.message) =>
             {
                 Self::Lost(error.message)
             }
@@ -51,6 +52,11 @@ impl From<mysql::Error> for Trouble {
             other => Self::Lost(other.to_string()),
         }
     }
+}
+
+/// A gateway may enforce a timeout by closing its own connection to a shard.
+fn is_deadline(message: &str) -> bool {
+    message.contains("deadline exceeded") || message.contains("context canceled")
 }
 
 fn timed_out(error: &mysql::Error) -> bool {

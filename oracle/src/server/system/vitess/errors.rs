@@ -4,17 +4,18 @@ use shardiff_model::{Code, Failure, SqlError};
 
 /// An error of a shard comes wrapped in where it came from, and is followed by the statement.
 fn unwrapped(message: &str) -> &str {
-    let message = message.split_once("desc = ").map_or(message, |(_, inner)| inner);
-    let message = message.split_once("vttablet: ").map_or(message, |(_, inner)| inner);
     let ends =
         [" (errno ", " (CallerID: ", ": Sql: \"", "\n"].into_iter().filter_map(|end| message.find(end));
-    message[..ends.min().unwrap_or(message.len())].trim()
+    let message = &message[..ends.min().unwrap_or(message.len())];
+    let starts =
+        ["desc = ", "vttablet: "].into_iter().filter_map(|start| Some(message.rfind(start)? + start.len()));
+    message[starts.max().unwrap_or(0)..].trim()
 }
 
 /// The reason alone, without the SQL that may follow it, so that a run can count refusals by reason.
 fn reason(text: &str) -> String {
     let text = text.rsplit("unsupported: ").next().unwrap_or(text);
-    let end = [": ", " '", " (", " `"].into_iter().filter_map(|end| text.find(end)).min();
+    let end = [": ", " '", " (", " `", " ["].into_iter().filter_map(|end| text.find(end)).min();
     text[..end.unwrap_or(text.len())].into()
 }
 
@@ -27,7 +28,10 @@ pub(super) fn meaning(error: &SqlError) -> Failure {
         _ if says(&["Row count exceeded", "row count exceeded"]) => {
             Failure::unsupported("more rows than Vitess will hold")
         }
+        // When one source of a union fails, it cancels the others, and may report that instead.
+        _ if says(&["context canceled"]) => Failure::sql(Code::INTERNAL, "context canceled"),
         Code(1317 | 3024) => Failure::Timeout,
+        _ if says(&["deadline exceeded"]) => Failure::Timeout,
         // A shard that refuses what vtgate wrote is vtgate's fault, since MySQL takes the query itself.
         Code::NOT_SUPPORTED if is_from_shard => {
             Failure::sql(Code::INTERNAL, format!("a shard refused its statement: {text}"))

@@ -74,6 +74,7 @@ fn ready(link: &mut dyn Channel, url: &ServerUrl) -> Result<(), Trouble> {
             link.execute(&select(&format!("{keyspace}:{shard}")))?;
             link.execute("SELECT @@innodb_page_size")?;
         }
+        link.execute(&select(keyspace))?;
     }
     Ok(())
 }

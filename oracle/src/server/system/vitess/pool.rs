@@ -256,12 +256,13 @@ fn sweep(link: &mut dyn Channel, cluster: &Cluster, is_ours: &dyn Fn(&str) -> bo
     for vindex in ours(vindexes.collect()) {
         forgiving(define(link, &format!("ALTER VSCHEMA DROP VINDEX {}", qualified(sharded, &vindex))))?;
     }
+    let list = |link: &mut dyn Channel| link.column(&format!("SHOW TABLES LIKE '{PREFIX}%'"));
     for keyspace in cluster.keyspaces.unsharded.iter().chain([sharded]) {
         link.execute(&select(keyspace))?;
-        let tables: Vec<String> = ours(link.column(&format!("SHOW TABLES LIKE '{PREFIX}%'"))?)
-            .iter()
-            .map(|name| Identifier(name).to_string())
-            .collect();
+        // The first shard has some tables that the others lack.
+        let listed =
+            if keyspace == sharded { cluster.on_shard(link, &cluster.shards[0], list)? } else { list(link)? };
+        let tables: Vec<String> = ours(listed).iter().map(|name| Identifier(name).to_string()).collect();
         if !tables.is_empty() {
             link.offer(&format!("DROP TABLE IF EXISTS {}", tables.join(", ")))?;
         }
