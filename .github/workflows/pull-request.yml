@@ -8,12 +8,17 @@ on:
 permissions:
   contents: read
 
+env:
+  # A newer compiler brings new lints, and warnings are denied.
+  RUSTUP_TOOLCHAIN: "1.95"
+
 jobs:
   check:
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component clippy,rustfmt
       - run: cargo fmt --all --check
       - run: cargo clippy --workspace --all-targets --locked -- -D warnings
       - run: cargo test --workspace --locked
@@ -23,7 +28,7 @@ jobs:
       - name: Show the summary
         if: ${{ !cancelled() && hashFiles('shardiff-report/summary.md') != '' }}
         run: cat shardiff-report/summary.md >> "$GITHUB_STEP_SUMMARY"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         if: ${{ failure() }}
         with:
           name: shardiff-report

@@ -70,13 +70,11 @@ pub(crate) fn each_source_mut(root: &mut Query, visit: &mut dyn FnMut(&mut Sourc
     });
 }
 
+/// Visits every part of one kind.
+type Walk<T> = fn(&mut Query, &mut dyn FnMut(&mut T));
+
 /// Replaces the part that `each` comes to at `place`.
-fn replaced<T>(
-    root: &Query,
-    place: usize,
-    replacement: T,
-    each: fn(&mut Query, &mut dyn FnMut(&mut T)),
-) -> Query {
+fn replaced<T>(root: &Query, place: usize, replacement: T, each: Walk<T>) -> Query {
     let (mut copy, mut replacement, mut seen) = (root.clone(), Some(replacement), 0);
     each(&mut copy, &mut |part| {
         if let Some(replacement) = replacement.take_if(|_| seen == place) {

@@ -89,9 +89,9 @@ fn an_aborted_shrink_gives_back_its_case() {
 fn a_case_is_the_same_on_every_machine() {
     assert_eq!(
         generator(1).case(2).query.text(),
-        "SELECT MIN(DISTINCT t3.e), COUNT(*) FROM t2 x1 JOIN t3 ON x1.b = t3.id \
-         WHERE t3.id IN (1, 2) OR t3.a <=> 0 AND x1.a > 2 \
-         HAVING (SELECT e FROM t2 WHERE t2.id <=> t2.b) <> TIMESTAMP '2023-12-31 23:59:59'"
+        "(SELECT GREATEST(COALESCE(x1.s, x1.s), CASE x1.s WHEN '2' THEN s ELSE x1.s END, x1.s), x1.s, \
+         (SELECT DISTINCT MAX(s) FROM t2 x1 GROUP BY x1.b ORDER BY 1 LIMIT 1) \
+         FROM t2 x1 ORDER BY 1, 2, 3 LIMIT 3) ORDER BY 1, 2, 3 LIMIT 1"
     );
 }
 

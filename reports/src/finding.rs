@@ -76,8 +76,9 @@ pub struct Finding {
     /// A report for the makers of an outside target, in Markdown.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub upstream: Option<String>,
-    #[serde(default)]
-    pub shrink_seconds: f64,
+    /// How long its shrink took on an outside target.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shrink_seconds: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -153,7 +154,7 @@ impl Finding {
             explain: None,
             approximations: Vec::new(),
             upstream: None,
-            shrink_seconds: 0.0,
+            shrink_seconds: None,
         }
     }
 

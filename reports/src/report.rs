@@ -43,9 +43,9 @@ pub struct Counts {
     /// In how many cases an outside target's layout differed from the case's, in each way.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub approximations: BTreeMap<String, u64>,
-    /// The time that the workers together spent on failures, once they had found them.
-    #[serde(default)]
-    pub shrink_seconds: f64,
+    /// The time that the workers together spent on an outside target's failures, once they had found them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shrink_seconds: Option<f64>,
 }
 
 impl Counts {
@@ -56,7 +56,9 @@ impl Counts {
         self.mismatch += other.mismatch;
         self.unsupported += other.unsupported;
         self.inconclusive += other.inconclusive;
-        self.shrink_seconds += other.shrink_seconds;
+        if let Some(seconds) = other.shrink_seconds {
+            *self.shrink_seconds.get_or_insert_default() += seconds;
+        }
         let maps = [
             (&mut self.approximations, other.approximations),
             (&mut self.traits, other.traits),

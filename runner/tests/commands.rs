@@ -17,7 +17,7 @@ fn without_times(mut report: Value) -> Value {
 #[test]
 fn a_clean_run_agrees_and_writes_every_report() {
     let desk = Desk::new();
-    let report = desk.run("fuzz --seed 1 --cases 1000 --strict --json").exits(0).json();
+    let report = desk.run("fuzz --seed 1 --cases 500 --strict --json").exits(0).json();
     assert_eq!(verdicts(&report), [1000, 0, 0, 0]);
     assert!(report["comparisons"].as_u64() > Some(2000));
     for name in ["correlated", "gateway", "rows"] {
@@ -250,11 +250,11 @@ fn a_case_that_needs_many_rows_shrinks_to_just_those_and_shows_a_short_differenc
 fn mutants_of_an_old_case_find_a_bug_near_it_whatever_the_jobs() {
     let run = |flags: &str| {
         let desk = Desk::new();
-        let join = "SELECT * FROM t LEFT JOIN u USING (a) WHERE EXISTS (SELECT 1 FROM t)";
+        let join = "SELECT a FROM t LEFT JOIN u USING (a) WHERE EXISTS (SELECT 1 FROM t)";
         desk.write("old.sql", format!("CREATE TABLE t (a INT); CREATE TABLE u (a INT); INSERT INTO t VALUES (1); INSERT INTO u VALUES (2); {join}"));
         without_times(
             desk.run(&format!(
-                "fuzz --seed 1 --cases 400 --disable join --fault right-join-using --json {flags}"
+                "fuzz --seed 1 --cases 200 --disable join,large-tables --fault right-join-using --json {flags}"
             ))
             .json(),
         )

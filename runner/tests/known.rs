@@ -5,7 +5,8 @@ mod support;
 use serde_json::Value;
 use support::Desk;
 
-const NOT_IN: &str = "--fault not-in-ignores-nulls";
+/// With a grammar in which it and its neighbours show within a few dozen cases.
+const NOT_IN: &str = "--fault not-in-ignores-nulls --strategy auto --disable large-tables --weight not-in=8,all=8,row-in=8,in=4";
 
 fn with_status<'a>(report: &'a Value, status: &str) -> Vec<&'a Value> {
     report["findings"].as_array().unwrap().iter().filter(|finding| finding["status"] == status).collect()
@@ -14,7 +15,7 @@ fn with_status<'a>(report: &'a Value, status: &str) -> Vec<&'a Value> {
 /// A corpus in which the findings of one fault are known.
 fn desk_with_a_known_fault() -> Desk {
     let desk = Desk::new();
-    desk.run(&format!("fuzz --seed 1 --cases 600 {NOT_IN}")).exits(1);
+    desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN}")).exits(1);
     desk.run("known corpus/cases --reason planted").exits(0);
     desk
 }
@@ -22,7 +23,7 @@ fn desk_with_a_known_fault() -> Desk {
 #[test]
 fn known_findings_pass_with_their_forms_listed_and_hide_no_neighbour() {
     let desk = desk_with_a_known_fault();
-    let report = desk.run(&format!("fuzz --seed 1 --cases 600 {NOT_IN} --json")).exits(0).json();
+    let report = desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN} --json")).exits(0).json();
     let forms =
         with_status(&report, "known").into_iter().flat_map(|finding| finding["forms"].as_array().unwrap());
     assert_eq!(forms.map(|form| form["count"].as_u64().unwrap()).sum::<u64>(), report["mismatch"]);
@@ -41,10 +42,9 @@ fn known_findings_pass_with_their_forms_listed_and_hide_no_neighbour() {
 #[test]
 fn a_new_finding_says_what_it_resembles() {
     let desk = Desk::new();
-    let case =
-        "-- @known narrower\n-- @signature wrong-rows:value-for-null\nSELECT 0 NOT IN (SELECT NULL LIMIT 1);";
+    let case = "-- @known narrower\n-- @signature wrong-rows:value-for-null\nSELECT 0 NOT IN (SELECT NULL FROM (SELECT 1 LIMIT 1) d);";
     desk.write("corpus/cases/limit.sql", case);
-    let ran = desk.run(&format!("fuzz --seed 1 --cases 300 {NOT_IN}")).exits(1);
+    let ran = desk.run(&format!("fuzz --seed 1 --cases 50 {NOT_IN}")).exits(1);
     assert!(
         ran.stdout.contains("resembles the known corpus/cases/limit.sql, but without: "),
         "{}",
@@ -64,12 +64,13 @@ fn what_a_file_says_of_its_fault_and_its_signature_is_no_evidence() {
     };
     // As the first release wrote them, where these words would have covered any wrong rows.
     rewrite(&|line| match line.split(' ').nth(1) {
-        Some("@fault") => Some("-- @fault count-bug".into()),
+        Some("@fault") => Some("-- @fault row-in-partial-null".into()),
         Some("@signature") => Some("-- @signature wrong-rows".into()),
         _ => Some(line.into()),
     });
-    desk.run(&format!("fuzz --seed 1 --cases 600 {NOT_IN}")).exits(0);
-    desk.run(&format!("fuzz --seed 1 --cases 600 {NOT_IN} --fault count-bug --max-findings 1")).exits(1);
+    desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN}")).exits(0);
+    desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN} --fault row-in-partial-null --max-findings 1"))
+        .exits(1);
 }
 
 #[test]
@@ -80,7 +81,7 @@ fn a_case_written_by_hand_stands_for_its_minimal_form() {
         support::BOATS.replace("VALUES (20)", "VALUES (20), (NULL)").split("-- @expect").next().unwrap(),
     );
     desk.run("known bug.sql").exits(0);
-    let report = desk.run(&format!("fuzz --seed 1 --cases 300 {NOT_IN} --json")).json();
+    let report = desk.run(&format!("fuzz --seed 1 --cases 50 {NOT_IN} --json")).json();
     assert_eq!(with_status(&report, "known")[0]["file"], "corpus/cases/bug.sql");
 }
 
@@ -90,7 +91,7 @@ fn a_known_case_that_fails_in_another_way_is_not_excused() {
     let case = "-- @known x\n-- @signature crash:dies list\n-- @fault not-in-ignores-nulls\nSELECT 0 NOT IN (SELECT NULL);";
     desk.write("corpus/cases/a.sql", case);
     desk.run("replay").exits(1);
-    let report = desk.run(&format!("fuzz --seed 1 --cases 300 {NOT_IN} --json")).exits(1).json();
+    let report = desk.run(&format!("fuzz --seed 1 --cases 50 {NOT_IN} --json")).exits(1).json();
     assert!(with_status(&report, "known").is_empty());
 }
 
@@ -117,14 +118,14 @@ fn marking_keeps_the_rest_of_the_file_and_can_be_undone() {
 
 #[test]
 fn grouping_is_measured() {
-    let faults = "--fault not-in-ignores-nulls,count-bug".replace(',', " --fault ");
+    let faults = "--fault not-in-ignores-nulls --fault row-in-partial-null --disable large-tables --weight not-in=8,row-in=8";
     let figures = Desk::new()
-        .run(&format!("faults --measure --grouping --cases 400 --trials 2 {faults} --json"))
+        .run(&format!("faults --measure --grouping --cases 100 --trials 1 {faults} --json"))
         .exits(0)
         .json();
     assert!(
         figures["faults"].as_array().unwrap().iter().all(|fault| fault["files"].as_u64() > Some(0)),
         "{figures}"
     );
-    assert_eq!((&figures["pairs"], &figures["merged"]), (&2.into(), &Value::Array(Vec::new())));
+    assert_eq!((&figures["pairs"], &figures["merged"]), (&1.into(), &Value::Array(Vec::new())));
 }

@@ -264,6 +264,53 @@ fn a_bug_in_mysqls_own_rewrite_is_found_and_reproduces_in_the_stock_client() {
 
 #[test]
 #[ignore = "needs Docker"]
+fn a_profile_spreads_the_tables_that_a_plain_target_says_it_keeps_whole() {
+    let (server, desk) = (UsersServer::start("SHARDIFF_MYSQL_IMAGE"), Desk::new());
+    let target = format!("--json --target {}", server.url("mysql"));
+    desk.write("a.sql", BOATS.replace("fines unsharded", "fines lookup(port)"));
+    let plain = desk.run(&format!("replay a.sql {target}")).exits(0).complains("are not sharded").json();
+    assert!(plain["setups"].to_string().contains("whose tables are not sharded"));
+
+    // The row limit makes the answer wrong, so that there is a finding to look at.
+    let shipped = include_str!("../../profiles/mysql-partitioned.toml");
+    desk.write("p.toml", format!("set-up = [\"SET sql_select_limit = 1\"]\n{shipped}"));
+    let report = desk.run(&format!("replay a.sql {target} --target-profile p.toml")).exits(1).json();
+    let finding = &report["findings"][0];
+    assert!(
+        finding["upstream"].as_str().unwrap().contains("PARTITION BY KEY (id) PARTITIONS 4;"),
+        "{finding}"
+    );
+    assert!(finding["approximations"][0].as_str().unwrap().contains("a lookup key"));
+    assert!(server.is_mariadb() || finding["explain"].as_str().unwrap().contains("p0,p1,p2,p3"), "{finding}");
+    assert_eq!(desk.read("shardiff-report/findings/a.md"), finding["upstream"]);
+
+    let errors = "[[error]]\ncode = 1104\ntext = \"max_JOIN_size\"\nmeans = \"refusal\"";
+    desk.write("p.toml", format!("set-up = [\"SET sql_big_selects = 0, max_join_size = 1\"]\n{errors}"));
+    assert_eq!(
+        verdicts(&desk.run(&format!("replay a.sql {target} --target-profile p.toml")).json()),
+        [0, 0, 1, 0]
+    );
+}
+
+#[test]
+#[ignore = "needs Docker"]
+fn data_past_the_packet_limit_is_no_crash() {
+    let (server, desk) = (UsersServer::start("SHARDIFF_SPIDER_IMAGE"), Desk::new());
+    server.ask("SET GLOBAL max_allowed_packet = 1048576");
+    let replay = |rows: usize, length: usize| {
+        let insert = format!("INSERT INTO t VALUES ('{}');\n", "x".repeat(length));
+        desk.write(
+            "a.sql",
+            format!("CREATE TABLE t (s LONGTEXT);\n{}SELECT COUNT(*) FROM t", insert.repeat(rows)),
+        );
+        verdicts(&desk.run(&format!("replay a.sql --json --target {}", server.url("mysql"))).json())
+    };
+    assert_eq!(replay(300, 9000), [1, 0, 0, 0]);
+    assert_eq!(replay(1, 2_000_000), [0, 0, 1, 0]);
+}
+
+#[test]
+#[ignore = "needs Docker"]
 fn spider_is_given_the_case_over_real_shards() {
     let (server, desk) = (UsersServer::start("SHARDIFF_SPIDER_IMAGE"), Desk::new());
     let before = server.ask("SHOW DATABASES");

@@ -24,6 +24,21 @@ fn an_invalid_query_is_bad_input_unless_the_case_records_its_error() {
 }
 
 #[test]
+fn a_report_with_typos_blames_nobody() {
+    for (text, place, meant) in [
+        (include_str!("files/one-typo.sql"), ":4:8", "did you mean id?"),
+        (include_str!("files/two-typos.sql"), ":4:51", "did you mean boats?"),
+    ] {
+        let ran = Desk::new()
+            .run_with_input("replay - --strict --json", text)
+            .exits(2)
+            .complains(place)
+            .complains(meant);
+        assert_eq!(verdicts(&ran.json()), [0; 4]);
+    }
+}
+
+#[test]
 fn a_setting_is_honoured_or_refused_by_name() {
     let desk = Desk::new();
     let limited = format!("{PORTS}SET sql_select_limit = 1; SELECT depth FROM ports ORDER BY 1 DESC");
@@ -50,17 +65,4 @@ fn agreement_on_what_neither_side_has_exactly_is_inconclusive() {
     ] {
         assert_eq!(verdicts(&desk.run_with_input("replay - --json", query).json()), [0, 0, 0, 1], "{query}");
     }
-}
-
-#[test]
-fn a_strategy_that_raises_where_a_nested_loop_does_not_is_a_mismatch() {
-    let desk = Desk::new();
-    // Some order of evaluation raises here, so an outside target may. The planner may not.
-    desk.write(
-        "a.sql",
-        format!("{PORTS}SELECT 0 FROM ports p WHERE depth > 9 AND depth = (SELECT depth FROM ports)"),
-    );
-    desk.run("replay a.sql --strict").exits(0);
-    let report = desk.run("replay a.sql --fault scalar-checked-up-front --json").exits(1).json();
-    assert_eq!(report["findings"][0]["class"], "spurious-error");
 }

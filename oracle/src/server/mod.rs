@@ -18,4 +18,4 @@ pub use self::url::{ServerUrl, UrlError};
 pub use host::Server;
 pub use session::{Session, SessionOptions, is_dropped_connection};
 pub use shards::MySqlShards;
-pub use system::{Inspection, Product, Profile, ProfileError, ShardStatement};
+pub use system::{Inspection, Product, Profile, ProfileError, ShardStatement, Unsharded};

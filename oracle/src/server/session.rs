@@ -10,7 +10,7 @@ use super::channel::{Channel, Setback, Trouble};
 use super::host::{Server, lock};
 use super::link::Link;
 use super::random;
-use super::system::{self, Inspection, PREFIX, Profile, Staged, System};
+use super::system::{self, Inspection, PREFIX, Profile, Staged, System, Unsharded};
 
 const MAX_ROWS: usize = 2_000_000;
 /// How much longer than its own timeout a server gets before the client gives up on it.
@@ -109,7 +109,7 @@ impl Session {
     /// it shows that it stays inside its database.
     pub fn run(&mut self, query: &Statement) -> Outcome {
         query.tree().map_err(Failure::from)?;
-        let outcome = self.perform(&|system, link, _| Ok(link.query(&system.spell(query), MAX_ROWS)?));
+        let outcome = self.perform(&|system, link, _| Ok(system.run(link, query, MAX_ROWS)?));
         outcome.map_err(|failure| match failure {
             Failure::Sql(error) if self.options.unsupported.contains(&error.code) => {
                 Failure::Unsupported(error.to_string())
@@ -118,11 +118,10 @@ impl Session {
         })
     }
 
-    /// The answer of the MySQL that a sharded system is built on, with all the rows in one place.
-    /// `None` if the system gives no way to ask it.
-    pub fn run_unsharded(&mut self, query: &Statement) -> Option<Outcome> {
+    /// `None` if the system gives no way to ask.
+    pub fn run_unsharded(&mut self, query: &Statement) -> Option<Unsharded> {
         query.tree().ok()?;
-        self.perform(&|system, link, staged| system.run_unsharded(link, staged, query, MAX_ROWS)).transpose()
+        self.perform(&|system, link, staged| system.run_unsharded(link, staged, query, MAX_ROWS)).ok()?
     }
 
     /// What the server can tell of how it runs the query. It is asked nothing about a query that

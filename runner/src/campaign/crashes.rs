@@ -31,8 +31,8 @@ pub(super) fn recognise<'a>(
     judge.expect_crashes(true);
     let mut like = None;
     for other in earlier {
-        let needs = identity::wording(other);
-        if !needs.is_subset(&identity::wording(&crash.0)) {
+        let needs = identity::outline(other);
+        if !needs.is_subset(&identity::outline(&crash.0)) {
             continue;
         }
         let mut without = None;
@@ -40,7 +40,7 @@ pub(super) fn recognise<'a>(
             if interrupt::requested() || Instant::now() > deadline {
                 return Trial::Abort;
             }
-            if needs.is_subset(&identity::wording(candidate)) {
+            if needs.is_subset(&identity::outline(candidate)) {
                 return Trial::Passes;
             }
             match judge.judge(candidate, conditions) {

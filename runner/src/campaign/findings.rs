@@ -112,7 +112,7 @@ impl Findings {
             return Ok(());
         }
 
-        let shrink_seconds = at.elapsed().as_secs_f64();
+        let shrink_seconds = judge.target.session().map(|_| at.elapsed().as_secs_f64());
         let mut finding = judge.describe_minimal(&minimal, conditions, index);
         (finding.seconds, finding.shrink_seconds) = (seconds, shrink_seconds);
         // A case that is not minimal has much that it does not need, which is no evidence.

@@ -138,7 +138,9 @@ impl Running<'_> {
                 if judgement.mismatch().is_some() {
                     let found = Instant::now();
                     self.pursue(&mut judge, case, judgement, index)?;
-                    tally.add_shrink(found.elapsed());
+                    if !setup.tests_planner() {
+                        tally.add_shrink(found.elapsed());
+                    }
                 }
             }
             self.progress.advance(block.end - block.start, self.campaign.findings.count());

@@ -29,7 +29,7 @@ fn bump(counts: &mut BTreeMap<String, u64>, name: &str) {
 
 impl Tally {
     pub(super) fn add_shrink(&mut self, time: std::time::Duration) {
-        self.counts.shrink_seconds += time.as_secs_f64();
+        *self.counts.shrink_seconds.get_or_insert_default() += time.as_secs_f64();
     }
 
     pub(crate) fn count(&mut self, judgement: &Judgement) {

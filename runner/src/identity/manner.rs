@@ -19,6 +19,11 @@ pub(super) fn of(judgement: &Judgement) -> String {
     }
 }
 
+/// The manner, if it is that a NULL comes or goes.
+pub(crate) fn null_manner(judgement: &Judgement) -> Option<String> {
+    Some(of(judgement)).filter(|manner| matches!(&**manner, "null-for-value" | "value-for-null"))
+}
+
 fn of_rows(Difference { missing, extra, .. }: &Difference) -> &'static str {
     let nulls = |rows: &[Row]| rows.iter().flatten().filter(|value| value.is_null()).count();
     match (missing.len(), extra.len()) {

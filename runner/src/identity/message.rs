@@ -24,11 +24,14 @@ fn of(message: &str) -> String {
     let unquoted: Vec<&str> = message.split(['\'', '`', '"']).step_by(2).collect();
     let mut words = Vec::new();
     for word in unquoted.iter().flat_map(|part| part.split_whitespace()) {
+        // What follows a whole clause is about the query.
+        let ends_clause = word.ends_with([':', '.']) && words.len() > 3;
         let word = word.trim_matches(|c: char| ",;:.[]".contains(c));
         let is_label = word.starts_with('*') && word.len() > 1 || word.starts_with("VT") && word.len() == 7;
         if is_label || word.len() > 1 && word.chars().all(|c| c.is_ascii_alphabetic() || c == '-') {
             words.push(word.trim_start_matches('*').to_lowercase());
-        } else if word.contains(['(', '=', '<', '>']) {
+        }
+        if ends_clause || word.contains(['(', '=', '<', '>']) {
             break;
         }
     }
@@ -55,6 +58,10 @@ mod tests {
         );
         assert_eq!(of("VT03019: column x1.b not found"), of("VT03019: column a not found"));
         assert_eq!(of("cannot push count(x.a) + sum(b) down"), "cannot-push");
+        assert_eq!(
+            of("it reads tables outside this join: case when a"),
+            of("it reads tables outside this join: u.a")
+        );
         assert_ne!(of("unknown type *operators.Union"), of("unknown type *operators.Limit"));
     }
 }

@@ -26,6 +26,7 @@ use shardiff_planner::Correlation;
 use crate::judge::{Conditions, Judge, Judgement};
 
 pub(crate) use data::tags;
+pub(crate) use manner::null_manner;
 pub(crate) use message::{gist, is_internal};
 pub(crate) use precedents::Precedents;
 pub(crate) use syntax::kinds;
@@ -114,11 +115,13 @@ pub(crate) fn has_changed(case: &Case, class: MismatchClass) -> bool {
     stored.is_some_and(|stored| !is_same_class(stored, class))
 }
 
-/// All that can be said of a query from its text alone.
-pub(crate) fn wording(case: &Case) -> BTreeSet<String> {
+/// What a query is built of, without the names of its functions. A server dies of a structure, and
+/// to tell each function's crash apart would cost dozens of restarts.
+pub(crate) fn outline(case: &Case) -> BTreeSet<String> {
     let Ok(query) = case.query.tree() else { return Words::new() };
     let kinds = kinds(query).into_iter().map(String::from);
-    kinds.chain(syntax::constructs(query)).chain(syntax::spellings(query)).collect()
+    let all: Words = kinds.chain(syntax::constructs(query)).chain(syntax::spellings(query)).collect();
+    &all - &syntax::names(query)
 }
 
 /// The form in which cases and reports hold it. All that must be equal is joined into the first
@@ -152,7 +155,10 @@ impl Judge<'_> {
             needs.insert("distant".into());
         }
         if self.blames_server(judgement) {
-            needs.extend(wording(case));
+            needs.extend(outline(case));
+            if class != MismatchClass::Crash {
+                needs.extend(case.query.tree().map(syntax::names).unwrap_or_default());
+            }
             // Each try would cost a restart, or the whole timeout.
             if !matches!(class, MismatchClass::Crash | MismatchClass::Timeout) {
                 let cures = self.cures(case, judgement);

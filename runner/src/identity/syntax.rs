@@ -105,10 +105,6 @@ pub(super) fn spellings(query: &Query) -> Words {
     }
     Child::Query(query).descend(&mut |part| match part {
         Child::Expr(expr) => match expr {
-            Expr::Aggregate { function, .. } => words.note(&function.name().to_lowercase(), true),
-            Expr::Window(window) => words.note(&window.function.name().to_lowercase(), true),
-            Expr::Call { function, .. } => words.note(&function.name().to_lowercase(), true),
-
             Expr::Cast { .. } => words.note("cast", true),
             Expr::Collate { .. } => words.note("collate", true),
             Expr::DateAdd { .. } => words.note("interval", true),
@@ -130,14 +126,27 @@ pub(super) fn spellings(query: &Query) -> Words {
                     words.note("group-by", !select.group_by.is_empty());
                     words.note("where-without-from", select.from.is_none() && select.filter.is_some());
                 }
-                Body::Set { op, all, .. } => {
-                    words.note(&op.name().to_lowercase(), true);
-                    words.note("set-all", *all && *op != SetOp::Union);
-                }
+                Body::Set { op, .. } => words.note("union", *op == SetOp::Union),
                 Body::Values(_) => words.note("values", true),
                 Body::Nested(_) => {}
             }
         }
+    });
+    words.0
+}
+
+/// Finer still: which function, and which of INTERSECT and EXCEPT.
+pub(super) fn names(query: &Query) -> Words {
+    let mut words = Notes::default();
+    Child::Query(query).descend(&mut |part| match part {
+        Child::Expr(Expr::Aggregate { function, .. }) => words.note(&function.name().to_lowercase(), true),
+        Child::Expr(Expr::Window(window)) => words.note(&window.function.name().to_lowercase(), true),
+        Child::Expr(Expr::Call { function, .. }) => words.note(&function.name().to_lowercase(), true),
+        Child::Query(Query { body: Body::Set { op, all, .. }, .. }) if *op != SetOp::Union => {
+            words.note(&op.name().to_lowercase(), true);
+            words.note("set-all", *all);
+        }
+        _ => {}
     });
     words.0
 }

@@ -74,6 +74,8 @@ struct Descent<'a, 's> {
     wanted: Option<Symptom>,
     deadline: Instant,
     kinds: BTreeSet<&'static str>,
+    /// The manner that must be kept, if any.
+    manner: Option<String>,
     /// Of the last candidate that failed.
     judgement: Option<Judgement>,
     failure: Option<Error>,
@@ -81,7 +83,7 @@ struct Descent<'a, 's> {
 
 impl<'a, 's> Descent<'a, 's> {
     fn new(judge: &'a mut Judge<'s>, case: &Case, wanted: Option<Symptom>, deadline: Instant) -> Self {
-        Self { judge, wanted, deadline, kinds: kinds(case), judgement: None, failure: None }
+        Self { judge, wanted, deadline, kinds: kinds(case), manner: None, judgement: None, failure: None }
     }
 
     fn trial(&mut self, candidate: &Case, conditions: &Conditions) -> Trial {
@@ -108,7 +110,10 @@ impl<'a, 's> Descent<'a, 's> {
             self.deadline += started.elapsed().saturating_sub(RESTART_ALLOWANCE);
         }
         match judgement {
-            Ok(Some(judgement)) if symptom(&judgement) == self.wanted => {
+            Ok(Some(judgement))
+                if symptom(&judgement) == self.wanted
+                    && (self.manner.is_none() || self.manner == identity::null_manner(&judgement)) =>
+            {
                 (self.judgement, self.kinds) = (Some(judgement), kinds);
                 Trial::Fails
             }
@@ -164,19 +169,31 @@ impl Judge<'_> {
     pub(crate) fn minimise(
         &mut self,
         case: &Case,
-        first: Judgement,
+        mut first: Judgement,
         conditions: &Conditions,
         deadline: Instant,
     ) -> Minimal {
+        let is_outside = !self.setup.tests_planner();
+        // Where several of a gateway's statements fail at once, which error it gives is a race.
+        if is_outside
+            && matches!(first.wrong_answer(), Some(Err(Failure::Sql(_))))
+            && let Ok(again) = self.judge(case, conditions)
+            && again.mismatch().is_some()
+        {
+            first = again;
+        }
         self.expect_crashes(self.is_server_crash(&first));
         let forced = first.decisive().and_then(|attempt| attempt.forced);
         let narrowed = Conditions { strategies: Strategies::One(forced), ..conditions.clone() };
         let has_other_plans = conditions.strategies == Strategies::All && !self.blames_server(&first);
         let mut case = Case { expect: None, ..case.clone() };
         let mut descent = Descent::new(self, &case, symptom(&first), deadline);
+        // Another system may have so many bugs that a shrink would leave a rare one of NULLs for a plainer one.
+        descent.manner = identity::null_manner(&first).filter(|_| is_outside);
         // A failure that does not happen again cannot be shrunk.
-        let mut complete =
-            descent.trial(&case, &narrowed) == Trial::Fails && descent.shrink(&mut case, &narrowed);
+        let tries = if is_outside { 5 } else { 1 };
+        let mut complete = (0..tries).any(|_| descent.trial(&case, &narrowed) == Trial::Fails)
+            && descent.shrink(&mut case, &narrowed);
         // Once the case is small, a plan other than the first to fail may fail on a smaller one still.
         if complete && has_other_plans {
             descent.trial(&case, conditions);

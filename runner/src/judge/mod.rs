@@ -1,5 +1,6 @@
 //! Runs one case on the target and the oracle, and gives the verdict.
 
+mod beneath;
 mod describe;
 mod minimise;
 mod reached;
@@ -17,7 +18,6 @@ use shardiff_planner::{Correlation, Fault, Strategy};
 
 use crate::cli::Strategies;
 use crate::error::Result;
-use crate::identity;
 
 pub(crate) use describe::plan_step;
 pub(crate) use minimise::Minimal;
@@ -138,7 +138,7 @@ impl Judge<'_> {
             let verdict = self.oracle.judge(&case.query, &mut reference, &attempt.outcome)?;
             judged.push((attempt, verdict));
         }
-        let is_inherited = self.ask_beneath(case, &mut reference, &mut judged);
+        let is_inherited = self.ask_beneath(case, &mut reference, &mut judged)?;
         let mut approximations =
             self.target.session().map(|session| session.approximations()).unwrap_or_default();
         approximations.sort();
@@ -151,42 +151,6 @@ impl Judge<'_> {
             .cloned()
             .unwrap_or(Verdict::Agree);
         Ok(Judgement { verdict, reference, attempts: judged, correlations, is_inherited, approximations })
-    }
-
-    /// A sharded system is not blamed for what its own MySQL gets wrong without it.
-    fn ask_beneath(
-        &mut self,
-        case: &Case,
-        reference: &mut Reference,
-        judged: &mut [(Attempt, Verdict)],
-    ) -> bool {
-        let (Some(session), [(attempt, verdict @ Verdict::Mismatch(_))]) = (self.target.session(), judged)
-        else {
-            return false;
-        };
-        let is_its_own = match &attempt.outcome {
-            Ok(_) => false,
-            Err(Failure::Sql(error)) => identity::is_internal(error.code),
-            Err(_) => true,
-        };
-        if is_its_own || reference.settled().is_some() {
-            return false;
-        }
-        let size = |outcome: &Outcome| {
-            let difference = reference.difference(outcome);
-            (difference.missing.len(), difference.extra.len())
-        };
-        let is_same = |whole: &Outcome| match (whole, &attempt.outcome) {
-            (Err(whole), Err(sharded)) => whole.code() == sharded.code(),
-            (whole, sharded) => whole.is_ok() == sharded.is_ok() && size(whole) == size(sharded),
-        };
-        if let Some(whole) = session.run_unsharded(&case.query).filter(is_same) {
-            self.oracle.hear(&case.query, reference, whole);
-        }
-        if let Some(settled) = reference.settled() {
-            *verdict = settled.clone();
-        }
-        reference.settled().is_some()
     }
 
     /// The case under the first of its layouts that shows a mismatch. Its recorded answer is left
@@ -309,5 +273,31 @@ impl Judge<'_> {
             (other, _) => other.clone(),
         };
         Ok(judgement)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use shardiff_model::SqlError;
+
+    use super::*;
+    use crate::cli::SystemArgs;
+
+    #[test]
+    fn a_strategy_may_not_raise_where_the_nested_loop_does_not() {
+        let text = "CREATE TABLE t (a INT); INSERT INTO t VALUES (3), (5);
+            SELECT a FROM t p WHERE a > 0 OR a = (SELECT a FROM t)";
+        let case = shardiff_corpus::parse(text.as_bytes(), Path::new("a.sql")).unwrap().remove(0).case;
+        let setup = Setup::new(&SystemArgs::default()).unwrap();
+        let (mut judge, conditions) = (setup.judge().unwrap(), setup.conditions());
+        let Judgement { mut reference, mut attempts, verdict, .. } = judge.judge(&case, &conditions).unwrap();
+        assert_eq!(verdict, Verdict::Agree);
+
+        // Some order of evaluation raises here, so the oracle lets an outside target do so.
+        let raised = Err(SqlError::overflow().into());
+        assert_eq!(judge.oracle.judge(&case.query, &mut reference, &raised).unwrap(), Verdict::Agree);
+        attempts[0].0.outcome = raised;
+        judge.hold_to_nested_loop(&case, &conditions, &mut reference, &mut attempts).unwrap();
+        assert_eq!(attempts[0].1, Verdict::Mismatch(MismatchClass::SpuriousError));
     }
 }

@@ -119,7 +119,7 @@ impl Target {
         }
     }
 
-    pub(super) fn session(&mut self) -> Option<&mut Session> {
+    pub(crate) fn session(&mut self) -> Option<&mut Session> {
         match &mut self.engine {
             Engine::Server(session) => Some(session),
             Engine::Planner { .. } => None,

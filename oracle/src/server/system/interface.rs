@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use shardiff_model::{Code, Dataset, Distribution, Failure, Row, Sharding, SqlError, Statement};
+use shardiff_model::{Code, Dataset, Distribution, Failure, Outcome, Row, Sharding, SqlError, Statement};
 
 use crate::server::channel::{Channel, Setback, Trouble};
 use crate::server::container::Recipe;
@@ -41,9 +41,9 @@ pub(in crate::server) trait System: Send + Sync {
     /// The statements that show the case in the stock client.
     fn script(&self, staged: &Staged, query: &Statement) -> String;
 
-    /// The query, as it must be sent to read the loaded tables.
-    fn spell(&self, query: &Statement) -> String {
-        query.text().into()
+    /// Runs a query on the loaded tables.
+    fn run(&self, link: &mut dyn Channel, query: &Statement, max_rows: usize) -> Result<Vec<Row>, Trouble> {
+        link.query(query.text(), max_rows)
     }
 
     fn dialect(&self) -> Option<Dialect> {
@@ -74,7 +74,7 @@ pub(in crate::server) trait System: Send + Sync {
         _: &Staged,
         _: &Statement,
         _max_rows: usize,
-    ) -> Result<Option<Vec<Row>>, Setback> {
+    ) -> Result<Option<Unsharded>, Setback> {
         Ok(None)
     }
 }
@@ -126,6 +126,15 @@ impl Product {
     pub(super) fn new(name: String, is_sharded: bool) -> Self {
         Self { name, is_sharded, has_slow_ddl: false }
     }
+}
+
+/// What the MySQL that a sharded system is built on makes of a query, with all the rows in one place.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Unsharded {
+    pub answer: Outcome,
+    /// The query as MySQL got it, if that is known. Even passing it on, a gateway may rewrite it.
+    pub sent: Option<String>,
 }
 
 /// What a server shows of one case.

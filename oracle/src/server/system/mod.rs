@@ -17,7 +17,7 @@ use super::container::Recipe;
 use super::url::{ServerUrl, UrlError};
 use interface::Kind;
 
-pub use interface::{Inspection, Product, ShardStatement};
+pub use interface::{Inspection, Product, ShardStatement, Unsharded};
 pub(super) use interface::{PREFIX, Staged, System};
 pub use profile::{Profile, ProfileError};
 

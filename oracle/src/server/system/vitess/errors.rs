@@ -19,6 +19,12 @@ fn reason(text: &str) -> String {
     text[..end.unwrap_or(text.len())].into()
 }
 
+/// When one source of a union fails, vtgate cancels the others, and reports whichever ends first.
+pub(super) fn is_cancellation(error: &SqlError) -> bool {
+    let says = |words| error.message.contains(words);
+    (error.code == Code(1317) || says("code = Canceled") || says("context canceled")) && !says(" exceeded")
+}
+
 pub(super) fn meaning(error: &SqlError) -> Failure {
     let text = unwrapped(&error.message);
     let says = |words: &[&str]| words.iter().any(|words| text.contains(words));
@@ -28,8 +34,7 @@ pub(super) fn meaning(error: &SqlError) -> Failure {
         _ if says(&["Row count exceeded", "row count exceeded"]) => {
             Failure::unsupported("more rows than Vitess will hold")
         }
-        // When one source of a union fails, it cancels the others, and may report that instead.
-        _ if says(&["context canceled"]) => Failure::sql(Code::INTERNAL, "context canceled"),
+        _ if is_cancellation(error) => Failure::sql(Code::INTERNAL, "vtgate cancelled its own statement"),
         Code(1317 | 3024) => Failure::Timeout,
         _ if says(&["deadline exceeded"]) => Failure::Timeout,
         // A shard that refuses what vtgate wrote is vtgate's fault, since MySQL takes the query itself.

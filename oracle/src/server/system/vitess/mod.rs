@@ -7,14 +7,16 @@ mod image;
 mod names;
 mod one_shard;
 mod pool;
+#[cfg(test)]
+mod recorded;
 mod showing;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use shardiff_model::sql::Identifier;
 use shardiff_model::{Code, Failure, Row, SqlError, Statement};
 
-use super::interface::{Inspection, Kind, Product, Staged, System};
+use super::interface::{Inspection, Kind, Product, Staged, System, Unsharded};
 use super::mysql::{self, MySql, STRICT_MODE};
 use super::tables::{self, inserts};
 use crate::server::channel::{Channel, Setback, Trouble};
@@ -85,12 +87,19 @@ struct Vitess {
     /// The case's own name for each loaded table.
     names: Vec<String>,
     approximations: Vec<String>,
+    timeout: Duration,
 }
 
 impl Vitess {
     fn new(url: &ServerUrl, name: &str) -> Self {
         let cluster = Cluster { keyspaces: keyspaces(url), shards: Vec::new() };
-        Self { cluster, pool: Pool::new(name), names: Vec::new(), approximations: Vec::new() }
+        Self {
+            cluster,
+            pool: Pool::new(name),
+            names: Vec::new(),
+            approximations: Vec::new(),
+            timeout: Duration::MAX,
+        }
     }
 
     /// A vindex would mark a keyspace of one shard as sharded, and break its other tables.
@@ -113,6 +122,18 @@ impl Vitess {
         Ok(())
     }
 
+    /// On a connection that has selected a shard.
+    fn ask_shard(&self, link: &mut dyn Channel, sql: &str, max_rows: usize) -> Result<Unsharded, Trouble> {
+        Ok(match link.query(sql, max_rows) {
+            Ok(rows) => {
+                let sent = link.scalar(&format!("VEXPLAIN QUERIES {sql}"))?;
+                Unsharded { answer: Ok(rows), sent: Some(self.restore(&sent)) }
+            }
+            Err(Trouble::Refused(error)) => Unsharded { answer: Err(self.meaning(error)), sent: None },
+            Err(trouble) => return Err(trouble),
+        })
+    }
+
     fn renamings(&self, with_keyspaces: bool) -> Vec<Renaming<'_>> {
         let unsharded = self.cluster.keyspaces.unsharded.as_deref().filter(|_| with_keyspaces);
         let tables = self.names.iter().zip(&self.pool.loaded);
@@ -123,6 +144,10 @@ impl Vitess {
                 keyspace: unsharded.filter(|_| held.home == Home::Apart),
             })
             .collect()
+    }
+
+    fn spell(&self, query: &Statement) -> String {
+        names::renamed(query, &self.renamings(true))
     }
 
     /// The server's words, with the case's names for its tables.
@@ -144,6 +169,7 @@ impl System for Vitess {
     /// vtgate ignores most settings, so those are checked instead. A time zone of its own would
     /// cost the session a connection on each shard, and no answer depends on it.
     fn set_up(&mut self, link: &mut dyn Channel, timeout: Duration) -> Result<(), Setback> {
+        self.timeout = timeout;
         if self.cluster.shards.is_empty() {
             self.find_shards(link)?;
         }
@@ -210,8 +236,23 @@ impl System for Vitess {
         showing::script(&self.cluster, &staged.dataset, &homes, query)
     }
 
-    fn spell(&self, query: &Statement) -> String {
-        names::renamed(query, &self.renamings(true))
+    /// A cancellation stands in for another error, which a further try mostly gives.
+    fn run(&self, link: &mut dyn Channel, query: &Statement, max_rows: usize) -> Result<Vec<Row>, Trouble> {
+        const TRIES: usize = 20;
+        let sql = self.spell(query);
+        let mut tries = 0;
+        loop {
+            let started = Instant::now();
+            tries += 1;
+            match link.query(&sql, max_rows) {
+                // Some releases word a timeout as a cancellation.
+                Err(Trouble::Refused(_)) if started.elapsed() >= self.timeout => {
+                    return Err(Trouble::Refused(SqlError::new(Code(3024), "timeout")));
+                }
+                Err(Trouble::Refused(error)) if errors::is_cancellation(&error) && tries < TRIES => {}
+                other => return other,
+            }
+        }
     }
 
     fn approximations(&self) -> Vec<String> {
@@ -233,7 +274,7 @@ impl System for Vitess {
         staged: &Staged,
         query: &Statement,
         max_rows: usize,
-    ) -> Result<Option<Vec<Row>>, Setback> {
+    ) -> Result<Option<Unsharded>, Setback> {
         let sql = names::renamed(query, &self.renamings(false));
         let (mut missing, mut statements) = (Vec::new(), vec!["BEGIN".to_string()]);
         for (held, rows) in self.pool.loaded.iter_mut().zip(&staged.dataset.rows) {
@@ -247,13 +288,13 @@ impl System for Vitess {
         }
         self.cluster.on_shard(link, &self.cluster.shards[0], |link| {
             let loaded = missing.iter().chain(&statements).try_for_each(|statement| link.execute(statement));
-            let rows = match loaded {
-                Ok(()) => link.query(&sql, max_rows).map(Some),
+            let whole = match loaded {
+                Ok(()) => self.ask_shard(link, &sql, max_rows).map(Some),
                 Err(Trouble::Refused(_)) => Ok(None),
                 Err(trouble) => Err(trouble),
             };
             link.execute("ROLLBACK")?;
-            Ok(rows?)
+            Ok(whole?)
         })
     }
 }

@@ -1,0 +1,11 @@
+-- The union holds 1 and NULL, so 0 remains.
+-- @format 1
+-- @known MySQL 9.7.4 gives a crash
+-- @signature crash:dies
+-- @strategy auto
+-- @seed 12
+-- @case 1521
+-- @shards 1
+SELECT 0 EXCEPT (SELECT COUNT(*) UNION ALL SELECT NULL);
+-- @expect 1 row
+-- @row (0)

@@ -1,0 +1,11 @@
+-- The intersection is empty.
+-- @format 1
+-- @known MySQL 9.7.4 gives (NULL)
+-- @signature oracle-disagreement:null-for-value empty given-null in intersect intersect-except list no-cure null set union
+-- @strategy auto
+-- @seed 12
+-- @case 4758
+-- @shards 1
+SELECT 1 IN (SELECT 1 INTERSECT (SELECT 0 UNION ALL SELECT NULL));
+-- @expect 1 row
+-- @row (0)

@@ -1,0 +1,11 @@
+-- INTERSECT leaves one row.
+-- @format 1
+-- @known MySQL 9.7.4 gives error 1242
+-- @signature oracle-disagreement:raises-1242 intersect intersect-except no-cure scalar set values
+-- @strategy auto
+-- @seed 12
+-- @case 2037
+-- @shards 1
+SELECT (VALUES ROW(0), ROW(0) INTERSECT SELECT 0);
+-- @expect 1 row
+-- @row (0)

@@ -1,0 +1,138 @@
+//! Profiles, probes and the finer switches, as far as they need no server.
+
+mod support;
+
+use std::io::{Read, Write};
+use std::net::TcpListener;
+
+use support::{BOATS, Desk};
+
+#[test]
+fn a_bad_profile_is_named_with_its_line_before_any_server_is_started() {
+    let desk = Desk::new();
+    for (profile, complaint) in [
+        ("[hash]\ncreate = [\"{create} BY {colum}\"]", "p.toml:2: there is no {colum} here"),
+        ("[unsharded]\n\ncreate = [\"{create} BY {key}\"]", "p.toml:3: there is no {key} here"),
+        ("[hash]\ncreate = [\"CREATE TABLE {table} (a INT)\"]", "p.toml:2: this needs {create}"),
+        ("\n[hashed]\ncreate = []", "p.toml:2: unknown field `hashed`"),
+        ("[[error]]\ncode = 1105\nmeans = \"fine\"", "p.toml:3: unknown variant `fine`"),
+        ("\n[[error]]\nmeans = \"refusal\"", "p.toml:2: an error needs a code or a text"),
+    ] {
+        desk.write("p.toml", profile);
+        desk.run("fuzz --target mysql --target-profile p.toml").exits(2).complains(complaint);
+    }
+    desk.run("fuzz --target-profile p.toml").exits(2).complains("needs --target mysql");
+    desk.run("fuzz --target vitess --target-profile p.toml").exits(2).complains("needs --target mysql");
+}
+
+#[test]
+fn the_shipped_profiles_are_read() {
+    for text in
+        [include_str!("../../profiles/mysql-partitioned.toml"), include_str!("../../profiles/tidb.toml")]
+    {
+        assert_eq!(text.parse::<shardiff_oracle::Profile>().err(), None);
+    }
+}
+
+#[test]
+fn vitess_is_only_a_target_and_needs_its_keyspace() {
+    let desk = Desk::new();
+    desk.run("fuzz --target vitess://root@127.0.0.1:1").exits(2).complains("/KEYSPACE");
+    desk.run("fuzz --oracle vitess://root@127.0.0.1:1/a").exits(2).complains("only --target does");
+}
+
+#[test]
+fn a_probe_tells_wrong_answers_and_writes_a_grammar_that_fuzz_takes() {
+    let desk = Desk::new();
+    let flags = "--cases 25 --strategy auto --fault not-in-ignores-nulls";
+    let survey = desk.run(&format!("probe {flags} -o g.toml --json")).exits(0).json();
+    let named = |reply: &str| -> Vec<&str> {
+        let questions = survey["questions"].as_array().unwrap().iter();
+        questions
+            .filter(|question| question["reply"] == reply)
+            .map(|question| question["name"].as_str().unwrap())
+            .collect()
+    };
+    assert!(named("wrong").contains(&"not-in/where/uncorrelated"), "{:?}", named("wrong"));
+    assert!(named("answered").contains(&"exists/where/by other columns"));
+    assert_eq!(named("answered").len() + named("wrong").len(), survey["questions"].as_array().unwrap().len());
+    desk.run("fuzz --seed 1 --cases 25 --config g.toml").exits(0);
+}
+
+#[test]
+fn a_target_that_refuses_most_cases_is_told_to_probe() {
+    let ran = Desk::new().run("fuzz --seed 1 --cases 50 --row-cap 0");
+    assert!(ran.stdout.contains("`shardiff probe --target"), "{}", ran.stdout);
+}
+
+#[test]
+fn an_avoided_form_never_appears_and_its_neighbours_still_do() {
+    let desk = Desk::new();
+    desk.write("g.toml", "avoid = [\"*/*/other\", \"any+all\"]");
+    let report = desk.run("fuzz --seed 1 --cases 100 --strategy auto --config g.toml --json").exits(0).json();
+    assert!(report["traits"]["correlated"].as_u64() > Some(3), "{report}");
+    desk.run("generate --seed 1 --cases 50 --out cases --config g.toml").exits(0);
+    let all: String = desk.cases("cases").iter().map(|name| desk.read(&format!("cases/{name}"))).collect();
+    assert!(all.contains(" IN (SELECT") && !all.contains("< ANY (") && !all.contains("< ALL ("));
+
+    let none = desk
+        .run("fuzz --seed 1 --cases 50 --strategy auto --avoid */*/other+shard-key --json")
+        .exits(0)
+        .json();
+    assert!(none["traits"]["correlated"].is_null(), "{none}");
+    desk.run("fuzz --avoid in/were").exits(2).complains("'were' is no position");
+}
+
+#[test]
+fn tables_can_outlast_their_rows() {
+    let desk = Desk::new();
+    desk.run("generate --seed 1 --cases 26 --out cases --databases-per-schema 2").exits(0);
+    let files = desk.cases("cases");
+    let part = |file: &String, start: &str| -> Vec<String> {
+        desk.read(&format!("cases/{file}"))
+            .split(";\n")
+            .filter_map(|statement| Some(statement[statement.find(start)?..].into()))
+            .collect()
+    };
+    assert_eq!(part(&files[0], "CREATE"), part(&files[25], "CREATE"));
+    assert_ne!(part(&files[0], "INSERT"), part(&files[25], "INSERT"));
+}
+
+/// A server that offers TLS and cannot speak it, and then turns a plain login down.
+#[test]
+fn preferred_tls_falls_back_after_a_failed_handshake_and_required_does_not() {
+    const SSL: u8 = 0x08;
+    let packet = |number: u8, body: &[u8]| [&[body.len() as u8, 0, 0, number], body].concat();
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let port = listener.local_addr().unwrap().port();
+    std::thread::spawn(move || {
+        let capabilities: &[u8] = &[0x05, 0xa2 | SSL, 45, 2, 0, 0x08, 0, 21];
+        let greeting = [
+            b"\x0a8.0.0\0\x01\0\0\0saltsalt\0",
+            capabilities,
+            &[0; 10],
+            b"saltsaltsalt\0mysql_native_password\0",
+        ]
+        .concat();
+        for mut client in listener.incoming().flatten() {
+            client.write_all(&packet(0, &greeting)).unwrap();
+            let mut request = [0; 4096];
+            let length = client.read(&mut request).unwrap();
+            let wants_tls = length > 5 && request[5] & SSL != 0;
+            let reply = if wants_tls {
+                b"this is not TLS".into()
+            } else {
+                packet(2, b"\xff\x15\x04#28000Access denied")
+            };
+            client.write_all(&reply).unwrap();
+            let _ = client.read_to_end(&mut Vec::new());
+        }
+    });
+    let desk = Desk::new();
+    desk.write("a.sql", BOATS);
+    let replay = |mode: &str| {
+        desk.run(&format!("replay a.sql --oracle mysql://root@127.0.0.1:{port}?ssl-mode={mode}")).exits(3)
+    };
+    replay("preferred").complains("denied access");
+    replay("required").complains("its TLS settings");
+}
