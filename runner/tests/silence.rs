@@ -61,6 +61,8 @@ fn agreement_on_what_neither_side_has_exactly_is_inconclusive() {
         "SELECT 'ｱ' = 'ア'",
         "SELECT MINUTE('2024-02-29')",
         "SELECT COALESCE(a, 1) FROM (SELECT NULL AS a UNION ALL SELECT NULL) t",
+        "SELECT COALESCE((SELECT a FROM (SELECT NULL AS a) t), 0)",
+        "SELECT COALESCE((SELECT NULL UNION SELECT NULL), 0)",
         "SELECT DATE '0001-01-01' - INTERVAL 1 DAY",
     ] {
         assert_eq!(verdicts(&desk.run_with_input("replay - --json", query).json()), [0, 0, 0, 1], "{query}");

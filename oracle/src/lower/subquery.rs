@@ -18,6 +18,17 @@ fn is_limited(query: &sql::Query) -> bool {
     }
 }
 
+fn selects_null(query: &sql::Query, position: usize) -> bool {
+    let sql::Body::Select(select) = &query.body else { return false };
+    let mut reads_column = false;
+    if let Some(sql::Item::Expr { expr, .. }) = select.items.get(position) {
+        sql::Child::Expr(expr)
+            .descend(&mut |part| reads_column |= matches!(part, sql::Child::Expr(sql::Expr::Column { .. })));
+        return !reads_column;
+    }
+    false
+}
+
 fn watched(watch: Option<String>, term: Term) -> Term {
     match watch {
         Some(watch) => Term::new(format!("iif({watch}, {}, NULL)", term.sql), term.shape),
@@ -65,7 +76,11 @@ impl<'a> Lowerer<'a> {
     /// SQLite would take the first of several rows. `sd_one` raises, or gives a stand-in.
     fn only_row(&mut self, query: &'a sql::Query) -> Result<Vec<Term>> {
         let (reads, first_source) = (self.reads.len(), self.sources.len());
-        let rows = self.query(query, Use::Values)?;
+        let mut rows = self.query(query, Use::Values)?;
+        // A NULL keeps its lack of a type only where the subquery itself selects it.
+        for (position, shape) in rows.shapes.iter_mut().enumerate() {
+            shape.stored_null |= shape.ty == Type::Null && !selects_null(query, position);
+        }
         if !rows.single {
             self.note_hazard(&rows.sql, reads, first_source);
         }

@@ -159,7 +159,10 @@ impl Binder<'_> {
 
     /// Converts the branches of a CASE, or the arms of a union, to one type.
     pub(super) fn unify(&self, operands: &mut [Typed]) -> Result<Common> {
-        let types = operands.iter().map(|operand| self.ty(operand)).filter(|&ty| ty != Type::Null);
+        let declared = |operand: &Typed| {
+            if operand.stored_null { Type::Text(Collation::Default) } else { self.ty(operand) }
+        };
+        let types = operands.iter().map(declared).filter(|&ty| ty != Type::Null);
         let common = types.reduce(|a, b| match (a, b) {
             _ if a == b => a,
             _ if a.is_exact_number() && b.is_exact_number() => Type::Decimal(a.scale().max(b.scale())),

@@ -225,6 +225,12 @@ impl<'a> Binder<'a> {
         let mut conditions = conditions.into_iter();
         let args =
             values.into_iter().flat_map(|value| conditions.next().into_iter().chain([value.expr])).collect();
-        Ok(Typed { expr: Expr::Call { op: Op::Case, args, ty }, strength, hidden_digits, signedness })
+        Ok(Typed {
+            expr: Expr::Call { op: Op::Case, args, ty },
+            strength,
+            hidden_digits,
+            signedness,
+            stored_null: false,
+        })
     }
 }

@@ -20,6 +20,7 @@ fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, st
         strength,
         hidden_digits,
         signedness,
+        stored_null: false,
     }
 }
 

@@ -51,11 +51,19 @@ struct Typed {
     strength: Strength,
     hidden_digits: bool,
     signedness: Signedness,
+    /// It is always NULL, but MySQL reads it from a temporary table, where it is a string.
+    stored_null: bool,
 }
 
 impl From<Expr> for Typed {
     fn from(expr: Expr) -> Self {
-        Self { expr, strength: Strength::Literal, hidden_digits: false, signedness: Signedness::Signed }
+        Self {
+            expr,
+            strength: Strength::Literal,
+            hidden_digits: false,
+            signedness: Signedness::Signed,
+            stored_null: false,
+        }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::ir::{Arm, Node, Set, SortKey, Strength};
 
 #[derive(Clone, Copy)]
 pub(super) struct VisibleCte<'a> {
-    cte: &'a sql::Cte,
+    pub(super) cte: &'a sql::Cte,
     /// How many blocks enclose its definition. It sees only those.
     depth: usize,
 }
