@@ -34,11 +34,7 @@ impl Trouble {
 impl From<mysql::Error> for Trouble {
     fn from(error: mysql::Error) -> Self {
         match error {
-            // The server is shutting down or has killed the connection, or a gateway has lost a shard.
-            mysql::Error::MySqlError(error)
-                if matches!(error.code, 1053 | 1927 | 4031 | 2002 | 2003 | 2006 | 2013)
-                    && !is_deadline(&error.message) =>
-            {
+            mysql::Error::MySqlError(error) if is_outage(error.code, &error.message) => {
                 Self::Lost(error.message)
             }
             mysql::Error::MySqlError(error) => Self::Refused(SqlError::new(Code(error.code), error.message)),
@@ -54,9 +50,20 @@ impl From<mysql::Error> for Trouble {
     }
 }
 
-/// A gateway may enforce a timeout by closing its own connection to a shard.
-fn is_deadline(message: &str) -> bool {
-    message.contains("deadline exceeded") || message.contains("context canceled")
+/// The server is shutting down or has killed the connection, or a gateway has lost a shard.
+fn is_outage(code: u16, message: &str) -> bool {
+    const NO_SHARD: [&str; 5] = [
+        "no healthy tablet",
+        "is not serving",
+        "state NOT_SERVING",
+        "state SHUTTING_DOWN",
+        "inconsistent state detected",
+    ];
+    let says = |words: &[&str]| words.iter().any(|words| message.contains(words));
+    // A gateway may enforce a timeout by closing its own connection to a shard.
+    let is_lost =
+        matches!(code, 2002 | 2003 | 2006 | 2013) && !says(&["deadline exceeded", "context canceled"]);
+    matches!(code, 1053 | 1927 | 4031) || is_lost || (code == Code::INTERNAL.0 && says(&NO_SHARD))
 }
 
 fn timed_out(error: &mysql::Error) -> bool {

@@ -60,11 +60,25 @@ fn is_lost<T>(attempt: &Result<T, Setback>) -> bool {
     matches!(attempt, Err(Setback::Trouble(Trouble::Lost(_))))
 }
 
+/// An error to one of our own statements says nothing about the query.
+fn before_the_query(setback: Setback) -> Setback {
+    match setback {
+        Setback::Trouble(Trouble::Refused(error)) => {
+            Setback::Denied { what: "to set up the session and its tables".into(), error }
+        }
+        other => other,
+    }
+}
+
+fn new_system(server: &Server, options: &SessionOptions) -> Result<Box<dyn System>, Failure> {
+    let name = format!("{PREFIX}{}", random::name(12)?);
+    Ok(system::open(&server.url(), server.version(), &name, options.profile.as_ref()))
+}
+
 impl Session {
     pub fn new(server: Arc<Server>, options: SessionOptions) -> Result<Self, Failure> {
-        let name = format!("{PREFIX}{}", random::name(12)?);
         Ok(Self {
-            system: system::open(&server.url(), server.version(), &name, options.profile.as_ref()),
+            system: new_system(&server, &options)?,
             generation: server.generation.load(Ordering::SeqCst),
             server,
             options,
@@ -133,8 +147,10 @@ impl Session {
             inspection =
                 self.perform(&|system, link, staged| system.inspect(link, staged, asked)).unwrap_or_default();
         }
-        let settings: String = self.settings.iter().map(|setting| format!("{setting};\n")).collect();
-        inspection.script = settings + &self.system.script(&self.wanted, query);
+        let own = self.settings.iter().filter(|setting| !self.options.init.contains(setting));
+        let settings: String =
+            self.options.init.iter().chain(own).map(|setting| format!("{setting};\n")).collect();
+        inspection.script = self.server.url().redact(&(settings + &self.system.script(&self.wanted, query)));
         inspection
     }
 
@@ -221,19 +237,22 @@ impl Session {
             }
             self.link = None;
         }
-        Err(Setback::Failed(Failure::Crash(DROPPED.into())))
+        Err(Setback::Failed(match self.is_loaded {
+            true => Failure::Crash(DROPPED.into()),
+            false => Failure::unsupported("tables whose loading makes the server drop the connection"),
+        }))
     }
 
     fn attempt<T>(&mut self, work: Work<T>) -> Result<T, Setback> {
         let generation = self.server.generation.load(Ordering::SeqCst);
         let link = match self.link.take() {
             Some(link) if self.generation == generation => link,
-            _ => self.open(self.generation != generation)?,
+            _ => self.open(self.generation != generation).map_err(before_the_query)?,
         };
         self.generation = generation;
         let link = self.link.insert(link);
         if !self.is_loaded {
-            self.system.load(link, &self.wanted)?;
+            self.system.load(link, &self.wanted).map_err(before_the_query)?;
             self.is_loaded = true;
         }
         work(&mut *self.system, link, &self.wanted)
@@ -253,7 +272,12 @@ impl Session {
                 }
                 Setback::Trouble(Trouble::Refused(mut error)) => {
                     error.message = url.redact(&error.message);
-                    self.system.meaning(error)
+                    match self.system.meaning(error.clone()) {
+                        Failure::Timeout if self.options.unsupported.contains(&error.code) => {
+                            Failure::Unsupported(error.to_string())
+                        }
+                        meaning => meaning,
+                    }
                 }
                 Setback::Trouble(Trouble::TooLarge) => {
                     self.link = None;
@@ -279,16 +303,20 @@ impl Session {
                     other => other.into(),
                 },
             )?;
+        // What it made went with the container, and another session may have the same names by now.
+        if restarted && self.server.is_disposable() {
+            self.system = new_system(&self.server, &self.options).map_err(Setback::Failed)?;
+        }
         link.dialect = self.system.dialect();
         self.is_loaded = false;
         self.system.set_up(&mut link, self.options.timeout)?;
-        if restarted {
+        if restarted && !self.server.is_disposable() {
             self.system.remove(&mut link)?;
         }
         for statement in &self.options.init {
             link.require(statement, "--target-init")?;
         }
-        // A case may have been saved from a server with other switches than this one has.
+        // Without a switch that it asks for, a case would pass for no reason.
         for statement in &self.settings {
             link.execute(statement).map_err(|trouble| match trouble {
                 Trouble::Refused(error) => {

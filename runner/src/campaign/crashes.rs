@@ -14,20 +14,14 @@ use crate::identity;
 use crate::interrupt;
 use crate::judge::{Conditions, Judge, Judgement};
 
-pub(super) enum Recognition<'a> {
-    /// It is a form of this crash.
-    Like(&'a Case),
-    /// It is like none. This case, which may be a smaller one, shows it.
-    Unlike(Box<(Case, Judgement)>),
-}
-
+/// The earlier crash that this is a form of, if any, and a case that shows it, which may be a smaller one.
 pub(super) fn recognise<'a>(
     judge: &mut Judge,
     mut crash: (Case, Judgement),
     earlier: &'a [Case],
     conditions: &Conditions,
     deadline: Instant,
-) -> Recognition<'a> {
+) -> (Option<&'a Case>, (Case, Judgement)) {
     judge.expect_crashes(true);
     let mut like = None;
     for other in earlier {
@@ -60,5 +54,5 @@ pub(super) fn recognise<'a>(
         crash = without.unwrap_or(crash);
     }
     judge.expect_crashes(false);
-    like.map_or_else(|| Recognition::Unlike(Box::new(crash)), Recognition::Like)
+    (like, crash)
 }

@@ -17,7 +17,6 @@ use shardiff_model::Case;
 use shardiff_oracle::Verdict;
 use shardiff_reports::Report;
 
-use crashes::Recognition;
 use findings::Sighting;
 use review::Review;
 
@@ -175,11 +174,13 @@ impl Running<'_> {
             if findings.count_again(&signature.to_string(), index) {
                 return Ok(());
             }
-            if let Some(precedent) = self.precedents.covering(&signature) {
-                return self.count_as(judge, &precedent.case, sighting);
+            if let Some(precedent) = self.precedents.covering(&signature)
+                && self.count_as(judge, &precedent.case, sighting)?
+            {
+                return Ok(());
             }
         }
-        let deadline = Instant::now() + self.campaign.shrink_timeout;
+        let deadline = || Instant::now() + self.campaign.shrink_timeout;
         let mut raw = case.clone();
         judge.annotate(&mut raw, &judgement, &self.conditions);
         raw.notes.unshrunk = true;
@@ -187,16 +188,17 @@ impl Running<'_> {
         let (mut case, mut judgement) = (case, judgement);
         if judge.is_server_crash(&judgement) {
             let earlier = self.crashes();
-            match crashes::recognise(judge, (case, judgement), &earlier, &self.conditions, deadline) {
-                Recognition::Like(earlier) => {
-                    self.count_as(judge, earlier, sighting)?;
-                    held?.release();
-                    return Ok(());
-                }
-                Recognition::Unlike(crash) => (case, judgement) = *crash,
+            let like;
+            (like, (case, judgement)) =
+                crashes::recognise(judge, (case, judgement), &earlier, &self.conditions, deadline());
+            if let Some(like) = like
+                && self.count_as(judge, like, sighting)?
+            {
+                held?.release();
+                return Ok(());
             }
         }
-        let mut minimal = judge.reduce(&case, judgement, &self.conditions, deadline);
+        let mut minimal = judge.reduce(&case, judgement, &self.conditions, deadline());
         let broken = minimal.failure.take();
         findings.record(judge, minimal, &self.conditions, &self.precedents, sighting)?;
         held?.release();
@@ -217,19 +219,19 @@ impl Running<'_> {
         crashes
     }
 
-    /// Counts a failure that needs no shrink under the minimal case that it is a form of.
-    fn count_as(&self, judge: &mut Judge, earlier: &Case, sighting: Sighting) -> Result<()> {
-        let findings = &self.campaign.findings;
-        if earlier
-            .notes
-            .signature
-            .as_ref()
-            .is_some_and(|signature| findings.count_again(signature, sighting.index))
-        {
-            return Ok(());
+    /// Counts a failure that needs no shrink under the minimal case that it is a form of, unless
+    /// that case does not fail this time.
+    fn count_as(&self, judge: &mut Judge, earlier: &Case, sighting: Sighting) -> Result<bool> {
+        let (findings, signature) = (&self.campaign.findings, earlier.notes.signature.as_ref());
+        if signature.is_some_and(|signature| findings.count_again(signature, sighting.index)) {
+            return Ok(true);
         }
         let judgement = judge.judge(earlier, &self.conditions)?;
+        if judgement.mismatch().is_none() {
+            return Ok(false);
+        }
         let minimal = judge.conclude(earlier.clone(), judgement, &self.conditions);
-        findings.record(judge, minimal, &self.conditions, &self.precedents, sighting)
+        findings.record(judge, minimal, &self.conditions, &self.precedents, sighting)?;
+        Ok(true)
     }
 }

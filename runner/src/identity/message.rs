@@ -11,9 +11,12 @@ pub(crate) fn is_internal(code: Code) -> bool {
     matches!(code, Code::INTERNAL | Code(1815))
 }
 
+/// `None` for any other failure, and for a message with too little to go by.
 pub(crate) fn gist(judgement: &Judgement) -> Option<String> {
     match judgement.wrong_answer()? {
-        Err(Failure::Sql(error)) if is_internal(error.code) => Some(of(&error.message)),
+        Err(Failure::Sql(error)) if is_internal(error.code) => {
+            Some(of(&error.message)).filter(|gist| gist.contains('-'))
+        }
         _ => None,
     }
 }
@@ -21,6 +24,7 @@ pub(crate) fn gist(judgement: &Judgement) -> Option<String> {
 /// The words that the server's makers wrote, without what it quotes of the query. Where SQL follows
 /// unquoted, there is no telling where it ends, so the gist ends there.
 fn of(message: &str) -> String {
+    let message = message.replace("n't ", "nt ");
     let unquoted: Vec<&str> = message.split(['\'', '`', '"']).step_by(2).collect();
     let mut words = Vec::new();
     for word in unquoted.iter().flat_map(|part| part.split_whitespace()) {
@@ -62,6 +66,7 @@ mod tests {
             of("it reads tables outside this join: case when a"),
             of("it reads tables outside this join: u.a")
         );
+        assert_eq!(of("Can't find column 'x' in schema"), "cant-find-column-in-schema");
         assert_ne!(of("unknown type *operators.Union"), of("unknown type *operators.Limit"));
     }
 }

@@ -1,6 +1,8 @@
 //! A sharded system is not blamed for what its own MySQL gets wrong without it.
 
-use shardiff_model::{Case, Failure, Outcome, Statement};
+use std::collections::BTreeSet;
+
+use shardiff_model::{Case, Failure, Outcome, Statement, row_literal};
 use shardiff_oracle::{Reference, Verdict};
 
 use super::{Attempt, Judge};
@@ -9,13 +11,14 @@ use crate::identity;
 
 /// Whether two answers are wrong in the same way.
 fn are_alike(reference: &Reference, a: &Outcome, b: &Outcome) -> bool {
-    let size = |outcome: &Outcome| {
+    let mistakes = |outcome: &Outcome| {
         let difference = reference.difference(outcome);
-        (difference.missing.len(), difference.extra.len())
+        [difference.missing, difference.extra]
+            .map(|rows| rows.iter().map(|row| row_literal(row)).collect::<BTreeSet<_>>())
     };
     match (a, b) {
         (Err(a), Err(b)) => a.code() == b.code(),
-        (Ok(_), Ok(_)) => size(a) == size(b),
+        (Ok(first), Ok(second)) => first.len() == second.len() && mistakes(a) == mistakes(b),
         _ => false,
     }
 }

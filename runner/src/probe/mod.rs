@@ -119,12 +119,13 @@ fn refused_forms(questions: &[Question]) -> Vec<Form> {
     forms
 }
 
-fn ask(judge: &mut Judge, setup: &Setup, case: &Case, progress: &Progress) -> Result<Reply> {
+fn ask(judge: &mut Judge, setup: &Setup, mut case: Case, progress: &Progress) -> Result<Judgement> {
     if interrupt::requested() {
         return Err(Error::Usage("interrupted before the probe was complete".into()));
     }
     progress.step();
-    Ok(Reply::of(&judge.judge(case, &setup.conditions())?))
+    case.database.sharding.shards = setup.args.shards.unwrap_or(case.database.sharding.shards);
+    judge.judge(&case, &setup.conditions())
 }
 
 impl Survey {
@@ -135,11 +136,24 @@ impl Survey {
             Some(((questions.len() * databases.len()) as u64).saturating_add(cases)),
             None,
         );
+        let mut first_reason = None;
         for database in databases {
             for question in &mut questions {
                 let case = Case::new(database.clone(), Statement::parse(&question.query));
-                question.reply = question.reply.max(ask(&mut judge, setup, &case, &progress)?);
+                let judgement = ask(&mut judge, setup, case, &progress)?;
+                question.reply = question.reply.max(Reply::of(&judgement));
+                if let Verdict::Unsupported(reason) = judgement.verdict {
+                    first_reason.get_or_insert(reason);
+                }
             }
+        }
+        if let Some(reason) =
+            first_reason.filter(|_| questions.iter().all(|question| question.reply == Reply::Refused))
+        {
+            return Err(Error::Usage(format!(
+                "{} refused every query, the first for: {reason}",
+                setup.target_name()
+            )));
         }
 
         let mut grammar = Grammar::default();
@@ -155,8 +169,8 @@ impl Survey {
             if index.is_multiple_of(CASES_PER_DATABASE) {
                 database = generator.database(index);
             }
-            let reply = ask(&mut judge, setup, &generator.case_on(index, &database), &progress)?;
-            refused += u64::from(reply == Reply::Refused);
+            let judgement = ask(&mut judge, setup, generator.case_on(index, &database), &progress)?;
+            refused += u64::from(Reply::of(&judgement) == Reply::Refused);
         }
         Ok(Self {
             target: setup.target_name(),

@@ -145,8 +145,8 @@ impl System for Spider {
     fn script(&self, staged: &Staged, query: &Statement) -> String {
         let shards = staged.sharding.as_ref().map_or(1, |sharding| sharding.shards);
         let mut statements = vec!["SET SESSION spider_same_server_link = 1".into()];
-        statements.extend(tables::fresh_database("shardiff_case"));
-        statements.extend(self.definitions(staged, shards, "shardiff_case", "PASSWORD"));
+
+        statements.extend(self.definitions(staged, shards, tables::SCRIPT_DATABASE, "PASSWORD"));
         mariadb::respell(&tables::script(statements, &staged.dataset, [query.text().into()])).into()
     }
 

@@ -66,7 +66,10 @@ pub(super) fn plain_definitions(dataset: &Dataset) -> Vec<String> {
     dataset.schema.tables.iter().map(|table| plain(table).to_string()).collect()
 }
 
-/// The statements of a whole case, a line each.
+/// The database that a script makes for itself.
+pub(super) const SCRIPT_DATABASE: &str = "shardiff_case";
+
+/// The statements of a whole case, a line each, in a database of its own and with our collation.
 pub(super) fn script(
     definitions: Vec<String>,
     dataset: &Dataset,
@@ -74,7 +77,15 @@ pub(super) fn script(
 ) -> String {
     let tables = dataset.schema.tables.iter().zip(&dataset.rows);
     let rows = tables.flat_map(|(table, rows)| inserts(&Identifier(&table.name).to_string(), rows));
-    definitions.into_iter().chain(rows).chain(last).map(|statement| statement + ";\n").collect()
+    let names = format!("SET NAMES utf8mb4 COLLATE {}", Collation::Default.name());
+    [names]
+        .into_iter()
+        .chain(fresh_database(SCRIPT_DATABASE))
+        .chain(definitions)
+        .chain(rows)
+        .chain(last)
+        .map(|statement| statement + ";\n")
+        .collect()
 }
 
 pub(super) struct OwnDatabase {

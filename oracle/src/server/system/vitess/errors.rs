@@ -42,8 +42,8 @@ pub(super) fn meaning(error: &SqlError) -> Failure {
             Failure::sql(Code::INTERNAL, format!("a shard refused its statement: {text}"))
         }
         _ if is_from_shard => Failure::sql(error.code, text),
-        _ if says(&["no healthy tablet", "is not serving", "connection pool timed out"]) => {
-            Failure::Infrastructure(format!("Vitess cannot reach a shard: {text}"))
+        _ if says(&["pool timed out", "pool connection limit exceeded"]) => {
+            Failure::Infrastructure(format!("a shard has no connection to spare; try fewer --jobs: {text}"))
         }
         // What it calls a bug is one, even where it goes on to say "unsupported".
         _ if says(&["VT13001", "[BUG]"]) => Failure::sql(error.code, text),

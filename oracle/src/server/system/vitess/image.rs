@@ -11,12 +11,15 @@ const PORT: u16 = 33574;
 const REFERENCE_TABLES: usize = 64;
 
 /// The image writes an empty vschema and then starts its server, with no way to give it another.
-/// So a line that writes ours is added to the end of the first script.
+/// So a line that writes ours is added to the end of the first script, by way of a copy, since the
+/// image's user owns only the folder.
 pub(super) fn recipe(shards: usize) -> Result<Recipe, Failure> {
     let references: Vec<String> = (1..=REFERENCE_TABLES)
         .map(|number| format!(r#""{}_{number}": {{"type": "reference"}}"#, reference_prefix()))
         .collect();
-    let start = r#"echo 'echo "$VSCHEMA" > /vt/schema/sharded/vschema.json' >> /vt/setup_vschema_folder.sh
+    let start = r#"cp /vt/setup_vschema_folder.sh /vt/setup.sh &&
+echo 'echo "$VSCHEMA" > /vt/schema/sharded/vschema.json' >> /vt/setup.sh &&
+mv -f /vt/setup.sh /vt/setup_vschema_folder.sh
 exec /vt/run.sh 8.0.40-Vitess"#;
     let mut url = root_at("vitess", PORT + 3);
     url.path = "sharded".into();

@@ -41,6 +41,9 @@ pub(super) const ONE_SHARD: Kind = Kind {
     ..mysql::KIND
 };
 
+/// Online DDL returns before it is done, and keeps a dropped table under a name of its own.
+const DIRECT_DDL: &str = "SET ddl_strategy = 'direct'";
+
 fn keyspaces(url: &ServerUrl) -> Keyspaces {
     Keyspaces { sharded: url.path.clone(), unsharded: url.parameters.get("unsharded").cloned() }
 }
@@ -79,6 +82,13 @@ fn ready(link: &mut dyn Channel, url: &ServerUrl) -> Result<(), Trouble> {
         link.execute(&select(keyspace))?;
     }
     Ok(())
+}
+
+/// vtgate passes a session's settings on as a hint.
+fn without_settings(sql: &str) -> String {
+    let parts =
+        sql.split_once("/*+ SET_VAR(").and_then(|(before, rest)| Some((before, rest.split_once("*/")?.1)));
+    parts.map_or(sql.into(), |(before, after)| format!("{before}{after}"))
 }
 
 struct Vitess {
@@ -126,8 +136,8 @@ impl Vitess {
     fn ask_shard(&self, link: &mut dyn Channel, sql: &str, max_rows: usize) -> Result<Unsharded, Trouble> {
         Ok(match link.query(sql, max_rows) {
             Ok(rows) => {
-                let sent = link.scalar(&format!("VEXPLAIN QUERIES {sql}"))?;
-                Unsharded { answer: Ok(rows), sent: Some(self.restore(&sent)) }
+                let sent = link.scalar(&format!("VEXPLAIN QUERIES {sql}")).ok();
+                Unsharded { answer: Ok(rows), sent: sent.map(|sent| self.restore(&without_settings(&sent))) }
             }
             Err(Trouble::Refused(error)) => Unsharded { answer: Err(self.meaning(error)), sent: None },
             Err(trouble) => return Err(trouble),
@@ -147,7 +157,18 @@ impl Vitess {
     }
 
     fn spell(&self, query: &Statement) -> String {
-        names::renamed(query, &self.renamings(true))
+        self.spell_with(query, self.renamings(true))
+    }
+
+    /// The keyspace has other people's tables, so every other name that is read gets our prefix too.
+    fn spell_with(&self, query: &Statement, renamings: Vec<Renaming>) -> String {
+        let others =
+            names::read_by(query).into_iter().filter(|name| !self.names.iter().any(|own| own == name));
+        let others: Vec<(&str, String)> =
+            others.map(|name| (name, format!("{}_{name}", self.pool.prefix()))).collect();
+        let mut renamings = renamings;
+        renamings.extend(others.iter().map(|(from, to)| Renaming { from, to, keyspace: None }));
+        names::renamed(query, &renamings)
     }
 
     /// The server's words, with the case's names for its tables.
@@ -157,7 +178,7 @@ impl Vitess {
         let restored = renamings
             .iter()
             .fold(text.to_string(), |text, renaming| text.replace(renaming.to, renaming.from));
-        restored.replace(self.pool.prefix(), "")
+        restored.replace(&format!("{}_", self.pool.prefix()), "").replace(self.pool.prefix(), "")
     }
 }
 
@@ -180,7 +201,7 @@ impl System for Vitess {
         )?;
         link.offer(&format!("SET query_timeout = {}", timeout.as_millis().clamp(1, i32::MAX as u128)))?;
         link.offer("SET sql_safe_updates = 0, sql_big_selects = 1")?;
-        link.offer("SET ddl_strategy = 'direct'")?;
+        link.offer(DIRECT_DDL)?;
         mysql::check_settings(link, "vtgate")?;
         self.cluster.on_shard(link, &self.cluster.shards[0], |link| {
             mysql::check_settings(link, "the shards' MySQL")
@@ -208,7 +229,11 @@ impl System for Vitess {
     }
 
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), Trouble> {
-        if self.cluster.shards.is_empty() { Ok(()) } else { self.pool.remove(link, &self.cluster) }
+        if self.cluster.shards.is_empty() {
+            return Ok(());
+        }
+        link.offer(DIRECT_DDL)?;
+        self.pool.remove(link, &self.cluster)
     }
 
     fn meaning(&self, error: SqlError) -> Failure {
@@ -275,26 +300,25 @@ impl System for Vitess {
         query: &Statement,
         max_rows: usize,
     ) -> Result<Option<Unsharded>, Setback> {
-        let sql = names::renamed(query, &self.renamings(false));
+        let sql = self.spell_with(query, self.renamings(false));
         let (mut missing, mut statements) = (Vec::new(), vec!["BEGIN".to_string()]);
-        for (held, rows) in self.pool.loaded.iter_mut().zip(&staged.dataset.rows) {
+        for (held, rows) in self.pool.loaded.iter().zip(&staged.dataset.rows) {
             let name = Identifier(&held.table.name).to_string();
             if held.home == Home::Apart && !held.has_twin {
-                held.has_twin = true;
                 missing.push(home::create(&held.table, &format!("IF NOT EXISTS {name}")));
             }
             statements.push(format!("DELETE FROM {name}"));
             statements.extend(inserts(&name, rows));
         }
-        self.cluster.on_shard(link, &self.cluster.shards[0], |link| {
+        let whole = self.cluster.on_shard(link, &self.cluster.shards[0], |link| {
             let loaded = missing.iter().chain(&statements).try_for_each(|statement| link.execute(statement));
-            let whole = match loaded {
-                Ok(()) => self.ask_shard(link, &sql, max_rows).map(Some),
-                Err(Trouble::Refused(_)) => Ok(None),
-                Err(trouble) => Err(trouble),
-            };
+            let whole = loaded.and_then(|()| self.ask_shard(link, &sql, max_rows));
             link.execute("ROLLBACK")?;
-            Ok(whole?)
-        })
+            whole
+        })?;
+        for held in &mut self.pool.loaded {
+            held.has_twin = true;
+        }
+        Ok(Some(whole))
     }
 }

@@ -3,8 +3,10 @@
 //! A name is changed wherever it stands: as a table, an alias, a qualifier or a CTE. So the query
 //! keeps its shape, and gains no alias that Vitess could treat differently.
 
+use std::collections::BTreeSet;
+
 use shardiff_model::Statement;
-use shardiff_model::sql::{Body, ChildMut, Expr, Identifier, Item, Query, Source};
+use shardiff_model::sql::{Body, Child, ChildMut, Expr, Identifier, Item, Query, Source};
 
 pub(super) struct Renaming<'a> {
     pub(super) from: &'a str,
@@ -76,6 +78,24 @@ impl Renamer<'_> {
             ChildMut::Expr(expr) => expr.children_mut(&mut |child| self.child(child)),
         }
     }
+}
+
+/// Every name that the query reads from, whether it is a table's, a CTE's or nothing's.
+pub(super) fn read_by(query: &Statement) -> BTreeSet<&str> {
+    let mut names = BTreeSet::new();
+    let Ok(tree) = query.tree() else { return names };
+    Child::Query(tree).descend(&mut |part| {
+        if let Child::Query(Query { body: Body::Select(select), .. }) = part
+            && let Some(from) = &select.from
+        {
+            from.each(&mut |source| {
+                if let Source::Table { name, .. } = source {
+                    names.insert(name.as_str());
+                }
+            });
+        }
+    });
+    names
 }
 
 pub(super) fn renamed(query: &Statement, tables: &[Renaming]) -> String {

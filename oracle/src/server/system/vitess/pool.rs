@@ -21,6 +21,9 @@ const MAX_TABLES: usize = 60;
 /// So many keys are all on one of two shards once in a trillion times.
 const KEYS_THAT_MUST_SPREAD: usize = 41;
 
+const RIGHTS: &str =
+    "the case's tables (the user needs direct DDL, and a place in vtgate's --vschema_ddl_authorized_users)";
+
 /// No statement declares a reference table, so these names are ours to use where a vschema does.
 pub(super) fn reference_prefix() -> String {
     format!("{PREFIX}reference")
@@ -48,6 +51,8 @@ pub(super) struct Pool {
     made: usize,
     /// The reference tables of the vschema.
     pub(super) references: Vec<String>,
+    /// Those of them that this session has made.
+    claimed: Vec<String>,
     /// Those of the loaded case, in its order.
     pub(super) loaded: Vec<Held>,
     /// The longest unused first.
@@ -76,8 +81,7 @@ fn define(link: &mut dyn Channel, statement: &str) -> Result<(), Trouble> {
 fn unloadable(trouble: Trouble) -> Setback {
     match trouble {
         Trouble::Refused(error) if matches!(error.code, Code(1044 | 1045 | 1142)) => {
-            let what = "the case's tables (the user needs DDL, and a place in vtgate's --vschema-ddl-authorized-users)";
-            Setback::Denied { what: what.into(), error }
+            Setback::Denied { what: RIGHTS.into(), error }
         }
         Trouble::Refused(error) => Setback::Failed(match errors::meaning(&error) {
             failure @ Failure::Infrastructure(_) => failure,
@@ -89,8 +93,8 @@ fn unloadable(trouble: Trouble) -> Setback {
 
 impl Pool {
     pub(super) fn new(name: &str) -> Self {
-        let (references, loaded, idle, untracked) = Default::default();
-        Self { prefix: format!("{name}_"), made: 0, references, loaded, idle, untracked }
+        let (references, claimed, loaded, idle, untracked) = Default::default();
+        Self { prefix: format!("{name}_"), made: 0, references, claimed, loaded, idle, untracked }
     }
 
     pub(super) fn prefix(&self) -> &str {
@@ -116,10 +120,16 @@ impl Pool {
             .iter()
             .rposition(has_rows)
             .or_else(|| self.idle.iter().rposition(|held| held.serves(table, home)));
+        // A cluster that will not make the first table will make none.
+        let is_first = self.idle.is_empty() && self.loaded.is_empty();
+        let refused = |trouble| match trouble {
+            Trouble::Refused(error) if is_first => Setback::Denied { what: RIGHTS.into(), error },
+            other => unloadable(other),
+        };
         let held = match found {
             Some(position) => Some(self.idle.remove(position)),
-            None if home == Home::Reference => self.claim(link, cluster, table).map_err(unloadable)?,
-            None => Some(self.create(link, cluster, table, home).map_err(unloadable)?),
+            None if home == Home::Reference => self.claim(link, cluster, table).map_err(refused)?,
+            None => Some(self.create(link, cluster, table, home).map_err(refused)?),
         };
         let is_taken = held.is_some();
         self.loaded.extend(held);
@@ -170,6 +180,7 @@ impl Pool {
                 Err(Trouble::Refused(error)) if error.code == EXISTS => continue,
                 other => other?,
             }
+            self.claimed.push(table.name.clone());
             let held = Held { table, home: Home::Reference, has_twin: false, rows: Some(Vec::new()) };
             let everywhere = home::create(
                 &held.table,
@@ -196,7 +207,10 @@ impl Pool {
             if held.rows.as_ref() != Some(rows) {
                 let was_empty = held.rows.take().is_some_and(|rows| rows.is_empty());
                 refill(link, cluster, held, rows, was_empty).map_err(unloadable)?;
-                check(link, cluster, held, rows)?;
+                check(link, cluster, held, rows).map_err(|setback| match setback {
+                    Setback::Trouble(trouble) => unloadable(trouble),
+                    other => other,
+                })?;
                 held.rows = Some(rows.clone());
             }
         }
@@ -221,6 +235,7 @@ impl Pool {
         let names: HashSet<String> =
             old.iter().flat_map(|held| [held.table.name.clone(), lookup_name(&held.table.name)]).collect();
         self.untracked.retain(|(_, table)| !names.contains(table));
+        self.claimed.retain(|table| !names.contains(table));
         sweep(link, cluster, &|name| names.contains(name))
     }
 
@@ -228,7 +243,8 @@ impl Pool {
     pub(super) fn remove(&mut self, link: &mut dyn Channel, cluster: &Cluster) -> Result<(), Trouble> {
         self.release();
         self.untracked.clear();
-        let claimed: Vec<String> = self.idle.drain(..).map(|held| held.table.name).collect();
+        self.idle.clear();
+        let claimed = std::mem::take(&mut self.claimed);
         sweep(link, cluster, &|name| name.starts_with(&self.prefix) || claimed.iter().any(|own| own == name))
     }
 }

@@ -124,6 +124,11 @@ fn session(link: &mut Tape) -> Result<(), Setback> {
     ] {
         assert_eq!(ask(&vitess, link, query), Err(Failure::unsupported(reason)));
     }
+    // The keyspace may have a table of that name, which is not the case's to read.
+    assert_eq!(
+        vitess.spell(&Statement::parse("SELECT customer.a FROM customer")),
+        "SELECT shardiff_recorded__customer.a FROM shardiff_recorded__customer"
+    );
     let internal = ask(&vitess, link, "SELECT COUNT(*) = (SELECT a FROM t)");
     assert!(matches!(internal, Err(Failure::Sql(SqlError { code: Code(1815), .. }))), "{internal:?}");
     let from_shard = ask(&vitess, link, "SELECT y.b FROM t, (SELECT 0 AS b FROM t) y");
