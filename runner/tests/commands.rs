@@ -18,8 +18,8 @@ fn without_times(mut report: Value) -> Value {
 fn a_clean_run_agrees_and_writes_every_report() {
     let desk = Desk::new();
     let report = desk.run("fuzz --seed 1 --cases 500 --strict --json").exits(0).json();
-    assert_eq!(verdicts(&report), [1000, 0, 0, 0]);
-    assert!(report["comparisons"].as_u64() > Some(2000));
+    assert_eq!(verdicts(&report), [500, 0, 0, 0]);
+    assert!(report["comparisons"].as_u64() > Some(1000));
     for name in ["correlated", "gateway", "rows"] {
         assert!(report["traits"][name].as_u64() >= Some(500), "{name}: {}", report["traits"]);
     }

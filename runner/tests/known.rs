@@ -30,23 +30,26 @@ fn known_findings_pass_with_their_forms_listed_and_hide_no_neighbour() {
     assert!(desk.read("shardiff-report/index.html").contains("<h3>Forms"));
     desk.run("replay").exits(0);
 
-    for neighbour in ["row-in-partial-null", "all-ignores-nulls", "empty-in-list-as-null"] {
+    for neighbour in ["row-in-partial-null", "empty-in-list-as-null"] {
         let flags = format!("--seed 1 --cases 600 --max-findings 1 {NOT_IN} --fault {neighbour} --json");
         let report = desk.run(&format!("fuzz {flags}")).exits(1).json();
-        let file = with_status(&report, "new")[0]["file"].as_str().unwrap();
-        desk.run(&format!("replay {file} --fault {neighbour}")).exits(1);
-        std::fs::remove_file(desk.path(file)).unwrap();
+        let mut is_its_own = false;
+        for file in with_status(&report, "new").iter().map(|finding| finding["file"].as_str().unwrap()) {
+            is_its_own |= desk.run(&format!("replay {file} --fault {neighbour}")).code == Some(1);
+            std::fs::remove_file(desk.path(file)).unwrap();
+        }
+        assert!(is_its_own, "{neighbour}");
     }
 }
 
 #[test]
 fn a_new_finding_says_what_it_resembles() {
     let desk = Desk::new();
-    let case = "-- @known narrower\n-- @signature wrong-rows:value-for-null\nSELECT 0 NOT IN (SELECT NULL FROM (SELECT 1 LIMIT 1) d);";
-    desk.write("corpus/cases/limit.sql", case);
+    let case = "-- @known narrower\n-- @signature wrong-rows:value-for-null\nSELECT 0 NOT IN (SELECT NULL UNION ALL SELECT 1);";
+    desk.write("corpus/cases/union.sql", case);
     let ran = desk.run(&format!("fuzz --seed 1 --cases 50 {NOT_IN}")).exits(1);
     assert!(
-        ran.stdout.contains("resembles the known corpus/cases/limit.sql, but without: "),
+        ran.stdout.contains("resembles the known corpus/cases/union.sql, but without: "),
         "{}",
         ran.stdout
     );

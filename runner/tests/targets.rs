@@ -3,7 +3,7 @@
 mod support;
 
 use std::io::{Read, Write};
-use std::net::TcpListener;
+use std::net::{Shutdown, TcpListener};
 
 use support::{BOATS, Desk};
 
@@ -125,7 +125,9 @@ fn preferred_tls_falls_back_after_a_failed_handshake_and_required_does_not() {
                 packet(2, b"\xff\x15\x04#28000Access denied")
             };
             client.write_all(&reply).unwrap();
-            let _ = client.read_to_end(&mut Vec::new());
+            client.shutdown(Shutdown::Write).unwrap();
+            // Closing with the client's hello unread would reset the connection instead.
+            std::thread::spawn(move || client.read_to_end(&mut Vec::new()));
         }
     });
     let desk = Desk::new();

@@ -17,6 +17,10 @@ use crate::{interrupt, output};
 /// How MySQL says "not supported yet", and that `subquery_to_derived` cannot take a query.
 const UNSUPPORTED: [u16; 2] = [1235, 3973];
 
+/// A statement to a server takes some 20 times as long as one to SQLite, and a nested loop sends
+/// thousands. So there a whole plan gets that many timeouts, while each statement still gets one.
+const ROUND_TRIP_COST: u32 = 20;
+
 pub(crate) struct Setup {
     profile: Option<Arc<Profile>>,
     pub(crate) args: SystemArgs,
@@ -115,7 +119,8 @@ impl Setup {
                     )),
                     None => Box::<SqliteShards>::default(),
                 };
-                Target::planner(store, self.args.row_cap, self.args.timeout)
+                let slowdown = if backends.is_some() { ROUND_TRIP_COST } else { 1 };
+                Target::planner(store, self.args.row_cap, self.args.timeout.saturating_mul(slowdown))
             }
         };
         Ok(Judge { setup: self, oracle: Oracle::new(consulted.transpose()?, self.args.timeout)?, target })
