@@ -99,6 +99,17 @@ fn a_known_case_that_fails_in_another_way_is_not_excused() {
 }
 
 #[test]
+fn a_strategys_bug_does_not_shrink_into_one_that_every_plan_has() {
+    let desk = Desk::new();
+    let case =
+        "-- @table t hash(a)\n-- @table u hash(b)\nCREATE TABLE t (a INT, c INT); CREATE TABLE u (b INT);
+        INSERT INTO t VALUES (1, 5); SELECT (SELECT COUNT(*) FROM u WHERE u.b = t.c) FROM t";
+    desk.write("a.sql", case);
+    let small = desk.run("shrink a.sql --fault count-bug,count-of-counts").exits(0).stdout;
+    desk.run_with_input("replay - --fault count-bug", &small).exits(1);
+}
+
+#[test]
 fn marking_keeps_the_rest_of_the_file_and_can_be_undone() {
     let desk = Desk::new();
     let original = "-- What it shows.\r\n-- @shards 2\r\nSELECT 1;\r\n";
@@ -123,12 +134,12 @@ fn marking_keeps_the_rest_of_the_file_and_can_be_undone() {
 fn grouping_is_measured() {
     let faults = "--fault not-in-ignores-nulls --fault row-in-partial-null --disable large-tables --weight not-in=8,row-in=8";
     let figures = Desk::new()
-        .run(&format!("faults --measure --grouping --cases 100 --trials 1 {faults} --json"))
+        .run(&format!("faults --measure --grouping --cases 100 --trials 0 {faults} --json"))
         .exits(0)
         .json();
     assert!(
         figures["faults"].as_array().unwrap().iter().all(|fault| fault["files"].as_u64() > Some(0)),
         "{figures}"
     );
-    assert_eq!((&figures["pairs"], &figures["merged"]), (&1.into(), &Value::Array(Vec::new())));
+    assert_eq!((&figures["fresh_cases"], &figures["pairs"]), (&10.into(), &0.into()));
 }

@@ -19,9 +19,9 @@ pub(super) fn simplify_layout(draft: &Draft, place: usize) -> Option<Vec<Draft>>
                 .collect(),
         );
     };
+    // Copies on every shard are no simpler, and could bring in a bug of their own.
     let mut simpler = vec![
         Distribution::Unsharded,
-        Distribution::Reference,
         Distribution::default_for(draft.database.dataset.schema.tables.get(table)?),
     ];
     if let Some(Distribution::Sharded(_, column)) = sharding.tables[table] {

@@ -283,7 +283,7 @@ pub(crate) struct Faults {
     #[arg(long, value_name = "N", default_value_t = 10, requires = "measure", value_parser = clap::value_parser!(u64).range(1..=10_000))]
     pub(crate) seeds: u64,
     /// With --measure, give up on a seed after this many cases [default: 20000]; with --grouping,
-    /// mark the findings of this many cases as known [default: 50000]
+    /// mark the findings of this many cases as known, or 0 for none [default: 50000]
     #[arg(long, value_name = "N", requires = "measure")]
     pub(crate) cases: Option<u64>,
     /// With --measure, measure instead how well findings are told apart and put together

@@ -7,7 +7,7 @@ use crate::judge::Judgement;
 
 pub(super) const DIES: &str = "dies";
 
-pub(super) fn of(judgement: &Judgement) -> String {
+pub(crate) fn of(judgement: &Judgement) -> String {
     let Some(wrong) = judgement.wrong_answer() else { return "unknown".into() };
     match (judgement.reference.answer(), wrong) {
         (_, Err(failure)) if is_dropped_connection(failure) => "drops-connection".into(),

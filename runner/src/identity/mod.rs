@@ -26,7 +26,7 @@ use shardiff_planner::Correlation;
 use crate::judge::{Conditions, Judge, Judgement};
 
 pub(crate) use data::tags;
-pub(crate) use manner::null_manner;
+pub(crate) use manner::{null_manner, of as manner};
 pub(crate) use message::{gist, is_internal};
 pub(crate) use precedents::Precedents;
 pub(crate) use syntax::kinds;

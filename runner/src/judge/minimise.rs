@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use shardiff_generator::{Trial, shrink};
 use shardiff_model::{Case, Code, Failure, MismatchClass};
-use shardiff_oracle::Reference;
+use shardiff_oracle::{Reference, Verdict};
 
 use super::{Conditions, Judge, Judgement, expectation};
 use crate::cli::Strategies;
@@ -53,6 +53,11 @@ fn symptom(judgement: &Judgement) -> Option<Symptom> {
 }
 
 impl Judgement {
+    /// Whether the failure is that of some strategies only, and the plain nested loop is right.
+    fn spares_nested_loop(&self) -> bool {
+        self.attempts.iter().any(|(attempt, verdict)| attempt.is_nested_loop() && *verdict == Verdict::Agree)
+    }
+
     /// A wrong value in a key or a condition shows as a wrong order, or as error 1242 coming or going.
     pub(crate) fn may_be_an_effect(&self) -> bool {
         symptom(self).is_some_and(|Symptom { class, expected, actual, .. }| match class {
@@ -76,6 +81,8 @@ struct Descent<'a, 's> {
     kinds: BTreeSet<&'static str>,
     /// The manner that must be kept, if any.
     manner: Option<String>,
+    /// The nested loop must stay right.
+    is_strict: bool,
     /// Of the last candidate that failed.
     judgement: Option<Judgement>,
     failure: Option<Error>,
@@ -83,7 +90,16 @@ struct Descent<'a, 's> {
 
 impl<'a, 's> Descent<'a, 's> {
     fn new(judge: &'a mut Judge<'s>, case: &Case, wanted: Option<Symptom>, deadline: Instant) -> Self {
-        Self { judge, wanted, deadline, kinds: kinds(case), manner: None, judgement: None, failure: None }
+        Self {
+            judge,
+            wanted,
+            deadline,
+            kinds: kinds(case),
+            manner: None,
+            is_strict: false,
+            judgement: None,
+            failure: None,
+        }
     }
 
     fn trial(&mut self, candidate: &Case, conditions: &Conditions) -> Trial {
@@ -112,6 +128,7 @@ impl<'a, 's> Descent<'a, 's> {
         match judgement {
             Ok(Some(judgement))
                 if symptom(&judgement) == self.wanted
+                    && (!self.is_strict || judgement.spares_nested_loop())
                     && (self.manner.is_none() || self.manner == identity::null_manner(&judgement)) =>
             {
                 (self.judgement, self.kinds) = (Some(judgement), kinds);
@@ -169,6 +186,32 @@ impl Judge<'_> {
     pub(crate) fn minimise(
         &mut self,
         case: &Case,
+        first: Judgement,
+        conditions: &Conditions,
+        deadline: Instant,
+    ) -> Minimal {
+        let (spared, wanted) = (first.spares_nested_loop(), symptom(&first));
+        let least = self.descend(case, first, conditions, deadline);
+        if !spared || least.case.notes.unshrunk || least.judgement.spares_nested_loop() {
+            return least;
+        }
+        // A strategy's failure has become one that every plan has, which may be another bug. So it is
+        // shrunk again without that step, and if it is then wrong in another way, that form counts.
+        let mut strict = Case { expect: None, ..case.clone() };
+        let mut descent = Descent { is_strict: true, ..Descent::new(self, &strict, wanted, deadline) };
+        let complete =
+            descent.trial(&strict, conditions) == Trial::Fails && descent.shrink(&mut strict, conditions);
+        match descent.judgement.filter(|_| complete) {
+            Some(judgement) if identity::manner(&judgement) != identity::manner(&least.judgement) => {
+                self.conclude(strict, judgement, conditions)
+            }
+            _ => least,
+        }
+    }
+
+    fn descend(
+        &mut self,
+        case: &Case,
         mut first: Judgement,
         conditions: &Conditions,
         deadline: Instant,
@@ -222,7 +265,8 @@ impl Judge<'_> {
         cause.notes.description.clone_from(&case.notes.description);
         let wrong_rows =
             Symptom { gist: None, class: MismatchClass::WrongRows, expected: None, actual: None };
-        let mut descent = Descent::new(self, &cause, Some(wrong_rows), deadline);
+        let is_strict = minimal.judgement.spares_nested_loop();
+        let mut descent = Descent { is_strict, ..Descent::new(self, &cause, Some(wrong_rows), deadline) };
         match (descent.shrink(&mut cause, conditions), descent.judgement) {
             (true, Some(judgement)) => self.conclude(cause, judgement, conditions),
             _ => minimal,

@@ -20,11 +20,13 @@ use crate::error::Result;
 use crate::identity::{Precedents, Signature};
 use crate::judge::Judge;
 
-/// The length of each run with several faults.
-const TRIAL_CASES: u64 = 1000;
+/// The length of each run with eleven faults, and with two. A longer run would be easier, since
+/// each fault would have more cases in which to show.
+const TRIAL_CASES: u64 = 3000;
+const PAIR_CASES: u64 = 1000;
 const KNOWN_FAULTS: usize = 10;
 /// How many trials share their ten known faults.
-const ELEVENTHS: usize = 5;
+const ELEVENTHS: usize = 10;
 
 #[derive(Serialize)]
 pub(crate) struct Grouping {
@@ -47,8 +49,7 @@ pub(crate) struct Grouping {
 #[derive(Serialize)]
 struct Alone {
     name: &'static str,
-    /// The index of the first case that failed.
-    first: Option<u64>,
+
     failures: usize,
     files: usize,
     green: bool,
@@ -62,32 +63,41 @@ struct Found {
 
 impl Grouping {
     pub(crate) fn measure(bench: &Bench, cases: u64, trials: usize) -> Result<Self> {
-        let (fresh_cases, trial_cases) = (cases.div_ceil(10), cases.min(TRIAL_CASES));
-        let (survey, fresh) = (Survey::of(bench, 1, cases)?, Survey::of(bench, 2, fresh_cases)?);
-        let faults = bench.each("faults", &bench.faults, |judge, &fault| {
-            let found = failures(judge, survey.changed(cases, fault), &[fault])?;
-            let known = findings(&found);
-            let green = is_green(judge, fresh.changed(fresh_cases, fault), &[fault], &known)?;
-            let first = found.first().map(|found| found.index);
-            Ok(Alone { name: fault.name(), first, failures: found.len(), files: known.len(), green })
-        })?;
+        let (fresh_cases, trial_cases) = (cases.div_ceil(10), if trials == 0 { 0 } else { TRIAL_CASES });
+        let (survey, fresh) =
+            (Survey::of(bench, 1, cases.max(trial_cases))?, Survey::of(bench, 2, fresh_cases)?);
+        let faults =
+            bench.each("faults", if cases == 0 { &[] } else { &bench.faults }, |judge, &fault| {
+                let found = failures(judge, survey.changed(cases, &[fault]), &[fault])?;
+                let known = findings(&found);
+                let green = is_green(judge, fresh.changed(fresh_cases, &[fault]), &[fault], &known)?;
+                Ok(Alone { name: fault.name(), failures: found.len(), files: known.len(), green })
+            })?;
 
-        let is_found = |(_, alone): &(&Fault, &Alone)| alone.first.is_some_and(|first| first < trial_cases);
-        let findable: Vec<Fault> =
-            bench.faults.iter().zip(&faults).filter(is_found).map(|(fault, _)| *fault).collect();
+        let firsts = bench.each("faults", &bench.faults, |judge, &fault| {
+            for (index, case) in survey.changed(trial_cases, &[fault]) {
+                if judge.judge(&case, &planting(&[fault]))?.mismatch().is_some() {
+                    return Ok(index);
+                }
+            }
+            Ok(u64::MAX)
+        })?;
         let mut dice = ChaCha8Rng::seed_from_u64(1);
-        let mut draw = |count: usize| {
-            let mut drawn = findable.clone();
+        // Only of the faults that a run of this length finds alone.
+        let mut draw = |count: usize, cases: u64| {
+            let findable = bench.faults.iter().zip(&firsts).filter(|(_, first)| **first < cases);
+            let mut drawn: Vec<Fault> = findable.map(|(fault, _)| *fault).collect();
             drawn.shuffle(&mut dice);
             drawn.get(..count).map(<[Fault]>::to_vec)
         };
         let sizes = (0..trials).step_by(ELEVENTHS).map(|done| KNOWN_FAULTS + ELEVENTHS.min(trials - done));
-        let sets: Vec<Vec<Fault>> = sizes.filter_map(&mut draw).collect();
+        let sets: Vec<Vec<Fault>> = sizes.filter_map(|size| draw(size, trial_cases)).collect();
         let hidden = bench
             .each("sets of known faults", &sets, |judge, set| hidden(judge, &survey, trial_cases, set))?;
-        let pairs: Vec<Vec<Fault>> = (0..trials).filter_map(|_| draw(2)).collect();
+        let pairs: Vec<Vec<Fault>> = (0..trials).filter_map(|_| draw(2, PAIR_CASES)).collect();
+
         let parted =
-            bench.each("pairs", &pairs, |judge, pair| shows_both(judge, &survey, trial_cases, pair))?;
+            bench.each("pairs", &pairs, |judge, pair| shows_both(judge, &survey, PAIR_CASES, pair))?;
         let merged = pairs.iter().zip(parted).filter(|(_, parted)| !parted);
         Ok(Self {
             cases,
@@ -170,7 +180,7 @@ fn hidden(judge: &mut Judge, survey: &Survey, cases: u64, set: &[Fault]) -> Resu
     let known = findings(&found);
     let mut hidden = Vec::new();
     for &eleventh in elevenths {
-        if is_green(judge, survey.changed(cases, eleventh), &[ten, &[eleventh]].concat(), &known)? {
+        if is_green(judge, survey.changed(cases, &[eleventh]), &[ten, &[eleventh]].concat(), &known)? {
             hidden.push(eleventh.name());
         }
     }
@@ -179,7 +189,7 @@ fn hidden(judge: &mut Judge, survey: &Survey, cases: u64, set: &[Fault]) -> Resu
 
 /// Whether each fault has a finding of its own, which fails with that fault alone.
 fn shows_both(judge: &mut Judge, survey: &Survey, cases: u64, pair: &[Fault]) -> Result<bool> {
-    let found = failures(judge, survey.touched(cases, pair), pair)?;
+    let found = failures(judge, survey.changed(cases, pair), pair)?;
     let mut shown: [Vec<u64>; 2] = Default::default();
     for finding in findings(&found) {
         for (fault, shown) in pair.iter().zip(&mut shown) {
@@ -193,16 +203,21 @@ fn shows_both(judge: &mut Judge, survey: &Survey, cases: u64, pair: &[Fault]) ->
 
 impl fmt::Display for Grouping {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{:34} {:>8} {:>6}  fresh run", "fault", "failures", "files")?;
-        for Alone { name, failures, files, green, .. } in &self.faults {
-            writeln!(f, "{name:34} {failures:>8} {files:>6}  {}", if *green { "green" } else { "red" })?;
-        }
         let Self { cases, fresh_cases, green, median_files, trial_cases, trials, pairs, .. } = self;
-        writeln!(
-            f,
-            "\nWith the findings of {cases} cases known, {fresh_cases} fresh ones are green for {green} of {} faults; the median fault needs {median_files} files.",
-            self.faults.len()
-        )?;
+        if !self.faults.is_empty() {
+            writeln!(f, "{:34} {:>8} {:>6}  fresh run", "fault", "failures", "files")?;
+            for Alone { name, failures, files, green } in &self.faults {
+                writeln!(f, "{name:34} {failures:>8} {files:>6}  {}", if *green { "green" } else { "red" })?;
+            }
+            writeln!(
+                f,
+                "\nWith the findings of {cases} cases known, {fresh_cases} fresh ones are green for {green} of {} faults; the median fault needs {median_files} files.",
+                self.faults.len()
+            )?;
+        }
+        if trials + pairs == 0 {
+            return Ok(());
+        }
         writeln!(
             f,
             "With ten faults known and an eleventh planted, {} of {trials} runs of {trial_cases} cases stay green.",

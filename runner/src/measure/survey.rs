@@ -65,9 +65,13 @@ impl<'a> Survey<'a> {
         Ok(Self { generator, faults: &bench.faults, bearings: bearings.concat() })
     }
 
-    /// Of the first `cases`, those whose answer the fault changes.
-    pub(super) fn changed(&self, cases: u64, fault: Fault) -> impl Iterator<Item = (u64, Case)> {
-        self.cases(cases, &[fault], Bearing::Answer)
+    /// Of the first `cases`, those whose answer one of the faults changes.
+    pub(super) fn changed(
+        &self,
+        cases: u64,
+        planted: &[Fault],
+    ) -> impl Iterator<Item = (u64, Case)> + use<'_> {
+        self.cases(cases, planted, Bearing::Answer)
     }
 
     /// Of the first `cases`, those that the faults could make fail, alone or together.
