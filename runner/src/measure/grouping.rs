@@ -172,15 +172,18 @@ fn is_green(
     Ok(true)
 }
 
-/// Of the faults of `set` after its first ten, those that the findings of the ten hide. Only cases
-/// whose answer the eleventh changes can turn a run red, so no trial gets credit for another fault's noise.
+/// Of the faults of `set` after its first ten, those that the findings of the ten hide.
 fn hidden(judge: &mut Judge, survey: &Survey, cases: u64, set: &[Fault]) -> Result<Vec<&'static str>> {
     let (ten, elevenths) = set.split_at(KNOWN_FAULTS);
     let found = failures(judge, survey.touched(cases, ten), ten)?;
     let known = findings(&found);
     let mut hidden = Vec::new();
     for &eleventh in elevenths {
-        if is_green(judge, survey.changed(cases, &[eleventh]), &[ten, &[eleventh]].concat(), &known)? {
+        let all = [ten, &[eleventh]].concat();
+        // The cases that it makes fail by itself mostly settle the matter, and are far fewer.
+        if is_green(judge, survey.changed(cases, &[eleventh]), &all, &known)?
+            && is_green(judge, survey.touched(cases, &all), &all, &known)?
+        {
             hidden.push(eleventh.name());
         }
     }
