@@ -68,3 +68,15 @@ fn agreement_on_what_neither_side_has_exactly_is_inconclusive() {
         assert_eq!(verdicts(&desk.run_with_input("replay - --json", query).json()), [0, 0, 0, 1], "{query}");
     }
 }
+
+#[test]
+fn a_server_that_keeps_an_averages_digits_in_a_wider_union_is_not_blamed() {
+    let case = "CREATE TABLE t (a INT); INSERT INTO t VALUES (1), (0), (0);
+SELECT 0 UNION ALL SELECT AVG(a) FROM t UNION ALL SELECT 0.123456789;
+-- @expect 3 rows
+-- @row (0)
+-- @row (0.333333333)
+-- @row (0.123456789)
+";
+    Desk::new().run_with_input("replay -", case).exits(0);
+}

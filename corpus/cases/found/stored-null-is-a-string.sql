@@ -2,3 +2,6 @@
 SELECT COALESCE((SELECT a FROM (SELECT NULL AS a) t), 0), COALESCE((SELECT NULL UNION SELECT NULL), 0);
 -- @expect 1 row
 -- @row ('0', '0')
+SELECT CASE WHEN 0 THEN a ELSE 0 END, COALESCE(b, 1) FROM (SELECT (SELECT NULL LIMIT 0) AS a, NULL AS b) t;
+-- @expect 1 row
+-- @row ('0', 1)

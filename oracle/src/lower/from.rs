@@ -27,6 +27,19 @@ pub(super) fn packed(sql: &str, width: usize) -> String {
     )
 }
 
+/// MySQL reads a constant of a derived table as it is written, and may store anything else.
+fn may_be_stored(query: &sql::Query, position: usize) -> bool {
+    match &query.body {
+        sql::Body::Set { .. } => true,
+        sql::Body::Values(rows) => rows.len() > 1,
+        sql::Body::Nested(_) => false,
+        sql::Body::Select(select) => !matches!(
+            select.items.get(position),
+            Some(sql::Item::Expr { expr: sql::Expr::Literal(_) | sql::Expr::Column { .. }, .. })
+        ),
+    }
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn lower_from(&mut self, from: &'a Source) -> Result<String> {
         let part = self.part(from, &[])?;
@@ -118,12 +131,8 @@ impl<'a> Lowerer<'a> {
             }
             rows.names = list.iter().map(|name| Cow::Borrowed(&**name)).collect();
         }
-        if matches!(&query.body, sql::Body::Set { .. })
-            || matches!(&query.body, sql::Body::Values(all) if all.len() > 1)
-        {
-            for shape in &mut rows.shapes {
-                shape.stored_null = shape.ty == Type::Null;
-            }
+        for (position, shape) in rows.shapes.iter_mut().enumerate() {
+            shape.stored_null |= shape.ty == Type::Null && may_be_stored(query, position);
         }
         let width = rows.names.len();
         if let Some(twice) = (1..width).find(|&position| {

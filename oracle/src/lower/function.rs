@@ -94,7 +94,8 @@ impl<'a> Lowerer<'a> {
             Concat => format!("('' || {})", separated(args.iter().map(|arg| &arg.sql), " || ")),
             ConcatWs => format!("concat_ws({all})"),
             Trim | LTrim | RTrim => format!("{}({first}, ' ')", function.name()),
-            Replace => format!("replace({all})"),
+            // With nothing to search for, SQLite does not look at the replacement.
+            Replace => format!("iif({} IS NULL, NULL, replace({all}))", args[2].sql),
             Left => format!("sd_substring({first}, 1, {})", args[1].sql),
             Substring | Upper | Lower | Right | LPad | RPad | Repeat | Reverse => {
                 format!("sd_{}({all})", function.name())

@@ -97,6 +97,8 @@ struct Lowerer<'a> {
     sites: Vec<Site<'a>>,
     doubt: Option<Doubt>,
     needs_mysql: bool,
+    /// An arm of some set operation has had hidden digits.
+    has_average_arm: bool,
     steps: usize,
 }
 
@@ -115,6 +117,7 @@ pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Re
         sites: if purpose == Purpose::Watch { sql::sites(query) } else { Vec::new() },
         doubt: None,
         needs_mysql: false,
+        has_average_arm: false,
         steps: 0,
     };
     let rows = lowerer.query(query, rows::Use::Result)?;

@@ -9,6 +9,7 @@ use super::names::{Clause, Field, Scope, position};
 use super::rows::{Rows, Use, select_list};
 use super::term::{IMPLICIT, Shape, Term};
 use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid};
+use crate::Doubt;
 
 fn names(columns: impl IntoIterator<Item = usize>) -> String {
     comma_list(columns.into_iter().map(|column| format!("c{column}")))
@@ -150,6 +151,14 @@ impl<'a> Lowerer<'a> {
                 let mut column: Vec<Term> =
                     lines.iter().map(|line| line[position].clone().rounded()).collect();
                 let shape = self.interchangeable(&mut column)?;
+                // A wider column has room for an average's hidden digits, and MySQL then keeps them.
+                // It takes a chain of set operations as one, so the average may be in an earlier link.
+                self.has_average_arm |= lines.iter().any(|line| line[position].shape.unrounded);
+                let is_widened =
+                    |line: &Vec<Term>| line[position].ty().scale() > 0 && line[position].ty() != shape.ty;
+                if self.has_average_arm && lines.iter().any(is_widened) {
+                    self.doubt(Doubt::Ambiguous("it depends on when a quotient is rounded"));
+                }
                 lines.iter_mut().zip(column).for_each(|(line, term)| line[position] = Term { shape, ..term });
                 Ok(Shape { coercibility: shape.coercibility.max(IMPLICIT), ..shape })
             })

@@ -159,10 +159,7 @@ impl Binder<'_> {
 
     /// Converts the branches of a CASE, or the arms of a union, to one type.
     pub(super) fn unify(&self, operands: &mut [Typed]) -> Result<Common> {
-        let declared = |operand: &Typed| {
-            if operand.stored_null { Type::Text(Collation::Default) } else { self.ty(operand) }
-        };
-        let types = operands.iter().map(declared).filter(|&ty| ty != Type::Null);
+        let types = operands.iter().map(|operand| self.ty(operand)).filter(|&ty| ty != Type::Null);
         let common = types.reduce(|a, b| match (a, b) {
             _ if a == b => a,
             _ if a.is_exact_number() && b.is_exact_number() => Type::Decimal(a.scale().max(b.scale())),
@@ -170,7 +167,12 @@ impl Binder<'_> {
             _ if a.is_temporal() && b.is_temporal() => Type::DateTime,
             _ => Type::Text(Collation::Default),
         });
-        let common = common.unwrap_or(Type::Null);
+        let common = match common {
+            Some(ty) if !ty.is_text() && operands.iter().any(|operand| operand.stored_null) => {
+                Type::Text(Collation::Default)
+            }
+            other => other.unwrap_or(Type::Null),
+        };
         for operand in operands.iter_mut() {
             let taken = std::mem::replace(operand, Expr::NULL.into());
             *operand = match (common, self.ty(&taken)) {

@@ -69,39 +69,9 @@ impl<'a> Binder<'a> {
         let site = self.record_site(query, &node);
         let value = Self::single(outputs.iter().map(|output| self.column(output.column)).collect())?;
         let subquery = Subquery::new(site, Test::Scalar, Vec::new(), node, vec![outputs[0].column]);
-        let stored_null = self.ty(&value) == Type::Null && self.reads_stored_rows(query);
+        let stored_null =
+            value.stored_null || (self.ty(&value) == Type::Null && self.reads_stored_rows(query));
         Ok(Typed { expr: Expr::Subquery(Box::new(subquery)), stored_null, ..value })
-    }
-
-    /// Whether MySQL takes the query's value from a temporary table: that of a set operation, or of
-    /// a derived table that it cannot merge.
-    fn reads_stored_rows(&self, query: &sql::Query) -> bool {
-        let sql::Body::Select(select) = &query.body else {
-            return matches!(query.body, sql::Body::Set { .. });
-        };
-        let is_merged = |derived: &sql::Query| {
-            matches!(&derived.body, sql::Body::Select(inner) if inner.from.is_some() && !inner.distinct && inner.group_by.is_empty())
-                && derived.limit.is_none()
-        };
-        let mut is_stored = false;
-        if let (Some(from), [sql::Item::Expr { expr, .. }]) = (&select.from, &select.items[..])
-            && match expr {
-                sql::Expr::Aggregate { args, .. } => matches!(args[..], [sql::Expr::Column { .. }]),
-                other => matches!(other, sql::Expr::Column { .. }),
-            }
-        {
-            from.each(&mut |source| {
-                is_stored |= match source {
-                    sql::Source::Derived { query, .. } => !is_merged(query),
-                    sql::Source::Table { name, .. } => {
-                        let visible = self.ctes.iter().map(|visible| visible.cte).chain(&query.with);
-                        visible.rev().find(|cte| cte.name == *name).is_some_and(|cte| !is_merged(&cte.query))
-                    }
-                    sql::Source::Join(_) => false,
-                };
-            });
-        }
-        is_stored
     }
 
     pub(super) fn comparison(

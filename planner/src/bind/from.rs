@@ -75,6 +75,9 @@ impl<'a> Binder<'a> {
             if outputs[..position].iter().any(|earlier| same_name(&earlier.name, name)) {
                 return reject(Code::DUPLICATE_COLUMN, format!("Duplicate column name '{name}'"));
             }
+            if self.columns[*column].ty == Type::Null && super::stored_null::is_stored(query, position) {
+                self.columns[*column].stored_null = true;
+            }
             if self.columns[*column].hidden_digits {
                 let value = self.rounded(self.column(*column));
                 outputs[position].column = self.define(name, &value);

@@ -11,6 +11,7 @@ mod grouping;
 mod query;
 mod scope;
 mod select;
+mod stored_null;
 mod unsigned;
 
 use shardiff_model::sql::{self, Site};

@@ -158,7 +158,7 @@ impl<'a> Binder<'a> {
             strength: info.strength,
             hidden_digits: info.hidden_digits,
             signedness: info.signedness,
-            stored_null: false,
+            stored_null: info.stored_null,
         }
     }
 

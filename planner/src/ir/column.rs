@@ -41,6 +41,8 @@ pub(crate) struct ColumnInfo {
     /// It comes from an `AVG`, and carries more digits than its type shows.
     pub(crate) hidden_digits: bool,
     pub(crate) signedness: Signedness,
+    /// It is always NULL, but MySQL has stored it as a string.
+    pub(crate) stored_null: bool,
 }
 
 /// Every column of a query.
@@ -56,6 +58,7 @@ impl Columns {
             strength: Strength::Column,
             hidden_digits: false,
             signedness: Signedness::Signed,
+            stored_null: false,
         })
     }
 
