@@ -45,7 +45,7 @@ Examples:
   shardiff fuzz --duration 1h --partition 2/4 --oracle mysql --report out/2
   shardiff fuzz --target mysql --target-init \"SET optimizer_switch='subquery_to_derived=on'\"
   SHARDIFF_TARGET=spider://ci:secret@127.0.0.1:3306 shardiff fuzz --disable window,lateral")]
-    Fuzz(Fuzz),
+    Fuzz(Box<Fuzz>),
     /// Judge case files, folders of them, or sqllogictest files
     #[command(after_help = "\
 Examples:

@@ -49,6 +49,13 @@ fn planner<'a>(
         .with_thresholds(case.notes.thresholds)
 }
 
+/// A generated query may be quadratic in a large table, and a slow machine must not turn that into
+/// a finding. So such a case gets one timeout more for each 100 rows.
+fn time_for(case: &Case, timeout: Duration) -> Duration {
+    let rows = if case.notes.seed.is_some() { case.database.dataset.row_count() } else { 0 };
+    timeout.saturating_mul(u32::try_from(1 + rows / 100).unwrap_or(u32::MAX))
+}
+
 /// One run of a query on the target.
 pub(crate) struct Attempt {
     pub(crate) forced: Option<Strategy>,
@@ -178,7 +185,7 @@ impl Target {
             }
             (_, Err(failure)) => return (vec![Attempt::of(None, Err(failure))], correlations),
             (Engine::Planner { shards, row_cap, timeout }, Ok(prepared)) => {
-                (shards, *row_cap, *timeout, prepared)
+                (shards, *row_cap, time_for(case, *timeout), prepared)
             }
         };
 
