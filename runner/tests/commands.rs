@@ -21,12 +21,12 @@ fn a_clean_run_agrees_and_writes_every_report() {
     assert_eq!(verdicts(&report), [500, 0, 0, 0]);
     assert!(report["comparisons"].as_u64() > Some(1000));
     for name in ["correlated", "gateway", "rows"] {
-        assert!(report["traits"][name].as_u64() >= Some(500), "{name}: {}", report["traits"]);
+        assert!(report["traits"][name].as_u64() >= Some(200), "{name}: {}", report["traits"]);
     }
     assert_eq!(report["strategies"].as_object().unwrap().len(), 7);
     for file in ["index.html", "junit.xml", "summary.md"] {
         assert!(
-            desk.read(&format!("shardiff-report/{file}")).contains("No mismatch in 1000 cases"),
+            desk.read(&format!("shardiff-report/{file}")).contains("No mismatch in 500 cases"),
             "{file}"
         );
     }

@@ -9,12 +9,14 @@ use crate::tree;
 
 /// In a longer table, values change only a whole column at a time.
 const MAX_ROWS: usize = 24;
+/// The most shards that a case is tried on.
+const MAX_SHARDS: usize = 8;
 
 pub(super) fn simplify_layout(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let sharding = &draft.database.sharding;
     let Some(table) = place.checked_sub(1) else {
         return Some(
-            (1..sharding.shards.min(9))
+            (1..sharding.shards.min(MAX_SHARDS + 1))
                 .map(|shards| draft.edited(|_, sharding| sharding.shards = shards))
                 .collect(),
         );
@@ -24,15 +26,21 @@ pub(super) fn simplify_layout(draft: &Draft, place: usize) -> Option<Vec<Draft>>
         Distribution::Unsharded,
         Distribution::default_for(draft.database.dataset.schema.tables.get(table)?),
     ];
-    if let Some(Distribution::Sharded(_, column)) = sharding.tables[table] {
-        simpler.push(Distribution::Sharded(VindexKind::Hash, column));
+    let laid_out = |distribution, shards| {
+        draft.edited(|_, sharding| (sharding.tables[table], sharding.shards) = (Some(distribution), shards))
+    };
+    let Some(Distribution::Sharded(kind, column)) = sharding.tables[table] else {
+        return Some(simpler.into_iter().map(|simpler| laid_out(simpler, sharding.shards)).collect());
+    };
+    let hashed = Distribution::Sharded(VindexKind::Hash, column);
+    simpler.push(hashed);
+    let mut options: Vec<Draft> =
+        simpler.into_iter().map(|simpler| laid_out(simpler, sharding.shards)).collect();
+    // A range or a lookup may be there only for where it happens to put the rows.
+    if kind != VindexKind::Hash {
+        options.extend((2..=MAX_SHARDS).map(|shards| laid_out(hashed, shards)));
     }
-    Some(
-        simpler
-            .into_iter()
-            .map(|distribution| draft.edited(|_, sharding| sharding.tables[table] = Some(distribution)))
-            .collect(),
-    )
+    Some(options)
 }
 
 /// Values that any column of this type can hold.

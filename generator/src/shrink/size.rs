@@ -45,7 +45,7 @@ pub(super) fn of(draft: &Draft) -> Size {
         Some(Distribution::Unsharded) => 0,
         Some(Distribution::Reference) => 1,
         Some(Distribution::Sharded(VindexKind::Hash, column)) => 2 + usize::from(*column > 0),
-        _ => 4,
+        _ => 12,
     });
     let names =
         dataset.schema.tables.iter().map(|table| &table.name).chain(columns().map(|column| &column.name));

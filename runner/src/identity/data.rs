@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use shardiff_model::sql::{Child, Expr};
-use shardiff_model::{Case, Collation, Distribution, Row, Type, Value, VindexKind};
+use shardiff_model::{Case, Collation, Distribution, Residence, Row, Type, Value, VindexKind};
 use shardiff_oracle::Observation;
 
 /// A case that cannot do with fewer rows than this depends on their number.
@@ -25,6 +25,16 @@ fn has_null(case: &Case, observed: &[Observation]) -> bool {
     let stored = case.database.dataset.rows.iter().flatten().flatten();
     stored.chain(literals(case)).any(Value::is_null)
         || observed.iter().any(|seen| seen.holds_null || seen.null_on_left)
+}
+
+/// Whether some sharded table has rows on two shards.
+fn is_spread(case: &Case) -> bool {
+    let layout = case.database.layout();
+    let shards = layout.split(&case.database.dataset);
+    layout.tables.iter().enumerate().any(|(table, residence)| {
+        let holders = shards.iter().filter(|tables| !tables[table].is_empty());
+        *residence != Residence::Reference && holders.count() > 1
+    })
 }
 
 /// Which of `null`, `empty` and `duplicate` it needs, for a finding's title.
@@ -77,6 +87,7 @@ pub(super) fn needs(case: &Case, observed: &[Observation]) -> BTreeSet<&'static 
         ("not-null", columns().any(|column| !column.nullable)),
         ("many-rows", dataset.row_count() > MANY_ROWS || case.notes.thresholds.changes().next().is_some()),
         ("shards", sharding.shards > 1),
+        ("spread", is_spread(case)),
         ("sharded", laid_out(|table| matches!(table, Distribution::Sharded(..)))),
         (
             "vindex",

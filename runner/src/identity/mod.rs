@@ -48,6 +48,7 @@ const DECISIVE: &[&str] = &[
     "outer-join",
     "reference",
     "text",
+    "vindex",
     "window",
 ];
 

@@ -81,6 +81,8 @@ struct Descent<'a, 's> {
     kinds: BTreeSet<&'static str>,
     /// The manner that must be kept, if any.
     manner: Option<String>,
+    /// The manners that a candidate may not have.
+    barred: &'static [&'static str],
     /// The nested loop must stay right.
     is_strict: bool,
     /// Of the last candidate that failed.
@@ -96,6 +98,7 @@ impl<'a, 's> Descent<'a, 's> {
             deadline,
             kinds: kinds(case),
             manner: None,
+            barred: &[],
             is_strict: false,
             judgement: None,
             failure: None,
@@ -129,6 +132,7 @@ impl<'a, 's> Descent<'a, 's> {
             Ok(Some(judgement))
                 if symptom(&judgement) == self.wanted
                     && (!self.is_strict || judgement.spares_nested_loop())
+&& !self.barred.contains(&&*identity::manner(&judgement))
                     && (self.manner.is_none() || self.manner == identity::null_manner(&judgement)) =>
             {
                 (self.judgement, self.kinds) = (Some(judgement), kinds);
@@ -266,7 +270,13 @@ impl Judge<'_> {
         let wrong_rows =
             Symptom { gist: None, class: MismatchClass::WrongRows, expected: None, actual: None };
         let is_strict = minimal.judgement.spares_nested_loop();
-        let mut descent = Descent { is_strict, ..Descent::new(self, &cause, Some(wrong_rows), deadline) };
+        // A subquery that has too many rows cannot be why error 1242 is missing, nor the other way round.
+        let barred: &[&str] = match minimal.judgement.mismatch() {
+            Some(MismatchClass::MissingError) => &["rows-added", "value-for-null"],
+            Some(MismatchClass::SpuriousError) => &["rows-lost", "null-for-value"],
+            _ => &[],
+        };
+        let mut descent = Descent { is_strict, barred, ..Descent::new(self, &cause, Some(wrong_rows), deadline) };
         match (descent.shrink(&mut cause, conditions), descent.judgement) {
             (true, Some(judgement)) => self.conclude(cause, judgement, conditions),
             _ => minimal,

@@ -14,7 +14,7 @@ use serde::Serialize;
 use shardiff_model::Case;
 use shardiff_planner::Fault;
 
-use super::survey::Survey;
+use super::survey::{Survey, answers};
 use super::{Bench, SHRINK_TIMEOUT, check_interrupt, median, planting};
 use crate::error::Result;
 use crate::identity::{Precedents, Signature};
@@ -41,6 +41,8 @@ pub(crate) struct Grouping {
     trials: usize,
     /// The eleventh fault of each trial that stayed green.
     hidden: Vec<&'static str>,
+    /// Those of them that change no answer once the ten are planted, so that nothing could show them.
+    inert: Vec<&'static str>,
     pairs: usize,
     /// The pairs that did not give a finding for each fault.
     merged: Vec<[&'static str; 2]>,
@@ -53,6 +55,12 @@ struct Alone {
     failures: usize,
     files: usize,
     green: bool,
+}
+
+#[derive(Clone)]
+struct Hidden {
+    name: &'static str,
+    is_inert: bool,
 }
 
 struct Found {
@@ -94,6 +102,7 @@ impl Grouping {
         let sets: Vec<Vec<Fault>> = sizes.filter_map(|size| draw(size, trial_cases)).collect();
         let hidden = bench
             .each("sets of known faults", &sets, |judge, set| hidden(judge, &survey, trial_cases, set))?;
+        let hidden = hidden.concat();
         let pairs: Vec<Vec<Fault>> = (0..trials).filter_map(|_| draw(2, PAIR_CASES)).collect();
 
         let parted =
@@ -107,7 +116,8 @@ impl Grouping {
             faults,
             trial_cases,
             trials: sets.iter().map(|set| set.len() - KNOWN_FAULTS).sum(),
-            hidden: hidden.concat(),
+            hidden: hidden.iter().map(|hidden| hidden.name).collect(),
+            inert: hidden.iter().filter(|hidden| hidden.is_inert).map(|hidden| hidden.name).collect(),
             pairs: pairs.len(),
             merged: merged.map(|(pair, _)| [pair[0].name(), pair[1].name()]).collect(),
         })
@@ -173,7 +183,7 @@ fn is_green(
 }
 
 /// Of the faults of `set` after its first ten, those that the findings of the ten hide.
-fn hidden(judge: &mut Judge, survey: &Survey, cases: u64, set: &[Fault]) -> Result<Vec<&'static str>> {
+fn hidden(judge: &mut Judge, survey: &Survey, cases: u64, set: &[Fault]) -> Result<Vec<Hidden>> {
     let (ten, elevenths) = set.split_at(KNOWN_FAULTS);
     let found = failures(judge, survey.touched(cases, ten), ten)?;
     let known = findings(&found);
@@ -184,10 +194,26 @@ fn hidden(judge: &mut Judge, survey: &Survey, cases: u64, set: &[Fault]) -> Resu
         if is_green(judge, survey.changed(cases, &[eleventh]), &all, &known)?
             && is_green(judge, survey.touched(cases, &all), &all, &known)?
         {
-            hidden.push(eleventh.name());
+            let is_inert = !changes_an_answer(judge, survey.touched(cases, &[eleventh]), ten, &all)?;
+            hidden.push(Hidden { name: eleventh.name(), is_inert });
         }
     }
     Ok(hidden)
+}
+
+fn changes_an_answer(
+    judge: &mut Judge,
+    cases: impl Iterator<Item = (u64, Case)>,
+    before: &[Fault],
+    after: &[Fault],
+) -> Result<bool> {
+    for (_, case) in cases {
+        judge.target.load(&case.database)?;
+        if answers(judge, &case, before) != answers(judge, &case, after) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Whether each fault has a finding of its own, which fails with that fault alone.
@@ -227,6 +253,7 @@ impl fmt::Display for Grouping {
             self.hidden.len()
         )?;
         self.hidden.iter().try_for_each(|name| writeln!(f, "  hidden: {name}"))?;
+        self.inert.iter().try_for_each(|name| writeln!(f, "  changes no answer beside its ten: {name}"))?;
         writeln!(f, "Two faults give findings of both in {} of {pairs} pairs.", pairs - self.merged.len())?;
         self.merged.iter().try_for_each(|[first, second]| writeln!(f, "  merged: {first} and {second}"))
     }

@@ -29,11 +29,14 @@ pub(super) struct Survey<'a> {
     bearings: Vec<Vec<Bearing>>,
 }
 
+/// Of each plan of the loaded case.
+pub(super) fn answers(judge: &mut Judge, case: &Case, planted: &[Fault]) -> Vec<Outcome> {
+    let (attempts, _) = judge.target.attempt(case, &planting(planted), None, false);
+    attempts.into_iter().map(|attempt| attempt.outcome).collect()
+}
+
 fn bearings(judge: &mut Judge, case: &Case, layout: &Layout, faults: &[Fault]) -> Vec<Bearing> {
-    let mut answers = |planted: &[Fault]| -> Vec<Outcome> {
-        let (attempts, _) = judge.target.attempt(case, &planting(planted), None, false);
-        attempts.into_iter().map(|attempt| attempt.outcome).collect()
-    };
+    let mut answers = |planted: &[Fault]| answers(judge, case, planted);
     let mut sound = None;
     let mut bearings = vec![Bearing::None; faults.len()];
     for (fault, _) in touched_by(case, layout, faults).into_iter().enumerate().filter(|(_, touched)| *touched)
