@@ -1,6 +1,7 @@
 //! Bytes to text and back, in the encodings that editors and dumps use.
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use shardiff_model::Value;
 
 use crate::Problem;
 
@@ -25,11 +26,12 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Style), Problem> {
     let encoding = marked.map_or_else(|| guess(body), |(encoding, _)| encoding);
     let text = if encoding == UTF_8 {
         // A dump is UTF-8 apart from the raw bytes of its BLOBs.
-        body.utf8_chunks()
-            .flat_map(|chunk| {
-                [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
-            })
-            .collect()
+        let mut text = String::with_capacity(body.len());
+        for chunk in body.utf8_chunks() {
+            text += chunk.valid();
+            text += &Value::binary(chunk.invalid()).plain();
+        }
+        text
     } else {
         encoding
             .decode_without_bom_handling_and_without_replacement(body)
@@ -39,6 +41,19 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Style), Problem> {
     let line_end = ["\r\n", "\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n");
     let text = if line_end == "\n" { text } else { text.replace("\r\r\n", "\n").replace(line_end, "\n") };
     Ok((text, Style { encoding, mark: marked.is_some(), line_end }))
+}
+
+/// Where text is wanted, bytes that are not UTF-8 are most likely those of Windows-1252.
+pub(crate) fn as_text(text: String) -> String {
+    if text.is_ascii() {
+        return text;
+    }
+    let string = Value::text(text);
+    let bytes = string.to_bytes();
+    let chunks = bytes.utf8_chunks();
+    chunks
+        .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0])
+        .collect()
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {

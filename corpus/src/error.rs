@@ -45,8 +45,10 @@ pub enum Problem {
     /// MySQL rejects the query, and the case does not record that error.
     #[error("the query is not valid: {0}")]
     InvalidQuery(String),
-    #[error("there is no query; a case ends with a SELECT")]
+    #[error("there is no query; a case ends with a SELECT, or with a write that holds one")]
     NoQuery,
+    #[error("it creates no table with a column of a type that shardiff computes with")]
+    NoTable,
 }
 
 /// A problem at a byte offset in the decoded text.

@@ -58,7 +58,7 @@ impl Store {
     pub fn path(&self, stem: &str, case: &Case) -> PathBuf {
         let mut notes = Notes::default();
         (notes.faults, notes.settings) = (case.notes.faults.clone(), case.notes.settings.clone());
-        notes.thresholds = case.notes.thresholds;
+        (notes.thresholds, notes.via) = (case.notes.thresholds, case.notes.via);
         let digest = Md5::digest(print(&Case { notes, expect: None, ..case.clone() }));
         self.folder.join(format!("{stem}-{}.sql", &format!("{digest:x}")[..10]))
     }

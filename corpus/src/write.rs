@@ -1,7 +1,7 @@
 //! Writes a case as a file.
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Case, Expectation, row_literal};
+use shardiff_model::{Case, Expectation, Via, row_literal};
 
 /// The newest version of the case format. A case is written in the oldest one that can hold it.
 pub const FORMAT: u64 = 2;
@@ -32,7 +32,8 @@ pub fn print(case: &Case) -> String {
     for said in notes.description.iter().map(|said| one_line(said)).filter(|said| !said.is_empty()) {
         line(format_args!("-- {}{said}", if said.starts_with('@') { "\\" } else { "" }));
     }
-    let format = if notes.thresholds.changes().next().is_some() { FORMAT } else { 1 };
+    let is_plain = notes.via == Via::Text && !notes.keeps_names && case.query.write().is_none();
+    let format = if is_plain && notes.thresholds.changes().next().is_none() { 1 } else { FORMAT };
     line(format_args!("-- @format {format}"));
     let named = [("known", &notes.known), ("signature", &notes.signature), ("strategy", &notes.strategy)];
     let named = named
@@ -44,6 +45,12 @@ pub fn print(case: &Case) -> String {
         .filter_map(|(name, value)| Some((name, value?.to_string())));
     for (name, value) in named.chain(numbered).chain(notes.unshrunk.then(|| ("unshrunk", String::new()))) {
         line(format_args!("-- @{}", one_line(&format!("{name} {value}"))));
+    }
+    if notes.via != Via::Text {
+        line(format_args!("-- @via {}", notes.via.name()));
+    }
+    if notes.keeps_names {
+        line(format_args!("-- @keep-names"));
     }
     for (threshold, value) in notes.thresholds.changes() {
         line(format_args!("-- @threshold {} {value}", threshold.name()));

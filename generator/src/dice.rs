@@ -10,6 +10,8 @@ pub(crate) enum Purpose {
     Thresholds,
     Mutation,
     Rows,
+    Writing,
+    Delivery,
 }
 
 impl Dice {

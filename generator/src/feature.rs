@@ -100,6 +100,17 @@ features! {
     Values "values" "VALUES as a table",
     Alias "alias" "Aliases of select items, used in later clauses",
     NestedLimit "nested-limit" "ORDER BY and LIMIT around a query that has its own",
+    Write "write" "Writes of any kind",
+    Insert "insert" "INSERT and REPLACE",
+    Update "update" "UPDATE",
+    Delete "delete" "DELETE",
+    Float "float" "FLOAT columns",
+    Bytes "bytes" "BINARY, VARBINARY and BLOB columns",
+    Enum "enum" "ENUM columns",
+    Bit "bit" "BIT columns",
+    BitOperators "bit-operators" "Bit operators and hexadecimal literals",
+    Parameters "parameters" "Statements sent to an outside target with bound parameters",
+    Views "views" "Queries sent to an outside target through views",
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -14,9 +14,13 @@ mod steer;
 
 mod tree;
 
-use shardiff_model::{Case, Database, Statement};
+use std::sync::Arc;
+
+use shardiff_model::sql::{self, SubqueryKind};
+use shardiff_model::{Blueprint, Case, Database, Statement, Via};
 
 use dice::{Dice, Purpose};
+use grammar::Ground;
 
 pub use form::{Form, Tie, UnknownForm};
 pub use mutate::Parents;
@@ -34,11 +38,33 @@ pub struct Generator {
     steered: bool,
     avoided: Vec<Form>,
     databases_per_schema: u64,
+    writes: bool,
+    blueprint: Option<Arc<Blueprint>>,
 }
 
 impl Generator {
     pub fn new(seed: u64, weights: Weights) -> Self {
-        Self { seed, weights, steered: true, avoided: Vec::new(), databases_per_schema: 1 }
+        Self {
+            seed,
+            weights,
+            steered: true,
+            avoided: Vec::new(),
+            databases_per_schema: 1,
+            writes: false,
+            blueprint: None,
+        }
+    }
+
+    /// Makes some of the cases an INSERT, an UPDATE or a DELETE.
+    #[must_use]
+    pub fn with_writes(self) -> Self {
+        Self { writes: true, ..self }
+    }
+
+    /// Takes each database's tables from these, a few that belong together at a time.
+    #[must_use]
+    pub fn with_blueprint(self, blueprint: Blueprint) -> Self {
+        Self { blueprint: Some(Arc::new(blueprint)), ..self }
     }
 
     /// Leaves every choice to the weights, and aims no case at a rare combination.
@@ -62,7 +88,7 @@ impl Generator {
 
     /// Whether the case has no subquery of a form that is avoided.
     pub fn admits(&self, case: &Case) -> bool {
-        case.query.tree().is_ok_and(|query| form::avoids(query, &case.database, &self.avoided))
+        case.query.outline().is_ok_and(|query| form::avoids(query, &case.database, &self.avoided))
     }
 
     /// The database of case `index`.
@@ -70,17 +96,39 @@ impl Generator {
         let number = index / CASES_PER_DATABASE;
         let schema = number / self.databases_per_schema;
         let mut row_dice = Dice::aside(self.seed, number, Purpose::Rows);
-        database::generate(&mut Dice::new(self.seed, 2 * schema), &mut row_dice, &self.weights, schema)
+        let dice = &mut Dice::new(self.seed, 2 * schema);
+        let users = self.blueprint.as_deref();
+        users
+            .and_then(|blueprint| {
+                database::from_blueprint(dice, &mut row_dice, &self.weights, blueprint, schema)
+            })
+            .unwrap_or_else(|| database::generate(dice, &mut row_dice, &self.weights, schema))
     }
 
-    /// The query of case `index`, given that case's database.
+    /// The query or the write of case `index`, given that case's database.
     pub fn query(&self, index: u64, database: &Database) -> Statement {
+        let relations = self.blueprint.as_deref().map(|blueprint| database::relations(blueprint, database));
+        let ground = Ground { weights: &self.weights, database, relations: &relations.unwrap_or_default() };
+        self.write(index, ground).unwrap_or_else(|| self.read(index, ground).into())
+    }
+
+    fn write(&self, index: u64, ground: Ground) -> Option<Statement> {
+        const TRIES: usize = 30;
+        let mut dice = Dice::aside(self.seed, index, Purpose::Writing);
+        if !self.writes || !self.weights.chance(&mut dice, Feature::Write, 10) {
+            return None;
+        }
+        let mut writes = (0..TRIES).filter_map(|_| grammar::generate_write(&mut dice, ground));
+        writes.find(|write| form::avoids(&write.query, ground.database, &self.avoided)).map(Statement::from)
+    }
+
+    fn read(&self, index: u64, ground: Ground) -> sql::Query {
         let mut dice = Dice::new(self.seed, index.wrapping_mul(2).wrapping_add(1));
-        let weights = &self.weights;
+        let Ground { weights, database, .. } = ground;
         let goal = if self.steered { steer::goal(self.seed, index, weights) } else { steer::Goal::Free };
-        let first = grammar::generate(&mut dice, weights, database, goal);
+        let first = grammar::generate(&mut dice, ground, goal);
         if form::avoids(&first, database, &self.avoided) {
-            return first.into();
+            return first;
         }
         // Most of what is avoided is correlated, and the little of that which is left must not die out.
         let wants_correlation = form::has_correlation(&first, database);
@@ -90,13 +138,27 @@ impl Generator {
                 10..60 if wants_correlation => steer::Goal::Colocated,
                 _ => steer::Goal::Free,
             };
-            let query = grammar::generate(&mut dice, weights, database, goal);
+            let query = grammar::generate(&mut dice, ground, goal);
             let is_alike = tried >= 60 || !wants_correlation || form::has_correlation(&query, database);
             if is_alike && form::avoids(&query, database, &self.avoided) {
-                return query.into();
+                return query;
             }
         }
-        first.into()
+        first
+    }
+
+    /// How case `index` is to reach an outside target.
+    pub fn via(&self, index: u64, statement: &Statement) -> Via {
+        let mut dice = Dice::aside(self.seed, index, Purpose::Delivery);
+        let is_derived = |site: &sql::Site| site.kind == SubqueryKind::Derived;
+        let has_derived = statement.tree().is_ok_and(|query| sql::sites(query).iter().any(is_derived));
+        if has_derived && self.weights.chance(&mut dice, Feature::Views, 20) {
+            Via::Views
+        } else if self.weights.chance(&mut dice, Feature::Parameters, 15) {
+            Via::Parameters
+        } else {
+            Via::Text
+        }
     }
 
     pub fn case(&self, index: u64) -> Case {
@@ -107,6 +169,7 @@ impl Generator {
     pub fn case_on(&self, index: u64, database: &Database) -> Case {
         let mut case = Case::new(database.clone(), self.query(index, database));
         (case.notes.seed, case.notes.index) = (Some(self.seed), Some(index));
+        case.notes.keeps_names = self.blueprint.is_some();
         let mut dice = Dice::aside(self.seed, index, Purpose::Thresholds);
         case.notes.thresholds = database::thresholds(&mut dice, &self.weights, database);
         case

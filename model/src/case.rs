@@ -1,9 +1,8 @@
-//! A case: one query on one database.
+//! A case: one query or write on one database.
 
 use std::sync::Arc;
 
-use crate::sql::{self, ParseError, Query};
-use crate::{Code, Dataset, Layout, Row, Sharding, Thresholds};
+use crate::{Code, Dataset, Layout, Row, Sharding, Statement, Thresholds};
 
 /// Data, and how it is to be spread.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,40 +17,36 @@ impl Database {
     }
 }
 
-/// A query as text, which is what targets get, and as a tree, where it can be read as one.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Statement {
-    text: String,
-    tree: Result<Query, ParseError>,
-}
-
-impl Statement {
-    pub fn parse(text: impl Into<String>) -> Self {
-        let text = text.into();
-        Self { tree: sql::parse_query(&text), text }
-    }
-
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
-    pub fn tree(&self) -> Result<&Query, &ParseError> {
-        self.tree.as_ref()
-    }
-}
-
-impl From<Query> for Statement {
-    fn from(query: Query) -> Self {
-        Self { text: query.native_text(), tree: Ok(query) }
-    }
-}
-
-/// A recorded answer.
+/// A recorded answer. That of a write is the rows of its table afterwards.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Expectation {
     Rows(Vec<Row>),
     Error(Code),
+}
+
+/// How a statement reaches an outside target. Its answer is the same whichever way it goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Via {
+    #[default]
+    Text,
+    /// Through the binary protocol, with the constants that it compares columns with as parameters.
+    Parameters,
+    /// With a view in place of each derived table that can be one.
+    Views,
+}
+
+impl Via {
+    pub const ALL: &[Self] = &[Self::Text, Self::Parameters, Self::Views];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Text => "text",
+            Self::Parameters => "parameters",
+            Self::Views => "views",
+        }
+    }
 }
 
 /// What a case file says about its case, beyond the data and the query.
@@ -74,6 +69,9 @@ pub struct Notes {
     pub unshrunk: bool,
     /// For the bundled planner. An outside target has its own.
     pub thresholds: Thresholds,
+    pub via: Via,
+    /// Its tables and columns are a user's, so a shrink does not rename them.
+    pub keeps_names: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -55,6 +55,18 @@ impl Vindex {
         }
     }
 
+    /// Tells a lookup vindex that a row now has this key. A new one is dealt to the next shard in turn.
+    pub fn enter(&mut self, key: &Value) {
+        if self.kind != VindexKind::Lookup || self.values.contains(key) {
+            return;
+        }
+        self.values.push(key.clone());
+        if !key.is_null() {
+            let next = (self.directory.len() + 1) % self.shards;
+            self.directory.entry(key.key(self.class.collation())).or_insert(next);
+        }
+    }
+
     fn learn(&mut self, mut keys: Vec<Value>) {
         let collation = self.class.collation();
         keys.sort_by(|a, b| a.compare(b, collation).then_with(|| a.compare(b, Collation::Exact)));

@@ -91,15 +91,15 @@ pub enum ColumnType {
     Date,
     /// With this many digits of fractional seconds.
     DateTime(u8),
-    /// A type that shardiff carries but cannot compute with, such as `JSON`, by its SQL.
-    /// A query that reads such a column is refused.
+    /// Any other type, by its SQL. It is a [`Subtype`](crate::Subtype), or else one that shardiff
+    /// carries but cannot compute with, such as `JSON`. The planner refuses a query that reads such a column.
     Opaque(String),
 }
 
 impl ColumnType {
     pub const INT: Self = Self::Int { width: IntWidth::Normal, unsigned: false };
 
-    /// The type of a reference to the column; `None` when it is opaque.
+    /// The type of a reference to the column; `None` when it is only carried.
     pub fn ty(&self) -> Option<Type> {
         Some(match self {
             Self::Int { .. } => Type::Int,
@@ -110,7 +110,7 @@ impl ColumnType {
             }
             Self::Date => Type::Date,
             Self::DateTime(_) => Type::DateTime,
-            Self::Opaque(_) => return None,
+            Self::Opaque(_) => return self.type_of_subtype(),
         })
     }
 
@@ -140,7 +140,7 @@ impl fmt::Display for ColumnType {
             Self::Date => f.write_str("DATE"),
             Self::DateTime(0) => f.write_str("DATETIME"),
             Self::DateTime(digits) => write!(f, "DATETIME({digits})"),
-            Self::Opaque(sql) => f.write_str(sql),
+            Self::Opaque(sql) => return f.write_str(sql),
         }?;
         match self.ty() {
             Some(Type::Text(collation)) if collation != Collation::Default => {

@@ -235,6 +235,7 @@ impl fmt::Display for Value {
             Self::Null | Self::Decimal(_) => f.write_str(&self.plain()),
             Self::Double(double) => write!(f, "{double:e}"),
             Self::Date(_) | Self::DateTime(_) => write!(f, "'{}'", self.plain()),
+            Self::Text(_) if self.has_high_bytes() => write!(f, "x'{}'", self.to_hex()),
             Self::Text(text) => {
                 f.write_char('\'')?;
                 for c in text.chars() {

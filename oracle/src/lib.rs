@@ -2,10 +2,13 @@
 //!
 //! Nothing here is shared with the planner: a bug that both had would agree with itself.
 //!
-//! It flows one way. `lower` writes for `storage`, `sqlite` runs what it wrote, `reference` puts
-//! the questions, and `rule` judges. `server` knows none of them, and `oracle` joins the two sides.
+//! It flows one way. `lower` writes for `storage`, `sqlite` runs what it wrote, `reference` and
+//! `write` put the questions, and `rule` judges. `server` knows none of them, and `oracle` joins the two sides.
 
+mod aftermath;
+mod bare;
 mod doubt;
+mod evaluator;
 mod lower;
 mod observation;
 mod oracle;
@@ -17,7 +20,10 @@ mod sqlite;
 mod storage;
 mod store;
 mod verdict;
+mod write;
 
+pub use aftermath::Aftermath;
+pub use evaluator::{EvaluationError, Evaluator};
 pub use observation::Observation;
 pub use oracle::{Consult, Oracle};
 pub use reference::Reference;

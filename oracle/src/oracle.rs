@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use shardiff_model::sql::ParseError;
 use shardiff_model::{
-    Code, Dataset, Expectation, Failure, MismatchClass, Outcome, OverflowClass, SqlError, Statement,
+    Code, Dataset, Expectation, Failure, MismatchClass, Outcome, OverflowClass, Row, SqlError, Statement,
+    Value,
 };
 
-use crate::lower::{Purpose, lower};
+use crate::lower::{Purpose, Variety, lower};
 use crate::reference::{Examiner, Reference};
 use crate::sqlite::{Digits, Sqlite};
-use crate::{Doubt, Observation, Session, Verdict, rule};
+use crate::{Doubt, Observation, Session, Verdict, rule, write};
 
 /// When a server is asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,9 +52,11 @@ impl Oracle {
         Examiner { sqlite: &self.sqlite, schema: &self.dataset.schema, timeout: self.timeout }
     }
 
-    /// The right answer. It fails only if a server cannot be reached.
-    pub fn ask(&mut self, query: &Statement, recorded: Option<&Expectation>) -> Result<Reference, Failure> {
-        let mut reference = match query.tree() {
+    fn ask_sqlite(&mut self, query: &Statement) -> Reference {
+        match query.tree() {
+            _ if let Some(write) = query.write() => {
+                write::reference(&mut self.sqlite, &self.dataset, write, self.timeout)
+            }
             Ok(tree) => self.examiner().reference(tree, Digits::Usual),
             Err(ParseError::Syntax { message, .. }) => {
                 Reference::rejected(SqlError::new(Code::SYNTAX, message))
@@ -62,12 +65,20 @@ impl Oracle {
             Err(error) => {
                 Reference::undecided(Doubt::Inexact(format!("what shardiff cannot read ({error})")))
             }
-        };
+        }
+    }
+
+    /// The right answer. It fails only if a server cannot be reached.
+    pub fn ask(&mut self, query: &Statement, recorded: Option<&Expectation>) -> Result<Reference, Failure> {
+        let mut reference = self.ask_sqlite(query);
         if matches!(self.server, Some((_, Consult::Always))) {
             self.consult(query, &mut reference)?;
         }
         match recorded {
-            Some(Expectation::Rows(rows)) => self.reconcile(query, &mut reference, Ok(rows.clone())),
+            Some(Expectation::Rows(rows)) => {
+                let rows = with_bits_as_numbers(rows.clone(), &reference);
+                self.reconcile(query, &mut reference, Ok(rows));
+            }
             Some(Expectation::Error(code)) => {
                 self.reconcile(query, &mut reference, Err(Failure::sql(*code, "as recorded")))
             }
@@ -77,9 +88,9 @@ impl Oracle {
     }
 
     /// Whether the query is valid, and SQLite alone is sure of its answer. No server is asked.
-    pub fn has_one_answer(&self, query: &Statement) -> bool {
-        let reference = query.tree().map(|tree| self.examiner().reference(tree, Digits::Usual));
-        reference.is_ok_and(|reference| reference.is_certain() && reference.rejection.is_none())
+    pub fn has_one_answer(&mut self, query: &Statement) -> bool {
+        let reference = self.ask_sqlite(query);
+        reference.is_certain() && reference.rejection.is_none()
     }
 
     /// Judges a target's answer. It fails only if a server cannot be reached.
@@ -93,6 +104,11 @@ impl Oracle {
             return Err(failure.clone());
         }
         let verdict = rule::judge(&self.examiner(), query.tree().ok(), reference, actual);
+        if let (Verdict::Inconclusive(_), Some((session, Consult::Always))) = (&verdict, &mut self.server)
+            && reference.test_steadiness(session, query, &self.dataset)
+        {
+            return Ok(rule::judge(&self.examiner(), query.tree().ok(), reference, actual));
+        }
         if matches!((&verdict, &self.server), (Verdict::Mismatch(_), Some((_, Consult::OnMismatch))))
             && reference.settled.is_none()
         {
@@ -103,7 +119,9 @@ impl Oracle {
     }
 
     fn consult(&mut self, query: &Statement, reference: &mut Reference) -> Result<(), Failure> {
-        let Some((session, _)) = self.server.as_mut().filter(|_| query.tree().is_ok()) else { return Ok(()) };
+        let Some((session, _)) = self.server.as_mut().filter(|_| query.outline().is_ok()) else {
+            return Ok(());
+        };
         match session.ask(query, reference) {
             Err(failure @ Failure::Infrastructure(_)) => return Err(failure),
             // What the server will not run is left to SQLite.
@@ -118,10 +136,12 @@ impl Oracle {
             answer => {
                 // The server has the last word on whether a query is valid, unless SQLite answers it.
                 let is_open = reference.rejection.is_some() || reference.settled.is_some();
+                let comes_of_a_row = |code: Code| {
+                    code.depends_on_rows()
+                        || (query.write().is_some() && (code.refuses_a_row() || rule::is_warning(code)))
+                };
                 let rejection = match &answer {
-                    Err(Failure::Sql(error)) if is_open && !error.code.depends_on_rows() => {
-                        Some(error.clone())
-                    }
+                    Err(Failure::Sql(error)) if is_open && !comes_of_a_row(error.code) => Some(error.clone()),
                     _ => None,
                 };
                 self.reconcile(query, reference, answer);
@@ -147,7 +167,7 @@ impl Oracle {
                 reference.dissent = Some(other);
             }
             Verdict::Inconclusive(_) if matches!(reference.doubt, Some(Doubt::Inexact(_))) => {
-                *reference = Reference::bare(other, query.tree().ok())
+                *reference = Reference::bare(other, query)
             }
             // MySQL has confirmed what SQLite could only approximate.
             Verdict::Agree if matches!(reference.doubt, Some(Doubt::Inexact(_))) => reference.doubt = None,
@@ -159,14 +179,14 @@ impl Oracle {
     /// The optimiser switches without which a server answers the query rightly: `target`, or else
     /// the oracle's own. A server that contradicts itself so has named the feature at fault.
     pub fn cures(&mut self, query: &Statement, target: Option<&mut Session>) -> Vec<String> {
+        let mut reference = self.ask_sqlite(query);
         let own = self.server.as_mut().map(|(session, _)| session);
-        let (Some(session), Ok(tree)) = (target.or(own), query.tree()) else { return Vec::new() };
+        let Some(session) = target.or(own).filter(|_| reference.settled.is_none()) else { return Vec::new() };
         let examiner = Examiner { sqlite: &self.sqlite, schema: &self.dataset.schema, timeout: self.timeout };
-        let mut reference = examiner.reference(tree, Digits::Usual);
         let mut switches = session.switches();
         switches.retain(|switch| {
             let answer = session.run_without(switch, query);
-            rule::judge(&examiner, Some(tree), &mut reference, &answer) == Verdict::Agree
+            rule::judge(&examiner, query.tree().ok(), &mut reference, &answer) == Verdict::Agree
         });
         switches
     }
@@ -180,7 +200,8 @@ impl Oracle {
     /// What the rows of each of the query's [`sites`](shardiff_model::sql::sites) were like. Those
     /// past the end were never evaluated.
     pub fn observe(&self, query: &Statement) -> Vec<Observation> {
-        query.tree().map(|tree| self.examiner().observe(tree)).unwrap_or_default()
+        let read = query.outline().ok().filter(|_| !query.is_foreign());
+        read.map(|tree| self.examiner().observe(tree)).unwrap_or_default()
     }
 
     /// The SQLite text of a query and a connection that runs it: the baseline of the benchmarks.
@@ -191,11 +212,31 @@ impl Oracle {
     }
 }
 
+/// A client is sent a BIT as bytes, and may have recorded it so.
+fn with_bits_as_numbers(mut rows: Vec<Row>, reference: &Reference) -> Vec<Row> {
+    for (value, shape) in rows.iter_mut().flat_map(|row| row.iter_mut().zip(&reference.shapes)) {
+        if let (Value::Text(_), Variety::Bit(_)) = (&value, shape.variety)
+            && let Some(number) = value.bytes_as_number()
+        {
+            *value = Value::whole(number.into());
+        }
+    }
+    rows
+}
+
 impl Session {
-    /// Like [`Self::run`], but also takes a server's refusal of what only MySQL has as unsupported.
+    /// Like [`Self::run`], but also takes as unsupported a server's refusal of what only MySQL has,
+    /// and a write that depends on a unique key which the server checks only within each shard.
     pub fn ask(&mut self, query: &Statement, reference: &Reference) -> Outcome {
         let is_due = |code| reference.answer.as_ref().is_err_and(|failure| failure.code() == code);
-        self.run(query).map_err(|failure| match &failure {
+        // SQLite cannot judge it, which may be because it reads a column of a type that is only carried.
+        self.use_declared_types(query.write().is_none() && (reference.bare || reference.settled.is_some()));
+        let outcome = self.run(query);
+        let repeats_a_key = reference.write.as_ref().is_some_and(|write| write.repeats_a_key);
+        if repeats_a_key && matches!(outcome, Ok(_) | Err(Failure::Sql(_))) && !self.checks_all_keys(query) {
+            return Err(Failure::unsupported("a unique key that is checked only within each shard"));
+        }
+        outcome.map_err(|failure| match &failure {
             Failure::Sql(error) if !is_due(error.code) => {
                 self.lacks(error.code, reference.needs_mysql).map_or(failure.clone(), Failure::unsupported)
             }

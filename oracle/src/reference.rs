@@ -4,13 +4,15 @@ use std::time::{Duration, Instant};
 
 use shardiff_model::{Code, Collation, Failure, Outcome, OverflowClass, Row, Schema, SqlError, sql};
 
-use crate::lower::{Lowered, Purpose, Stop, lower};
-use crate::rows::difference;
+use crate::lower::{Lowered, Purpose, Shape, Stop, Variety, lower};
+use crate::rows::{difference, jumbled};
 use crate::sqlite::{Digits, Settings, Sqlite, StandIn};
 use crate::{Doubt, Verdict};
 
 /// More rows than this are not compared.
 const MAX_ROWS: usize = 2_000_000;
+
+pub(crate) const ROUNDING: Doubt = Doubt::Ambiguous("it depends on when a quotient is rounded");
 
 pub struct Reference {
     /// Error 1242 exactly when the class is `must`.
@@ -37,6 +39,31 @@ pub struct Reference {
     pub(crate) settled: Option<Verdict>,
     /// What the other reference said, if it disagreed.
     pub(crate) dissent: Option<Outcome>,
+    /// Of the columns, if SQLite gave the answer.
+    pub(crate) shapes: Vec<Shape>,
+    pub(crate) strictness: Strictness,
+    /// Its strings are put together from rows in any order, so only their characters count.
+    pub(crate) is_jumbled: bool,
+    /// What else is known, if it is that of a write.
+    pub(crate) write: Option<WriteFacts>,
+}
+
+/// Whether MySQL gives a warning, which fails a write.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Strictness {
+    #[default]
+    Silent,
+    /// It could, for rows that the reference has had no need of.
+    MayWarn,
+    Warns,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WriteFacts {
+    /// What is right too, because the order in which rows are written is not fixed.
+    pub(crate) alternatives: Vec<Outcome>,
+    /// The answer depends on a unique key being kept unique.
+    pub(crate) repeats_a_key: bool,
 }
 
 impl Reference {
@@ -56,6 +83,10 @@ impl Reference {
             needs_mysql: false,
             settled: None,
             dissent: None,
+            shapes: Vec::new(),
+            strictness: Strictness::Silent,
+            is_jumbled: false,
+            write: None,
         }
     }
 
@@ -68,26 +99,19 @@ impl Reference {
         Self { settled, ..Self::of(Err(Failure::unsupported(doubt.to_string()))) }.doubting(Some(doubt))
     }
 
-    fn doubting(self, doubt: Option<Doubt>) -> Self {
+    pub(crate) fn doubting(self, doubt: Option<Doubt>) -> Self {
         Self { doubt, ..self }
     }
 
-    /// An answer that came without the analysis of the query.
-    pub(crate) fn bare(answer: Outcome, query: Option<&sql::Query>) -> Self {
-        let mut limited = query.is_none();
-        query.into_iter().for_each(|query| {
-            sql::Child::Query(query).descend(&mut |part| {
-                limited |= matches!(
-                    part,
-                    sql::Child::Query(sql::Query { limit: Some(_), .. })
-                        | sql::Child::Expr(sql::Expr::Window(_))
-                );
-            });
-        });
-        let width = answer.as_ref().ok().and_then(|rows| rows.first()).map_or(0, Vec::len);
-        let doubt =
-            limited.then_some(Doubt::Ambiguous("its LIMIT or window may depend on the order of rows"));
-        Self { bare: true, collations: vec![Collation::Unicode; width], ..Self::of(answer) }.doubting(doubt)
+    /// With each FLOAT as a client is shown it.
+    pub(crate) fn shown(mut self) -> Self {
+        let floats = self.shapes.iter().enumerate().filter(|(_, shape)| shape.variety == Variety::Float);
+        for (position, _) in floats {
+            for value in self.answer.iter_mut().flatten().filter_map(|row| row.get_mut(position)) {
+                *value = value.shown_as_float();
+            }
+        }
+        self
     }
 
     pub fn answer(&self) -> &Outcome {
@@ -144,6 +168,11 @@ impl Examiner<'_> {
     }
 
     pub(crate) fn reference(&self, query: &sql::Query, digits: Digits) -> Reference {
+        self.exact_reference(query, digits).shown()
+    }
+
+    /// Each FLOAT of its answer still has all its digits.
+    pub(crate) fn exact_reference(&self, query: &sql::Query, digits: Digits) -> Reference {
         let lowered = match lower(query, self.schema, Purpose::Reference) {
             Ok(lowered) => lowered,
             Err(Stop::Invalid(error)) => return Reference::rejected(error),
@@ -190,7 +219,14 @@ impl Examiner<'_> {
             return Reference::undecided(tie);
         }
         reference.unverified = noticed.unverified.is_some();
-        let doubt = noticed.cut_a_tie.then_some(tie).or(lowered.doubt).or(noticed.doubt);
+        reference.strictness = match noticed.warned {
+            true => Strictness::Warns,
+            false if lowered.may_warn() => Strictness::MayWarn,
+            false => Strictness::Silent,
+        };
+        reference.shapes = lowered.shapes[..lowered.width].to_vec();
+        let rounding = (lowered.widens_average && noticed.rounded).then_some(ROUNDING);
+        let doubt = noticed.cut_a_tie.then_some(tie).or(lowered.doubt).or(noticed.doubt).or(rounding);
         let doubt = match doubt {
             Some(ambiguous @ Doubt::Ambiguous(_)) => Some(ambiguous),
             other => noticed.unverified.map(Doubt::Inexact).or(other),
@@ -250,6 +286,9 @@ fn arranged(mut rows: Vec<Row>, lowered: &Lowered) -> Reference {
 impl Reference {
     /// Whether `actual` has the rows of `expected`, in an order that ORDER BY allows.
     pub(crate) fn accepts(&self, expected: &[Row], actual: &[Row]) -> bool {
+        if self.is_jumbled {
+            return difference(&jumbled(expected), &jumbled(actual), &self.collations).is_empty();
+        }
         if expected.len() != actual.len() || self.runs.is_empty() {
             return expected.len() == actual.len()
                 && difference(expected, actual, &self.collations).is_empty();

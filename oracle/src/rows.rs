@@ -1,8 +1,9 @@
 //! Compares two results.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
-use shardiff_model::{Collation, Row, Value, parse_datetime};
+use shardiff_model::{Collation, Row, Subtype, Table, Value, parse_datetime};
 
 /// Doubles that differ by less than this, relatively, differ only by rounding.
 const TOLERANCE: f64 = 1e-12;
@@ -41,6 +42,52 @@ fn compare(a: &Value, b: &Value, collation: Collation) -> Ordering {
     }
 }
 
+/// A client gets the same from a string of bytes as from the text that they spell. So if a column
+/// has both, its text becomes bytes. `None` if none has.
+fn as_bytes_where_needed(sides: [&[Row]; 2]) -> Option<[Vec<Row>; 2]> {
+    let cells = || sides.into_iter().flatten().flat_map(|row| row.iter().enumerate());
+    let of_bytes: BTreeSet<usize> =
+        cells().filter(|(_, value)| value.has_high_bytes()).map(|(column, _)| column).collect();
+    let needs_it = |(column, value): (usize, &Value)| {
+        of_bytes.contains(&column)
+            && matches!(value, Value::Text(text) if !text.is_ascii() && !value.has_high_bytes())
+    };
+    let converted = |cell: (usize, &Value)| {
+        if needs_it(cell) { Value::binary(&cell.1.to_bytes()) } else { cell.1.clone() }
+    };
+    let convert =
+        |rows: &[Row]| rows.iter().map(|row| row.iter().enumerate().map(converted).collect()).collect();
+    cells().any(needs_it).then(|| sides.map(convert))
+}
+
+/// The rows with the characters of each string in order.
+pub(crate) fn jumbled(rows: &[Row]) -> Vec<Row> {
+    let jumble = |value: &Value| match value {
+        Value::Text(text) => {
+            let mut characters: Vec<char> = text.to_lowercase().chars().collect();
+            characters.sort_unstable();
+            Value::text(characters.into_iter().collect::<String>())
+        }
+        other => other.clone(),
+    };
+    rows.iter().map(|row| row.iter().map(jumble).collect()).collect()
+}
+
+/// A table's rows as `SELECT *` shows them.
+pub(crate) fn shown(table: &Table, mut rows: Vec<Row>) -> Vec<Row> {
+    let floats = table
+        .columns
+        .iter()
+        .enumerate()
+        .filter(|(_, column)| column.declared.subtype() == Some(Subtype::Float));
+    for (position, _) in floats {
+        for row in &mut rows {
+            row[position] = row[position].shown_as_float();
+        }
+    }
+    rows
+}
+
 /// `collations` says how each column's strings compare; past its end, exactly.
 pub(crate) fn difference(expected: &[Row], actual: &[Row], collations: &[Collation]) -> Difference {
     let by = |cell: fn(&Value, &Value, Collation) -> Ordering| {
@@ -54,6 +101,9 @@ pub(crate) fn difference(expected: &[Row], actual: &[Row], collations: &[Collati
     let mut difference = Difference::default();
     if expected.len() == actual.len() && expected.iter().zip(actual).all(|(a, b)| loosely(a, b).is_eq()) {
         return difference;
+    }
+    if let Some([expected, actual]) = as_bytes_where_needed([expected, actual]) {
+        return self::difference(&expected, &actual, collations);
     }
     let [mut expected, mut actual] = [expected, actual].map(|rows| {
         let mut rows: Vec<&Row> = rows.iter().collect();

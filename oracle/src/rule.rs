@@ -1,10 +1,10 @@
 //! The verdict rule.
 
-use shardiff_model::{Code, Failure, MismatchClass, Outcome, OverflowClass, sql};
+use shardiff_model::{Code, Disorder, Failure, MismatchClass, Outcome, OverflowClass, sql};
 
 use crate::Verdict;
 use crate::doubt::Doubt;
-use crate::reference::{Examiner, Reference};
+use crate::reference::{Examiner, ROUNDING, Reference, Strictness};
 use crate::sqlite::Digits;
 
 pub(crate) fn judge(
@@ -16,6 +16,9 @@ pub(crate) fn judge(
     let class = match (&reference.settled, actual) {
         // These need no reference.
         (_, Err(Failure::Crash(_))) => return Verdict::Mismatch(MismatchClass::Crash),
+        (_, Err(Failure::Sql(error))) if Disorder::of(error.code).is_some() => {
+            return Verdict::Mismatch(MismatchClass::WrongRows);
+        }
         (None, Err(Failure::Timeout)) => return Verdict::Mismatch(MismatchClass::Timeout),
         (None | Some(Verdict::Inconclusive(_)), Err(Failure::Unsupported(feature))) => {
             let refused_too =
@@ -46,6 +49,14 @@ fn compare(
     reference: &mut Reference,
     actual: &Outcome,
 ) -> Option<MismatchClass> {
+    let is_the_same = |other: &Outcome| match (other, actual) {
+        (Ok(expected), Ok(rows)) => reference.accepts(expected, rows),
+        (Err(expected), Err(failure)) => expected.code() == failure.code(),
+        _ => false,
+    };
+    if reference.write.iter().flat_map(|write| &write.alternatives).any(is_the_same) {
+        return None;
+    }
     match (&reference.answer, actual) {
         (Ok(expected), Ok(rows)) if reference.accepts(expected, rows) => None,
         (Ok(_), Ok(_)) if reference.difference(actual).is_empty() => Some(MismatchClass::WrongOrder),
@@ -53,6 +64,7 @@ fn compare(
         (Err(_), Ok(_)) => Some(MismatchClass::MissingError),
         (Err(expected), Err(failure)) if expected.code() == failure.code() => None,
         (Err(expected), Err(_)) if !expected.code().depends_on_rows() => Some(MismatchClass::SpuriousError),
+        (_, Err(_)) if reference.write.is_some() => Some(MismatchClass::SpuriousError),
         (_, Err(failure)) => {
             if failure.is_overflow() && reference.class.is_none() && !reference.bare {
                 reference.class = query.map(|query| examiner.classify(query, Code::SUBQUERY_OVERFLOW));
@@ -82,6 +94,9 @@ fn excuse(
             .iter()
             .any(|outcome| matches!(outcome, Err(failure) if failure.code() == code))
     };
+    if reference.write.is_some() && !reference.bare {
+        return excuse_of_write(reference, actual);
+    }
     let could_leave_range = || {
         actual.as_ref().is_err_and(|failure| failure.code() == Code::OUT_OF_RANGE)
             && query.is_none_or(|query| examiner.classify(query, Code::OUT_OF_RANGE) != OverflowClass::Never)
@@ -102,6 +117,29 @@ fn excuse(
         let mut other = examiner.reference(query, digits);
         other.settled.is_none() && compare(examiner, Some(query), &mut other, actual).is_none()
     };
-    (explains(Digits::AllRounded) || explains(Digits::AllKept))
-        .then_some(Doubt::Ambiguous("it depends on when a quotient is rounded"))
+    (explains(Digits::AllRounded) || explains(Digits::AllKept)).then_some(ROUNDING)
+}
+
+/// The errors that strict mode makes of warnings.
+pub(crate) fn is_warning(code: Code) -> bool {
+    matches!(code.0, 1264 | 1292 | 1300 | 1365 | 1366 | 1411 | 1441 | 3854)
+}
+
+fn excuse_of_write(reference: &Reference, actual: &Outcome) -> Option<Doubt> {
+    let raised = actual.as_ref().err().map(Failure::code);
+    let is_due =
+        |test: fn(Code) -> bool| reference.answer.as_ref().is_err_and(|failure| test(failure.code()));
+    match raised {
+        Some(code) if is_warning(code) && reference.strictness != Strictness::Silent => {
+            Some(crate::write::WARNING)
+        }
+        Some(code) if code.refuses_a_row() && is_due(Code::depends_on_rows) => {
+            Some(Doubt::Ambiguous("which of two errors comes first depends on the order of the rows"))
+        }
+        // No choice among equal rows or strings makes a valid write invalid.
+        Some(code) if !code.refuses_a_row() && !code.depends_on_rows() => {
+            reference.doubt.clone().filter(|doubt| matches!(doubt, Doubt::Inexact(_)))
+        }
+        _ => reference.doubt.clone(),
+    }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use shardiff_model::{Dataset, Failure, Layout, Row, sql};
+use shardiff_model::{Change, Dataset, Failure, Layout, Row, sql};
 
 /// Real databases, one for each shard.
 pub trait ShardStore {
@@ -17,4 +17,14 @@ pub trait ShardStore {
         max_rows: usize,
         deadline: Option<Instant>,
     ) -> Result<Vec<Vec<Row>>, Failure>;
+
+    /// Takes rows out of shards and puts rows in. They stay so until the next [`Self::load`].
+    fn change(&mut self, _changes: &[Change]) -> Result<(), Failure> {
+        Err(Failure::unsupported("a write, on shards that take none"))
+    }
+
+    /// The rows of a table that each shard now holds.
+    fn contents(&mut self, _table: usize) -> Result<Vec<Vec<Row>>, Failure> {
+        Err(Failure::unsupported("a write, on shards that do not show their rows"))
+    }
 }

@@ -46,7 +46,12 @@ impl fmt::Display for Step {
 }
 
 pub(crate) fn explain(plan: &Plan, traffic: Option<&Traffic>) -> Step {
-    Explainer { plan, traffic }.node(&plan.root)
+    let read = Explainer { plan, traffic }.node(&plan.root);
+    let Some((write, target)) = plan.prepared.1.as_deref() else { return read };
+    let table = &plan.planner.schema.tables[target.table];
+    let columns = target.columns.iter().map(|&column| &table.columns[column].name).join(", ");
+    let detail = clauses([("", format!("{} {}", write.action.name(), table.name)), ("giving", columns)]);
+    Step { children: vec![read], ..Step::new("Write", detail) }
 }
 
 struct Explainer<'a> {

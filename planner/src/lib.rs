@@ -2,7 +2,8 @@
 //!
 //! It gets MySQL text, as it would from a client, and knows only the schema, the layout and what
 //! shards answer. A query is parsed, bound, normalised, divided between shards and gateway with a
-//! [`Strategy`] for each subquery, and run through the [`Shards`] trait.
+//! [`Strategy`] for each subquery, and run through the [`Shards`] trait. A write is such a query, whose
+//! rows then become changes of the shards.
 //!
 //! ```
 //! use shardiff_model::{Dataset, Layout, Sharding};
@@ -29,6 +30,7 @@ mod rewrite;
 mod shards;
 mod strategy;
 mod traits;
+mod write;
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -37,13 +39,14 @@ use std::sync::Arc;
 use shardiff_model::{Failure, Layout, Outcome, Schema, Thresholds, Type, sql};
 
 use distribute::Distributor;
-use ir::{ColumnId, ColumnSet, Columns, Node};
+use ir::{ColumnId, ColumnSet, Columns, Node, Variety};
 use placement::{Placer, Ways};
 
 pub use explain::Step;
 pub use faults::Fault;
 pub use shards::{Limits, Request, Sent, Shards, Traffic};
 pub use strategy::{Decision, Strategy};
+pub use write::Written;
 
 type Result<T> = std::result::Result<T, Failure>;
 
@@ -64,12 +67,13 @@ pub struct Planner<'a> {
     thresholds: Thresholds,
 }
 
-/// A query that has been parsed and bound, ready to be planned in any number of ways.
-pub struct Prepared(Arc<bind::Bound>);
+/// A statement that has been parsed and bound, ready to be planned in any number of ways.
+pub struct Prepared(Arc<bind::Bound>, Option<Arc<(sql::Write, bind::Target)>>);
 
 impl Prepared {
+    /// Of a query. A write has none.
     pub fn column_names(&self) -> impl Iterator<Item = &str> {
-        self.0.outputs.iter().map(|output| &*output.name)
+        self.0.outputs.iter().filter(|_| self.1.is_none()).map(|output| &*output.name)
     }
 
     /// For each of the query's [`sql::sites`].
@@ -81,6 +85,7 @@ impl Prepared {
 pub struct Plan<'a> {
     planner: &'a Planner<'a>,
     prepared: Prepared,
+    forced: Option<Strategy>,
     root: Node,
     outputs: Vec<ColumnId>,
     columns: Columns,
@@ -106,9 +111,28 @@ impl<'a> Planner<'a> {
     }
 
     pub fn prepare(&self, text: &str) -> Result<Prepared> {
+        if sql::is_write(text) {
+            return self.prepare_write(sql::parse_write(text).map_err(|error| Failure::from(&error))?);
+        }
         let mut query = sql::parse_query(text).map_err(|error| Failure::from(&error))?;
         self.faults.iter().for_each(|fault| fault.misread(&mut query));
-        let mut bound = bind::bind(&query, self.schema)?;
+        self.normalised(bind::bind(&query, self.schema)?, None, false)
+    }
+
+    fn prepare_write(&self, mut write: sql::Write) -> Result<Prepared> {
+        self.faults.iter().for_each(|fault| fault.misread_write(&mut write));
+        let (bound, target) = bind::bind_write(&write, self.schema)?;
+        let has_whole_rows = write.block().is_some();
+        self.normalised(bound, Some((write, target)), has_whole_rows)
+    }
+
+    /// `has_whole_rows` says that its outputs carry a table's rows along, whatever their types.
+    fn normalised(
+        &self,
+        mut bound: bind::Bound,
+        write: Option<(sql::Write, bind::Target)>,
+        has_whole_rows: bool,
+    ) -> Result<Prepared> {
         let placer = Placer {
             schema: self.schema,
             layout: &self.layout,
@@ -118,9 +142,10 @@ impl<'a> Planner<'a> {
         };
         let needed: ColumnSet = bound.outputs.iter().map(|output| output.column).collect();
         bound.root = rewrite::normalise(bound.root, &needed, &placer);
-        distribute::check_types(&mut bound.root, &needed, &placer)?;
+        let shown = if has_whole_rows { ColumnSet::default() } else { needed };
+        distribute::check_types(&mut bound.root, &shown, &placer)?;
         self.faults.iter().for_each(|fault| fault.damage_logical(&mut bound));
-        Ok(Prepared(Arc::new(bound)))
+        Ok(Prepared(Arc::new(bound), write.map(Arc::new)))
     }
 
     /// Plans by the planner's own choice, or with one strategy forced wherever it is legal.
@@ -144,7 +169,8 @@ impl<'a> Planner<'a> {
         decisions.dedup();
         let mut plan = Plan {
             planner: self,
-            prepared: Prepared(bound.clone()),
+            prepared: Prepared(bound.clone(), prepared.1.clone()),
+            forced,
             root,
             outputs,
             columns,
@@ -171,7 +197,9 @@ impl Plan<'_> {
     /// Whether it takes more than passing one statement on and putting the answers together.
     pub fn needs_gateway(&self) -> bool {
         let pulls_out = self.decisions.iter().any(|decision| decision.strategy != Strategy::Merge);
-        pulls_out || !matches!(&self.root, Node::Route(route) if route.merge.is_empty())
+        pulls_out
+            || self.prepared.1.is_some()
+            || !matches!(&self.root, Node::Route(route) if route.merge.is_empty())
     }
 
     /// A word for each part of the planner that it relies on, such as `gateway-limit`.
@@ -191,7 +219,30 @@ impl Plan<'_> {
     /// Every strategy but `apply` evaluates subqueries for rows that may not need them, or leaves the
     /// order to a shard. If error 1242 or 1690 comes out of such work, the query is run again as a
     /// nested loop, and that decides.
+    ///
+    /// A write gives no rows. [`Self::write`] tells more of it.
     pub fn execute(&self, shards: &mut dyn Shards, limits: Limits, traffic: &mut Traffic) -> Outcome {
+        if let Some(written) = self.write(shards, limits, traffic) {
+            return written.outcome.map(|()| Vec::new());
+        }
+        let mut rows = self.read(shards, limits, traffic)?;
+        for (position, &column) in self.outputs.iter().enumerate() {
+            if self.columns[column].variety == Variety::Float {
+                for row in &mut rows {
+                    row[position] = row[position].shown_as_float();
+                }
+            }
+        }
+        Ok(rows)
+    }
+
+    /// Runs a write. For a query it does nothing, and gives `None`.
+    pub fn write(&self, shards: &mut dyn Shards, limits: Limits, traffic: &mut Traffic) -> Option<Written> {
+        let (write, target) = &**self.prepared.1.as_ref()?;
+        Some(faults::run_write(write::Writer { plan: self, write, target, shards, limits, traffic }))
+    }
+
+    fn read(&self, shards: &mut dyn Shards, limits: Limits, traffic: &mut Traffic) -> Outcome {
         let Planner { schema, layout, thresholds, .. } = self.planner;
         let mut tampered = faults::Tampered::new(shards, self.planner.faults);
         let cluster = exec::Cluster { schema, layout, shards: &mut tampered, traffic };
@@ -202,7 +253,7 @@ impl Plan<'_> {
                 return self
                     .planner
                     .plan(&self.prepared, Some(Strategy::Apply))
-                    .execute(shards, limits, traffic);
+                    .read(shards, limits, traffic);
             }
             outcome => outcome?,
         };

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use shardiff_model::{Failure, Row, sql};
+use shardiff_model::{Change, Failure, Row, sql};
 
 /// One statement, for each of some shards.
 #[non_exhaustive]
@@ -16,6 +16,11 @@ pub trait Shards {
     /// Runs the requests, in any order or all at once, and returns one answer for each shard of
     /// each, in their order. A backend may stop reading an answer that is longer than the limit.
     fn run(&mut self, requests: &[Request], limits: Limits) -> Result<Vec<Vec<Row>>, Failure>;
+
+    /// Makes the changes. The planner has checked them, and asks once for a whole write.
+    fn change(&mut self, _changes: &[Change]) -> Result<(), Failure> {
+        Err(Failure::unsupported("a write, on shards that take none"))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -60,7 +65,7 @@ impl Traffic {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Sent {
-    /// The route's number in the plan.
+    /// The route's number in the plan, or 0 for a statement by which a write checks or changes rows.
     pub route: usize,
     pub shard: usize,
     pub sql: String,

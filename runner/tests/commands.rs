@@ -25,10 +25,7 @@ fn a_clean_run_agrees_and_writes_every_report() {
     }
     assert_eq!(report["strategies"].as_object().unwrap().len(), 7);
     for file in ["index.html", "junit.xml", "summary.md"] {
-        assert!(
-            desk.read(&format!("shardiff-report/{file}")).contains("No mismatch in 500 cases"),
-            "{file}"
-        );
+        assert!(desk.read(&format!("shardiff-report/{file}")).contains("No mismatch in 500 cases"), "{file}");
     }
     assert!(desk.cases("corpus/cases").is_empty());
 }

@@ -1,10 +1,10 @@
-//! Column definitions, and values as MySQL stores them in strict mode.
+//! Column definitions.
 
-use bigdecimal::{RoundingMode, ToPrimitive};
-use chrono::SubsecRound;
-use shardiff_model::{Collation, Column, ColumnType, IntWidth, KeyKind, Value, parse_datetime};
+use shardiff_model::{Collation, Column, ColumnType, IntWidth, KeyKind, Subtype, Value};
 use sqlparser::tokenizer::Token;
 
+use super::reference::{self, Reference};
+use super::respell::CLOCKS;
 use super::words::{Result, Words};
 use crate::Problem;
 
@@ -15,8 +15,8 @@ pub(super) enum Filler {
     Null,
     Value(Value),
     Counter,
-    /// An expression, which a case cannot evaluate.
-    Computed,
+    /// An expression, by its SQL.
+    Computed(String),
 }
 
 /// A character set and a collation, either of which may be left to the table.
@@ -35,6 +35,9 @@ pub(super) struct Definition {
     /// Its values are shown in the session's time zone.
     pub(super) is_timestamp: bool,
     pub(super) is_zerofill: bool,
+    /// It takes the time whenever its row changes.
+    pub(super) follows_clock: bool,
+    pub(super) reference: Option<Reference>,
 }
 
 impl Charset {
@@ -56,9 +59,19 @@ impl Charset {
 
     /// Gives a string type its collation, and says whether that holds only for ASCII text.
     pub(super) fn settle(&self, table: &Self, declared: &mut ColumnType) -> bool {
-        let (ColumnType::Char { collation, .. }
-        | ColumnType::Varchar { collation, .. }
-        | ColumnType::Text(collation)) = declared
+        let mut subtype = declared.subtype();
+        let length = match declared {
+            ColumnType::Char { length, .. } => Subtype::Binary(*length),
+            ColumnType::Varchar { length, .. } => Subtype::VarBinary(*length),
+            _ => Subtype::Blob,
+        };
+        let ((
+            ColumnType::Char { collation, .. }
+            | ColumnType::Varchar { collation, .. }
+            | ColumnType::Text(collation),
+            _,
+        )
+        | (_, Some(Subtype::Enum { collation, .. }))) = (&mut *declared, &mut subtype)
         else {
             return false;
         };
@@ -86,30 +99,25 @@ impl Charset {
             name => (Collation::from_name(name), false),
         };
         match known {
-            Some(known) => *collation = known,
+            Some(known) => {
+                *collation = known;
+                *declared = subtype.map_or_else(|| declared.clone(), ColumnType::from);
+            }
+            None if charset == "binary" && subtype.is_none() => *declared = length.into(),
             None if name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
                 && charset != "binary" =>
             {
                 *declared = ColumnType::Opaque(format!("LONGTEXT COLLATE {name}"))
             }
-            None => *declared = ColumnType::Opaque("LONGBLOB".into()),
+            None => *declared = ColumnType::Opaque("BLOB".into()),
         }
         ascii_only
     }
 }
 
 const OPAQUE: &[&str] = &[
-    "FLOAT",
-    "BIT",
     "TIME",
     "YEAR",
-    "BINARY",
-    "VARBINARY",
-    "TINYBLOB",
-    "BLOB",
-    "MEDIUMBLOB",
-    "LONGBLOB",
-    "ENUM",
     "SET",
     "JSON",
     "GEOMETRY",
@@ -139,6 +147,15 @@ fn column_type(words: &mut Words) -> Result<ColumnType> {
     if OPAQUE.contains(&&*name) {
         return Ok(ColumnType::Opaque(if has_sizes { name + &words.skip() } else { name }));
     }
+    if name == "ENUM" {
+        let member = |words: &mut Words| {
+            Ok(crate::encoding::as_text(words.literal()?.plain()).trim_end_matches(' ').to_string())
+        };
+        let members = words.list(member)?;
+        if !members.is_empty() {
+            return Ok(Subtype::Enum { members, collation: Collation::Default }.into());
+        }
+    }
     let sizes = if has_sizes { words.list(Words::whole_number)? } else { Vec::new() };
     let int = |width| ColumnType::Int { width, unsigned: false };
     let collation = Collation::Default;
@@ -158,8 +175,18 @@ fn column_type(words: &mut Words) -> Result<ColumnType> {
         {
             ColumnType::Decimal { precision: precision as u8, scale: scale as u8 }
         }
-        ("DOUBLE" | "REAL", []) => ColumnType::Double,
+        ("DOUBLE" | "REAL" | "FLOAT8", []) | ("FLOAT", [25..=53]) => ColumnType::Double,
+        ("FLOAT" | "FLOAT4", [] | [0..=24]) => Subtype::Float.into(),
         ("DOUBLE" | "REAL", [digits, scale]) => ColumnType::Opaque(format!("DOUBLE({digits},{scale})")),
+        ("FLOAT", [digits, scale]) => ColumnType::Opaque(format!("FLOAT({digits},{scale})")),
+        ("BIT", []) => Subtype::Bit(1).into(),
+        ("BIT", &[bits @ 1..=64]) => Subtype::Bit(bits as u8).into(),
+        ("BINARY", []) => Subtype::Binary(1).into(),
+        ("BINARY", &[length @ 0..=255]) => Subtype::Binary(length as u32).into(),
+        ("VARBINARY", &[length @ 0..=16_000]) => Subtype::VarBinary(length as u32).into(),
+        ("VARBINARY", [16_001..=65_535]) | ("TINYBLOB" | "BLOB" | "MEDIUMBLOB" | "LONGBLOB", [] | [_]) => {
+            Subtype::Blob.into()
+        }
         ("CHAR" | "CHARACTER" | "NCHAR", []) => ColumnType::Char { length: 1, collation },
         ("CHAR" | "CHARACTER" | "NCHAR", &[length @ 0..=255]) => {
             ColumnType::Char { length: length as u32, collation }
@@ -194,8 +221,11 @@ pub(super) fn definition(words: &mut Words) -> Result<Definition> {
         charset,
         is_timestamp,
         is_zerofill: false,
+        follows_clock: false,
+        reference: None,
     };
-    let Definition { column, filler, key, charset, is_zerofill, .. } = &mut definition;
+    let Definition { column, filler, key, charset, is_zerofill, follows_clock, reference, .. } =
+        &mut definition;
     while !words.at_item_end() {
         *is_zerofill |= words.keyword() == "ZEROFILL";
         if charset.read(words)? {
@@ -224,10 +254,11 @@ pub(super) fn definition(words: &mut Words) -> Result<Definition> {
                 "NOT ENFORCED",
             ]) => {}
             () if words.eat("DEFAULT") => {
+                let start = words.position;
                 *filler = words.literal_for(&column.declared).map_or_else(
                     |_| {
                         skip_call(words);
-                        Filler::Computed
+                        Filler::Computed(words.between(start, words.position).0.into())
                     },
                     Filler::Value,
                 );
@@ -237,22 +268,15 @@ pub(super) fn definition(words: &mut Words) -> Result<Definition> {
                 words.skip();
                 (column.declared, column.nullable) = (ColumnType::Opaque("BLOB".into()), true);
             }
-            () if words.eat_any(&[
-                "ON UPDATE",
-                "COMMENT",
-                "CHECK",
-                "CONSTRAINT",
-                "COLUMN_FORMAT",
-                "STORAGE",
-                "SRID",
-            ]) =>
-            {
+            () if words.eat("ON UPDATE") => {
+                *follows_clock = CLOCKS.contains(&&*words.keyword());
+                skip_call(words);
+            }
+            () if words.eat_any(&["COMMENT", "CHECK", "CONSTRAINT", "COLUMN_FORMAT", "STORAGE", "SRID"]) => {
                 skip_call(words)
             }
-            () if words.eat("REFERENCES") => {
-                while !words.at_item_end() {
-                    words.skip();
-                }
+            () if words.keyword() == "REFERENCES" => {
+                *reference = reference::read(words, vec![column.name.clone()])
             }
             () if words.keyword() == "INVISIBLE" => {
                 return words.fail_at(
@@ -272,57 +296,4 @@ fn skip_call(words: &mut Words) {
     if words.peek(0) == &Token::LParen {
         words.skip();
     }
-}
-
-/// The value that a column holds once `value` is inserted, or why MySQL would refuse it.
-pub(super) fn store(value: Value, column: &Column) -> std::result::Result<Value, String> {
-    let exact = || {
-        let number = if let Value::Text(text) = &value { Value::number(text.trim())? } else { value.clone() };
-        number.as_decimal().or_else(|| number.as_double()?.to_string().parse().ok())
-    };
-    let moment = || parse_datetime(&value.plain())?.as_moment();
-    let stored = match &column.declared {
-        _ if value.is_null() => column.nullable.then_some(Value::Null),
-        ColumnType::Int { width, unsigned } => {
-            let range = if *unsigned {
-                0..1_i128 << width.bits()
-            } else {
-                -(1_i128 << (width.bits() - 1))..1 << (width.bits() - 1)
-            };
-            let int = match value {
-                Value::Int(int) => Some(int.into()),
-                Value::Double(double) => double.round_ties_even().to_i128(),
-                _ => exact().and_then(|number| number.with_scale_round(0, RoundingMode::HalfUp).to_i128()),
-            };
-            int.filter(|int| range.contains(int)).map(Value::whole)
-        }
-        ColumnType::Decimal { precision, scale } => exact()
-            .map(|number| number.with_scale_round((*scale).into(), RoundingMode::HalfUp))
-            .filter(|number| number.digits() <= (*precision).into())
-            .map(Value::decimal),
-        ColumnType::Double => {
-            exact().and_then(|number| Value::decimal(number).as_double()).map(Value::Double)
-        }
-        ColumnType::Char { length, .. } | ColumnType::Varchar { length, .. } => {
-            let text = value.plain();
-            let trimmed = text.trim_end_matches(' ');
-            let kept = if matches!(column.declared, ColumnType::Char { .. }) { trimmed } else { &text };
-            (trimmed.chars().count() <= *length as usize)
-                .then(|| Value::text(kept.chars().take(*length as usize).collect::<String>()))
-        }
-        ColumnType::Text(_) | ColumnType::Opaque(_) => Some(Value::text(value.plain())),
-        ColumnType::Date => moment().map(|moment| Value::Date(moment.round_subsecs(0).date())),
-        ColumnType::DateTime(digits) => {
-            moment().map(|moment| Value::DateTime(moment.round_subsecs((*digits).into())))
-        }
-    };
-    let not_null = if column.nullable { "" } else { " NOT NULL" };
-    stored.ok_or_else(|| {
-        format!(
-            "{:.60} does not fit the column {} {}{not_null}",
-            value.to_string(),
-            column.name,
-            column.declared
-        )
-    })
 }

@@ -1,13 +1,15 @@
 //! The directives: comments that start with `@`.
 
-use shardiff_model::{Code, Distribution, MAX_SHARDS, Row, Table, Threshold, VindexKind};
+use shardiff_model::{Code, Distribution, MAX_SHARDS, Row, Table, Threshold, Via, VindexKind};
 use sqlparser::tokenizer::Token;
 
 use super::words::{Result, Words};
 use crate::error::suggestion;
 use crate::{FORMAT, Problem};
 
-const NAMES: [&str; 13] = [
+const NAMES: [&str; 15] = [
+    "via",
+    "keep-names",
     "threshold",
     "format",
     "shards",
@@ -25,7 +27,7 @@ const NAMES: [&str; 13] = [
 const DISTRIBUTIONS: [&str; 5] = ["hash", "range", "lookup", "unsharded", "reference"];
 
 pub(super) enum Directive {
-    Format,
+    Format(u64),
     Shards(usize),
     Table(Placement),
     ExpectRows(usize),
@@ -44,6 +46,8 @@ pub(super) enum Note {
     Index(u64),
     Signature(String),
     Unshrunk,
+    Via(Via),
+    KeepNames,
     Threshold(Threshold, usize),
 }
 
@@ -90,6 +94,11 @@ pub(super) fn parse(text: &str, base: usize) -> Result<Directive> {
     let note = match &*name {
         "known" => Note::Known(free_text),
         "unshrunk" => Note::Unshrunk,
+        "keep-names" => Note::KeepNames,
+        "via" => match Via::ALL.iter().find(|via| via.name().eq_ignore_ascii_case(&free_text)) {
+            Some(&via) => Note::Via(via),
+            None => return wrong("@via takes text, parameters or views".into()),
+        },
         "strategy" | "fault" | "signature" if free_text.is_empty() => {
             return wrong(format!("@{name} needs a name after it"));
         }
@@ -118,7 +127,7 @@ fn with_arguments(name: &str, words: &mut Words) -> Result<Directive> {
     Ok(match name {
         "format" => match words.whole_number()? {
             0 => return wrong(words, "formats count from 1".into()),
-            1..=FORMAT => Directive::Format,
+            format @ 1..=FORMAT => Directive::Format(format),
             newer => return words.fail_at(0, Problem::NewerFormat(newer)),
         },
         "shards" => match usize::try_from(words.whole_number()?) {

@@ -1,7 +1,7 @@
 //! A case as a file gives it.
 
 use shardiff_model::sql::ParseError;
-use shardiff_model::{Case, Code, Expectation};
+use shardiff_model::{Case, Code, Expectation, Statement};
 
 use crate::error::{Located, offset_of};
 use crate::{Problem, Recording};
@@ -19,12 +19,16 @@ pub struct Entry {
 }
 
 /// A query that is merely unsupported or invalid is still a case, and gets its verdict.
-pub(crate) fn check_query(case: &Case, start: usize) -> std::result::Result<(), Located> {
-    match case.query.tree() {
+pub(crate) fn check_statement(
+    statement: &Statement,
+    expect: Option<&Expectation>,
+    start: usize,
+) -> Result<(), Located> {
+    match statement.outline() {
         Err(ParseError::Syntax { line, column, message })
-            if case.expect != Some(Expectation::Error(Code::SYNTAX)) =>
+            if expect != Some(&Expectation::Error(Code::SYNTAX)) =>
         {
-            Err(Problem::Syntax(message.clone()).at(start + offset_of(case.query.text(), *line, *column)))
+            Err(Problem::Syntax(message.clone()).at(start + offset_of(statement.text(), *line, *column)))
         }
         Err(error @ ParseError::Unsafe(_)) => Err(Problem::Forbidden(error.to_string()).at(start)),
         Err(error @ ParseError::TooLarge(_)) => Err(Problem::TooLarge(error.to_string()).at(start)),

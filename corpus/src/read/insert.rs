@@ -1,15 +1,16 @@
-//! INSERT and REPLACE.
+//! INSERT and REPLACE in the set-up, of values or of a whole table.
 
 use std::sync::Arc;
 
-use shardiff_model::{ColumnType, KeyKind, Row, Table, Value, ValueKey};
+use shardiff_model::{Column, ColumnType, KeyKind, Row, Table, Value, ValueKey};
 use sqlparser::tokenizer::Token;
 
-use super::column::{self, Filler};
+use super::column::Filler;
 use super::session::Session;
 use super::setup::Tables;
 use super::table::{column_named, data};
 use super::words::{Result, Words};
+use crate::encoding;
 
 const MAX_VALUES: usize = 20_000_000;
 
@@ -32,17 +33,28 @@ fn unique_values<'a>(table: &'a Table, row: &'a Row) -> impl Iterator<Item = (us
     values.filter(|(_, parts)| !parts.contains(&ValueKey::Null))
 }
 
-fn given_value(words: &mut Words, table: &Table, column: Option<&usize>) -> Result<Option<Value>> {
-    match column {
-        _ if words.eat("DEFAULT") => Ok(None),
-        Some(&column) => words.literal_for(&table.columns[column].declared).map(Some),
-        None => words.literal().map(Some),
+fn given_value(words: &mut Words, column: Option<&Column>, session: &mut Session) -> Result<Option<Value>> {
+    let start = words.position;
+    let Some(column) = column else { return words.literal().map(Some) };
+    let literal = if words.eat("DEFAULT") { Ok(None) } else { words.literal_for(&column.declared).map(Some) };
+    if literal.is_ok() && words.at_item_end() {
+        return literal;
+    }
+    words.position = start;
+    while !words.at_item_end() && words.keyword() != "ON" {
+        words.skip();
+    }
+    match words.between(start, words.position) {
+        ("", _) => words.expected("a value"),
+        (expression, _) => {
+            session.evaluate(expression, column).map(Some).or_else(|why| data(words, start, why))
+        }
     }
 }
 
 impl Tables {
     /// `words` stand after INSERT, or before REPLACE.
-    pub(super) fn insert(&mut self, words: &mut Words, session: &Session) -> Result<()> {
+    pub(super) fn insert(&mut self, words: &mut Words, session: &mut Session) -> Result<()> {
         let replaces = words.eat("REPLACE");
         words.eat_any(&["LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED"]);
         let on_repeat = match (replaces, words.eat("IGNORE")) {
@@ -53,8 +65,8 @@ impl Tables {
         words.eat("INTO");
         let index = self.existing(words)?;
         let table = self.dataset.schema.tables[index].clone();
-        if let Some(trigger) = self.triggers.get(&table.name) {
-            return data(words, 0, format!("this would fire the trigger {trigger}, which a case cannot run"));
+        if let Some(why) = self.fired_by(if replaces { "replace" } else { "insert" }, &table.name) {
+            return data(words, 0, why);
         }
         if on_repeat != OnRepeat::Refuse
             && self.details[index].has_unchecked_rule
@@ -69,7 +81,10 @@ impl Tables {
                 ),
             );
         }
-        let (targets, rows) = self.given_rows(words, &table)?;
+        let (targets, rows) = self.given_rows(words, &table, session)?;
+        if words.eat("ON DUPLICATE") {
+            return data(words, words.position - 2, "a case cannot run ON DUPLICATE KEY UPDATE".into());
+        }
         words.finish()?;
         for (position, values) in rows {
             if !values.is_empty() && values.len() != targets.len() {
@@ -84,7 +99,8 @@ impl Tables {
                 row[target] = value;
             }
             let stored = self
-                .complete(index, row, session.keeps_zero())
+                .fill_in(index, &mut row, session)
+                .and_then(|()| self.complete(index, row, session.keeps_zero()))
                 .and_then(|row| self.add_row(index, row, on_repeat));
             stored.or_else(|message| data(words, position, message))?;
         }
@@ -92,14 +108,23 @@ impl Tables {
     }
 
     /// The columns that the statement fills, and its rows.
-    fn given_rows(&self, words: &mut Words, table: &Table) -> Result<(Vec<usize>, Vec<Given>)> {
+    fn given_rows(
+        &self,
+        words: &mut Words,
+        table: &Table,
+        session: &mut Session,
+    ) -> Result<(Vec<usize>, Vec<Given>)> {
         let (mut targets, mut rows) = (Vec::new(), Vec::new());
         if words.eat("SET") {
             let mut values = Vec::new();
             while values.is_empty() || words.eat_token(&Token::Comma) {
                 targets.push(column_named(words, table)?);
                 words.expect(&Token::Eq)?;
-                values.push(given_value(words, table, targets.last())?);
+                values.push(given_value(
+                    words,
+                    targets.last().map(|&column| &table.columns[column]),
+                    session,
+                )?);
             }
             return Ok((targets, vec![(0, values)]));
         }
@@ -112,8 +137,8 @@ impl Tables {
         if words.eat_any(&["VALUES", "VALUE"]) {
             while rows.is_empty() || words.eat_token(&Token::Comma) {
                 words.eat("ROW");
-                let mut columns = targets.iter();
-                rows.push((words.position, words.list(|words| given_value(words, table, columns.next()))?));
+                let mut columns = targets.iter().map(|&column| &table.columns[column]);
+                rows.push((words.position, words.list(|words| given_value(words, columns.next(), session))?));
             }
         } else if words.eat("SELECT") && words.eat_token(&Token::Mul) && words.eat("FROM") {
             let copied = self.dataset.rows[self.existing(words)?].iter();
@@ -122,6 +147,57 @@ impl Tables {
             return words.expected("VALUES, or SELECT * FROM one table");
         }
         Ok((targets, rows))
+    }
+
+    /// Computes the defaults that are expressions, and settles which strings are text and which bytes.
+    fn fill_in(
+        &mut self,
+        index: usize,
+        row: &mut [Option<Value>],
+        session: &mut Session,
+    ) -> std::result::Result<(), String> {
+        for (position, value) in row.iter_mut().enumerate() {
+            let column = &self.dataset.schema.tables[index].columns[position];
+            let is_bytes = column
+                .declared
+                .subtype()
+                .is_some_and(|subtype| !matches!(subtype, shardiff_model::Subtype::Enum { .. }));
+            match (&*value, &self.details[index].fillers[position]) {
+                (None, Filler::Computed(expression)) => {
+                    let computed = session.evaluate(expression, column);
+                    *value = Some(computed.map_err(|why| {
+                        format!(
+                            "the row must give a value for {}, whose default is computed: {why}",
+                            column.name
+                        )
+                    })?);
+                }
+                (Some(bytes), _) if !is_bytes && bytes.has_high_bytes() => {
+                    *value = Some(Value::text(encoding::as_text(bytes.plain())));
+                }
+                (Some(given), _)
+                    if session.is_first_format
+                        && column.declared.subtype().is_some()
+                        && column.store(given).is_err() =>
+                {
+                    self.only_carry(index, position);
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// A file of format 1 may hold any string in a column of a [`Subtype`](shardiff_model::Subtype).
+    /// In lower case, its type is no longer taken for one.
+    fn only_carry(&mut self, index: usize, position: usize) {
+        let dataset = Arc::make_mut(&mut self.dataset);
+        let declared = &mut dataset.schema.tables[index].columns[position].declared;
+        let (sql, name_length) = (declared.to_string(), declared.to_string().find('(').unwrap_or(5));
+        *declared = ColumnType::Opaque(sql[..name_length].to_lowercase() + &sql[name_length..]);
+        for row in dataset.rows[index].iter_mut().filter(|row| !row[position].is_null()) {
+            row[position] = Value::text(encoding::as_text(row[position].plain()));
+        }
     }
 
     /// The row as MySQL stores it, with defaults and counters filled in.
@@ -145,15 +221,12 @@ impl Tables {
                 }
                 (Some(value), _) => value,
                 (None, Filler::Value(value)) => value.clone(),
-                (None, Filler::Null) => Value::Null,
-                (None, Filler::Computed) => {
-                    return Err(format!(
-                        "the default of the column {} is computed, so the row must give its value",
-                        column.name
-                    ));
-                }
+                (None, _) => match column.declared.subtype().filter(|_| !column.nullable) {
+                    Some(shardiff_model::Subtype::Enum { members, .. }) => Value::text(&*members[0]),
+                    _ => Value::Null,
+                },
             };
-            row.push(column::store(value, column)?);
+            row.push(column.store(&value).map_err(|error| error.message)?);
             if let (Filler::Counter, Some(Value::Int(id))) = (filler, row.last()) {
                 details.next_id = details.next_id.max(id.saturating_add(1));
             }
@@ -194,7 +267,7 @@ impl Tables {
     }
 
     /// A latin1 column is modelled only while it holds ASCII.
-    fn forget_unknown_collations(&mut self, index: usize, row: &Row) {
+    pub(super) fn forget_unknown_collations(&mut self, index: usize, row: &Row) {
         let is_foreign = |column: &mut usize| matches!(&row[*column], Value::Text(text) if !text.is_ascii());
         let columns: Vec<usize> = self.details[index].ascii_only.extract_if(.., is_foreign).collect();
         for column in columns {

@@ -1,10 +1,17 @@
 //! Reads case files.
 
 mod column;
+mod created_as;
+mod databases;
+mod defaults;
 mod directive;
 mod entry;
 mod insert;
 mod invalid;
+mod paste;
+mod reference;
+mod respell;
+mod schema;
 mod session;
 mod setup;
 pub(crate) mod slt;
@@ -12,23 +19,28 @@ mod split;
 mod statement;
 mod table;
 mod variables;
+mod views;
 mod words;
+mod writes;
 
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use shardiff_model::{Case, DEFAULT_SHARDS, Database, Expectation, Notes, Sharding};
+use shardiff_model::{
+    Case, DEFAULT_SHARDS, Database, Distribution, Expectation, Notes, Schema, Sharding, Via,
+};
 
 use crate::error::suggestion;
 use crate::{Problem, ReadError, encoding};
 use directive::{Directive, Note, Placement};
-use entry::check_query;
+use entry::check_statement;
 use split::Piece;
-use statement::Script;
+use statement::{Asked, Script, Writes};
 use words::Result;
 
 pub use entry::Entry;
+pub use schema::read_schema;
 pub use variables::is_plain_setting;
 
 const MAX_BYTES: u64 = 64 << 20;
@@ -107,16 +119,20 @@ struct Reader {
     placements: Vec<(Placement, usize)>,
     /// What is said before the first query holds for all of them.
     notes: Notes,
+    /// What `@format` says, if there is one.
+    format: Option<u64>,
     started: bool,
     copied_rows: usize,
 }
 
 pub(crate) fn read_cases(text: &str, style: encoding::Style) -> Result<Vec<Found>> {
-    let mut text = split::without_decoration(text);
-    let mut reader = Reader { answers: vec![Answer::default()], ..Reader::default() };
+    let (mut text, mut reader) = (paste::without_decoration(text), Reader::new());
     reader.script.session.is_latin1 = style.is_latin1();
     let (mut line, mut counted) = (1, 0);
-    for piece in split::split(&mut text)? {
+    let pieces = split::split(&mut text)?;
+    let is_read = |piece: &Piece| matches!(piece, Piece::Statement { text: range, .. } if !Script::passes_over(&text[range.clone()]));
+    let last = pieces.iter().rposition(is_read);
+    for (number, piece) in pieces.into_iter().enumerate() {
         match piece {
             Piece::Comment { text: inside, whole } => {
                 if reader.comment(&text[inside.clone()], inside.start, whole.clone())? {
@@ -131,20 +147,38 @@ pub(crate) fn read_cases(text: &str, style: encoding::Style) -> Result<Vec<Found
             Piece::Statement { text: range, end } => {
                 line += text[counted..range.start].matches('\n').count();
                 counted = range.start;
-                reader.statement(&text, range, end, line)?;
+                reader.statement(&text, range, end, line, Some(number) == last)?;
             }
         }
     }
     reader.finish(&text)
 }
 
+/// Where the placements put each table of the schema.
+fn distributions(placements: &[(Placement, usize)], schema: &Schema) -> Result<Vec<Option<Distribution>>> {
+    let mut distributions = vec![None; schema.tables.len()];
+    for (placement, offset) in placements {
+        if let Some(table) = schema.table(&placement.table) {
+            distributions[table] =
+                Some(placement.resolve(&schema.tables[table]).map_err(|problem| problem.at(*offset))?);
+        }
+    }
+    Ok(distributions)
+}
+
 impl Reader {
+    fn new() -> Self {
+        Self { answers: vec![Answer::default()], ..Self::default() }
+    }
+
     /// Whether the comment was a directive.
     fn comment(&mut self, text: &str, offset: usize, whole: Range<usize>) -> Result<bool> {
         let trimmed = text.trim();
         if !trimmed.starts_with('@') {
             if !self.started && !trimmed.is_empty() {
-                self.notes.description.extend(trimmed.lines().map(|line| line.trim().to_string()));
+                self.notes
+                    .description
+                    .extend(trimmed.lines().map(|line| encoding::as_text(line.trim().into())));
             }
             return Ok(false);
         }
@@ -152,7 +186,10 @@ impl Reader {
         let wrong = |message: &str| Err(Problem::Directive(message.into()).at(offset));
         let answer = self.answers.last_mut().expect("there is always one");
         match (directive::parse(trimmed, offset)?, &mut answer.expect) {
-            (Directive::Format, _) => return Ok(true),
+            (Directive::Format(format), _) => {
+                (self.format, self.script.session.is_first_format) = (Some(format), format == 1);
+                return Ok(true);
+            }
             (Directive::Shards(shards), _)
                 if self.shards.replace(shards).is_some_and(|earlier| earlier != shards) =>
             {
@@ -197,14 +234,29 @@ impl Reader {
         Ok(true)
     }
 
-    fn statement(&mut self, file: &str, range: Range<usize>, end: usize, line: usize) -> Result<()> {
+    fn statement(
+        &mut self,
+        file: &str,
+        range: Range<usize>,
+        end: usize,
+        line: usize,
+        is_last: bool,
+    ) -> Result<()> {
         let text = &file[range.clone()];
         self.started = true;
-        if !statement::is_query(text) {
-            return self.script.apply(text, range.start);
+        if Script::passes_over(text) {
+            return Ok(());
         }
-        let query = self.script.query(text, range.start)?;
-        let dataset = self.script.tables.dataset.clone();
+        self.script.settle(self.answers.last().and_then(|answer| answer.expect.as_ref()))?;
+        let writes = match self.format {
+            _ if !is_last || !self.found.is_empty() => Writes::WithSelect,
+            None | Some(1) => Writes::Last,
+            Some(_) => Writes::All,
+        };
+        let Some(Asked { statement: query, via }) = self.script.take(text, range.start, writes)? else {
+            return Ok(());
+        };
+        let dataset = self.script.databases.tables.dataset.clone();
         if self
             .found
             .last()
@@ -221,6 +273,9 @@ impl Reader {
         let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
         let mut case = Case { notes: self.notes.clone(), ..Case::new(Database { dataset, sharding }, query) };
         case.notes.settings.clone_from(&self.script.session.kept);
+        if via != Via::Text {
+            case.notes.via = via;
+        }
         let column = file[..range.start].chars().rev().take_while(|&c| c != '\n').count() + 1;
         self.answers.extend((!self.found.is_empty()).then(Answer::default));
         self.found.push(Found {
@@ -233,15 +288,12 @@ impl Reader {
         Ok(())
     }
 
-    fn finish(mut self, text: &str) -> Result<Vec<Found>> {
-        if self.found.is_empty() {
-            self.script.session.check("")?;
-        }
+    fn check_placements(&self) -> Result<()> {
         let tables = || {
             self.found
                 .iter()
                 .map(|found| &found.entry.case.database.dataset)
-                .chain([&self.script.tables.dataset])
+                .chain([&self.script.databases.tables.dataset])
                 .flat_map(|dataset| &dataset.schema.tables)
         };
         if let Some((placement, offset)) =
@@ -254,6 +306,14 @@ impl Reader {
             ))
             .at(*offset));
         }
+        Ok(())
+    }
+
+    fn finish(mut self, text: &str) -> Result<Vec<Found>> {
+        if self.found.is_empty() {
+            self.script.session.check("")?;
+        }
+        self.check_placements()?;
         for (found, answer) in self.found.iter_mut().zip(self.answers) {
             let case = &mut found.entry.case;
             if let (Some(Expectation::Rows(rows)), (promised, offset)) = (&answer.expect, answer.promised)
@@ -266,16 +326,9 @@ impl Reader {
                 .at(offset));
             }
             (case.expect, found.answer_comments) = (answer.expect, answer.comments);
-            check_query(case, found.query.start)?;
-            case.database.sharding.shards = self.shards.unwrap_or(DEFAULT_SHARDS);
-            for (placement, offset) in &self.placements {
-                let schema = &case.database.dataset.schema;
-                if let Some(table) = schema.table(&placement.table) {
-                    case.database.sharding.tables[table] = Some(
-                        placement.resolve(&schema.tables[table]).map_err(|problem| problem.at(*offset))?,
-                    );
-                }
-            }
+            check_statement(&case.query, case.expect.as_ref(), found.query.start)?;
+            let tables = distributions(&self.placements, &case.database.dataset.schema)?;
+            case.database.sharding = Sharding { shards: self.shards.unwrap_or(DEFAULT_SHARDS), tables };
         }
         if self.found.is_empty() { Err(Problem::NoQuery.at(text.trim_end().len())) } else { Ok(self.found) }
     }
@@ -290,6 +343,8 @@ fn take_note(notes: &mut Notes, note: Note) {
         Note::Index(index) => notes.index = Some(index),
         Note::Signature(signature) => notes.signature = Some(signature),
         Note::Unshrunk => notes.unshrunk = true,
+        Note::Via(via) => notes.via = via,
+        Note::KeepNames => notes.keeps_names = true,
         Note::Threshold(threshold, value) => notes.thresholds.set(threshold, value),
     }
 }

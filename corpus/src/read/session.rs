@@ -6,11 +6,13 @@
 
 use std::collections::HashMap;
 
-use chrono::TimeDelta;
+use chrono::{DateTime, NaiveDateTime, TimeDelta};
 use shardiff_model::sql::{BinaryOp, Body, Child, Expr, Item, Query};
-use shardiff_model::{Collation, Value, parse_datetime};
+use shardiff_model::{Collation, Column, ColumnType, Statement, Value, parse_datetime};
+use shardiff_oracle::Evaluator;
 use sqlparser::tokenizer::Token;
 
+use super::respell;
 use super::variables::{self, is_plain_setting};
 use super::words::{Result, Words};
 use crate::Problem;
@@ -21,6 +23,11 @@ pub(crate) struct Session {
     system: HashMap<String, (String, usize)>,
     /// `None` where a case cannot work the value out.
     user: HashMap<String, Option<String>>,
+    /// The same user variables, where they were set to a literal.
+    pub(super) constants: HashMap<String, Value>,
+    pub(super) evaluator: Evaluator,
+    /// The file says `@format 1`.
+    pub(crate) is_first_format: bool,
     /// The settings of the optimiser, for an outside target.
     pub(crate) kept: Vec<String>,
     /// The file is in Windows-1252, which MySQL calls latin1.
@@ -88,7 +95,12 @@ impl Session {
                 return refuse(words, format!("a case may not change the server's setting {name}"));
             }
             Variable::User(name) => {
+                let start = words.position + 1;
                 let value = self.assigned(words)?;
+                match self.constant(words.between(start, words.position).0) {
+                    Some(constant) => self.constants.insert(name.clone(), constant),
+                    None => self.constants.remove(&name),
+                };
                 self.user.insert(name, value);
                 return Ok(());
             }
@@ -115,6 +127,34 @@ impl Session {
             }
         }
         Ok(())
+    }
+
+    /// The value that a user variable takes, if it is that of an expression of constants. A date becomes a string.
+    fn constant(&mut self, expression: &str) -> Option<Value> {
+        let anything =
+            Column { name: String::new(), declared: ColumnType::Opaque(String::new()), nullable: true };
+        let value = self.evaluate(expression, &anything).ok()?;
+        Some(if value.ty().is_temporal() { Value::text(value.plain()) } else { value })
+    }
+
+    /// What `column` is handed by an expression that reads no table.
+    pub(super) fn evaluate(
+        &mut self,
+        expression: &str,
+        column: &Column,
+    ) -> std::result::Result<Value, String> {
+        let text = respell::with_values(&format!("SELECT {expression}"), self, None)
+            .map_err(|located| located.problem.to_string())?;
+        let query = Statement::parse(text).tree().map_err(ToString::to_string)?.clone();
+        self.evaluator.constant(&query, column).map_err(|error| error.to_string())
+    }
+
+    /// The time, which stands still, in UTC.
+    pub(super) fn clock(&self) -> NaiveDateTime {
+        let seconds = |text: &str| text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
+        let seconds =
+            self.get("timestamp").and_then(seconds).or_else(|| seconds(variables::usual("timestamp")?));
+        DateTime::from_timestamp(seconds.unwrap_or_default() as i64, 0).unwrap_or_default().naive_utc()
     }
 
     fn store(&mut self, name: &str, value: String, base: usize) {

@@ -9,20 +9,27 @@ use sqlparser::tokenizer::Token;
 
 use super::column::{Charset, Filler};
 use super::table::{self, Details, data};
+use super::views::View;
 use super::words::{Result, Words};
 use crate::Problem;
 use crate::error::suggestion;
 
 const MAX_TABLES: usize = 1000;
 
+pub(super) struct Trigger {
+    pub(super) name: String,
+    /// `insert`, `update` or `delete`.
+    pub(super) event: String,
+    pub(super) table: String,
+}
+
 #[derive(Default)]
 pub(crate) struct Tables {
     pub(crate) dataset: Arc<Dataset>,
     /// One for each table.
     pub(super) details: Vec<Details>,
-    pub(super) views: Vec<String>,
-    /// The name of a trigger that an INSERT would fire, by its table's.
-    pub(super) triggers: HashMap<String, String>,
+    pub(super) views: HashMap<String, View>,
+    pub(super) triggers: Vec<Trigger>,
     /// For a table that names none.
     charset: Charset,
     /// The offset from UTC in which the values of TIMESTAMP columns now stand.
@@ -94,7 +101,8 @@ impl Tables {
                 Ok(index) if only_temporary && !self.details[index].temporary => {}
                 Ok(index) => {
                     let dataset = Arc::make_mut(&mut self.dataset);
-                    self.triggers.remove(&dataset.schema.tables.remove(index).name);
+                    let table = dataset.schema.tables.remove(index);
+                    self.triggers.retain(|trigger| trigger.table != table.name);
                     dataset.rows.remove(index);
                     self.details.remove(index);
                 }
@@ -108,7 +116,45 @@ impl Tables {
         }
     }
 
-    /// `ALTER TABLE`, as far as dumps use it: to add keys, and to switch them off and on.
+    pub(super) fn truncate(&mut self, words: &mut Words) -> Result<()> {
+        words.eat("TABLE");
+        let index = self.existing(words)?;
+        Arc::make_mut(&mut self.dataset).rows[index].clear();
+        self.details[index].taken.clear();
+        self.details[index].next_id = 1;
+        words.finish()
+    }
+
+    /// Why a case cannot run a write of this kind on a table, if it cannot.
+    pub(super) fn fired_by(&self, event: &str, table: &str) -> Option<String> {
+        let fires = |trigger: &&Trigger| {
+            trigger.table == table
+                && (trigger.event == event || (event == "replace" && trigger.event != "update"))
+        };
+        let trigger = self.triggers.iter().find(fires)?;
+        Some(format!("this would fire the trigger {}, which a case cannot run", trigger.name))
+    }
+
+    /// Some dumps make a column AUTO_INCREMENT only once it has its key.
+    fn modify(&mut self, words: &mut Words, index: usize) -> Result<()> {
+        words.eat("COLUMN");
+        let (start, table) = (words.position, &self.dataset.schema.tables[index]);
+        let definition = super::column::definition(words)?;
+        let same = table
+            .column(&definition.column.name)
+            .filter(|&column| table.columns[column] == definition.column);
+        let Some(column) = same else {
+            return data(
+                words,
+                start,
+                "a case cannot change a column's type; put it in the CREATE TABLE".into(),
+            );
+        };
+        self.details[index].fillers[column] = definition.filler;
+        self.store_again(index).or_else(|message| data(words, start, message))
+    }
+
+    /// `ALTER TABLE`, as far as dumps use it: to add keys and counters, and to switch keys off and on.
     pub(super) fn alter(&mut self, words: &mut Words) -> Result<()> {
         let index = self.existing(words)?;
         loop {
@@ -116,6 +162,12 @@ impl Tables {
                 && let Some(kind) = table::key_kind(words)
             {
                 self.add_key(words, index, kind)?;
+            } else if words.eat("MODIFY") {
+                self.modify(words, index)?;
+            } else if words.eat("AUTO_INCREMENT") {
+                words.eat_token(&Token::Eq);
+                let next = &mut self.details[index].next_id;
+                *next = words.whole_number()?.try_into().unwrap_or(i64::MAX).max(*next);
             } else if !words.eat_any(&["DISABLE KEYS", "ENABLE KEYS"]) {
                 return words.expected("ADD KEY; put other changes in the CREATE TABLE");
             }

@@ -8,8 +8,8 @@ use sqllogictest::{
     ColumnType, Condition, Control, DefaultColumnType, QueryExpect, Record, SortMode, StatementExpect,
 };
 
-use super::entry::{Entry, check_query};
-use super::statement::{self, Script};
+use super::entry::{Entry, check_statement};
+use super::statement::{self, Script, Writes};
 use crate::Problem;
 use crate::error::Located;
 use crate::recording::{Recorded, Recording};
@@ -99,21 +99,18 @@ pub(crate) fn read(text: &str) -> Result<Vec<Entry>, Located> {
             _ => continue,
         };
         let (sql, start) = (sql.trim().trim_end_matches(';'), at(line + 1));
-        if !statement::is_query(sql) {
-            // A statement that is meant to fail changes nothing.
-            if !matches!(recorded, Recorded::AnyError) {
-                script.apply(sql, start)?;
-            }
+        // A statement that is meant to fail changes nothing.
+        if Script::passes_over(sql) || (!statement::is_query(sql) && matches!(recorded, Recorded::AnyError)) {
             continue;
         }
-        let query = script.query(sql, start)?;
-        let dataset = script.tables.dataset.clone();
+        let Some(asked) = script.take(sql, start, Writes::SetUp)? else { continue };
+        let (query, dataset) = (asked.statement, script.databases.tables.dataset.clone());
         let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
         let mut case = Case::new(Database { dataset, sharding }, query);
         case.notes.settings.clone_from(&script.session.kept);
         // These files are written for many engines, so foreign syntax is a verdict and not an error.
         if !matches!(case.query.tree(), Err(ParseError::Syntax { .. })) {
-            check_query(&case, start)?;
+            check_statement(&case.query, None, start)?;
         }
         entries.push(Entry {
             case,

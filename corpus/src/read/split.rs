@@ -12,41 +12,6 @@ pub(crate) enum Piece {
     Statement { text: Range<usize>, end: usize },
 }
 
-/// Blanks out what comes along with SQL that is pasted from a terminal or a web page: prompts,
-/// results and code fences. Every byte keeps its offset.
-pub(crate) fn without_decoration(text: &str) -> String {
-    let prompt = |line: &str| {
-        let end = line
-            .find("> ")
-            .map(|at| at + 2)
-            .or_else(|| line.trim_end().ends_with('>').then(|| line.trim_end().len()))?;
-        (line.starts_with("mysql>") || line.starts_with("MariaDB [") || line.starts_with("MySQL ["))
-            .then_some(end)
-    };
-    let is_transcript = text.lines().find(|line| !is_filler(line)).is_some_and(|line| prompt(line).is_some());
-    let fenced = text
-        .lines()
-        .find(|line| !line.trim().is_empty() && !line.starts_with("--"))
-        .is_some_and(|line| line.starts_with("```"));
-    let mut plain = String::with_capacity(text.len());
-    for line in text.split_inclusive('\n') {
-        let content = line.trim_end_matches('\n').len();
-        let blank = match line.trim_start() {
-            _ if fenced && line.starts_with("```") => content,
-            _ if !is_transcript || line.starts_with("-- ") => 0,
-            rest if rest.starts_with("->") => line.len() - rest.len() + 2,
-            _ => prompt(line).unwrap_or(content),
-        };
-        plain.extend(std::iter::repeat_n(' ', blank));
-        plain.push_str(&line[blank..]);
-    }
-    plain
-}
-
-fn is_filler(line: &str) -> bool {
-    line.trim().is_empty() || line.starts_with("--") || line.starts_with("```")
-}
-
 /// Spaces that editors and web pages leave behind, and DOS's end-of-file mark.
 fn is_odd_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a')
@@ -87,6 +52,9 @@ pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
         } else if let Some(end) = [&*delimiter, "\\G", "\\g"].into_iter().find(|end| rest.starts_with(end)) {
             at += end.len();
             pieces.extend(statement.take().map(|text| Piece::Statement { text, end: at }));
+        } else if c == super::paste::END_OF_BLOCK && rest[1..].starts_with("  ") {
+            at += 1;
+            pieces.extend(statement.take().map(|text| Piece::Statement { end: text.end, text }));
         } else if is_odd_space(c) {
             at += c.len_utf8();
             odd.extend((!c.is_ascii_whitespace()).then_some(start..at));

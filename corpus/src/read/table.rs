@@ -2,10 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use shardiff_model::{ColumnType, Key, KeyKind, Table, ValueKey};
+use shardiff_model::{ColumnType, Key, KeyKind, Subtype, Table, ValueKey};
 use sqlparser::tokenizer::Token;
 
 use super::column::{self, Charset, Filler};
+use super::reference::{self, Reference};
 use super::variables::ENGINES;
 use super::words::{Result, Words};
 use crate::Problem;
@@ -22,6 +23,9 @@ pub(super) struct Details {
     pub(super) ascii_only: Vec<usize>,
     pub(super) timestamps: Vec<usize>,
     pub(super) zerofill: Vec<String>,
+    /// The columns that take the time whenever their row changes.
+    pub(super) follow_clock: Vec<usize>,
+    pub(super) references: Vec<Reference>,
     pub(super) next_id: i64,
     /// The row that holds each value of each unique key, by the key's position and the value.
     pub(super) taken: HashMap<(usize, Vec<ValueKey>), usize>,
@@ -81,6 +85,13 @@ pub(super) fn read_key(
         }
     }
     details.has_unchecked_rule |= kind.is_none();
+    if kind.is_none() && words.eat("KEY") {
+        while !words.at_item_end() && words.peek(0) != &Token::LParen {
+            words.skip();
+        }
+        let columns = words.list(Words::name)?;
+        details.references.extend(reference::read(words, columns));
+    }
     skip_item(words);
     Ok(())
 }
@@ -101,7 +112,10 @@ fn push_key(table: &mut Table, details: &mut Details, mut key: Key) {
         }
     }
     let bytes = |&position: &usize| match table.columns[position].declared {
-        ColumnType::Text(_) | ColumnType::Opaque(_) => u32::MAX.into(),
+        ref long if long.is_long() => u32::MAX.into(),
+        ref other if let Some(Subtype::Binary(length) | Subtype::VarBinary(length)) = other.subtype() => {
+            length.into()
+        }
         ColumnType::Char { length, .. } | ColumnType::Varchar { length, .. } => u64::from(length) * 4,
         _ => 32,
     };
@@ -136,6 +150,8 @@ pub(super) fn define(words: &mut Words, table: &mut Table, database: &Charset) -
         inline_keys.extend(definition.key.map(|kind| Key { kind, columns: vec![position] }));
         details.timestamps.extend(definition.is_timestamp.then_some(position));
         details.zerofill.extend(definition.is_zerofill.then(|| definition.column.name.clone()));
+        details.follow_clock.extend(definition.follows_clock.then_some(position));
+        details.references.extend(definition.reference);
         details.fillers.push(definition.filler);
         table.columns.push(definition.column);
         charsets.push(definition.charset);
@@ -182,7 +198,7 @@ fn read_options(words: &mut Words, details: &mut Details) -> Result<Charset> {
             && (["AS", "WITH", "TABLE", "VALUES"].contains(&&*words.keyword())
                 || words.peek(0) == &Token::LParen)
         {
-            return words.expected("a table option; a case cannot fill a table from a query");
+            return words.expected("a table option or a SELECT");
         } else if !charset.read(words)? {
             words.skip();
         }

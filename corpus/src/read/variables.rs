@@ -10,20 +10,19 @@ use super::words::Words;
 const OPTIMISER: &[&str] = &["optimizer_", "join_", "in_predicate_", "eq_range_"];
 
 /// No answer depends on a variable whose name starts with one of these. They govern logs, limits,
-/// buffers, checks that can only refuse a row, and functions that a case cannot call.
+/// buffers, checks that can only refuse a row.
 const HARMLESS: &[&str] = &[
     "autocommit",
     "big_tables",
     "character_set_results",
     "cte_max_recursion_depth",
     "foreign_key_checks",
-    "group_concat_max_len",
     "gtid_",
     "information_schema_",
     "innodb_",
     "interactive_timeout",
     "internal_tmp_",
-    "lc_",
+    "lc_messages",
     "lock_wait_timeout",
     "long_query_time",
     "max_execution_time",
@@ -46,7 +45,6 @@ const HARMLESS: &[&str] = &[
     "sql_safe_updates",
     "sql_warnings",
     "tidb_",
-    "timestamp",
     "tmp_table_size",
     "transaction_",
     "tx_",
@@ -70,6 +68,8 @@ const USUAL: &[(&str, &str)] = &[
     ("default_storage_engine", "innodb"),
     ("div_precision_increment", "4"),
     ("explicit_defaults_for_timestamp", "1"),
+    ("group_concat_max_len", "1024"),
+    ("lc_time_names", "en_us"),
     ("max_sort_length", "1024"),
     ("sql_auto_is_null", "0"),
     (
@@ -78,6 +78,8 @@ const USUAL: &[(&str, &str)] = &[
     ),
     ("sql_select_limit", "18446744073709551615"),
     ("time_zone", "+00:00"),
+    // The clock stands still, at noon on 15 January 2026 unless the file sets it.
+    ("timestamp", "1768478400"),
 ];
 
 /// With or without one of these modes, a row or a query means the same, or else is refused.
@@ -136,7 +138,8 @@ pub(super) fn objection(name: &str, value: &str) -> Option<String> {
         // These are honoured, or matter only to some statements.
         "time_zone" | "character_set_client" | "collation_connection" => true,
         "sql_select_limit" => value.parse::<u64>().is_ok(),
-        "max_sort_length" => value.parse().is_ok_and(|bytes: u64| bytes >= 1024),
+        "timestamp" => value.parse::<f64>().is_ok_and(|seconds| (0.0..4e9).contains(&seconds)),
+        "max_sort_length" | "group_concat_max_len" => value.parse().is_ok_and(|bytes: u64| bytes >= 1024),
         "default_storage_engine" => ENGINES.contains(&value),
         _ => {
             usual(name)

@@ -3,12 +3,15 @@
 //! Set-up statements are read from tokens rather than from sqlparser's tree, which lacks many of
 //! the options that dumps write.
 
+use std::cell::OnceCell;
+use std::ops::Range;
+
 use shardiff_model::{ColumnType, Type, Value};
 use sqlparser::dialect::MySqlDialect;
-use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer};
+use sqlparser::tokenizer::{Location, Token, TokenWithSpan, Tokenizer};
 
-use crate::Problem;
 use crate::error::{Located, offset_of};
+use crate::{Problem, encoding};
 
 pub(crate) type Result<T> = std::result::Result<T, Located>;
 
@@ -20,7 +23,22 @@ pub(crate) struct Words<'a> {
     /// Where `text` starts in its file.
     base: usize,
     tokens: Vec<TokenWithSpan>,
+    offsets: OnceCell<Vec<usize>>,
     pub(crate) position: usize,
+}
+
+/// The byte offsets of places that come in the order of the text.
+fn offsets(text: &str, places: impl Iterator<Item = Location>) -> Vec<usize> {
+    let (mut chars, mut here) = (text.char_indices().peekable(), (1, 1));
+    let offset = |place: Location| {
+        while here < (place.line, place.column)
+            && let Some((_, c)) = chars.next()
+        {
+            here = if c == '\n' { (here.0 + 1, 1) } else { (here.0, here.1 + 1) };
+        }
+        chars.peek().map_or(text.len(), |(offset, _)| *offset)
+    };
+    places.map(offset).collect()
 }
 
 impl<'a> Words<'a> {
@@ -37,7 +55,7 @@ impl<'a> Words<'a> {
                     .at(base + offset_of(text, error.location.line as usize, error.location.column as usize))
             })?;
         tokens.retain(|token| !matches!(token.token, Token::Whitespace(_)));
-        Ok(Self { text, base, tokens, position: 0 })
+        Ok(Self { text, base, tokens, offsets: OnceCell::new(), position: 0 })
     }
 
     pub(crate) fn peek(&self, ahead: usize) -> &Token {
@@ -53,11 +71,36 @@ impl<'a> Words<'a> {
         self.position >= self.tokens.len()
     }
 
+    /// Where the token at `position` starts in the text.
+    fn offset(&self, position: usize) -> usize {
+        let offsets =
+            self.offsets.get_or_init(|| offsets(self.text, self.tokens.iter().map(|token| token.span.start)));
+        offsets.get(position).copied().unwrap_or(self.text.len())
+    }
+
+    /// The text from one token up to another, and where it starts in the file.
+    pub(crate) fn between(&self, from: usize, to: usize) -> (&'a str, usize) {
+        (&self.text[self.offset(from)..self.offset(to).max(self.offset(from))], self.base + self.offset(from))
+    }
+
+    pub(crate) fn rest(&self) -> (&'a str, usize) {
+        self.between(self.position, usize::MAX)
+    }
+
+    /// Where in the text each token is.
+    pub(crate) fn ranges(&self) -> Vec<Range<usize>> {
+        let ends = offsets(self.text, self.tokens.iter().map(|token| token.span.end));
+        ends.into_iter().enumerate().map(|(position, end)| self.offset(position)..end).collect()
+    }
+
+    pub(crate) fn has_word(&self, wanted: &str) -> bool {
+        self.tokens.iter().any(|token| {
+            matches!(&token.token, Token::Word(word) if word.quote_style.is_none() && word.value.eq_ignore_ascii_case(wanted))
+        })
+    }
+
     pub(crate) fn fail_at<T>(&self, position: usize, problem: Problem) -> Result<T> {
-        let offset = self.tokens.get(position).map_or(self.text.len(), |token| {
-            offset_of(self.text, token.span.start.line as usize, token.span.start.column as usize)
-        });
-        Err(problem.at(self.base + offset))
+        Err(problem.at(self.base + self.offset(position)))
     }
 
     pub(crate) fn expected<T>(&self, what: &str) -> Result<T> {
@@ -143,6 +186,7 @@ impl<'a> Words<'a> {
             Token::SingleQuotedString(text) | Token::DoubleQuotedString(text) => text.clone(),
             _ => return self.expected("a name"),
         };
+        let name = encoding::as_text(name);
         if name.is_empty()
             || name.chars().count() > 64
             || name.contains(char::is_control)
@@ -154,7 +198,9 @@ impl<'a> Words<'a> {
         if self.peek(0) == &Token::Period {
             return self.fail_at(
                 self.position - 1,
-                Problem::Forbidden(format!("a case may not use a qualified name; remove \"{name}.\"")),
+                Problem::Forbidden(format!(
+                    "a case may not use a name that another database qualifies; remove \"{name}.\""
+                )),
             );
         }
         Ok(name)
@@ -214,9 +260,7 @@ impl<'a> Words<'a> {
                 u64::from_str_radix(digits, 16).ok().map(|bits| Value::whole(bits.into()))
             }
             Token::SingleQuotedByteStringLiteral(bits) if declared.ty().is_some_and(Type::is_text) => {
-                u64::from_str_radix(bits, 2).ok().and_then(|number| {
-                    from_hex(&format!("{number:0width$x}", width = bits.len().div_ceil(8) * 2))
-                })
+                Value::from_bits(bits)
             }
             _ => return self.literal(),
         };
@@ -247,9 +291,9 @@ impl<'a> Words<'a> {
                 | Token::NationalStringLiteral(text),
                 "",
             ) => Some(Value::text(text)),
-            (Token::HexStringLiteral(digits), "") => from_hex(&digits),
+            (Token::HexStringLiteral(digits), "") => Value::from_hex(&digits),
             (Token::SingleQuotedByteStringLiteral(bits), "") => {
-                i64::from_str_radix(&bits, 2).ok().map(Value::Int)
+                u64::from_str_radix(&bits, 2).ok().map(|bits| Value::whole(bits.into()))
             }
             (_, "") if keyword == "NULL" => Some(Value::Null),
             (_, "") if keyword == "TRUE" || keyword == "FALSE" => Some((keyword == "TRUE").into()),
@@ -264,9 +308,4 @@ impl<'a> Words<'a> {
             Ok,
         )
     }
-}
-
-fn from_hex(digits: &str) -> Option<Value> {
-    let bytes = (0..digits.len()).step_by(2).map(|at| u8::from_str_radix(digits.get(at..at + 2)?, 16).ok());
-    Some(Value::text(&*String::from_utf8_lossy(&bytes.collect::<Option<Vec<u8>>>()?)))
 }

@@ -1,7 +1,7 @@
 //! The values that columns hold: tame ones that collide, and groups of edges that nearly do.
 
 use chrono::SubsecRound;
-use shardiff_model::{Collation, ColumnType, IntWidth, Type, Value, parse_datetime};
+use shardiff_model::{Collation, Column, ColumnType, IntWidth, Row, Subtype, Type, Value, parse_datetime};
 
 use crate::dice::Dice;
 
@@ -51,6 +51,21 @@ const DOUBLE_EDGES: &[&[f64]] = &[
     &[0.3, 0.300_000_000_000_000_04, 0.1, 0.2, -0.1, 0.0],
     &[16_777_216.0, 16_777_217.0, 1e15, 1e14, 1e-7, 1e20, -1e15],
     &[0.5, 1.5, 2.5, -0.5, -2.5, 3.5, 0.25, 0.0],
+];
+
+/// None is the double that it reads as, and some show the same six digits.
+const FLOAT_EDGES: &[&[f64]] = &[
+    &[0.1, 0.2, 0.3, 1.1, -0.1, 3.3, 0.5],
+    &[16_777_216.0, 16_777_218.0, 1_234_567.0, 1_234_568.0, 1.0, 1.000_000_1],
+    &[0.333_333_34, 0.333_333, 1e-7, 1e20, 2.7, 0.0],
+];
+
+/// Some are no UTF-8, and some are equal as text.
+const BYTE_EDGES: &[&[&[u8]]] = &[
+    &[b"\xff", b"\xfe", b"\x80", b"\x7f", b"a\xff", b"\xff\x00", b"a"],
+    &[b"a", b"a\x00", b"a ", b"A", b"\x00", b"", b"\x00a"],
+    &[b"\xc3\xa9", b"\xc3\x89", b"\xe9", b"\xc3", b"e", b"\xc3\xa9\xff"],
+    &[b"\x80'", b"\x80\\", b"\xbf\x27", b"%", b"_\x80", b"\x1a"],
 ];
 
 const TEXT_EDGES: &[&[&str]] = &[
@@ -122,6 +137,38 @@ pub(crate) fn tame(dice: &mut Dice, ty: Type, breadth: usize) -> Value {
     }
 }
 
+/// The same for a column, which may still be too narrow for it.
+pub(super) fn tame_for(dice: &mut Dice, declared: &ColumnType, breadth: usize) -> Value {
+    match declared.subtype() {
+        Some(Subtype::Enum { members, .. }) => {
+            dice.pick(&members).map(|member| Value::text(&**member)).into()
+        }
+        Some(Subtype::Bit(bits)) => Value::Int(dice.below(1 << bits.min(2)) as i64),
+        _ => tame(dice, declared.ty().unwrap_or(Type::Int), breadth),
+    }
+}
+
+/// A value that any column of the type can hold.
+pub(crate) fn plainest(declared: &ColumnType) -> Value {
+    let column = Column { name: String::new(), declared: declared.clone(), nullable: false };
+    let tried = [Value::Int(1), Value::text("2024-01-02"), Value::Int(0), Value::text("")];
+    tried.iter().find_map(|value| column.store(value).ok()).into()
+}
+
+/// NULL, another row's value, a tame one or an edge.
+pub(crate) fn any_value(dice: &mut Dice, column: &Column, rows: &[Row], position: usize) -> Option<Value> {
+    column.declared.ty()?;
+    match dice.below(10) {
+        0..2 => column.nullable.then_some(Value::Null),
+        2..5 => dice.pick(rows).map(|row| row[position].clone()),
+        5..9 => fit(&tame_for(dice, &column.declared, 10), &column.declared),
+        _ => {
+            let edges = group(dice, &column.declared, column.declared.collation());
+            fit(dice.pick(&edges)?, &column.declared)
+        }
+    }
+}
+
 fn range(width: IntWidth, unsigned: bool) -> std::ops::RangeInclusive<i128> {
     let bits = width.bits();
     if unsigned { 0..=(1 << bits) - 1 } else { -(1 << (bits - 1))..=(1 << (bits - 1)) - 1 }
@@ -144,6 +191,17 @@ pub(super) fn group(dice: &mut Dice, declared: &ColumnType, other: Collation) ->
         ColumnType::Date | ColumnType::DateTime(_) => {
             dice.of(DATE_EDGES).iter().filter_map(|text| parse_datetime(text)).collect()
         }
+        ColumnType::Opaque(_) => match declared.subtype() {
+            Some(Subtype::Float) => dice.of(FLOAT_EDGES).iter().copied().map(Value::Double).collect(),
+            Some(Subtype::Bit(bits)) => {
+                let most = (1_i128 << bits) - 1;
+                [most, most / 2 + 1, most / 2, 1, 0, 48, 49].map(Value::whole).into()
+            }
+            Some(subtype) if subtype.is_bytes() => {
+                dice.of(BYTE_EDGES).iter().map(|bytes| Value::binary(bytes)).collect()
+            }
+            _ => Vec::new(),
+        },
         _ => {
             let is_known = |text: &&str| {
                 [declared.collation(), other].iter().all(|collation| collation.is_exact_for(text))
@@ -152,12 +210,6 @@ pub(super) fn group(dice: &mut Dice, declared: &ColumnType, other: Collation) ->
         }
     };
     values.into_iter().filter(|value| fit(value, declared).is_some()).collect()
-}
-
-/// Any edge that the column can hold.
-pub(crate) fn any_edge(dice: &mut Dice, declared: &ColumnType) -> Option<Value> {
-    let values = group(dice, declared, declared.collation());
-    fit(dice.pick(&values)?, declared)
 }
 
 /// The value as a column of this type holds it, if it can.
@@ -182,6 +234,13 @@ pub(crate) fn fit(value: &Value, declared: &ColumnType) -> Option<Value> {
         (ColumnType::Date, _) => value.as_moment().map(|moment| Value::Date(moment.date())),
         (ColumnType::DateTime(digits), _) => {
             value.as_moment().map(|moment| Value::DateTime(moment.trunc_subsecs((*digits).into())))
+        }
+        (ColumnType::Opaque(_), _) if declared.subtype().is_some() => {
+            let column = Column { name: String::new(), declared: declared.clone(), nullable: false };
+            column
+                .store(value)
+                .ok()
+                .filter(|_| !matches!(value, Value::Int(..0)) || declared.ty() == Some(Type::Double))
         }
         _ => None,
     }

@@ -4,6 +4,7 @@
 //! find more than large tables do, and a failure starts out nearly minimal. But an engine changes
 //! its ways past sizes that a case cannot always turn down, so a few databases are large.
 
+mod blueprint;
 mod edges;
 mod layout;
 mod rows;
@@ -16,7 +17,8 @@ use shardiff_model::{Database, Dataset, Schema, Threshold, Thresholds};
 
 use crate::dice::Dice;
 use crate::{Feature, Weights};
-pub(crate) use edges::{any_edge, fit, tame};
+pub(crate) use blueprint::{Relation, generate as from_blueprint, relations};
+pub(crate) use edges::{any_value, fit, plainest, tame};
 pub(crate) use layout::sharding;
 pub(crate) use rows::keys_hold;
 use theme::Theme;

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use chrono::{NaiveDate, TimeDelta};
-use shardiff_model::{Column, Dataset, KeyKind, Row, Table, Type, Value, ValueKey};
+use shardiff_model::{Column, ColumnType, Dataset, KeyKind, Row, Table, Type, Value, ValueKey};
 
-use super::edges::{fit, tame};
+use super::edges::{self, fit, plainest, tame_for};
 use super::theme::Theme;
 use crate::dice::Dice;
 
@@ -38,34 +38,85 @@ pub(crate) fn keys_hold(dataset: &Dataset) -> bool {
     })
 }
 
-/// A large table loses the unique keys that would make it small.
-pub(super) fn generate(dice: &mut Dice, table: &mut Table, theme: &Theme, position: usize) -> Vec<Row> {
-    let count = match theme.large {
+pub(super) fn drop_repeats(table: &Table, rows: &mut Vec<Row>) {
+    let mut keys = Keys::default();
+    rows.retain(|row| keys.admit(table, row));
+}
+
+fn count(dice: &mut Dice, large: Option<usize>, position: usize) -> usize {
+    match large {
         Some(rows) if position == 0 || (position == 2 && rows < 100) => rows,
         _ if dice.percent(5) => 0,
         _ => dice.of(&[1, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 8, 8]),
-    };
+    }
+}
+
+fn assemble(dice: &mut Dice, table: &Table, columns: Vec<Vec<Value>>, count: usize) -> Vec<Row> {
     let mut rows = vec![Row::new(); count];
-    for column in &table.columns {
-        let values = match theme.large {
-            _ if column.name == "id" => ids(dice, count),
-            Some(_) if count > 8 && dice.percent(80) => spread(dice, column, count),
-            _ => colliding(dice, column, theme, count),
-        };
+    for values in columns {
         for (row, value) in rows.iter_mut().zip(values) {
             row.push(value);
         }
     }
-    if count > 8 {
-        let columns = &table.columns;
-        table.keys.retain(|key| key.kind == KeyKind::Index || columns[key.columns[0]].name == "id");
-    }
-    let mut keys = Keys::default();
-    rows.retain(|row| keys.admit(table, row));
+    drop_repeats(table, &mut rows);
     if dice.percent(40) {
         dice.shuffle(&mut rows);
     }
     rows
+}
+
+/// A large table loses the unique keys that would make it small.
+pub(super) fn generate(dice: &mut Dice, table: &mut Table, theme: &Theme, position: usize) -> Vec<Row> {
+    let count = count(dice, theme.large, position);
+    let values = |column: &Column| {
+        let shared = theme.columns.iter().find(|shared| shared.name == column.name);
+        match theme.large {
+            _ if column.name == "id" => ids(dice, count),
+            Some(_) if count > 8 && dice.percent(80) => spread(dice, column, count),
+            _ => colliding(dice, column, shared.map_or(&[], |shared| &shared.edges), theme.large, count),
+        }
+    };
+    let columns = table.columns.iter().map(values).collect();
+    if count > 8 {
+        let columns = &table.columns;
+        table.keys.retain(|key| key.kind == KeyKind::Index || columns[key.columns[0]].name == "id");
+    }
+    assemble(dice, table, columns, count)
+}
+
+/// For tables that are given. Columns of one type share their edges.
+pub(super) fn for_tables(
+    dice: &mut Dice,
+    tables: &[Table],
+    has_edges: bool,
+    large: Option<usize>,
+) -> Vec<Vec<Row>> {
+    let (mut shared, mut all): (Vec<(&ColumnType, Vec<Value>)>, _) = (Vec::new(), Vec::new());
+    for (position, table) in tables.iter().enumerate() {
+        let (count, mut columns) = (count(dice, large, position), Vec::new());
+        for (place, column) in table.columns.iter().enumerate() {
+            let declared = &column.declared;
+            if has_edges && shared.iter().all(|(other, _)| *other != declared) {
+                shared.push((declared, edges::group(dice, declared, declared.collation())));
+            }
+            let edges =
+                shared.iter().find(|(other, _)| *other == declared).map_or(&[][..], |(_, edges)| edges);
+            let is_unique = table.keys.iter().any(|key| key.kind != KeyKind::Index && key.columns == [place]);
+            columns.push(match declared {
+                _ if declared.ty().is_none() => {
+                    let carried = |number| Value::text(format!("{number}"));
+                    (1..=count)
+                        .map(|number| if column.nullable { Value::Null } else { carried(number.min(59)) })
+                        .collect()
+                }
+                ColumnType::Int { .. } if is_unique && count <= 8 && edges.is_empty() => ids(dice, count),
+                _ if (is_unique || count > 8) && dice.percent(70) => spread(dice, column, count),
+                _ => colliding(dice, column, edges, large, count),
+            });
+        }
+        all.push(assemble(dice, table, columns, count));
+    }
+    all
 }
 
 fn ids(dice: &mut Dice, count: usize) -> Vec<Value> {
@@ -77,15 +128,19 @@ fn ids(dice: &mut Dice, count: usize) -> Vec<Value> {
     (0..count).map(|_| next()).collect()
 }
 
-fn colliding(dice: &mut Dice, column: &Column, theme: &Theme, count: usize) -> Vec<Value> {
-    let shared = theme.columns.iter().find(|shared| shared.name == column.name);
-    let edges = shared.map_or(&[][..], |shared| &shared.edges);
-    let ty = column.declared.ty().or(shared.map(|shared| shared.ty())).unwrap_or(Type::Int);
+fn colliding(
+    dice: &mut Dice,
+    column: &Column,
+    edges: &[Value],
+    large: Option<usize>,
+    count: usize,
+) -> Vec<Value> {
+    let ty = column.declared.ty().unwrap_or(Type::Int);
     let (nulls, breadth) =
         (if column.nullable { dice.of(&[0, 12, 20, 35]) } else { 0 }, dice.of(&[3, 5, 7, 10, 10]));
-    let numerals = ty.is_text() && dice.percent(25);
+    let numerals = ty.is_text() && column.declared.subtype().is_none() && dice.percent(25);
     let mut next = || {
-        let value = match theme.large {
+        let value = match large {
             _ if dice.percent(nulls) => return Value::Null,
             _ if !edges.is_empty() && dice.percent(90) => {
                 dice.of(&edges[..(edges.len() * (breadth + 5)).div_ceil(15)])
@@ -95,9 +150,9 @@ fn colliding(dice: &mut Dice, column: &Column, theme: &Theme, count: usize) -> V
                 nth(ty, if dice.percent(50) { rows + 2 - dice.below(6) } else { dice.below(rows) })
             }
             _ if numerals => Value::text(dice.of(NUMERALS)),
-            _ => tame(dice, ty, breadth),
+            _ => tame_for(dice, &column.declared, breadth),
         };
-        fit(&value, &column.declared).or_else(|| fit(&nth(ty, 1), &column.declared)).into()
+        fit(&value, &column.declared).unwrap_or_else(|| plainest(&column.declared))
     };
     (0..count).map(|_| next()).collect()
 }
@@ -105,15 +160,17 @@ fn colliding(dice: &mut Dice, column: &Column, theme: &Theme, count: usize) -> V
 /// Many distinct values, and perhaps a NULL or two.
 fn spread(dice: &mut Dice, column: &Column, count: usize) -> Vec<Value> {
     let ty = column.declared.ty().unwrap_or(Type::Int);
-    let period = dice.of(&[count, count, count, count, count - 3, count / 2]);
+    let period = dice.of(&[count, count, count, count, count.saturating_sub(3), count / 2]).max(1);
     // With gaps, a value can be within the range and still be missing.
     let step = dice.of(&[1, 2, 2]);
-    let value = |row: usize| {
+    let mut value = |row: usize| {
         fit(&nth(ty, row % period * step), &column.declared)
             .or_else(|| fit(&nth(ty, row % 100), &column.declared))
+            .or_else(|| fit(&tame_for(dice, &column.declared, 10), &column.declared))
+            .unwrap_or_else(|| plainest(&column.declared))
     };
-    let mut values: Vec<Value> = (0..count).map(|row| value(row).into()).collect();
-    for _ in 0..if column.nullable { dice.of(&[0, 1, 1, 2]) } else { 0 } {
+    let mut values: Vec<Value> = (0..count).map(&mut value).collect();
+    for _ in 0..if column.nullable && count > 0 { dice.of(&[0, 1, 1, 2]) } else { 0 } {
         values[dice.below(count)] = Value::Null;
     }
     if dice.percent(60) {

@@ -61,7 +61,7 @@ fn add_keys(dice: &mut Dice, weights: &Weights, table: &mut Table) {
         table.keys.push(Key { kind: KeyKind::Primary, columns: vec![0] });
     }
     let indexable: Vec<usize> = (usize::from(has_id)..table.columns.len())
-        .filter(|&column| !matches!(table.columns[column].declared, ColumnType::Text(_)))
+        .filter(|&column| !table.columns[column].declared.is_long())
         .collect();
     let some_columns = |dice: &mut Dice, two: usize| {
         let mut columns = vec![dice.of(&indexable)];

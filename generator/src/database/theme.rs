@@ -3,7 +3,7 @@
 //! A database has a *focus*: one family of types that gets two columns, often the shard keys, and
 //! often a group of near-equal edge values. Spread over every type at once, edges would never meet.
 
-use shardiff_model::{Collation, ColumnType, IntWidth, Type, Value};
+use shardiff_model::{Collation, ColumnType, IntWidth, Subtype, Value};
 
 use super::edges;
 use crate::dice::Dice;
@@ -17,7 +17,19 @@ enum Family {
     Decimal,
     Double,
     Date,
+    Float,
+    Bytes,
+    Enum,
+    Bit,
 }
+
+/// Never in the order of their text, and some are numerals that name another place than their own.
+const MEMBERS: &[&[&str]] = &[
+    &["small", "medium", "large", "x"],
+    &["b", "a", "ab", "1"],
+    &["2", "10", "1", "a"],
+    &["z", "", "it's", "B", "a"],
+];
 
 /// A column that each table may have.
 pub(super) struct Shared {
@@ -45,6 +57,10 @@ impl Theme {
             (Some(Feature::Decimal), 9, Family::Decimal),
             (Some(Feature::Double), 5, Family::Double),
             (Some(Feature::Date), 14, Family::Date),
+            (Some(Feature::Float), 4, Family::Float),
+            (Some(Feature::Bytes), 6, Family::Bytes),
+            (Some(Feature::Enum), 5, Family::Enum),
+            (Some(Feature::Bit), 2, Family::Bit),
         ];
         let focus = weights.choose(dice, &families).unwrap_or(Family::Int);
         let mut theme = Self { columns: Vec::new(), focus: 0, large: large_size(dice, weights, number) };
@@ -61,6 +77,10 @@ impl Theme {
             (Feature::Decimal, 14, Family::Decimal),
             (Feature::Double, 4, Family::Double),
             (Feature::Date, 10, Family::Date),
+            (Feature::Float, 1, Family::Float),
+            (Feature::Bytes, 2, Family::Bytes),
+            (Feature::Enum, 2, Family::Enum),
+            (Feature::Bit, 1, Family::Bit),
         ] {
             if family == focus {
                 theme.focus = theme.columns.len();
@@ -85,6 +105,10 @@ impl Theme {
             Family::Decimal => ["d", "p"],
             Family::Double => ["f", "g"],
             Family::Date => ["e", "m"],
+            Family::Float => ["r", "q"],
+            Family::Bytes => ["v", "y"],
+            Family::Enum => ["h", "j"],
+            Family::Bit => ["i", "z"],
         };
         let first = types(dice, weights, family, has_edges);
         let second = if dice.percent(50) { first.clone() } else { types(dice, weights, family, has_edges) };
@@ -138,6 +162,27 @@ fn types(dice: &mut Dice, weights: &Weights, family: Family, has_edges: bool) ->
         }
         Family::Decimal => (decimal(6, 2), vec![decimal(5, 0), decimal(8, 3), decimal(4, 1)]),
         Family::Double => (ColumnType::Double, vec![ColumnType::Double]),
+        Family::Float => (Subtype::Float.into(), vec![Subtype::Float.into()]),
+        Family::Bytes => {
+            let all = [Subtype::VarBinary(8), Subtype::VarBinary(8), Subtype::Binary(4), Subtype::Blob]
+                .map(ColumnType::from);
+            (dice.of(&all), all.into())
+        }
+        Family::Enum => {
+            let mut members: Vec<String> = dice.of(MEMBERS).iter().map(|member| member.to_string()).collect();
+            let collation = if weights.chance(dice, Feature::BinaryCollation, 15) {
+                Collation::Binary
+            } else {
+                Collation::Default
+            };
+            let usual = Subtype::Enum { members: members.clone(), collation }.into();
+            members.rotate_left(1);
+            (usual, vec![Subtype::Enum { members, collation }.into()])
+        }
+        Family::Bit => {
+            let all = [1, 3, 8, 8, 12, 64].map(|bits| ColumnType::from(Subtype::Bit(bits)));
+            (dice.of(&all), all.into())
+        }
         Family::Date => {
             let digits = if has_edges { [0, 3, 6, 6] } else { [0, 0, 3, 6] };
             let mut all = digits.map(ColumnType::DateTime).to_vec();
@@ -151,10 +196,4 @@ fn types(dice: &mut Dice, weights: &Weights, family: Family, has_edges: bool) ->
     };
     let other = if dice.percent(40) { dice.of(&others) } else { usual.clone() };
     vec![usual.clone(), usual, other]
-}
-
-impl Shared {
-    pub(super) fn ty(&self) -> Type {
-        self.types[0].ty().unwrap_or(Type::Int)
-    }
 }

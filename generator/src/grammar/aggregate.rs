@@ -6,6 +6,7 @@ use shardiff_model::sql::{Arithmetic, Expr, Function};
 use super::Grammar;
 use super::build::{aggregate, call, case, compute, count_rows, int};
 use super::scope::{Field, Kind, Level, qualified};
+use super::variety::settled;
 use crate::Feature;
 
 impl Grammar<'_> {
@@ -15,6 +16,7 @@ impl Grammar<'_> {
             (Kind::Int, 0..4) => (Count, None),
             // Their sum would depend on the order of the rows.
             (Kind::Double, _) if !self.profile.round_doubles => (self.dice.of(&[Min, Max]), Some(kind)),
+            (Kind::Double, 4 | 5) if self.profile.has(Kind::Float) => (Sum, Some(Kind::Float)),
             (Kind::Int | Kind::Decimal | Kind::Double, 4..6) => (Sum, Some(kind)),
             (Kind::Decimal, 0..4) if self.allows(&[Feature::Division]) => {
                 (Avg, Some(self.dice.of(&[Kind::Int, Kind::Decimal])))
@@ -36,7 +38,7 @@ impl Grammar<'_> {
         Some(if function == Avg && kind == Kind::Decimal {
             call(Function::Round, [aggregate, int(2)])
         } else {
-            aggregate
+            settled(aggregate, kind)
         })
     }
 
@@ -77,7 +79,7 @@ impl Grammar<'_> {
 
     fn argument(&mut self, kind: Option<Kind>, with_subquery: bool, distinct: bool) -> Option<Expr> {
         let (column, field) = self.column(Level::Own, |field| kind.is_none_or(|kind| kind == field.kind))?;
-        let cases = self.allows(&[Feature::Case]);
+        let cases = self.may_choose(field.kind);
         Some(match (field.kind, self.dice.below(100)) {
             (Kind::Int, 0..60) if with_subquery => {
                 compute(column, Arithmetic::Add, self.featured_value(Kind::Int))
@@ -112,10 +114,12 @@ impl Grammar<'_> {
             .filter(|field| field.kind == kind && !self.is_hidden(depth, field))
             .collect();
         let column = qualified(self.dice.pick(&fields)?);
-        Some(aggregate(
-            self.dice.of(if kind == Kind::Int { &[Sum, Count, Max] } else { &[Min, Max] }),
-            [column],
-        ))
+        Some(self.any_aggregate(kind, column))
+    }
+
+    fn any_aggregate(&mut self, kind: Kind, column: Expr) -> Expr {
+        let function = self.dice.of(if kind == Kind::Int { &[Sum, Count, Max] } else { &[Min, Max] });
+        settled(aggregate(function, [column]), kind)
     }
 
     /// An aggregate of an outer column alone that stays in this block, since it stands in a
@@ -128,11 +132,6 @@ impl Grammar<'_> {
         let (_, field) = self.field(Level::Parent, |field| field.kind == kind)?;
         let column = self.reference(depth, &field);
         self.scope().aggregated = true;
-        self.allows(&[Feature::Aggregate]).then(|| {
-            aggregate(
-                self.dice.of(if kind == Kind::Int { &[Sum, Count, Max] } else { &[Min, Max] }),
-                [column],
-            )
-        })
+        self.allows(&[Feature::Aggregate]).then(|| self.any_aggregate(kind, column))
     }
 }

@@ -168,7 +168,7 @@ impl Grammar<'_> {
         Some(Field { stored: field.stored && keeps_each_row, ..field.clone() })
     }
 
-    fn filter(
+    pub(super) fn filter(
         &mut self,
         Outline { order, form, position }: Outline,
         mut conjuncts: Vec<Expr>,

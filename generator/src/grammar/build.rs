@@ -13,8 +13,13 @@ pub(crate) fn literal(value: Value) -> Expr {
             Expr::Negate(Box::new(Expr::Literal(Value::Double(-number))))
         }
         Value::Decimal(_) => Expr::Literal(Value::number(&value.plain()).into()),
+        bytes if bytes.has_high_bytes() => hexadecimal(&bytes.to_bytes()),
         other => Expr::Literal(other),
     }
+}
+
+pub(crate) fn hexadecimal(bytes: &[u8]) -> Expr {
+    call(Function::HexLiteral, [Expr::Literal(Value::binary(bytes))])
 }
 
 pub(crate) const NULL: Expr = Expr::Literal(Value::Null);
@@ -24,7 +29,7 @@ pub(crate) fn int(int: usize) -> Expr {
 }
 
 pub(crate) fn text(text: &str) -> Expr {
-    Expr::Literal(Value::text(text))
+    literal(Value::text(text))
 }
 
 pub(crate) fn bare(name: &str) -> Expr {

@@ -1,10 +1,11 @@
 //! Literals, which mostly come from the rows.
 
-use shardiff_model::sql::Expr;
+use chrono::Datelike;
+use shardiff_model::sql::{Expr, Function, same_name};
 use shardiff_model::{Collation, Dataset, Type, Value};
 
 use super::Grammar;
-use super::build::{NULL, literal};
+use super::build::{NULL, call, hexadecimal, literal};
 use super::scope::{Field, Kind, Level};
 use crate::Feature;
 use crate::database::tame;
@@ -20,6 +21,10 @@ pub(super) struct Profile {
     pub(super) round_doubles: bool,
     /// All of its strings are printable ASCII.
     pub(super) ascii: bool,
+    /// Some date is so late that a later one would overflow.
+    pub(super) last_dates: bool,
+    /// The names of the columns whose types are not modelled.
+    carried: Vec<String>,
     /// The rows of its largest table.
     pub(super) largest: usize,
 }
@@ -42,8 +47,12 @@ impl Profile {
         let is_ascii = |value: &Value| !matches!(value, Value::Text(text) if !text.bytes().all(|byte| matches!(byte, b' '..=b'~')));
         let largest = dataset.rows.iter().map(Vec::len).max().unwrap_or(0);
         let is_round = |value: &Value| !matches!(value, Value::Double(number) if number.abs() > 1e9 || (number * 1024.0).fract() != 0.0);
+        let definitions = dataset.schema.tables.iter().flat_map(|table| &table.columns);
+        let carried = definitions.filter(|column| column.declared.ty().is_none());
         Self {
             columns,
+            carried: carried.map(|column| column.name.clone()).collect(),
+            last_dates: values().filter_map(Value::as_moment).any(|moment| moment.year() > 9000),
             long_numbers: values().any(is_long),
             round_doubles: values().all(is_round),
             ascii: values().all(is_ascii),
@@ -55,8 +64,16 @@ impl Profile {
         self.columns.iter().any(|column| column.0 == kind)
     }
 
+    pub(super) fn is_carried(&self, name: &str) -> bool {
+        self.carried.iter().any(|carried| same_name(carried, name))
+    }
+
+    pub(super) fn kinds(&self) -> impl Iterator<Item = Kind> {
+        self.columns.iter().map(|column| column.0)
+    }
+
     pub(super) fn string_kinds(&self) -> impl Iterator<Item = Kind> {
-        self.columns.iter().map(|column| column.0).filter(|kind| kind.is_string())
+        self.kinds().filter(|kind| kind.is_string())
     }
 
     pub(super) fn string_kind(&self) -> Option<Kind> {
@@ -106,10 +123,11 @@ impl Grammar<'_> {
             self.profile.columns.iter().filter(|column| column.0 == kind).copied().collect();
         let stored = self.dice.pick(&columns).filter(|_| self.dice.percent(70));
         let ty = match kind {
-            Kind::Int => Type::Int,
+            Kind::Int | Kind::Bit => Type::Int,
             Kind::Decimal => Type::Decimal(2),
-            Kind::Double => Type::Double,
-            Kind::Text(collation) => Type::Text(collation),
+            Kind::Double | Kind::Float => Type::Double,
+            Kind::Text(collation) | Kind::Enum(collation) => Type::Text(collation),
+            Kind::Bytes => Type::Text(Collation::Exact),
             Kind::Date => self.dice.of(&[Type::Date, Type::Date, Type::DateTime]),
         };
         match stored.and_then(|&(_, table, column)| self.stored_value(table, column)) {
@@ -137,7 +155,12 @@ impl Grammar<'_> {
     pub(super) fn lone_constant(&mut self, kind: Kind) -> Expr {
         match kind {
             _ if self.dice.percent(10) => NULL,
-            Kind::Text(collation) if collation != Collation::Default => {
+            Kind::Float => call(Function::Float, [self.constant(kind)]),
+            Kind::Bytes => {
+                let bytes = Value::binary(&self.constant_value(kind).to_bytes());
+                call(Function::BinaryLiteral, [Expr::Literal(bytes)])
+            }
+            Kind::Text(collation) | Kind::Enum(collation) if collation != Collation::Default => {
                 Expr::Collate { expr: Box::new(self.constant(kind)), collation }
             }
             _ => self.constant(kind),
@@ -151,8 +174,18 @@ impl Grammar<'_> {
             .filter(|_| self.dice.percent(65))
             .and_then(|(table, column)| self.stored_value(table, column));
         let value = own.unwrap_or_else(|| self.constant_value(field.kind));
+        let may_be_hex = self.allows(&[Feature::BitOperators]);
         let respelled = match (&value, self.dice.below(100)) {
             (_, 0..5) => Some(Value::Null),
+            (_, 5..30) if matches!(field.kind, Kind::Enum(_)) => Some(Value::Int(self.dice.below(5) as i64)),
+            (_, 5..50) if may_be_hex && field.kind == Kind::Bytes => return hexadecimal(&value.to_bytes()),
+            (&Value::Int(int @ 0..), roll @ 60..95)
+                if may_be_hex && (field.kind == Kind::Bit || roll < 62) =>
+            {
+                let bytes = int.to_be_bytes();
+                return hexadecimal(&bytes[(int.leading_zeros() as usize / 8).min(7)..]);
+            }
+            _ if matches!(field.kind, Kind::Bytes | Kind::Enum(_) | Kind::Bit) => None,
             (Value::Date(_) | Value::DateTime(_), 5..30) => Some(Value::text(value.plain())),
             (Value::Date(_), 30..40) => value.as_moment().map(Value::DateTime),
             (Value::Int(int), 5..11) if self.allows(&[Feature::Decimal]) => {
@@ -163,7 +196,7 @@ impl Grammar<'_> {
             (Value::Int(_) | Value::Decimal(_), 25..29) if self.allows(&[Feature::TextAsNumber]) => {
                 Some(Value::text(value.plain()))
             }
-            (Value::Int(_) | Value::Decimal(_), 29..32) if self.may_use_doubles() => {
+            (Value::Int(_) | Value::Decimal(_), 29..33) if self.may_use_doubles() => {
                 value.as_double().map(Value::Double)
             }
             (Value::Text(_), 5..9) if self.allows(&[Feature::TextAsNumber]) => {

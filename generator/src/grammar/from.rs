@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use shardiff_model::sql::{Comparison, Constraint, Expr, JoinKind, Source};
+use shardiff_model::sql::{Comparison, Constraint, Expr, JoinKind, Source, same_name};
 
 use super::Grammar;
 use super::build::{all, compare, join};
@@ -58,7 +58,7 @@ impl Grammar<'_> {
     }
 
     /// Joins a new operand to `left`, whose tables are the block's from the `first` on.
-    fn join(
+    pub(super) fn join(
         &mut self,
         left: Source,
         first: usize,
@@ -144,6 +144,9 @@ impl Grammar<'_> {
     fn join_equality(&mut self, middle: usize) -> Option<Expr> {
         let newer: Vec<Rc<str>> =
             self.scope().sources[middle..].iter().map(|source| source.alias.clone()).collect();
+        if let Some(related) = self.related_join(&newer) {
+            return Some(related);
+        }
         let (_, new) = self.field(Level::Own, |field| newer.contains(&field.table))?;
         let kind = self.counterpart(new.kind);
         let fits = |field: &Field| {
@@ -175,14 +178,17 @@ impl Grammar<'_> {
         let named = |side: usize, name: &str| {
             sides[side]
                 .iter()
-                .filter(|field| *field.name == *name)
+                .filter(|field| same_name(&field.name, name))
                 .map(|field| field.kind)
                 .collect::<Vec<_>>()
         };
         let common: Vec<&Field> =
             sides[1].iter().copied().filter(|field| !named(0, &field.name).is_empty()).collect();
-        let is_usable =
-            |field: &&Field| named(0, &field.name) == [field.kind] && named(1, &field.name).len() == 1;
+        let is_usable = |field: &&Field| {
+            named(0, &field.name) == [field.kind]
+                && named(1, &field.name).len() == 1
+                && !self.profile.is_carried(&field.name)
+        };
         let mut names: Vec<String> =
             common.iter().copied().filter(is_usable).map(|field| field.name.to_string()).collect();
         let is_whole = sources.iter().all(|source| {
@@ -196,7 +202,7 @@ impl Grammar<'_> {
         for (position, source) in self.scope().sources.iter_mut().enumerate().skip(left.start) {
             let is_kept = left.contains(&position) != (kind == JoinKind::Right);
             for field in &mut source.fields {
-                if field.sharing != Sharing::Merged && names.iter().any(|name| **name == *field.name) {
+                if field.sharing != Sharing::Merged && names.iter().any(|name| same_name(name, &field.name)) {
                     field.sharing = if is_kept { Sharing::Kept } else { Sharing::Merged };
                 }
             }

@@ -57,7 +57,7 @@ impl Grammar<'_> {
         match self.dice.below(12) {
             _ if !self.profile.has(Kind::Date) => None,
             0 => Some(text(&self.constant_value(Kind::Date).plain())),
-            1 => Some(cast(self.printable_column(&[Kind::Date])?, CastType::Char)),
+            1 if !self.is_write => Some(cast(self.printable_column(&[Kind::Date])?, CastType::Char)),
             _ => Some(self.value(Kind::Date)),
         }
     }
@@ -82,8 +82,9 @@ pub(super) fn call_of(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
     match kind {
         Kind::Int => (0..3).find_map(|_| giving_int(grammar)),
         Kind::Decimal | Kind::Double => Some(giving_number(grammar, kind)),
-        Kind::Text(_) => giving_text(grammar, kind),
+        Kind::Text(_) | Kind::Bytes => giving_text(grammar, kind),
         Kind::Date => Some(call(LastDay, [grammar.date()?])),
+        Kind::Float | Kind::Enum(_) | Kind::Bit => None,
     }
 }
 
@@ -238,7 +239,7 @@ pub(super) fn conversion(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
             grammar.printable_column(&[Kind::Int, Kind::Decimal, Kind::Date, Kind::Double])?,
             CastType::Char,
         ),
-        (Kind::Text(_), _) => return None,
+        (Kind::Text(_) | Kind::Float | Kind::Bytes | Kind::Enum(_) | Kind::Bit, _) => return None,
         (Kind::Date, 0) => {
             cast(literal(Value::Int(grammar.dice.of(&[20_240_229, 20_240_131]))), CastType::Date)
         }

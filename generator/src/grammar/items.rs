@@ -8,6 +8,7 @@ use super::build::{NULL, bare, call, compare, count_rows, int, item, named, orde
 use super::group::is_simple;
 use super::query::Role;
 use super::scope::{Field, Kind, Level, Sharing};
+use super::variety::settled;
 use crate::Feature;
 use crate::steer::Goal;
 
@@ -120,7 +121,9 @@ impl Grammar<'_> {
                 } else {
                     &[AggregateFunction::Min]
                 });
-                self.aggregate_of(function, Some(kind), true).or_else(|| self.aggregate(kind))
+                self.aggregate_of(function, Some(kind), true)
+                    .map(|aggregate| settled(aggregate, kind))
+                    .or_else(|| self.aggregate(kind))
             }
             (Some(Feature::InSelect), _) if is_last || is_mark => Some(self.featured_value(kind)),
             (_, Form::Aggregated) if order.average => self.average(),

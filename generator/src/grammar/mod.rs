@@ -20,17 +20,21 @@ mod items;
 mod padded;
 mod predicate;
 mod query;
+mod related;
 mod routing;
 mod scope;
 mod subquery;
 mod table;
 mod twin;
 mod value;
+mod variety;
 mod window;
+mod write;
 
 use shardiff_model::Database;
-use shardiff_model::sql::Query;
+use shardiff_model::sql::{Query, Write};
 
+use crate::database::Relation;
 use crate::dice::Dice;
 use crate::steer::{Aim, Goal};
 use crate::{Feature, Weights};
@@ -41,10 +45,23 @@ use scope::{Field, Scope};
 /// How deep subqueries nest.
 const MAX_DEPTH: usize = 4;
 
+/// What a statement is written for.
+#[derive(Clone, Copy)]
+pub(crate) struct Ground<'a> {
+    pub(crate) weights: &'a Weights,
+    pub(crate) database: &'a Database,
+    /// The columns that are meant to be joined.
+    pub(crate) relations: &'a [Relation],
+}
+
 struct Grammar<'a> {
     dice: &'a mut Dice,
     weights: &'a Weights,
     database: &'a Database,
+    relations: &'a [Relation],
+    /// What a write may read of the table that it changes.
+    ban: write::Ban,
+    is_write: bool,
     profile: Profile,
     goal: Goal,
     focus: Focus<'a>,
@@ -68,37 +85,48 @@ struct Grammar<'a> {
 /// A rule's feature, its weight, and the function that writes it.
 type Rule<A, T> = (Option<Feature>, usize, fn(&mut Grammar, A) -> Option<T>);
 
-pub(crate) fn generate(dice: &mut Dice, weights: &Weights, database: &Database, goal: Goal) -> Query {
-    let aim = if let Goal::Cell(aim) = goal { Some(aim) } else { None };
-    let budget = match goal {
-        Goal::Expressions => dice.of(&[0, 0, 1]),
-        Goal::Routing | Goal::Deep => dice.of(&[0, 1, 1, 2]),
-        _ => dice.of(&[1, 1, 2, 2, 2, 3, 3, 4, 5, 7]),
-    };
-    let (profile, scopes, ctes) = (Profile::of(&database.dataset), Vec::new(), Vec::new());
-    let focus = Focus::new(dice, database, goal);
-    let mut grammar = Grammar {
-        focus,
-        passed_on: Vec::new(),
-        echoes: Vec::new(),
-        dice,
-        weights,
-        database,
-        profile,
-        goal,
-        scopes,
-        ctes,
-        aim,
-        budget,
-        room: 2,
-        names: 0,
-        produced: 0,
-    };
+pub(crate) fn generate(dice: &mut Dice, ground: Ground, goal: Goal) -> Query {
+    let mut grammar = Grammar::new(dice, ground, goal);
     let colocated = matches!(goal, Goal::ShardKeys).then(|| grammar.colocated()).flatten();
     colocated.unwrap_or_else(|| grammar.outermost())
 }
 
-impl Grammar<'_> {
+pub(crate) fn generate_write(dice: &mut Dice, ground: Ground) -> Option<Write> {
+    let weights = &write::without_warnings(ground.weights);
+    let mut grammar = Grammar::new(dice, Ground { weights, ..ground }, Goal::Free);
+    (grammar.is_write, grammar.budget) = (true, grammar.budget.min(3));
+    grammar.write()
+}
+
+impl<'a> Grammar<'a> {
+    fn new(dice: &'a mut Dice, Ground { weights, database, relations }: Ground<'a>, goal: Goal) -> Self {
+        let budget = match goal {
+            Goal::Expressions => dice.of(&[0, 0, 1]),
+            Goal::Routing | Goal::Deep => dice.of(&[0, 1, 1, 2]),
+            _ => dice.of(&[1, 1, 2, 2, 2, 3, 3, 4, 5, 7]),
+        };
+        Self {
+            focus: Focus::new(dice, database, goal),
+            passed_on: Vec::new(),
+            echoes: Vec::new(),
+            dice,
+            weights,
+            database,
+            relations,
+            ban: write::Ban::None,
+            is_write: false,
+            profile: Profile::of(&database.dataset),
+            goal,
+            scopes: Vec::new(),
+            ctes: Vec::new(),
+            aim: if let Goal::Cell(aim) = goal { Some(aim) } else { None },
+            budget,
+            room: 2,
+            names: 0,
+            produced: 0,
+        }
+    }
+
     fn chance(&mut self, feature: Feature, percent: usize) -> bool {
         self.weights.chance(self.dice, feature, percent)
     }

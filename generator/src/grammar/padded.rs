@@ -7,7 +7,7 @@ use shardiff_model::sql::{Comparison, Expr, Function, IsTest};
 
 use super::Grammar;
 use super::build::{and, between, call, case, compare, in_list, int, is, not, or};
-use super::scope::{Level, qualified};
+use super::scope::{Kind, Level, qualified};
 use crate::Feature;
 
 /// Takes the padded column, another of its kind, and a value that the other one holds.
@@ -23,7 +23,8 @@ impl<'a> Grammar<'a> {
             .filter(|source| source.padded)
             .map(|source| source.alias.clone())
             .collect();
-        let (_, padded) = self.field(Level::Own, |field| tables.contains(&field.table))?;
+        let (_, padded) =
+            self.field(Level::Own, |field| tables.contains(&field.table) && field.kind != Kind::Bit)?;
         let (_, other) =
             self.field(Level::Own, |field| field.kind == padded.kind && field.table != padded.table)?;
         let operands = [qualified(&padded), qualified(&other), self.constant_for(&other)];

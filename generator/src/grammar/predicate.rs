@@ -37,11 +37,12 @@ const PREDICATES: &[Rule<(), Expr>] = &[
 /// Two stored strings may differ in collation, since neither was picked from among equals. MySQL
 /// settles that only between a binary collation and one that is not.
 pub(super) fn can_meet(a: &Field, b: &Field) -> bool {
-    a.stored
-        && b.stored
-        && a.kind.is_string()
-        && b.kind.is_string()
-        && a.kind.is_binary() != b.kind.is_binary()
+    let is_settled = match (a.kind, b.kind) {
+        (Kind::Text(_), Kind::Text(_)) => a.kind.is_binary() != b.kind.is_binary(),
+        (Kind::Text(_), Kind::Bytes) | (Kind::Bytes, Kind::Text(_)) => true,
+        _ => false,
+    };
+    a.stored && b.stored && is_settled
 }
 
 impl Grammar<'_> {
@@ -78,6 +79,9 @@ impl Grammar<'_> {
 
     /// The kind to compare one of `kind` with: itself, or now and then one that MySQL converts.
     pub(super) fn counterpart(&mut self, kind: Kind) -> Kind {
+        if let Some(neighbour) = self.neighbour(kind) {
+            return neighbour;
+        }
         let string = self.profile.string_kind().filter(|_| !self.profile.long_numbers);
         let doubles = self.profile.has(Kind::Double) && !self.profile.long_numbers;
         match (kind, string) {
@@ -111,13 +115,16 @@ impl Grammar<'_> {
         let kind = field.kind;
         match self.dice.below(100) {
             0..6 if kind.is_number() => compute(column, Arithmetic::Add, int(1)),
-            6..9 if self.allows(&[Feature::Case]) => call(Function::Coalesce, [column, self.constant(kind)]),
+            6..9 if self.may_choose(kind) => call(Function::Coalesce, [column, self.constant(kind)]),
             _ => column,
         }
     }
 
     /// Ties a column of this block to one at `level`. `tight` asks for an equality.
     pub(super) fn link(&mut self, level: Level, tight: bool, own: impl Fn(&Field) -> bool) -> Option<Expr> {
+        if let Some(related) = self.related_link(level, &own) {
+            return Some(related);
+        }
         let Some((inner, field)) = self.column(Level::Own, own) else {
             let (outer, field) = self.column(level, |_| true)?;
             return Some(compare(outer, self.operator(), self.constant(field.kind)));
@@ -215,7 +222,9 @@ impl Grammar<'_> {
 
 fn truth_test(grammar: &mut Grammar, (): ()) -> Option<Expr> {
     let (subject, kind) = grammar.subject();
-    if kind.is_string() && !grammar.allows(&[Feature::TextAsNumber]) {
+    if matches!(kind, Kind::Text(_) | Kind::Bytes | Kind::Enum(_))
+        && !grammar.allows(&[Feature::TextAsNumber])
+    {
         return None;
     }
     Some(match grammar.dice.below(7) {
@@ -288,6 +297,9 @@ fn rows(grammar: &mut Grammar, (): ()) -> Option<Expr> {
 
 fn like(grammar: &mut Grammar, (): ()) -> Option<Expr> {
     let (subject, kind) = match grammar.profile.string_kind() {
+        _ if grammar.profile.has(Kind::Bytes) && grammar.dice.percent(50) => {
+            (grammar.exact_string(Kind::Bytes)?, Kind::Bytes)
+        }
         Some(_) if grammar.dice.percent(92) => grammar.any_exact_string()?,
         _ if grammar.allows(&[Feature::Cast]) && grammar.dice.percent(30) => {
             (grammar.any_column(|field| field.kind == Kind::Int)?.0, Kind::Int)

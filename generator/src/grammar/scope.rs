@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use shardiff_model::sql::Expr;
-use shardiff_model::{Collation, ColumnType, Type};
+use shardiff_model::sql::{Expr, same_name};
+use shardiff_model::{Collation, ColumnType, Subtype, Type};
 
 use super::Grammar;
 use super::build::bare;
@@ -17,12 +17,23 @@ pub(super) enum Kind {
     Double,
     Text(Collation),
     Date,
+    Float,
+    Bytes,
+    Enum(Collation),
+    Bit,
 }
 
 impl Kind {
     pub(super) const TEXT: Self = Self::Text(Collation::Default);
 
     pub(super) fn of(declared: &ColumnType) -> Option<Self> {
+        match declared.subtype() {
+            Some(Subtype::Float) => return Some(Self::Float),
+            Some(Subtype::Enum { collation, .. }) => return Some(Self::Enum(collation)),
+            Some(Subtype::Bit(_)) => return Some(Self::Bit),
+            Some(subtype) => return subtype.is_bytes().then_some(Self::Bytes),
+            None => {}
+        }
         Some(match declared.ty()? {
             Type::Null | Type::Int => Self::Int,
             Type::Decimal(_) => Self::Decimal,
@@ -34,6 +45,11 @@ impl Kind {
 
     pub(super) fn is_number(self) -> bool {
         matches!(self, Self::Int | Self::Decimal | Self::Double)
+    }
+
+    /// Whether it has [rules of its own](super::variety).
+    pub(super) fn is_variety(self) -> bool {
+        matches!(self, Self::Float | Self::Bytes | Self::Enum(_) | Self::Bit)
     }
 
     pub(super) fn is_string(self) -> bool {
@@ -213,7 +229,10 @@ impl Grammar<'_> {
                 .iter()
                 .flat_map(|scope| &scope.sources)
                 .flat_map(|source| &source.fields);
-            all.filter(|other| other.name == field.name && other.sharing != Sharing::Merged).count() == 1
+            all.filter(|other| same_name(&other.name, &field.name) && other.sharing != Sharing::Merged)
+                .count()
+                == 1
+                && !self.profile.is_carried(&field.name)
                 && !self.scopes[depth..].iter().any(|scope| scope.qualify)
         };
         if wants_bare && !field.made_up && is_unambiguous() {

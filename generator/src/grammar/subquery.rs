@@ -5,6 +5,7 @@ use shardiff_model::sql::{Arithmetic, Comparison, Expr, Function, Quantifier, Qu
 use super::build::{call, case, compare, compute, not};
 use super::query::{Order, Role};
 use super::scope::{Kind, Level, qualified};
+use super::variety::settled;
 use super::{Grammar, MAX_DEPTH};
 use crate::Feature;
 use crate::steer::{Aim, Goal, Reach, Rows};
@@ -77,7 +78,12 @@ impl Grammar<'_> {
     }
 
     pub(super) fn featured_value(&mut self, kind: Kind) -> Expr {
-        let cases = self.allows(&[Feature::Case]);
+        let value = self.around_subquery(kind);
+        if matches!(value, Expr::Case { .. }) { settled(value, kind) } else { value }
+    }
+
+    fn around_subquery(&mut self, kind: Kind) -> Expr {
+        let cases = self.may_choose(kind);
         let is_free = self.current_aim().is_none() && self.allows(&[Feature::Scalar]);
         match self.next_kind().map(|next| {
             if kind != Kind::Int && is_free && self.dice.percent(60) { Feature::Scalar } else { next }
@@ -106,7 +112,7 @@ impl Grammar<'_> {
     }
 
     fn scalar(&mut self, kind: Kind) -> Expr {
-        Expr::Subquery(self.subquery(Role::OneRow, &[kind], false))
+        settled(Expr::Subquery(self.subquery(Role::OneRow, &[kind], false)), kind)
     }
 
     /// What a subquery's rows are compared with, and the kind of those rows.

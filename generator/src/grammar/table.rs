@@ -9,6 +9,7 @@ use super::Grammar;
 use super::build;
 use super::query::{Order, Role, aliases};
 use super::scope::{Field, Kind, Scope, Sharing, Source};
+use super::write::Ban;
 use crate::Feature;
 use crate::steer::{Goal, Reach, Rows};
 
@@ -40,7 +41,8 @@ impl Grammar<'_> {
             } else {
                 self.ctes.iter().map(|cte| cte.source.alias.to_string()).collect()
             };
-            let hides = self.chance(Feature::Shadowing, if self.ctes.is_empty() { 15 } else { 45 });
+            let hides =
+                !self.is_write && self.chance(Feature::Shadowing, if self.ctes.is_empty() { 15 } else { 45 });
             let name = self
                 .dice
                 .pick(&hidden)
@@ -199,7 +201,7 @@ impl Grammar<'_> {
 
     /// A large table is favoured for as long as the nested loops around it stay small.
     fn stored_table(&mut self) -> (sql::Source, Source) {
-        let (dataset, sharding) = (&self.database.dataset, &self.database.sharding);
+        let dataset = &self.database.dataset;
         let room = (self.most_combinations() / self.combinations()).max(8);
         let echoed = self
             .scopes
@@ -207,18 +209,27 @@ impl Grammar<'_> {
             .and_then(|scope| scope.echoes.iter().flatten().next()?.origin)
             .map(|(table, _)| table);
         let weight = |(table, rows): (usize, &Vec<_>)| match rows.len() {
+            _ if self.ban == Ban::Unread(table) => 0,
+            0..=8 if self.ban == Ban::Hidden(table) => 200,
             0..=8 if self.focus.favours_table(table) => 700,
             0..=8 if echoed == Some(table) => 400,
             0..=8 => 100,
             rows if rows <= room => 400,
             _ => 0,
         };
-        let smallest = (0..dataset.rows.len()).min_by_key(|&table| dataset.rows[table].len());
+        let allowed = (0..dataset.rows.len()).filter(|&table| self.ban != Ban::Unread(table));
+        let smallest = allowed.min_by_key(|&table| dataset.rows[table].len());
         let index = self.dice.weighted(dataset.rows.iter().enumerate().map(weight)).or(smallest).unwrap_or(0);
-        let table = &dataset.schema.tables[index];
-        if let Some(cte) = self.read_cte(table.name.as_str().into()) {
+        if let Some(cte) = self.read_cte(dataset.schema.tables[index].name.as_str().into()) {
             return cte;
         }
+        let stored = self.table(index);
+        if self.ban == Ban::Hidden(index) { super::write::hidden(stored) } else { stored }
+    }
+
+    pub(super) fn table(&mut self, index: usize) -> (sql::Source, Source) {
+        let (dataset, sharding) = (&self.database.dataset, &self.database.sharding);
+        let table = &dataset.schema.tables[index];
         let alias = self.alias(Some(&table.name));
         let field = |(position, column): (usize, &shardiff_model::Column)| {
             Some(Field {

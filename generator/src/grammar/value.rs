@@ -16,6 +16,8 @@ const VALUES: &[Rule<Kind, Expr>] = &[
     (Some(Feature::Function), 30, super::function::call_of),
     (Some(Feature::Cast), 9, super::function::conversion),
     (Some(Feature::Collate), 3, collated),
+    (Some(Feature::BitOperators), 3, super::variety::bits),
+    (None, 10, super::variety::taken_apart),
     (None, 12, |grammar, kind| (kind == Kind::Int).then(|| grammar.predicate())),
     (Some(Feature::Scalar), 12, |grammar, kind| grammar.extra_scalar(kind)),
 ];
@@ -28,6 +30,8 @@ const EXERCISES: &[Rule<Kind, Expr>] = &[
     (Some(Feature::Function), 55, super::function::call_of),
     (Some(Feature::Cast), 12, super::function::conversion),
     (None, 14, |grammar, _| Some(grammar.predicate())),
+    (Some(Feature::BitOperators), 4, super::variety::bits),
+    (None, 12, super::variety::taken_apart),
 ];
 
 impl Grammar<'_> {
@@ -35,7 +39,7 @@ impl Grammar<'_> {
     pub(super) fn exercise(&mut self, kind: Kind) -> Option<Expr> {
         // Functions of strings and of dates often give integers.
         let kind = if !kind.is_number() && self.dice.percent(30) { Kind::Int } else { kind };
-        self.expand(EXERCISES, kind)
+        if kind.is_variety() { self.compound(kind) } else { self.expand(EXERCISES, kind) }
     }
 
     pub(super) fn value(&mut self, kind: Kind) -> Expr {
@@ -44,7 +48,7 @@ impl Grammar<'_> {
     }
 
     pub(super) fn compound(&mut self, kind: Kind) -> Option<Expr> {
-        self.expand(VALUES, kind)
+        self.expand(if kind.is_variety() { super::variety::VALUES } else { VALUES }, kind)
     }
 
     /// A column, an aggregate where one may stand, or a literal.
@@ -122,7 +126,7 @@ fn arithmetic(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
                 number(grammar.operand(other)),
             ))
         }
-        Kind::Date => {
+        Kind::Date if !(grammar.is_write && grammar.profile.last_dates) => {
             use DateUnit::*;
             let date = grammar.value(kind);
             let unit =
@@ -139,7 +143,7 @@ fn arithmetic(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
                 subtract: grammar.dice.percent(50),
             })
         }
-        Kind::Text(_) => None,
+        _ => None,
     }
 }
 
@@ -166,7 +170,7 @@ fn division(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
     Some(compute(number(grammar.value(operands)), op, number(divisor)))
 }
 
-fn conditional(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
+pub(super) fn conditional(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
     let roll = grammar.dice.below(12);
     if roll == 0 {
         let other = grammar.counterpart(kind);

@@ -2,22 +2,11 @@
 
 use std::sync::Arc;
 
-use shardiff_model::{Column, Dataset, Row, Value};
+use shardiff_model::{Column, Dataset, Row};
 
 use super::Mutant;
-use crate::database::{any_edge, fit, keys_hold, tame};
+use crate::database::{any_value, keys_hold};
 use crate::dice::Dice;
-
-/// NULL, another row's value, a tame one or an edge.
-fn other_value(dice: &mut Dice, column: &Column, rows: &[Row], position: usize) -> Option<Value> {
-    let ty = column.declared.ty()?;
-    match dice.below(10) {
-        0..3 => column.nullable.then_some(Value::Null),
-        3..5 => dice.pick(rows).map(|row| row[position].clone()),
-        5..9 => fit(&tame(dice, ty, 10), &column.declared),
-        _ => any_edge(dice, &column.declared),
-    }
-}
 
 /// Edits one table's rows, unless that would repeat a unique key.
 fn edit(
@@ -33,7 +22,7 @@ fn edit(
 pub(super) fn change_cell(mutant: &mut Mutant) -> Option<()> {
     edit(mutant, |dice, columns, rows| {
         let (row, column) = (dice.below(rows.len()), dice.below(columns.len()));
-        rows.get_mut(row)?[column] = other_value(dice, &columns[column], &rows.clone(), column)?;
+        rows.get_mut(row)?[column] = any_value(dice, &columns[column], &rows.clone(), column)?;
         Some(())
     })
 }
@@ -46,7 +35,7 @@ pub(super) fn add_rows(mutant: &mut Mutant) -> Option<()> {
             let value = |(position, column): (usize, &Column)| {
                 let kept = model.as_ref().map(|row| row[position].clone());
                 let changed = (kept.is_none() || dice.percent(60))
-                    .then(|| (0..4).find_map(|_| other_value(dice, column, rows, position)));
+                    .then(|| (0..4).find_map(|_| any_value(dice, column, rows, position)));
                 changed.flatten().or(kept)
             };
             let row = columns.iter().enumerate().map(value).collect::<Option<Row>>()?;

@@ -8,8 +8,8 @@ mod operators;
 mod splice;
 mod subqueries;
 
-use shardiff_model::sql::Query;
-use shardiff_model::{Case, Database};
+use shardiff_model::sql::{Action, Query, Write};
+use shardiff_model::{Case, Database, Statement};
 
 use crate::dice::Dice;
 use crate::steer::Goal;
@@ -20,7 +20,7 @@ const MAX_ROWS: usize = 2500;
 
 /// The cases that mutants are made from.
 #[derive(Clone, Debug, Default)]
-pub struct Parents(Vec<(Database, Query)>);
+pub struct Parents(Vec<Case>);
 
 struct Mutant<'a> {
     dice: &'a mut Dice,
@@ -28,6 +28,8 @@ struct Mutant<'a> {
     parents: &'a Parents,
     database: Database,
     query: Query,
+    /// What is done with the query's rows, if it is a write's.
+    action: Option<Action>,
 }
 
 type Mutation = fn(&mut Mutant) -> Option<()>;
@@ -49,7 +51,7 @@ impl Parents {
     /// Leaves out the cases whose query shardiff cannot read, and those of thousands of rows.
     pub fn new(cases: impl IntoIterator<Item = Case>) -> Self {
         let small = cases.into_iter().filter(|case| case.database.dataset.row_count() <= MAX_ROWS);
-        Self(small.filter_map(|case| Some((case.database, case.query.tree().ok()?.clone()))).collect())
+        Self(small.filter(|case| case.query.outline().is_ok() && !case.query.is_foreign()).collect())
     }
 
     pub fn len(&self) -> usize {
@@ -61,8 +63,10 @@ impl Parents {
     }
 
     pub(crate) fn mutant(&self, dice: &mut Dice, weights: &Weights) -> Option<Case> {
-        let (database, query) = dice.pick(&self.0)?.clone();
-        let mut mutant = Mutant { dice, weights, parents: self, database, query };
+        let parent = dice.pick(&self.0)?;
+        let (database, query) = (parent.database.clone(), parent.query.outline().ok()?.clone());
+        let action = parent.query.write().map(|write| write.action.clone());
+        let mut mutant = Mutant { dice, weights, parents: self, database, query, action };
         if mutant.database.sharding.tables.contains(&None) {
             new_layout(&mut mutant);
         }
@@ -74,8 +78,13 @@ impl Parents {
             }
         }
         let thresholds = database::thresholds(mutant.dice, weights, &mutant.database);
-        let mut case = Case::new(mutant.database, mutant.query.into());
-        case.notes.thresholds = thresholds;
+        // Not every query can be a write's, and the text tells what has come of it.
+        let statement = match mutant.action {
+            Some(action) => Statement::parse(Write::new(action, mutant.query).to_string()),
+            None => mutant.query.into(),
+        };
+        let mut case = Case::new(mutant.database, statement);
+        (case.notes.thresholds, case.notes.keeps_names) = (thresholds, parent.notes.keeps_names);
         Some(case)
     }
 }
@@ -90,6 +99,7 @@ fn new_layout(mutant: &mut Mutant) -> Option<()> {
 /// Keeps only the tables and their rows.
 fn new_query(mutant: &mut Mutant) -> Option<()> {
     mutant.database.dataset.schema.tables.first()?;
-    mutant.query = grammar::generate(mutant.dice, mutant.weights, &mutant.database, Goal::Free);
+    let ground = grammar::Ground { weights: mutant.weights, database: &mutant.database, relations: &[] };
+    (mutant.query, mutant.action) = (grammar::generate(mutant.dice, ground, Goal::Free), None);
     Some(())
 }

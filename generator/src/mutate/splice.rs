@@ -12,8 +12,9 @@ use crate::tree;
 /// Takes in another case's tables under new names, and one of its queries as a subquery, which may
 /// be correlated with the outermost block.
 pub(super) fn graft(mutant: &mut Mutant) -> Option<()> {
-    let (other, mut root) =
-        mutant.dice.pick(&mutant.parents.0).filter(|(other, _)| other.dataset.row_count() <= 50)?.clone();
+    let other =
+        mutant.dice.pick(&mutant.parents.0).filter(|other| other.database.dataset.row_count() <= 50)?;
+    let (other, mut root) = (other.database.clone(), other.query.outline().ok()?.clone());
     let Body::Select(host) = &mutant.query.body else { return None };
     if !is_plain(host) || mutant.database.dataset.row_count() > 50 {
         return None;

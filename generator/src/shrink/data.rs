@@ -47,6 +47,14 @@ pub(super) fn simplify_layout(draft: &Draft, place: usize) -> Option<Vec<Draft>>
 fn simple_values(column: &Column) -> Vec<Value> {
     match (&column.declared, column.declared.ty()) {
         (ColumnType::Char { length: 0, .. } | ColumnType::Varchar { length: 0, .. }, _) => Vec::new(),
+        (declared, _) if let Some(subtype) = declared.subtype() => {
+            let values = if subtype.is_bytes() {
+                ["a", "b"].map(Value::text).into()
+            } else {
+                Vec::from([0, 1, 2].map(Value::Int))
+            };
+            values.iter().filter_map(|value| fit(value, declared)).collect()
+        }
         (ColumnType::Decimal { precision, scale }, _) if precision > scale => (0..3)
             .filter_map(|int| Value::Int(int).as_decimal())
             .map(|number| Value::decimal(number.with_scale((*scale).into())))

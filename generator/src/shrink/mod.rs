@@ -11,11 +11,12 @@ mod query;
 mod rows;
 mod schema;
 mod size;
+mod write;
 
 use std::collections::HashSet;
 
-use shardiff_model::sql::Query;
-use shardiff_model::{Case, Database, Statement, Thresholds};
+use shardiff_model::sql::{Action, Query, Write};
+use shardiff_model::{Case, Database, Statement, Thresholds, Via};
 
 /// What came of trying a candidate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +40,11 @@ pub struct Shrunk {
 struct Draft {
     database: Database,
     query: Option<Query>,
+    /// What is done with the query's rows, if it is a write's.
+    action: Option<Action>,
     thresholds: Thresholds,
+    via: Via,
+    keeps_names: bool,
 }
 
 /// The edits at one place in the case, or `None` past the last place.
@@ -49,6 +54,7 @@ const STRUCTURE: &[Pass] = &[
     schema::drop_tables,
     rows::drop_runs_of_large,
     rows::thresholds,
+    write::simplify,
     query::hoist,
     query::simplify,
     query::flatten,
@@ -84,19 +90,23 @@ struct Shrinker<'a> {
 pub fn shrink(case: &Case, fails: &mut dyn FnMut(&Case) -> Trial) -> Shrunk {
     let best = Draft {
         database: case.database.clone(),
-        query: case.query.tree().ok().cloned(),
+        query: case.query.outline().ok().cloned(),
+        action: write::action_of(case),
         thresholds: case.notes.thresholds,
+        via: case.notes.via,
+        keeps_names: case.notes.keeps_names,
     };
     let mut shrinker =
         Shrinker { original: case, size: size::of(&best), best, passed: HashSet::new(), trials: 0, fails };
     let complete = shrinker.run().is_some();
-    let unchanged = shrinker.best.query.as_ref() == case.query.tree().ok();
+    let unchanged = shrinker.best.query.as_ref() == case.query.outline().ok()
+        && shrinker.best.action.as_ref() == case.query.write().map(|write| &write.action);
     let mut smallest = shrinker.case(&shrinker.best);
     if unchanged {
         smallest.query = case.query.clone();
     }
     smallest.notes = case.notes.clone();
-    smallest.notes.thresholds = shrinker.best.thresholds;
+    (smallest.notes.thresholds, smallest.notes.via) = (shrinker.best.thresholds, shrinker.best.via);
     Shrunk { case: smallest, complete, trials: shrinker.trials }
 }
 
@@ -129,8 +139,8 @@ impl Shrinker<'_> {
                 continue;
             }
             let case = self.case(&candidate);
-            let same_database =
-                candidate.database == self.best.database && candidate.thresholds == self.best.thresholds;
+            let same_database = candidate.database == self.best.database
+                && (candidate.thresholds, candidate.via) == (self.best.thresholds, self.best.via);
             if same_database && !self.passed.insert(case.query.text().into()) {
                 continue;
             }
@@ -152,20 +162,21 @@ impl Shrinker<'_> {
 
     /// Through text, so that what is judged is exactly what a saved file would hold.
     fn case(&self, draft: &Draft) -> Case {
-        let query = draft.query.as_ref().map_or_else(
-            || self.original.query.clone(),
-            |query| Statement::parse(Statement::from(query.clone()).text()),
-        );
+        let query = match (draft.query.clone(), draft.action.clone()) {
+            (None, _) => self.original.query.clone(),
+            (Some(query), None) => Statement::parse(Statement::from(query).text()),
+            (Some(query), Some(action)) => Statement::parse(Write::new(action, query).to_string()),
+        };
         let mut case = Case::new(draft.database.clone(), query);
         case.notes.settings.clone_from(&self.original.notes.settings);
-        case.notes.thresholds = draft.thresholds;
+        (case.notes.thresholds, case.notes.via) = (draft.thresholds, draft.via);
         case
     }
 }
 
 impl Draft {
     fn with_query(&self, query: Query) -> Self {
-        Self { database: self.database.clone(), query: Some(query), thresholds: self.thresholds }
+        Self { database: self.database.clone(), query: Some(query), action: self.action.clone(), ..*self }
     }
 
     fn edited(&self, edit: impl FnOnce(&mut shardiff_model::Dataset, &mut shardiff_model::Sharding)) -> Self {

@@ -1,6 +1,6 @@
 //! Edits that change only how the case is spelled.
 
-use shardiff_model::sql::{Body, Constraint, Expr, Item, Query, Source, same_name};
+use shardiff_model::sql::{Action, Body, Constraint, Expr, Item, Query, Source, same_name};
 
 use super::Draft;
 use crate::tree;
@@ -46,6 +46,16 @@ fn each_name_of(draft: &mut Draft, of_tables: bool, visit: &mut dyn FnMut(&mut S
             table.columns.iter_mut().for_each(|column| visit(&mut column.name))
         }
     }
+    match &mut draft.action {
+        Some(Action::Insert { table, .. }) if of_tables => visit(table),
+        Some(Action::Insert { columns, .. }) => columns.iter_mut().for_each(&mut *visit),
+        Some(Action::Update { target: Some(alias) } | Action::Delete { target: Some(alias) })
+            if of_tables =>
+        {
+            visit(alias)
+        }
+        _ => {}
+    }
     draft.query.iter_mut().for_each(|root| each_name(root, of_tables, visit));
 }
 
@@ -62,6 +72,12 @@ pub(super) fn shorten(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
         });
     }
     let (of_tables, old) = names.get(place)?;
+    let tables = &draft.database.dataset.schema.tables;
+    let is_stored =
+        tables.iter().any(|table| if *of_tables { table.name == *old } else { table.column(old).is_some() });
+    if draft.keeps_names && is_stored {
+        return Some(Vec::new());
+    }
     let mut letters = (if *of_tables { "tuvwxyzpqr" } else { "abcdefghijklmns" }).chars().map(String::from);
     let Some(new) = letters
         .find(|letter| !names.iter().any(|(tables, name)| tables == of_tables && same_name(name, letter)))

@@ -58,7 +58,8 @@ pub(super) fn hoist(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
             );
         }
     }
-    Some(options.into_iter().flat_map(|query| with_closures(draft, query)).collect())
+    let hoisted = options.into_iter().flat_map(|query| with_closures(draft, query));
+    Some(hoisted.map(|draft| Draft { action: None, ..draft }).collect())
 }
 
 fn holders_of_subqueries<'a>(expr: &'a Expr, found: &mut Vec<&'a Expr>) {

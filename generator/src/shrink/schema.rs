@@ -1,6 +1,6 @@
 //! Edits of tables and columns.
 
-use shardiff_model::sql::{Expr, Source, same_name};
+use shardiff_model::sql::{Action, Expr, Source, same_name};
 use shardiff_model::{Collation, ColumnType, Dataset, Distribution, KeyKind, Sharding, Type, Value};
 
 use super::Draft;
@@ -20,7 +20,7 @@ pub(super) fn drop_tables(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
             .iter()
             .any(|source| matches!(source, Source::Table { name: read, .. } if read == name))
     };
-    let unused = !draft.query.as_ref().is_some_and(is_read);
+    let unused = !draft.query.as_ref().is_some_and(is_read) && !draft.inserts_into(name);
     Some(
         unused
             .then(|| draft.edited(|dataset, sharding| remove_table(dataset, sharding, place)))
@@ -35,6 +35,9 @@ pub(super) fn merge_tables(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let gone = &tables.get(place)?.name;
     let merged = tables.iter().filter(|other| other.name != *gone).take(4).map(|other| {
         let mut copy = draft.edited(|dataset, sharding| remove_table(dataset, sharding, place));
+        if let (Some(Action::Insert { table, .. }), true) = (&mut copy.action, draft.inserts_into(gone)) {
+            table.clone_from(&other.name);
+        }
         copy.query.iter_mut().for_each(|root| {
             tree::each_source_mut(root, &mut |source| {
                 if let Source::Table { name, alias } = source
@@ -83,6 +86,7 @@ pub(super) fn strip(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let expressions = tree::expressions(draft.query.as_ref().filter(|_| place == 0)?);
     let is_named = |column: &str| {
         expressions.iter().any(|expr| matches!(expr, Expr::Column { name, .. } if same_name(name, column)))
+            || draft.gives_value_to(column)
     };
     let stripped = |keeps_shard_keys: bool| {
         draft.edited(|dataset, sharding| {
@@ -140,10 +144,11 @@ pub(super) fn simplify_columns(draft: &Draft, place: usize) -> Option<Vec<Draft>
         options.push(draft.edited(|dataset, _| dataset.schema.tables[table].columns[column].nullable = true));
     }
     let declared = &definition.columns[column].declared;
-    if *declared != ColumnType::INT {
+    // On a user's tables, a finding should hold as they are declared.
+    if *declared != ColumnType::INT && !draft.keeps_names {
         options.push(numbered(draft, declared.ty().unwrap_or(Type::Null), &|other| other == declared));
     }
-    if declared.collation() != Collation::Default {
+    if declared.collation() != Collation::Default && !draft.keeps_names {
         options.push(draft.edited(|dataset, _| {
             for column in dataset.schema.tables.iter_mut().flat_map(|table| &mut table.columns) {
                 if let ColumnType::Char { collation, .. }
@@ -163,7 +168,9 @@ pub(super) fn simplify_columns(draft: &Draft, place: usize) -> Option<Vec<Draft>
 pub(super) fn simplify_types(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let columns = draft.database.dataset.schema.tables.iter().flat_map(|table| &table.columns);
     let collation = columns.map(|column| column.declared.collation()).find(|own| *own != Collation::Default);
-    let ty = *[Type::Text(collation.unwrap_or_default()), Type::DateTime, Type::Double].get(place)?;
+    let ty = *[Type::Text(collation.unwrap_or_default()), Type::DateTime, Type::Double]
+        .get(place)
+        .filter(|_| !draft.keeps_names)?;
     let numbered = numbered(draft, ty, &|declared| declared.ty().is_some_and(|own| are_akin(own, ty)));
     Some(keys_hold(&numbered.database.dataset).then_some(numbered).into_iter().collect())
 }

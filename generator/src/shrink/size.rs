@@ -1,9 +1,10 @@
 //! What "smaller" means. Every step that is kept lowers this, so shrinking ends.
 
 use shardiff_model::sql::{
-    BinaryOp, Body, Child, Comparison, Constraint, Expr, Item, JoinKind, Query, SetOp, Source, WindowFunction,
+    Action, BinaryOp, Body, Child, Comparison, Constraint, Expr, Item, JoinKind, OnRepeat, Query, SetOp,
+    Source, WindowFunction,
 };
-use shardiff_model::{Collation, ColumnType, Distribution, Value, VindexKind};
+use shardiff_model::{Collation, ColumnType, Distribution, Value, Via, VindexKind};
 
 use super::Draft;
 use super::expr::PLAINEST_FIRST;
@@ -24,7 +25,8 @@ pub(super) struct Size {
 
 pub(super) fn of(draft: &Draft) -> Size {
     let (dataset, sharding) = (&draft.database.dataset, &draft.database.sharding);
-    let (mut query, mut literals, mut oddness) = (0, 0, 0);
+    let mut query = usize::from(draft.via != Via::Text) + draft.action.as_ref().map_or(0, action_weight);
+    let (mut literals, mut oddness) = (0, 0);
     draft.query.iter().for_each(|root| {
         Child::Query(root).descend(&mut |part| match part {
             Child::Query(block) => query += query_weight(block),
@@ -84,6 +86,14 @@ pub(super) fn value_weight(value: &Value) -> usize {
         other => {
             20 + other.plain().bytes().map(|digit| usize::from(digit.saturating_sub(b'0')) + 1).sum::<usize>()
         }
+    }
+}
+
+fn action_weight(action: &Action) -> usize {
+    match action {
+        Action::Insert { on_repeat, .. } => 6 + usize::from(*on_repeat != OnRepeat::Fail),
+        Action::Update { .. } => 6,
+        _ => 5,
     }
 }
 

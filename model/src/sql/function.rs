@@ -19,6 +19,9 @@ macro_rules! functions {
             }
 
             pub(crate) fn from_name(upper: &str) -> Option<Self> {
+                if !upper.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+                    return None;
+                }
                 match upper {
                     $($name $(| $alias)* => Some(Self::$variant),)*
                     _ => None,
@@ -81,8 +84,33 @@ functions! {
     Second "SECOND" => 1..=1,
     DateDiff "DATEDIFF" => 2..=2,
     LastDay "LAST_DAY" => 1..=1,
-    // `CAST(… AS UNSIGNED)`, which no call by name can spell.
+    Hex "HEX" => 1..=1,
+    Unhex "UNHEX" => 1..=1,
+    BitCount "BIT_COUNT" => 1..=1,
+    // No call by name can spell the rest.
     Unsigned "CAST AS UNSIGNED" => 1..=1,
+    Float "CAST AS FLOAT" => 1..=1,
+    Binary "CAST AS BINARY" => 1..=1,
+    BitAnd "&" => 2..=2,
+    BitOr "|" => 2..=2,
+    BitXor "^" => 2..=2,
+    BitNot "~" => 1..=1,
+    ShiftLeft "<<" => 2..=2,
+    ShiftRight ">>" => 2..=2,
+    // `x'41'`, which is bytes or a number by where it stands, and `_binary 'A'`. The argument is the bytes.
+    HexLiteral "a hexadecimal literal" => 1..=1,
+    BinaryLiteral "a binary literal" => 1..=1,
+    // As a value of a write.
+    DefaultValue "the word DEFAULT" => 0..=0,
+    // Only in the outline of a foreign query. Each `Parameter` among its arguments is a piece of its text.
+    Foreign "foreign SQL" => 0..=usize::MAX,
+}
+
+impl Function {
+    pub fn is_bit_operator(self) -> bool {
+        use Function::*;
+        matches!(self, BitAnd | BitOr | BitXor | BitNot | ShiftLeft | ShiftRight)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

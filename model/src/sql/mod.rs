@@ -1,20 +1,24 @@
-//! MySQL queries: reading them, walking them and printing them.
+//! MySQL queries and writes: reading them, walking them and printing them.
 //!
 //! sqlparser reads the text, and its tree, which covers every dialect, is narrowed once to the
 //! small one here. What does not fit is refused by name, so no later stage can ignore a clause
 //! that it does not know.
 
 mod ast;
+mod foreign;
 mod function;
 mod names;
 mod parse;
 mod print;
 mod sites;
 mod walk;
+mod write;
 
 pub use ast::*;
 pub use function::{AggregateFunction, Function, WindowFunction};
 pub use names::{Identifier, same_name};
-pub use parse::{ParseError, count_tokens, narrow, parse_query};
+pub(crate) use parse::parse_foreign;
+pub use parse::{ParseError, count_tokens, is_write, narrow, parse_query, parse_write};
 pub use sites::{Position, Site, SubqueryKind, sites};
 pub use walk::{Child, ChildMut};
+pub use write::{Action, OnRepeat, Write};

@@ -174,8 +174,8 @@ impl<'a> Lowerer<'a> {
         let arg = if matches!(function, Sum | Avg) { arg.numeric() } else { arg };
         let (name, shape) = match (function, arg.ty()) {
             (Count, _) => ("count", Type::Int.into()),
-            (Min, _) => ("min", arg.shape.picked()),
-            (Max, _) => ("max", arg.shape.picked()),
+            (Min, _) => ("min", arg.shape.picked().passed_on()),
+            (Max, _) => ("max", arg.shape.picked().passed_on()),
             (Sum | Avg, Type::Double) => {
                 let name = if function == Sum { "sum" } else { "avg" };
                 return (format!("{name}({distinct}sd_summand({}))", arg.sql), Type::Double.into());
@@ -210,6 +210,7 @@ impl<'a> Lowerer<'a> {
         let args = self.exprs(&window.args)?;
         let partition = self.exprs(&window.partition_by)?;
         let order = self.exprs(window.order_by.iter().map(|key| &key.expr))?;
+        let order: Vec<Term> = order.into_iter().map(|key| key.sort_key().unwrap_or(key)).collect();
         self.guards = guards;
         self.scope().in_window = false;
 

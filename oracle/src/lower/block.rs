@@ -6,8 +6,9 @@ use shardiff_model::sql::{self, Child, Item};
 use shardiff_model::{Code, Value};
 
 use super::names::{Clause, Field, Scope, Selected, position};
-use super::rows::{Rows, Use, select_list};
+use super::rows::{Rows, Use, select_list, sorted_by};
 use super::term::Term;
+use super::variety::Variety;
 use super::{Lowerer, Purpose, Result, comma_list, invalid};
 use crate::Doubt;
 
@@ -167,8 +168,11 @@ impl<'a> Lowerer<'a> {
         self.guards = (usage == Use::Result && self.purpose == Purpose::Probe).then(Vec::new);
         let mut hazards = Vec::new();
         for position in 0..self.scope().items.len() {
-            let (first, term) = (self.hazards.len(), self.item(position)?);
+            let (first, mut term) = (self.hazards.len(), self.item(position)?);
             hazards.push(first..self.hazards.len());
+            if usage != Use::Result && term.shape.variety == Variety::Hex {
+                term.shape = term.shape.passed_on();
+            }
             late.terms.push(if select.distinct { term.rounded() } else { term });
         }
         self.guards = None;
@@ -184,6 +188,7 @@ impl<'a> Lowerer<'a> {
         let ungrouped = self.scope().grouping.ungrouped.len();
         for key in &query.order_by {
             let column = self.order_column(select, &key.expr, &mut late.terms)?;
+            let column = sorted_by(column, &mut late.terms);
             late.order.push((column, key.descending));
         }
         let is_key =

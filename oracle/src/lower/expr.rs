@@ -4,6 +4,7 @@ use shardiff_model::sql::{self, BinaryOp, CastType, Comparison, IsTest};
 use shardiff_model::{Code, Collation, SqlError, Type, Value};
 
 use super::term::{EXPLICIT, IMPLICIT, Shape, Term};
+use super::variety::Variety;
 use super::{Lowerer, Purpose, Result, Stop, beyond, comma_list, invalid, separated};
 
 pub(super) fn wrong_width<T>(expected: usize) -> Result<T> {
@@ -15,12 +16,12 @@ pub(super) fn not_if(negated: bool, sql: String) -> Term {
 }
 
 fn can_leave_range(expr: &sql::Expr) -> bool {
-    use sql::Function::{Abs, Power, Round};
+    use sql::Function::{Abs, Float, Power, Round};
     matches!(
         expr,
         sql::Expr::Binary { op: BinaryOp::Arithmetic(_), .. }
             | sql::Expr::Negate(_)
-            | sql::Expr::Call { function: Abs | Power | Round, .. }
+            | sql::Expr::Call { function: Abs | Float | Power | Round, .. }
     )
 }
 
@@ -142,14 +143,19 @@ impl<'a> Lowerer<'a> {
             E::Cast { expr, to } => self.expr(expr).and_then(|operand| self.cast(operand, *to))?,
             E::Collate { expr, collation } => {
                 let operand = self.expr(expr)?;
-                if !operand.ty().is_text() {
+                if !operand.ty().is_text() || operand.shape.variety.is_bytes() {
                     return invalid(Code(1253), "COLLATION is not valid for this operand");
                 }
                 if operand.ty().collation() != *collation {
                     self.reads_bytes_of(operand.shape);
                 }
                 Term {
-                    shape: Shape { ty: Type::Text(*collation), coercibility: EXPLICIT, ..operand.shape },
+                    shape: Shape {
+                        ty: Type::Text(*collation),
+                        coercibility: EXPLICIT,
+                        variety: Variety::Plain,
+                        ..operand.shape
+                    },
                     ..operand
                 }
             }
@@ -184,6 +190,7 @@ impl<'a> Lowerer<'a> {
             Type::Null | Type::Date | Type::DateTime => operand.sql,
             _ => format!("sd_moment({})", operand.text().sql),
         };
+        let operand = if to == CastType::Signed { operand.counted() } else { operand };
         Ok(match to {
             CastType::Signed if operand.is_unsigned() => {
                 Term::new(format!("sd_wrap({}, 0)", operand.sql), Type::Int)
@@ -200,8 +207,17 @@ impl<'a> Lowerer<'a> {
                     self.reads_bytes_of(text.shape);
                 }
                 Term::new(
-                    text.sql,
-                    Shape { ty: Type::Text(Collation::Default), coercibility: IMPLICIT, ..text.shape },
+                    if text.shape.variety.is_bytes() {
+                        format!("sd_decode({}, 0)", text.sql)
+                    } else {
+                        text.sql
+                    },
+                    Shape {
+                        ty: Type::Text(Collation::Default),
+                        coercibility: IMPLICIT,
+                        variety: Variety::Plain,
+                        ..text.shape
+                    },
                 )
             }
             CastType::Date => Term::new(format!("sd_midnight({})", moment(operand)), Type::Date),

@@ -99,14 +99,15 @@ impl<'a> Lowerer<'a> {
         };
         let fields = columns.iter().enumerate().map(|(position, column)| {
             let ty = column.declared.ty();
-            let shape = Shape::of_column(&column.declared);
+            let shape = Shape::of_column(&column.declared, index, position);
             Field {
                 table: alias,
                 name: Cow::Borrowed(&column.name),
                 source,
                 position,
                 shape,
-                opaque: ty.is_none(),
+                // The planner reads such a column only to carry a row that it writes.
+                opaque: ty.is_none() && self.purpose != Purpose::Shard,
                 merged: false,
             }
         });

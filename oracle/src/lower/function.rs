@@ -5,6 +5,7 @@ use shardiff_model::{Collation, Type, Value};
 
 use super::arithmetic::fitted;
 use super::term::{Looseness, Shape, Sign, Term};
+use super::variety::Variety;
 use super::{Lowerer, Result, beyond, comma_list, separated};
 
 fn list(terms: &[Term]) -> String {
@@ -15,7 +16,14 @@ impl<'a> Lowerer<'a> {
     pub(super) fn call(&mut self, function: Function, args: &'a [sql::Expr]) -> Result<Term> {
         use Function::*;
         let mut args = self.exprs(args)?;
-        Ok(match function {
+        let term = match function {
+            DefaultValue => return beyond("DEFAULT here"),
+            Float => {
+                let shape = Shape { variety: Variety::Float, ..Type::Double.into() };
+                Term::new(format!("sd_float({})", args.remove(0).double().sql), shape)
+            }
+            Binary | Hex | Unhex | HexLiteral | BinaryLiteral | BitCount => self.bitwise(function, args)?,
+            _ if function.is_bit_operator() => self.bitwise(function, args)?,
             Coalesce | IfNull => {
                 let shape = self.interchangeable(&mut args)?;
                 Term::new(format!("coalesce({}, NULL)", list(&args)), shape)
@@ -28,7 +36,7 @@ impl<'a> Lowerer<'a> {
             NullIf => {
                 let (other, value) = (args.remove(1), args.remove(0));
                 let same = self.compare(Comparison::Eq, [value.clone(), other])?;
-                Term::new(format!("iif({same}, NULL, {})", value.sql), value.shape)
+                Term::new(format!("iif({same}, NULL, {})", value.sql), value.shape.passed_on())
             }
             Greatest | Least => {
                 let dates = args.iter().any(|arg| arg.ty().is_temporal());
@@ -43,7 +51,7 @@ impl<'a> Lowerer<'a> {
                 )
             }
             Unsigned => {
-                let value = args.remove(0);
+                let value = args.remove(0).counted();
                 let whole = if value.is_unsigned() { value } else { value.integer() };
                 Term::new(
                     format!("sd_wrap({}, 1)", whole.sql),
@@ -59,7 +67,12 @@ impl<'a> Lowerer<'a> {
                 temporal(function, &args.into_iter().map(Term::moment).collect::<Result<Vec<_>>>()?)
             }
             _ => self.textual(function, args)?,
-        })
+        };
+        // MySQL calls these a BIT, and then sends their digits.
+        if matches!((function, term.shape.variety), (Coalesce | IfNull | Greatest | Least, Variety::Bit(_))) {
+            self.doubt(crate::Doubt::Ambiguous("a choice among BITs may be sent as bytes or as digits"));
+        }
+        Ok(term)
     }
 
     fn textual(&mut self, function: Function, args: Vec<Term>) -> Result<Term> {
@@ -85,6 +98,8 @@ impl<'a> Lowerer<'a> {
         let (all, first) = (list(&args), &args[0].sql);
         let int = |sql| Ok(Term::new(sql, Type::Int));
         let sql = match function {
+            Length if shape.variety.is_bytes() => return int(format!("sd_char_length({first})")),
+            Upper | Lower if shape.variety.is_bytes() => first.clone(),
             Length => return int(format!("octet_length({first})")),
             CharLength => return int(format!("sd_char_length({first})")),
             Ascii => return int(format!("sd_first_byte({first})")),
@@ -94,10 +109,8 @@ impl<'a> Lowerer<'a> {
             Concat => format!("('' || {})", separated(args.iter().map(|arg| &arg.sql), " || ")),
             ConcatWs => format!("concat_ws({all})"),
             Trim | LTrim | RTrim => format!("{}({first}, ' ')", function.name()),
-            // With nothing to search for, SQLite does not look at the replacement.
-            Replace => format!("iif({} IS NULL, NULL, replace({all}))", args[2].sql),
             Left => format!("sd_substring({first}, 1, {})", args[1].sql),
-            Substring | Upper | Lower | Right | LPad | RPad | Repeat | Reverse => {
+            Substring | Upper | Lower | Right | LPad | RPad | Repeat | Replace | Reverse => {
                 format!("sd_{}({all})", function.name())
             }
             other => return beyond(format!("the function {}", other.name())),
@@ -116,7 +129,10 @@ fn numeric(function: Function, mut args: Vec<Term>) -> Term {
         Function::Sign => return Term::new(format!("sd_sign({})", value.sql), Type::Int),
         Function::Abs => {
             let loose = value.looseness();
-            return Term::new(format!("sd_abs({})", value.sql), Shape { loose, ..value.shape });
+            return Term::new(
+                format!("sd_abs({})", value.sql),
+                Shape { loose, variety: Variety::Plain, ..value.shape },
+            );
         }
         Function::Sqrt => return Term::new(format!("sd_sqrt({})", value.double().sql), Type::Double),
         Function::Power => {

@@ -21,6 +21,7 @@ mod query;
 mod rows;
 mod subquery;
 mod term;
+mod variety;
 
 use shardiff_model::sql::{self, Site};
 use shardiff_model::{Code, Schema, SqlError, Value};
@@ -29,6 +30,7 @@ use crate::Doubt;
 
 pub(crate) use probe::Risk;
 pub(crate) use term::Shape;
+pub(crate) use variety::Variety;
 
 /// Aliases and CTEs are written out at each use, so a short query can grow without bound.
 const MAX_TEXT: usize = 16 << 20;
@@ -44,6 +46,8 @@ pub(crate) enum Purpose {
     Probe,
     /// Also report what each subquery's rows were like.
     Watch,
+    /// Only tell the names of its columns.
+    Names,
 }
 
 #[derive(Debug)]
@@ -71,12 +75,37 @@ pub(crate) struct Lowered {
     /// Of every column of `sql`. Those past `width` are only there to be ordered by.
     pub(crate) shapes: Vec<Shape>,
     pub(crate) width: usize,
+    /// Of those columns, for [`Purpose::Names`].
+    pub(crate) names: Vec<String>,
     /// The columns that the rows are ordered by.
     pub(crate) order: Vec<usize>,
     pub(crate) doubt: Option<Doubt>,
     /// It uses LATERAL, an outer reference in a derived table or a column list, which MariaDB lacks.
     pub(crate) needs_mysql: bool,
     pub(crate) risks: Vec<Risk>,
+    /// An average is an arm of a set operation that is wider, and so may keep its hidden digits.
+    pub(crate) widens_average: bool,
+}
+
+impl Lowered {
+    /// Whether some row could make MySQL give a warning.
+    pub(crate) fn may_warn(&self) -> bool {
+        const WARY: [&str; 12] = [
+            "sd_double(",
+            "sd_decimal(",
+            "sd_integer(",
+            "sd_fit(",
+            "sd_divide(",
+            "sd_quotient(",
+            "sd_modulo(",
+            "sd_moment(",
+            "sd_clock(",
+            "sd_shift(",
+            "sd_unhex(",
+            "sd_decode(",
+        ];
+        WARY.iter().any(|call| self.sql.contains(call))
+    }
 }
 
 struct Lowerer<'a> {
@@ -99,6 +128,7 @@ struct Lowerer<'a> {
     needs_mysql: bool,
     /// An arm of some set operation has had hidden digits.
     has_average_arm: bool,
+    widens_average: bool,
     steps: usize,
 }
 
@@ -118,9 +148,12 @@ pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Re
         doubt: None,
         needs_mysql: false,
         has_average_arm: false,
+        widens_average: false,
         steps: 0,
     };
-    let rows = lowerer.query(query, rows::Use::Result)?;
+    let is_named = purpose == Purpose::Names;
+    let rows = lowerer.query(query, if is_named { rows::Use::Table } else { rows::Use::Result })?;
+    let names = rows.names.iter().filter(|_| is_named).map(ToString::to_string).collect();
     let (width, risks) = (rows.names.len(), lowerer.risks());
     let order = rows.order.iter().map(|(column, _)| *column).collect();
     Ok(Lowered {
@@ -128,9 +161,11 @@ pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Re
         parameters: lowerer.parameters,
         shapes: rows.shapes,
         width,
+        names,
         order,
         doubt: lowerer.doubt,
         needs_mysql: lowerer.needs_mysql,
+        widens_average: lowerer.widens_average,
         risks,
     })
 }

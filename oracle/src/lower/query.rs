@@ -6,10 +6,9 @@ use shardiff_model::Code;
 use shardiff_model::sql::{self, Body, SetOp};
 
 use super::names::{Clause, Field, Scope, position};
-use super::rows::{Rows, Use, select_list};
+use super::rows::{Rows, Use, select_list, sorted_by};
 use super::term::{IMPLICIT, Shape, Term};
 use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid};
-use crate::Doubt;
 
 fn names(columns: impl IntoIterator<Item = usize>) -> String {
     comma_list(columns.into_iter().map(|column| format!("c{column}")))
@@ -130,7 +129,7 @@ impl<'a> Lowerer<'a> {
                         })
                 }
             };
-            order.push((column, key.descending));
+            order.push((sorted_by(column, &mut terms), key.descending));
         }
         self.scopes.pop();
         let sql =
@@ -156,9 +155,7 @@ impl<'a> Lowerer<'a> {
                 self.has_average_arm |= lines.iter().any(|line| line[position].shape.unrounded);
                 let is_widened =
                     |line: &Vec<Term>| line[position].ty().scale() > 0 && line[position].ty() != shape.ty;
-                if self.has_average_arm && lines.iter().any(is_widened) {
-                    self.doubt(Doubt::Ambiguous("it depends on when a quotient is rounded"));
-                }
+                self.widens_average |= self.has_average_arm && lines.iter().any(is_widened);
                 lines.iter_mut().zip(column).for_each(|(line, term)| line[position] = Term { shape, ..term });
                 Ok(Shape { coercibility: shape.coercibility.max(IMPLICIT), ..shape })
             })

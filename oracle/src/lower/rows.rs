@@ -44,3 +44,10 @@ impl Rows<'_> {
 pub(super) fn select_list(terms: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     comma_list(terms.into_iter().enumerate().map(|(position, sql)| format!("{} c{position}", sql.as_ref())))
 }
+
+/// The column by which to sort for `column`. If that is a new one, it is added.
+pub(super) fn sorted_by(column: usize, terms: &mut Vec<Term>) -> usize {
+    let Some(key) = terms[column].sort_key() else { return column };
+    terms.push(key);
+    terms.len() - 1
+}

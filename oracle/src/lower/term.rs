@@ -1,8 +1,9 @@
 //! A piece of SQLite text with its MySQL type, and the conversions between types.
 
 use chrono::Timelike;
-use shardiff_model::{Code, Collation, ColumnType, IntWidth, Type, Value, parse_datetime};
+use shardiff_model::{Code, Collation, ColumnType, IntWidth, Subtype, Type, Value, parse_datetime};
 
+use super::variety::{self, Variety};
 use super::{Lowerer, Result, beyond, invalid};
 use crate::Doubt;
 use crate::storage;
@@ -37,11 +38,12 @@ pub(crate) struct Shape {
     /// It was picked from among strings that compare equal, so only its collation class is certain.
     pub(crate) picked: bool,
     /// It may have more digits than its type shows.
-    pub(super) unrounded: bool,
+    pub(crate) unrounded: bool,
+    pub(crate) variety: Variety,
     pub(super) sign: Sign,
     pub(super) loose: Looseness,
     /// How many digits MySQL prints after its point is not known.
-    pub(super) ragged: bool,
+    pub(crate) ragged: bool,
     /// It is always NULL, but MySQL has stored it as a binary string, whose type may win over others.
     pub(super) stored_null: bool,
 }
@@ -53,6 +55,7 @@ impl From<Type> for Shape {
             coercibility: COERCIBLE,
             picked: false,
             unrounded: false,
+            variety: Variety::Plain,
             sign: Sign::Signed,
             loose: Looseness::None,
             ragged: false,
@@ -62,14 +65,26 @@ impl From<Type> for Shape {
 }
 
 impl Shape {
-    pub(super) fn of_column(declared: &ColumnType) -> Self {
+    pub(super) fn of_column(declared: &ColumnType, table: usize, column: usize) -> Self {
         let sign = match declared {
             ColumnType::Int { unsigned: true, width: IntWidth::Big } => Sign::UnsignedBig,
             ColumnType::Int { unsigned: true, .. } => Sign::Unsigned,
+            _ if let Some(Subtype::Bit(bits)) = declared.subtype() => {
+                if bits == 64 {
+                    Sign::UnsignedBig
+                } else {
+                    Sign::Unsigned
+                }
+            }
             _ => Sign::Signed,
         };
         let ragged = matches!(declared, ColumnType::DateTime(1..));
-        Self { coercibility: IMPLICIT, sign, ragged, ..declared.ty().unwrap_or(Type::Null).into() }
+        let variety = Variety::of_column(declared, table, column);
+        Self { coercibility: IMPLICIT, sign, ragged, variety, ..declared.ty().unwrap_or(Type::Null).into() }
+    }
+
+    pub(crate) fn is_unsigned(self) -> bool {
+        self.sign != Sign::Signed
     }
 
     pub(super) fn integer(sign: Sign) -> Self {
@@ -102,6 +117,7 @@ impl Term {
         let literal = matches!(value, Value::Int(_) | Value::Text(_) | Value::Null).then(|| value.clone());
         let shape = match value {
             _ if value.is_big_unsigned() => Shape::integer(Sign::UnsignedBig),
+            _ if value.has_high_bytes() => Shape::bytes(COERCIBLE),
             Value::DateTime(moment) => Shape { ragged: moment.nanosecond() > 0, ..Type::DateTime.into() },
             _ => value.ty().into(),
         };
@@ -109,11 +125,11 @@ impl Term {
     }
 
     pub(super) fn is_unsigned(&self) -> bool {
-        self.shape.sign != Sign::Signed
+        self.shape.is_unsigned()
     }
 
     /// The same value. If a row comes to it, the answer is not vouched for.
-    fn unverified(self, what: &str) -> Self {
+    pub(super) fn unverified(self, what: &str) -> Self {
         Self::new(format!("sd_unverified({}, '{what}')", self.sql), self.shape)
     }
 
@@ -145,7 +161,8 @@ impl Term {
     }
 
     /// As a number that SQLite can take as true or false.
-    pub(super) fn condition(self) -> String {
+    pub(super) fn condition(mut self) -> String {
+        self = self.counted();
         match self.ty() {
             Type::Int if self.shape.sign == Sign::UnsignedBig => format!("sd_sign({})", self.sql),
             Type::Null | Type::Int | Type::Double => self.sql,
@@ -168,6 +185,7 @@ impl Term {
     /// For arithmetic: a string is a double, and a date is its digits.
     pub(super) fn numeric(self) -> Self {
         match self.ty() {
+            _ if self.shape.variety == Variety::Hex => self.counted(),
             Type::Text(_) => self.double(),
             Type::Date | Type::DateTime => {
                 let format = if self.ty() == Type::Date { "%Y%m%d" } else { "%Y%m%d%H%M%S" };
@@ -190,11 +208,12 @@ impl Term {
         match self.ty() {
             Type::Null | Type::Double => self,
             Type::Date | Type::DateTime => self.numeric().double(),
-            _ => Self::new(format!("sd_double({})", self.sql), Type::Double),
+            _ => Self::new(format!("sd_double({})", self.counted().sql), Type::Double),
         }
     }
 
-    pub(super) fn integer(self) -> Self {
+    pub(super) fn integer(mut self) -> Self {
+        self = self.counted();
         match self.ty() {
             Type::Null | Type::Int if self.shape.sign != Sign::UnsignedBig => self,
             Type::Date | Type::DateTime => self.numeric(),
@@ -202,7 +221,8 @@ impl Term {
         }
     }
 
-    pub(super) fn decimal(self) -> Self {
+    pub(super) fn decimal(mut self) -> Self {
+        self = self.counted();
         match (self.ty(), &self.literal) {
             (Type::Null | Type::Decimal(_), _) => self,
             (Type::Date | Type::DateTime, _) => self.numeric().decimal(),
@@ -217,6 +237,10 @@ impl Term {
     pub(super) fn text(self) -> Self {
         let sql = match self.ty() {
             Type::Null | Type::Text(_) => return self,
+            _ if let Variety::Bit(bytes) = self.shape.variety => {
+                return Self::new(format!("sd_bit_bytes({}, {bytes})", self.sql), Shape::bytes(IMPLICIT));
+            }
+            _ if self.shape.variety == Variety::Float => format!("sd_float_text({})", self.sql),
             Type::Date => format!("sd_date_text({}, 0)", self.sql),
             Type::DateTime => format!("sd_date_text({}, 1)", self.sql),
             ty => format!("sd_text({}, {})", self.sql, ty.scale()),
@@ -307,6 +331,9 @@ impl Lowerer<'_> {
 
     /// Gives every string among `terms` the collation that wins.
     pub(super) fn agree_on_collation(&mut self, terms: &mut [Term]) -> Result<Shape> {
+        if let Some(shape) = self.agree_on_bytes(terms)? {
+            return Ok(shape);
+        }
         let strings = || terms.iter().map(|term| term.shape).filter(|shape| shape.ty.is_text());
         let firmest = strings().map(|shape| shape.coercibility).min().unwrap_or(COERCIBLE);
         let mut rivals: Vec<Collation> = strings()
@@ -334,6 +361,11 @@ impl Lowerer<'_> {
 
     /// Converts operands as MySQL does before it compares them.
     pub(super) fn comparable(&mut self, terms: &mut [Term]) -> Result<()> {
+        if Kinds::of(terms).numbers() {
+            convert_all(terms, |term| {
+                Ok(if term.shape.variety == Variety::Hex { term.counted() } else { term })
+            })?;
+        }
         let kinds = Kinds::of(terms);
         if kinds.dates() {
             convert_all(terms, Term::moment)
@@ -357,11 +389,12 @@ impl Lowerer<'_> {
             }
         }
         if kinds.text || (kinds.dates() && kinds.numbers()) {
-            convert_all(terms, |term| Ok(term.text()))?;
+            convert_all(terms, |term| Ok(Term { shape: term.shape.passed_on(), ..term }.text()))?;
             return self.agree_on_collation(terms);
         }
         let loose = terms.iter().map(|term| term.shape.loose).max().unwrap_or(Looseness::None);
-        let ragged = terms.iter().any(|term| term.shape.ragged);
+        let variety = variety::of_alternatives(terms);
+        let ragged = variety == Variety::Float || terms.iter().any(|term| term.shape.ragged);
         let has = |sign: Sign| terms.iter().any(|term| term.ty() == Type::Int && term.shape.sign == sign);
         let sign = match (has(Sign::Signed), has(Sign::UnsignedBig)) {
             (false, true) => Sign::UnsignedBig,
@@ -390,6 +423,7 @@ impl Lowerer<'_> {
             sign: if ty == Type::Int { sign } else { Sign::Signed },
             loose,
             ragged,
+            variety,
             ..ty.into()
         })
     }
@@ -398,7 +432,12 @@ impl Lowerer<'_> {
     pub(super) fn branches(&mut self, terms: &mut [Term]) -> Result<Shape> {
         let known = terms.iter().filter(|term| term.ty() != Type::Null);
         let least = known.map(|term| term.ty().scale()).min().unwrap_or(0);
-        let shape = self.interchangeable(terms)?;
+        let is_uncertain = |variety: &Variety| matches!(variety, Variety::OfEnum | Variety::OfHex);
+        let uncertain = terms.iter().map(|term| term.shape.variety.passed_on()).find(is_uncertain);
+        let mut shape = self.interchangeable(terms)?;
+        if let Some(variety) = uncertain.filter(|variety| variety.is_bytes() == shape.variety.is_bytes()) {
+            shape.variety = variety;
+        }
         Ok(Shape { ragged: shape.ragged || least < shape.ty.scale(), ..shape })
     }
 }

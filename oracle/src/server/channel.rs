@@ -1,6 +1,6 @@
 //! Sending statements, and what can come of it.
 
-use shardiff_model::{Failure, Row, SqlError, Value};
+use shardiff_model::{Code, Failure, Row, SqlError, Value};
 
 #[derive(Clone, Debug)]
 pub(super) enum Trouble {
@@ -40,6 +40,16 @@ impl Setback {
 pub(super) trait Channel {
     /// Keeps at most one row more than `max_rows`.
     fn query(&mut self, sql: &str, max_rows: usize) -> Result<Vec<Row>, Trouble>;
+
+    /// The same through the binary protocol, with a value for each `?`.
+    fn query_prepared(
+        &mut self,
+        _sql: &str,
+        _values: &[Value],
+        _max_rows: usize,
+    ) -> Result<Vec<Row>, Trouble> {
+        Err(Trouble::Refused(SqlError::new(Code::NOT_SUPPORTED, "this connection prepares no statement")))
+    }
 
     fn execute(&mut self, sql: &str) -> Result<(), Trouble> {
         self.query(sql, 0).map(drop)

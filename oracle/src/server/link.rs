@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::io::ErrorKind;
 use std::time::{Duration, SystemTime};
 
-use mysql::consts::ColumnType;
 use mysql::prelude::Queryable;
 use mysql::{Conn, DriverError, OptsBuilder, SslOpts};
-use shardiff_model::{Code, Failure, Row, SqlError, Value, parse_datetime};
+use shardiff_model::{Code, Failure, Row, SqlError, Value};
 
 use super::channel::{Channel, Trouble};
 use super::url::{ServerUrl, Tls};
+use super::wire;
 
 impl Trouble {
     pub(super) fn on_connecting(self, url: &ServerUrl) -> Failure {
@@ -165,36 +165,40 @@ impl Channel for Link {
     }
 
     fn query(&mut self, sql: &str, max_rows: usize) -> Result<Vec<Row>, Trouble> {
-        let mut rows = Vec::new();
-        for row in self.conn.query_iter(self.spell(sql))? {
-            let row = row?;
-            if rows.len() <= max_rows {
-                let columns = row.columns();
-                rows.push(
-                    row.unwrap()
-                        .into_iter()
-                        .zip(columns.iter())
-                        .map(|(cell, column)| decode(cell, column.column_type()))
-                        .collect(),
-                );
-            }
-        }
-        Ok(rows)
+        decode_rows(self.conn.query_iter(self.spell(sql))?, max_rows)
+    }
+
+    fn query_prepared(&mut self, sql: &str, values: &[Value], max_rows: usize) -> Result<Vec<Row>, Trouble> {
+        let statement = self.conn.prep(self.spell(sql))?;
+        let values: Vec<mysql::Value> = values.iter().map(wire::encode).collect();
+        let rows = self
+            .conn
+            .exec_iter(&statement, values)
+            .map_err(Trouble::from)
+            .and_then(|rows| decode_rows(rows, max_rows));
+        // A lost connection has taken the statement with it.
+        let _ = self.conn.close(statement);
+        rows
     }
 }
 
-/// The text protocol sends each value as a string.
-fn decode(cell: mysql::Value, ty: ColumnType) -> Value {
-    use ColumnType::*;
-    let mysql::Value::Bytes(bytes) = cell else { return Value::Null };
-    let text = String::from_utf8_lossy(&bytes);
-    let typed = match ty {
-        MYSQL_TYPE_FLOAT | MYSQL_TYPE_DOUBLE => text.parse().ok().map(Value::Double),
-        MYSQL_TYPE_DATE | MYSQL_TYPE_NEWDATE | MYSQL_TYPE_DATETIME | MYSQL_TYPE_TIMESTAMP => {
-            parse_datetime(&text)
+fn decode_rows(
+    sent: impl Iterator<Item = mysql::Result<mysql::Row>>,
+    max_rows: usize,
+) -> Result<Vec<Row>, Trouble> {
+    let mut rows = Vec::new();
+    for row in sent {
+        let row = row?;
+        if rows.len() <= max_rows {
+            let columns = row.columns();
+            rows.push(
+                row.unwrap()
+                    .into_iter()
+                    .zip(columns.iter())
+                    .map(|(cell, column)| wire::decode(cell, column))
+                    .collect(),
+            );
         }
-        _ if ty.is_numeric_type() || ty == MYSQL_TYPE_YEAR => Value::number(&text),
-        _ => None,
-    };
-    typed.unwrap_or_else(|| Value::text(&*text))
+    }
+    Ok(rows)
 }

@@ -3,8 +3,10 @@
 //! A [`Server`] is where one is, and a [`Session`] a connection that outlives its crashes. All that
 //! differs between kinds of server is behind the interface in `system`.
 
+mod carried;
 mod channel;
 mod container;
+mod delivery;
 mod host;
 mod link;
 mod random;
@@ -13,6 +15,8 @@ mod shards;
 mod switches;
 mod system;
 mod url;
+mod wire;
+mod writing;
 
 pub use self::url::{ServerUrl, UrlError};
 pub use host::Server;

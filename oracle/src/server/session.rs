@@ -4,13 +4,13 @@ use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
-use shardiff_model::{Code, Database, Dataset, Failure, Outcome, Statement};
+use shardiff_model::{Code, Database, Dataset, Failure, Outcome, Statement, Via};
 
 use super::channel::{Channel, Setback, Trouble};
 use super::host::{Server, lock};
 use super::link::Link;
-use super::random;
 use super::system::{self, Inspection, PREFIX, Profile, Staged, System, Unsharded};
+use super::{carried, delivery, random, writing};
 
 const MAX_ROWS: usize = 2_000_000;
 /// How much longer than its own timeout a server gets before the client gives up on it.
@@ -48,7 +48,10 @@ pub struct Session {
     link: Option<Link>,
     /// The server's, when it was last connected to.
     generation: u64,
+    /// The data as it was given, and whether its carried columns are to have their own types.
+    given: (Arc<Dataset>, bool),
     wanted: Staged,
+    via: Via,
     is_loaded: bool,
     expects_crashes: bool,
 }
@@ -84,7 +87,9 @@ impl Session {
             options,
             settings: Vec::new(),
             link: None,
+            given: Default::default(),
             wanted: Staged::default(),
+            via: Via::Text,
             is_loaded: false,
             expects_crashes: false,
         })
@@ -101,9 +106,23 @@ impl Session {
     }
 
     fn want(&mut self, staged: Staged) {
-        self.is_loaded &=
-            Arc::ptr_eq(&self.wanted.dataset, &staged.dataset) && self.wanted.sharding == staged.sharding;
-        self.wanted = staged;
+        if !Arc::ptr_eq(&self.given.0, &staged.dataset) || self.wanted.sharding != staged.sharding {
+            self.wanted = Staged { dataset: carried::for_server(&staged.dataset, false), ..staged };
+            (self.given, self.is_loaded) = ((staged.dataset, false), false);
+        }
+    }
+
+    pub(crate) fn use_declared_types(&mut self, wanted: bool) {
+        if self.given.1 != wanted {
+            let dataset = carried::for_server(&self.given.0, wanted);
+            self.is_loaded &= Arc::ptr_eq(&dataset, &self.wanted.dataset);
+            (self.given.1, self.wanted.dataset) = (wanted, dataset);
+        }
+    }
+
+    /// How the statements that follow are sent.
+    pub fn use_via(&mut self, via: Via) {
+        self.via = via;
     }
 
     /// Further statements for each connection, after those of the options. A change reconnects.
@@ -119,11 +138,31 @@ impl Session {
         self.expects_crashes = expected;
     }
 
-    /// Runs a case's query. One that could not be read in full is never sent, since only reading
-    /// it shows that it stays inside its database.
+    /// Runs a case's statement. One that could not be read in full is never sent, since only reading
+    /// it shows that it stays inside its database. What a write changes is gone before the next.
     pub fn run(&mut self, query: &Statement) -> Outcome {
-        query.tree().map_err(Failure::from)?;
-        let outcome = self.perform(&|system, link, _| Ok(system.run(link, query, MAX_ROWS)?));
+        query.outline().map_err(Failure::from)?;
+        let via = self.via;
+        let send = |system: &dyn System, link: &mut dyn Channel, staged: &Staged| {
+            delivery::send(system, link, &staged.dataset.schema, (query, via), MAX_ROWS)
+        };
+        let outcome =
+            match query.write().map(|write| write.target(&self.wanted.dataset.schema)).transpose()? {
+                None => self.perform(&|system, link, staged| Ok(send(system, link, staged)?)),
+                Some((table, _)) => {
+                    let outcome = self.perform(&|system, link, staged| {
+                        system.will_change(table)?;
+                        let refusal = match send(system, link, staged) {
+                            Ok(_) => None,
+                            Err(Trouble::Refused(error)) => Some(error),
+                            Err(trouble) => return Err(trouble.into()),
+                        };
+                        writing::answer(system, link, staged, table, refusal)
+                    });
+                    self.is_loaded = false;
+                    outcome
+                }
+            };
         outcome.map_err(|failure| match failure {
             Failure::Sql(error) if self.options.unsupported.contains(&error.code) => {
                 Failure::Unsupported(error.to_string())
@@ -134,7 +173,7 @@ impl Session {
 
     /// `None` if the system gives no way to ask.
     pub fn run_unsharded(&mut self, query: &Statement) -> Option<Unsharded> {
-        query.tree().ok()?;
+        query.outline().ok().filter(|_| query.write().is_none())?;
         self.perform(&|system, link, staged| system.run_unsharded(link, staged, query, MAX_ROWS)).ok()?
     }
 
@@ -142,7 +181,7 @@ impl Session {
     /// is not `safe`, since planning it could kill it again.
     pub fn inspect(&mut self, query: &Statement, safe: bool) -> Inspection {
         let mut inspection = Inspection::default();
-        if query.tree().is_ok() {
+        if query.outline().is_ok() {
             let asked = safe.then_some(query);
             inspection =
                 self.perform(&|system, link, staged| system.inspect(link, staged, asked)).unwrap_or_default();
@@ -150,13 +189,48 @@ impl Session {
         let own = self.settings.iter().filter(|setting| !self.options.init.contains(setting));
         let settings: String =
             self.options.init.iter().chain(own).map(|setting| format!("{setting};\n")).collect();
-        inspection.script = self.server.url().redact(&(settings + &self.system.script(&self.wanted, query)));
+        let mut script = self.system.script(&self.wanted, query);
+        if self.via != Via::Text
+            && let Some(last) = script.rfind(query.text())
+        {
+            let sent = delivery::in_script(&*self.system, &self.wanted.dataset.schema, query, self.via);
+            script.replace_range(last..last + query.text().len(), &sent);
+        }
+        if let Some(Ok((table, _))) = query.write().map(|write| write.target(&self.wanted.dataset.schema)) {
+            script += &format!("SELECT * FROM {};\n", self.system.name_in_script(&self.wanted, table));
+        }
+        inspection.script = self.server.url().redact(&(settings + &script));
         inspection
     }
 
     /// How the layout of the last case differed from the one that it asked for.
     pub fn approximations(&self) -> Vec<String> {
-        self.system.approximations()
+        let mut approximations = self.system.approximations();
+        if self.via == Via::Views && !self.system.takes_views() {
+            approximations.push("derived tables stand in for views".into());
+        }
+        approximations
+    }
+
+    /// Whether the server keeps each unique key of the written table unique across all its shards.
+    pub(crate) fn checks_all_keys(&self, statement: &Statement) -> bool {
+        let target = statement.write().and_then(|write| write.target(&self.wanted.dataset.schema).ok());
+        target.is_none_or(|(table, _)| {
+            let keys = &self.wanted.dataset.schema.tables[table].keys;
+            let mut unique = keys.iter().filter(|key| key.kind != shardiff_model::KeyKind::Index);
+            self.system
+                .confining_column(&self.wanted, table)
+                .is_none_or(|column| unique.all(|key| key.columns.contains(&column)))
+        })
+    }
+
+    /// Changes a table of a shard. It stays so until other data is staged.
+    pub(super) fn change(&mut self, change: &shardiff_model::Change) -> Result<(), Failure> {
+        self.perform(&|system, link, staged| {
+            system.will_change(change.table)?;
+            let statements = change.statements(&staged.dataset.schema.tables[change.table]);
+            Ok(statements.iter().try_for_each(|statement| link.execute(statement))?)
+        })
     }
 
     /// The number of shards, where the server decides it and not the case.

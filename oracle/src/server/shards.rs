@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use shardiff_model::{Dataset, Failure, Layout, Row, sql};
+use shardiff_model::{Change, Dataset, Failure, Layout, Row, Subtype, sql};
 
 use super::{Server, Session, SessionOptions};
 use crate::ShardStore;
@@ -13,16 +13,24 @@ pub struct MySqlShards {
     servers: Vec<Arc<Server>>,
     options: SessionOptions,
     sessions: Vec<Session>,
+    /// The data that was last loaded, and the number of its shards.
+    loaded: (Arc<Dataset>, usize),
 }
 
 impl MySqlShards {
     pub fn new(first: Arc<Server>, others: Vec<Arc<Server>>, options: SessionOptions) -> Self {
-        Self { servers: [first].into_iter().chain(others).collect(), options, sessions: Vec::new() }
+        Self {
+            servers: [first].into_iter().chain(others).collect(),
+            options,
+            sessions: Vec::new(),
+            loaded: Default::default(),
+        }
     }
 }
 
 impl ShardStore for MySqlShards {
     fn load(&mut self, dataset: &Arc<Dataset>, layout: &Layout) -> Result<(), Failure> {
+        self.loaded = (dataset.clone(), layout.shards);
         for shard in self.sessions.len()..layout.shards {
             self.sessions
                 .push(Session::new(self.servers[shard % self.servers.len()].clone(), self.options.clone())?);
@@ -71,5 +79,32 @@ impl ShardStore for MySqlShards {
         });
         answers.sort_by_key(|(position, _)| *position);
         answers.into_iter().map(|(_, answer)| answer).collect()
+    }
+
+    fn change(&mut self, changes: &[Change]) -> Result<(), Failure> {
+        changes.iter().try_for_each(|change| self.sessions[change.shard].change(change))
+    }
+
+    fn contents(&mut self, table: usize) -> Result<Vec<Vec<Row>>, Failure> {
+        let (table, shards) = (&self.loaded.0.schema.tables[table], self.loaded.1);
+        let whole = |column: &shardiff_model::Column| match (
+            column.declared.subtype(),
+            sql::Identifier(&column.name),
+        ) {
+            (Some(Subtype::Float), name) => format!("CAST({name} AS DOUBLE)"),
+            (_, name) => name.to_string(),
+        };
+        let columns: Vec<String> = table.columns.iter().map(whole).collect();
+        let query = format!("SELECT {} FROM {}", columns.join(", "), sql::Identifier(&table.name));
+        let as_stored = |row: Row| {
+            row.into_iter()
+                .zip(&table.columns)
+                .map(|(value, column)| column.store(&value).unwrap_or(value))
+                .collect()
+        };
+        let read = |session: &mut Session| {
+            Ok(session.run_text(&query, usize::MAX)?.into_iter().map(as_stored).collect())
+        };
+        self.sessions[..shards].iter_mut().map(read).collect()
     }
 }

@@ -45,7 +45,9 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         if moved.is_some_and(|moment| (RANGE.start - 366 * DAY..RANGE.start).contains(&moment)) {
             state.cannot_vouch_for("a date in the year 0");
         }
-        Ok(moved.filter(|moment| RANGE.contains(moment)).into())
+        let moved = moved.filter(|moment| RANGE.contains(moment));
+        state.warned |= moved.is_none();
+        Ok(moved.into())
     }),
 ];
 

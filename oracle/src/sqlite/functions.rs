@@ -9,7 +9,7 @@ use rusqlite::types::Value as Stored;
 use shardiff_model::{Collation, Row, SqlError, Value};
 
 use super::state::{Function, Shared, StandIn, int};
-use super::{dates, numbers, repertoire, strings};
+use super::{bytes, dates, numbers, repertoire, strings};
 use crate::{Doubt, Observation, storage};
 
 /// Functions that see NULLs, and whose calls must not be moved or merged.
@@ -84,7 +84,7 @@ const BOOKKEEPING: &[(&str, Function)] = &[
 
 pub(super) fn register(connection: &mut Connection, shared: &Shared) -> rusqlite::Result<()> {
     let pure = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC;
-    let strict = [numbers::FUNCTIONS, strings::FUNCTIONS, dates::FUNCTIONS]
+    let strict = [numbers::FUNCTIONS, strings::FUNCTIONS, dates::FUNCTIONS, bytes::FUNCTIONS]
         .into_iter()
         .flatten()
         .map(|entry| (entry, true));

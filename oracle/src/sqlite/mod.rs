@@ -1,5 +1,6 @@
 //! An in-memory SQLite database that answers as MySQL does.
 
+mod bytes;
 mod dates;
 mod functions;
 mod numbers;
@@ -9,16 +10,17 @@ mod state;
 mod strings;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Instant;
 
 use rusqlite::config::DbConfig;
 use rusqlite::types::Value as Stored;
 use rusqlite::{Connection, ErrorCode};
-use shardiff_model::{Code, Failure, Outcome, Row, Schema, Table, Type, Value};
+use shardiff_model::{Code, Failure, Outcome, Row, Schema, Subtype, Table, Type, Value};
 
 use crate::lower::Shape;
 use crate::{Doubt, Observation, storage};
-use state::{Shared, State};
+use state::{Members, Shared, State};
 
 pub use shards::SqliteShards;
 pub(crate) use state::{Digits, StandIn};
@@ -34,6 +36,7 @@ pub(crate) struct Sqlite {
     shared: Shared,
     /// The tables that exist, and whether each has indexes.
     tables: BTreeMap<String, bool>,
+    members: Arc<Members>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -53,6 +56,7 @@ pub(crate) struct Noticed {
     pub(crate) unverified: Option<String>,
     pub(crate) rounded: bool,
     pub(crate) cut_a_tie: bool,
+    pub(crate) warned: bool,
     pub(crate) doubt: Option<Doubt>,
     pub(crate) observations: Vec<Observation>,
 }
@@ -69,7 +73,7 @@ impl Sqlite {
         // Otherwise SQLite may prepare a statement again for each value that is bound to it.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true).map_err(broken)?;
         connection.execute_batch("PRAGMA temp_store = MEMORY; PRAGMA journal_mode = OFF").map_err(broken)?;
-        Ok(Self { connection, shared, tables: BTreeMap::new() })
+        Ok(Self { connection, shared, tables: BTreeMap::new(), members: Arc::default() })
     }
 
     /// Replaces the data. Each shard has the rows of each table of the schema.
@@ -83,6 +87,46 @@ impl Sqlite {
         self.execute("COMMIT").map_err(broken)
     }
 
+    /// Replaces one table's rows, or adds a table after the others.
+    pub(crate) fn load_table(
+        &mut self,
+        index: usize,
+        table: &Table,
+        shards: &[&[Row]],
+    ) -> Result<(), Failure> {
+        self.shared.lock().deadline = None;
+        self.execute("BEGIN").map_err(broken)?;
+        self.fill(index, table, shards).map_err(broken)?;
+        self.execute("COMMIT").map_err(broken)
+    }
+
+    /// Takes one row with exactly these values out of a shard, if it has one.
+    pub(crate) fn remove_row(&self, index: usize, shard: usize, row: &Row) -> Result<(), Failure> {
+        let name = storage::table_name(index, row.len());
+        let tests: String = (0..row.len()).map(|position| format!(" AND c{position} IS ?")).collect();
+        let first = format!("SELECT rowid FROM {name} WHERE shard = ?{tests} LIMIT 1");
+        self.execute_on_row(&format!("DELETE FROM {name} WHERE rowid = ({first})"), shard, row)
+    }
+
+    pub(crate) fn add_row(&self, index: usize, shard: usize, row: &Row) -> Result<(), Failure> {
+        let name = storage::table_name(index, row.len());
+        self.execute_on_row(&format!("INSERT INTO {name} VALUES (?{})", ", ?".repeat(row.len())), shard, row)
+    }
+
+    fn execute_on_row(&self, sql: &str, shard: usize, row: &Row) -> Result<(), Failure> {
+        let values = [Stored::Integer(shard as i64)].into_iter().chain(row.iter().map(storage::store));
+        let mut statement = self.connection.prepare_cached(sql).map_err(broken)?;
+        statement.execute(rusqlite::params_from_iter(values)).map(drop).map_err(broken)
+    }
+
+    /// Each row of a table, after the number of its shard.
+    pub(crate) fn rows_of(&self, index: usize, table: &Table) -> Outcome {
+        let types = table.columns.iter().map(|column| column.declared.ty().unwrap_or(Type::Null));
+        let shapes: Vec<Shape> = [Type::Int].into_iter().chain(types).map(Shape::from).collect();
+        let sql = format!("SELECT * FROM {}", storage::table_name(index, table.columns.len()));
+        self.run(&sql, &[], &shapes, Settings::default()).0
+    }
+
     fn execute(&self, sql: &str) -> rusqlite::Result<()> {
         self.connection.prepare_cached(sql)?.execute([]).map(drop)
     }
@@ -90,6 +134,11 @@ impl Sqlite {
     fn fill(&mut self, index: usize, table: &Table, shards: &[&[Row]]) -> rusqlite::Result<()> {
         let (width, rows) = (table.columns.len(), shards.iter().map(|rows| rows.len()).sum::<usize>());
         let large = rows > LARGE;
+        for (position, column) in table.columns.iter().enumerate() {
+            if let Some(Subtype::Enum { members, .. }) = column.declared.subtype() {
+                Arc::make_mut(&mut self.members).insert((index, position), members);
+            }
+        }
         let name = storage::table_name(index, width);
         if self.tables.insert(name.clone(), large) == Some(false) {
             self.execute(&format!("DELETE FROM {name}"))?;
@@ -146,7 +195,14 @@ impl Sqlite {
         settings: Settings,
     ) -> (Outcome, Noticed) {
         let Settings { stand_in, range_stand_in, digits, deadline, max_rows } = settings;
-        *self.shared.lock() = State { stand_in, range_stand_in, digits, deadline, ..State::default() };
+        *self.shared.lock() = State {
+            stand_in,
+            range_stand_in,
+            digits,
+            deadline,
+            members: self.members.clone(),
+            ..State::default()
+        };
         let rows = self.connection.prepare_cached(sql).and_then(|mut statement| {
             for (number, value) in (1..=statement.parameter_count()).zip(parameters) {
                 statement.raw_bind_parameter(number, storage::store(value))?;
@@ -174,6 +230,7 @@ impl Sqlite {
             unverified,
             rounded,
             cut_a_tie,
+            warned,
             doubt,
             observations,
             ..
@@ -187,7 +244,10 @@ impl Sqlite {
                 other => format!("a query that SQLite refuses ({other})"),
             }),
         });
-        (outcome, Noticed { overflowed, out_of_range, unverified, rounded, cut_a_tie, doubt, observations })
+        (
+            outcome,
+            Noticed { overflowed, out_of_range, unverified, rounded, cut_a_tie, warned, doubt, observations },
+        )
     }
 
     pub(crate) fn connection(&self) -> &Connection {

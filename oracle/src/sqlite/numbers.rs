@@ -12,14 +12,14 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("sd_multiply", |args, state| operate(args, state, |a, b| a * b, |a, b| a * b, |a, b| a * b)),
     ("sd_modulo", |args, state| {
         if is_zero(&args[1]) {
-            Ok(Value::Null)
+            Ok(divided_by_zero(state))
         } else {
             operate(args, state, |a, b| a % b, |a, b| a % b, |a, b| a % b)
         }
     }),
-    ("sd_quotient", |args, _| {
+    ("sd_quotient", |args, state| {
         Ok(if is_zero(&args[1]) {
-            Value::Null
+            divided_by_zero(state)
         } else {
             Value::decimal(divide(&exact(&args[0]), &exact(&args[1]), 0))
         })
@@ -55,7 +55,7 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         Ok(args[0].clone())
     }),
     ("sd_divide", |args, state| match args {
-        [_, divisor, _] if is_zero(divisor) => Ok(Value::Null),
+        [_, divisor, _] if is_zero(divisor) => Ok(divided_by_zero(state)),
         [Value::Double(a), Value::Double(b), _] => finite(a / b, state),
         _ => Ok(cut(
             &divide(&exact(&args[0]), &exact(&args[1]), 31),
@@ -78,9 +78,18 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     }),
     ("sd_power", |args, state| finite(double(&args[0]).powf(double(&args[1])), state)),
     ("sd_round", round),
-    ("sd_double", |args, _| Ok(Value::Double(double(&args[0])))),
-    ("sd_decimal", |args, _| Ok(Value::decimal(exact(&args[0])))),
+    ("sd_double", |args, state| {
+        state.warned |= has_junk(&args[0]);
+        Ok(Value::Double(double(&args[0])))
+    }),
+    ("sd_decimal", |args, state| {
+        state.warned |= has_junk(&args[0]);
+        Ok(Value::decimal(exact(&args[0])))
+    }),
+    ("sd_float", |args, state| finite((double(&args[0]) as f32).into(), state)),
+    ("sd_float_text", |args, _| Ok(Value::text(args[0].shown_as_float().plain()))),
     ("sd_integer", |args, state| {
+        state.warned |= matches!(&args[0], Value::Text(text) if text.trim().parse::<i64>().is_err());
         let number = match &args[0] {
             Value::Text(text) => exact(&Value::text(text.split(['.', 'e', 'E']).next().unwrap_or_default())),
             Value::Double(_) => exact(&args[0]).with_scale_round(0, RoundingMode::HalfEven),
@@ -91,12 +100,12 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
             if number.is_negative() { i64::MIN } else { i64::MAX }
         })))
     }),
-    ("sd_fit", |args, _| {
+    ("sd_fit", |args, state| {
         let (precision, scale) = (int(&args[1]), int(&args[2]));
         let limit = BigDecimal::new(1.into(), scale - precision) - BigDecimal::new(1.into(), scale);
-        Ok(Value::decimal(
-            exact(&args[0]).with_scale_round(scale, RoundingMode::HalfUp).clamp(-&limit, limit),
-        ))
+        let rounded = exact(&args[0]).with_scale_round(scale, RoundingMode::HalfUp);
+        state.warned |= rounded.abs() > limit;
+        Ok(Value::decimal(rounded.clamp(-&limit, limit)))
     }),
     ("sd_text", |args, _| {
         Ok(Value::text(match &args[0] {
@@ -127,6 +136,16 @@ fn finite(double: f64, state: &mut State) -> Result<Value, SqlError> {
 
 fn whole(number: &BigDecimal, state: &mut State) -> Result<Value, SqlError> {
     number.to_i64().map_or_else(|| out_of_range(state), Ok).map(Value::Int)
+}
+
+fn divided_by_zero(state: &mut State) -> Value {
+    state.warned = true;
+    Value::Null
+}
+
+/// Whether it is a string that is not wholly a number.
+fn has_junk(value: &Value) -> bool {
+    matches!(value, Value::Text(text) if leading_number(text) != Some(text.trim_matches(' ')))
 }
 
 fn is_zero(value: &Value) -> bool {

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use shardiff_model::{Dataset, Failure, Layout, Row, Value, sql};
+use shardiff_model::{Change, Dataset, Failure, Layout, Row, Value, sql};
 
 use super::{Settings, Sqlite};
 use crate::ShardStore;
@@ -17,6 +17,13 @@ use crate::lower::{Purpose, Stop, lower};
 pub struct SqliteShards {
     database: Option<Sqlite>,
     dataset: Arc<Dataset>,
+    shards: usize,
+}
+
+impl SqliteShards {
+    fn loaded(&self) -> Result<&Sqlite, Failure> {
+        self.database.as_ref().ok_or_else(|| Failure::Infrastructure("the shards were given no data".into()))
+    }
 }
 
 impl ShardStore for SqliteShards {
@@ -25,7 +32,7 @@ impl ShardStore for SqliteShards {
             Some(database) => database,
             empty => empty.insert(Sqlite::new()?),
         };
-        self.dataset = dataset.clone();
+        (self.dataset, self.shards) = (dataset.clone(), layout.shards);
         database.load(&dataset.schema, &layout.split(dataset))
     }
 
@@ -35,10 +42,7 @@ impl ShardStore for SqliteShards {
         max_rows: usize,
         deadline: Option<Instant>,
     ) -> Result<Vec<Vec<Row>>, Failure> {
-        let database = self
-            .database
-            .as_ref()
-            .ok_or_else(|| Failure::Infrastructure("the shards were given no data".into()))?;
+        let database = self.loaded()?;
         let mut answers = Vec::new();
         for (query, shards) in statements {
             let mut lowered =
@@ -57,5 +61,24 @@ impl ShardStore for SqliteShards {
             }
         }
         Ok(answers)
+    }
+
+    fn change(&mut self, changes: &[Change]) -> Result<(), Failure> {
+        let database = self.loaded()?;
+        for Change { shard, table, removed, added, .. } in changes {
+            removed.iter().try_for_each(|row| database.remove_row(*table, *shard, row))?;
+            added.iter().try_for_each(|row| database.add_row(*table, *shard, row))?;
+        }
+        Ok(())
+    }
+
+    fn contents(&mut self, table: usize) -> Result<Vec<Vec<Row>>, Failure> {
+        let mut shards = vec![Vec::new(); self.shards];
+        for mut row in self.loaded()?.rows_of(table, &self.dataset.schema.tables[table])? {
+            if let Value::Int(shard) = row.remove(0) {
+                shards[shard as usize].push(row);
+            }
+        }
+        Ok(shards)
     }
 }

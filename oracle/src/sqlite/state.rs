@@ -1,5 +1,6 @@
 //! What the functions that lowered queries call have in common.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -30,6 +31,9 @@ pub(crate) enum Digits {
     AllKept,
 }
 
+/// Those of each ENUM, by the positions of its table and its column.
+pub(super) type Members = BTreeMap<(usize, usize), Vec<String>>;
+
 /// What the functions are told before a statement runs, and what they noticed while it did.
 #[derive(Default)]
 pub(super) struct State {
@@ -37,6 +41,7 @@ pub(super) struct State {
     pub(super) range_stand_in: StandIn,
     pub(super) digits: Digits,
     pub(super) deadline: Option<Instant>,
+    pub(super) members: Arc<Members>,
     pub(super) error: Option<SqlError>,
     pub(super) overflowed: bool,
     pub(super) out_of_range: bool,
@@ -45,6 +50,8 @@ pub(super) struct State {
     /// A quotient had more digits than its type shows.
     pub(super) rounded: bool,
     pub(super) cut_a_tie: bool,
+    /// MySQL would have given a warning, which in a write is an error.
+    pub(super) warned: bool,
     pub(super) doubt: Option<Doubt>,
     pub(super) observations: Vec<Observation>,
     pub(super) packed: Vec<Row>,

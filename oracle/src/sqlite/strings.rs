@@ -9,9 +9,7 @@ const MAX_LENGTH: i64 = 1 << 20;
 
 pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("sd_char_length", |args, _| Ok(Value::Int(chars(&args[0]).len() as i64))),
-    ("sd_first_byte", |args, _| {
-        Ok(Value::Int(args[0].plain().as_bytes().first().copied().unwrap_or(0).into()))
-    }),
+    ("sd_first_byte", |args, _| Ok(Value::Int(args[0].to_bytes().first().copied().unwrap_or(0).into()))),
     ("sd_compare", |args, state| {
         check(collation(&args[2]), &args[0], &args[1], state);
         Ok(Value::Int(args[0].compare(&args[1], collation(&args[2])) as i64))
@@ -46,6 +44,15 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         let (once, times) = (args[0].plain(), int(&args[1]).max(0));
         check_length(times.saturating_mul(once.len() as i64))
             .map(|()| Value::text(once.repeat(times as usize)))
+    }),
+    // SQLite's own stops at a zero byte, and with nothing to search for does not look at the replacement.
+    ("sd_replace", |args, _| {
+        let [text, old, new] = [0, 1, 2].map(|position| args[position].plain());
+        if old.is_empty() {
+            return Ok(args[0].clone());
+        }
+        check_length((text.matches(&old).count() * new.len()) as i64)?;
+        Ok(Value::text(text.replace(&old, &new)))
     }),
     ("sd_lpad", |args, _| pad(args, true)),
     ("sd_rpad", |args, _| pad(args, false)),

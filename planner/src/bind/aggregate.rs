@@ -7,7 +7,7 @@ use super::expr::{DIVISION_DIGITS, MAX_SCALE};
 use super::scope::Clause;
 use super::{Binder, Typed, reject};
 use crate::Result;
-use crate::ir::{AggregateCall, ColumnId, Expr, Signedness, SortKey, WindowCall};
+use crate::ir::{AggregateCall, ColumnId, Expr, Signedness, SortKey, Variety, WindowCall};
 
 impl<'a> Binder<'a> {
     /// An aggregate belongs to the innermost block whose columns it reads, if aggregates may stand
@@ -63,7 +63,12 @@ impl<'a> Binder<'a> {
         let name = function.name().to_ascii_lowercase();
         let output = match (function, args.first().map(|arg| (arg, self.ty(arg)))) {
             (Count, _) | (_, None) => self.columns.add(name, Type::Int),
-            (Min | Max, Some((arg, _))) => self.define(&name, arg),
+            (Min | Max, Some((arg, _))) => {
+                // The least of an ENUM is the least string.
+                let variety =
+                    if matches!(arg.variety, Variety::Enum { .. }) { Variety::Plain } else { arg.variety };
+                self.define(&name, &Typed { variety, ..arg.clone() })
+            }
             (Sum | Avg, Some((_, Type::Double))) => self.columns.add(name, Type::Double),
             (Sum, Some((_, ty))) => self.columns.add(name, Type::Decimal(ty.scale())),
             (Avg, Some((_, ty))) => {
@@ -90,6 +95,7 @@ impl<'a> Binder<'a> {
         let args = self.exprs(&window.args)?;
         let partition = self.exprs(&window.partition_by)?;
         let order = self.exprs(window.order_by.iter().map(|key| &key.expr))?;
+        let order = order.into_iter().map(|key| self.ranked(key)).collect();
         let name = window.function.name().to_ascii_lowercase();
         let (args, output) = match window.function {
             WindowFunction::Aggregate(function) => self.aggregate_output(function, args),

@@ -3,10 +3,10 @@
 use shardiff_model::sql::CastType;
 use shardiff_model::{Code, Collation, Failure, Type, Value, parse_datetime};
 
-use super::{Binder, Typed, reject};
+use super::{Binder, Typed, reject, variety};
 use crate::Result;
 use crate::eval;
-use crate::ir::{ColumnId, Expr, Op, Signedness, Strength};
+use crate::ir::{ColumnId, Expr, Op, Signedness, Strength, Variety};
 
 pub(super) fn cast_type(to: CastType) -> Type {
     match to {
@@ -24,6 +24,7 @@ pub(super) struct Common {
     pub(super) ty: Type,
     pub(super) strength: Strength,
     pub(super) signedness: Signedness,
+    pub(super) variety: Variety,
 }
 
 /// Converts a literal at once, so that it can still route a query. A decimal without a fraction
@@ -75,7 +76,8 @@ impl Binder<'_> {
 
     pub(super) fn number(&self, typed: Typed) -> Typed {
         match self.ty(&typed) {
-            Type::Text(_) => cast(typed.expr, CastType::Double).into(),
+            _ if typed.variety == Variety::Hex => self.counted(typed),
+            Type::Text(_) => self.double(typed),
             Type::Date | Type::DateTime => cast(typed.expr, CastType::Signed).into(),
             _ => typed,
         }
@@ -84,11 +86,12 @@ impl Binder<'_> {
     pub(super) fn double(&self, typed: Typed) -> Typed {
         match self.ty(&typed) {
             Type::Double | Type::Null => typed,
-            _ => cast(typed.expr, CastType::Double).into(),
+            _ => cast(self.counted(typed).expr, CastType::Double).into(),
         }
     }
 
     pub(super) fn integer(&self, typed: Typed) -> Typed {
+        let typed = self.counted(typed);
         match self.ty(&typed) {
             Type::Int | Type::Null => typed,
             _ => cast(typed.expr, CastType::Signed).into(),
@@ -98,6 +101,11 @@ impl Binder<'_> {
     pub(super) fn text(&self, typed: Typed) -> Typed {
         match self.ty(&typed) {
             Type::Text(_) | Type::Null => typed,
+            _ if let Variety::Bit { bytes } = typed.variety => variety::bytes_of_bits(typed.expr, bytes),
+            ty @ Type::Double if typed.variety == Variety::Float => {
+                Expr::Call { op: Op::FloatText, args: vec![typed.expr], ty: Type::Text(ty.collation()) }
+                    .into()
+            }
             // The scale says how many zeros are printed.
             Type::Decimal(scale) => cast(to_scale(typed.expr, scale), CastType::Char).into(),
             _ => cast(typed.expr, CastType::Char).into(),
@@ -115,6 +123,9 @@ impl Binder<'_> {
 
     /// Gives strings that meet one collation: the firmest one's, and between equals a binary one.
     pub(super) fn share_collation(&self, operands: &mut [Typed]) -> Result<(Collation, Strength)> {
+        if let Some(strength) = self.share_bytes(operands)? {
+            return Ok((Collation::Exact, strength));
+        }
         let strings = operands.iter().filter_map(|operand| match self.ty(operand) {
             Type::Text(collation) => Some((collation, operand.strength)),
             _ => None,
@@ -143,6 +154,11 @@ impl Binder<'_> {
 
     /// Converts operands so that they can be compared, and gives the collation to compare by.
     pub(super) fn make_comparable(&self, operands: &mut [Typed]) -> Result<Collation> {
+        if operands.iter().any(|operand| self.ty(operand).is_number()) {
+            for hex in operands.iter_mut().filter(|operand| operand.variety == Variety::Hex) {
+                *hex = self.counted(hex.clone());
+            }
+        }
         let types = || operands.iter().map(|operand| self.ty(operand)).filter(|&ty| ty != Type::Null);
         if types().all(Type::is_text) {
             return Ok(self.share_collation(operands)?.0);
@@ -173,6 +189,7 @@ impl Binder<'_> {
             }
             other => other.unwrap_or(Type::Null),
         };
+        let variety = if common.is_text() { Variety::Plain } else { self.common_variety(operands) };
         for operand in operands.iter_mut() {
             let taken = std::mem::replace(operand, Expr::NULL.into());
             *operand = match (common, self.ty(&taken)) {
@@ -182,7 +199,8 @@ impl Binder<'_> {
                 _ => taken,
             };
         }
-        let plain = Common { ty: common, strength: Strength::Literal, signedness: Signedness::Signed };
+        let plain =
+            Common { ty: common, strength: Strength::Literal, signedness: Signedness::Signed, variety };
         Ok(match common {
             Type::Int => {
                 let (ty, signedness) = self.unify_integers(operands);
@@ -214,7 +232,10 @@ impl Binder<'_> {
     }
 
     pub(super) fn define(&mut self, name: &str, typed: &Typed) -> ColumnId {
-        let column = self.columns.add(name, self.ty(typed));
+        let column = self.columns.add_for(name, &typed.expr);
+        if !self.is_bytes(typed) {
+            self.columns[column].variety = typed.variety;
+        }
         self.columns[column].strength = typed.strength;
         self.columns[column].hidden_digits = typed.hidden_digits;
         self.columns[column].signedness = typed.signedness;

@@ -3,10 +3,10 @@
 use shardiff_model::sql::{self, Arithmetic, BinaryOp, CastType, Comparison, Quantifier};
 use shardiff_model::{Code, Failure, SqlError, Type};
 
-use super::coerce::{Common, cast, collate};
-use super::{Binder, Typed, reject, unsigned};
+use super::coerce::{Common, cast, cast_type, collate};
+use super::{Binder, Typed, reject, unsigned, variety};
 use crate::Result;
-use crate::ir::{Expr, Op, Signedness, Strength, Test};
+use crate::ir::{Expr, Op, Signedness, Strength, Test, Variety};
 
 /// MySQL's `div_precision_increment`: the digits that `/` and `AVG` add.
 pub(super) const DIVISION_DIGITS: u8 = 4;
@@ -39,6 +39,9 @@ impl<'a> Binder<'a> {
             E::Literal(value) if value.is_big_unsigned() => {
                 Ok(unsigned::reinterpret(Expr::Literal(value.clone()), true))
             }
+            E::Literal(value) if value.has_high_bytes() => {
+                Ok(variety::binary(Expr::Literal(value.clone())).into())
+            }
             E::Literal(value) => Ok(Expr::Literal(value.clone()).into()),
             E::Column { table, name } => self.resolve(table.as_deref(), name),
             E::Binary { op: BinaryOp::Arithmetic(op), left, right } => {
@@ -53,11 +56,11 @@ impl<'a> Binder<'a> {
                 } else {
                     Op::Xor
                 };
-                let mut args = match self.expr(left)?.expr {
+                let mut args = match self.truth(left)? {
                     Expr::Call { op: inner, args, .. } if inner == op && op != Op::Xor => args,
                     left => vec![left],
                 };
-                args.push(self.expr(right)?.expr);
+                args.push(self.truth(right)?);
                 Ok(Expr::test(op, args).into())
             }
             E::Aggregate { function, args, distinct } => self.aggregate(*function, args, *distinct),
@@ -77,8 +80,11 @@ impl<'a> Binder<'a> {
     fn predicate(&mut self, expr: &'a sql::Expr) -> Result<Expr> {
         use sql::Expr as E;
         Ok(match expr {
-            E::Not(operand) => self.expr(operand)?.expr.not(),
-            E::Is { expr, test, negated } => negate_if(*negated, self.expr(expr)?.expr.is(*test)),
+            E::Not(operand) => self.truth(operand)?.not(),
+            E::Is { expr, test: test @ sql::IsTest::Null, negated } => {
+                negate_if(*negated, self.expr(expr)?.expr.is(*test))
+            }
+            E::Is { expr, test, negated } => negate_if(*negated, self.truth(expr)?.is(*test)),
             E::Binary { op: BinaryOp::Compare(op), left, right } => self.comparison(*op, left, right)?,
             E::Between { expr, low, high, negated } => {
                 let mut operands = [self.expr(expr)?, self.expr(low)?, self.expr(high)?];
@@ -128,10 +134,11 @@ impl<'a> Binder<'a> {
                 let operand = self.number(operand);
                 let ty = self.ty(&operand);
                 let expr = Expr::Call { op: Op::Negate, args: vec![operand.expr], ty };
-                Typed { expr, signedness: Signedness::Signed, ..operand }
+                Typed { expr, signedness: Signedness::Signed, variety: Variety::Plain, ..operand }
             }
             E::Cast { expr, to } => {
                 let operand = self.expr(expr)?;
+                let operand = if cast_type(*to).is_number() { self.counted(operand) } else { operand };
                 let operand = match to {
                     CastType::Signed if operand.is_unsigned() => {
                         return Ok(unsigned::reinterpret(operand.expr, false));
@@ -143,7 +150,7 @@ impl<'a> Binder<'a> {
             }
             E::Collate { expr, collation } => {
                 let operand = self.expr(expr)?;
-                if !self.ty(&operand).is_text() {
+                if !self.ty(&operand).is_text() || self.is_bytes(&operand) {
                     return reject(
                         Code(1253),
                         format!("COLLATION '{}' is not valid for this operand", collation.name()),
@@ -210,7 +217,7 @@ impl<'a> Binder<'a> {
                     let operand = self.repeat(operand)?;
                     self.compare(Comparison::Eq, operand, when)?
                 }
-                None => when.expr,
+                None => self.counted(when).expr,
             });
             values.push(self.expr(then)?);
         }
@@ -220,7 +227,7 @@ impl<'a> Binder<'a> {
 
     /// The value beside the first true condition, or the last value.
     pub(super) fn choose(&self, conditions: Vec<Expr>, mut values: Vec<Typed>) -> Result<Typed> {
-        let Common { ty, strength, signedness } = self.unify(&mut values)?;
+        let Common { ty, strength, signedness, variety } = self.unify(&mut values)?;
         let hidden_digits = values.iter().any(|value| value.hidden_digits);
         let mut conditions = conditions.into_iter();
         let args =
@@ -230,6 +237,7 @@ impl<'a> Binder<'a> {
             strength,
             hidden_digits,
             signedness,
+            variety,
             stored_null: false,
         })
     }

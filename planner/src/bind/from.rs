@@ -45,15 +45,16 @@ impl<'a> Binder<'a> {
         Ok(Part { node: relation.node, names, lateral })
     }
 
-    fn table(&mut self, name: &str, alias: &str) -> Result<Relation> {
+    pub(super) fn table(&mut self, name: &str, alias: &str) -> Result<Relation> {
         let Some(table) = self.schema.table(name) else {
             return reject(Code::NO_SUCH_TABLE, format!("Table '{name}' doesn't exist"));
         };
         let mut outputs = Vec::new();
-        for declared in &self.schema.tables[table].columns {
+        for (position, declared) in self.schema.tables[table].columns.iter().enumerate() {
             let column = self.columns.add(&*declared.name, declared.declared.ty().unwrap_or(Type::Null));
             self.columns[column].table = Some(alias.into());
             self.columns[column].signedness = super::unsigned::of_column(&declared.declared);
+            self.columns[column].variety = super::variety::of_column(&declared.declared, table, position);
             outputs.push(Output { name: declared.name.clone(), column });
         }
         let columns = outputs.iter().map(|output| output.column).collect();
@@ -108,7 +109,7 @@ impl<'a> Binder<'a> {
                 let scope = self.scope();
                 (scope.names, scope.clause) = (names, Clause::On);
                 let on = if let Constraint::On(on) = &join.constraint {
-                    self.expr(on)?.expr.into_conjuncts()
+                    self.truth(on)?.into_conjuncts()
                 } else {
                     Vec::new()
                 };

@@ -5,9 +5,9 @@ use shardiff_model::{Collation, Failure, Type, Value};
 
 use super::coerce::Common;
 use super::expr::MAX_SCALE;
-use super::{Binder, Typed, unsigned};
+use super::{Binder, Typed, unsigned, variety};
 use crate::Result;
-use crate::ir::{Expr, Op, Signedness, Strength};
+use crate::ir::{Expr, Op, Signedness, Strength, Variety};
 
 fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, strength: Strength) -> Typed {
     let keeps_digits =
@@ -20,6 +20,7 @@ fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, st
         strength,
         hidden_digits,
         signedness,
+        variety: Variety::Plain,
         stored_null: false,
     }
 }
@@ -27,10 +28,13 @@ fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, st
 impl<'a> Binder<'a> {
     pub(super) fn function(&mut self, function: Function, args: &'a [sql::Expr]) -> Result<Typed> {
         use Function::*;
+        if let (HexLiteral | BinaryLiteral, [sql::Expr::Literal(bytes)]) = (function, args) {
+            return Ok(self.byte_function(function, Expr::Literal(bytes.clone()).into()));
+        }
         let mut args = self.exprs(args)?;
         let plain = |args, ty| Ok(call(function, Collation::Default, args, ty, Strength::Literal));
         match function {
-            If => self.choose(vec![args.remove(0).expr], args),
+            If => self.choose(vec![self.counted(args.remove(0)).expr], args),
             NullIf => {
                 let (other, value) = (args.remove(1), args.remove(0));
                 let again = self.repeat(&value)?;
@@ -39,7 +43,7 @@ impl<'a> Binder<'a> {
             }
             Coalesce | IfNull | Greatest | Least => {
                 let dates = args.iter().any(|arg| self.ty(arg).is_temporal());
-                let Common { ty, strength, signedness } = self.unify(&mut args)?;
+                let Common { ty, strength, signedness, variety } = self.unify(&mut args)?;
                 if dates && ty.is_text() && matches!(function, Greatest | Least) {
                     return Err(Failure::unsupported(format!(
                         "{} of dates and other values",
@@ -47,9 +51,14 @@ impl<'a> Binder<'a> {
                     )));
                 }
                 let function = if function == IfNull { Coalesce } else { function };
-                Ok(Typed { signedness, ..call(function, ty.collation(), args, ty, strength) })
+                Ok(Typed { signedness, variety, ..call(function, ty.collation(), args, ty, strength) })
             }
             Unsigned => Ok(unsigned::reinterpret(self.integer(args.remove(0)).expr, true)),
+            Float => Ok(variety::float(self.double(args.remove(0)).expr)),
+            Binary | Hex | Unhex => Ok(self.byte_function(function, args.remove(0))),
+            BitAnd | BitOr | BitXor | BitNot | ShiftLeft | ShiftRight | BitCount => {
+                self.bit_function(function, args)
+            }
             Abs | Sign | Ceiling | Floor | Round | Truncate => {
                 let digits = args.drain(1..).next().map(|digits| self.integer(digits));
                 let number = self.number(args.remove(0));
@@ -78,6 +87,7 @@ impl<'a> Binder<'a> {
             Length | CharLength | Ascii | Instr | StrCmp => self.text_function(function, args, false),
             Concat | ConcatWs | Upper | Lower | Substring | Left | Right | Trim | LTrim | RTrim | LPad
             | RPad | Repeat | Replace | Reverse => self.text_function(function, args, true),
+            DefaultValue => Err(Failure::unsupported("DEFAULT here")),
             other => Err(Failure::unsupported(format!("the function {}", other.name()))),
         }
     }
@@ -92,6 +102,9 @@ impl<'a> Binder<'a> {
         let convert = |(position, arg)| if is_count(position) { self.integer(arg) } else { self.text(arg) };
         let mut args: Vec<Typed> = args.into_iter().enumerate().map(convert).collect();
         let (collation, strength) = self.share_collation(&mut args)?;
+        if matches!(function, Upper | Lower) && self.is_bytes(&args[0]) {
+            return Ok(Typed { variety: Variety::Plain, ..args.remove(0) });
+        }
         Ok(call(
             function,
             collation,

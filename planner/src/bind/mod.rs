@@ -13,12 +13,16 @@ mod scope;
 mod select;
 mod stored_null;
 mod unsigned;
+mod variety;
+mod write;
 
 use shardiff_model::sql::{self, Site};
 use shardiff_model::{Code, Failure, Schema};
 
-use crate::ir::{ColumnId, Columns, Expr, Node, Signedness, Strength};
+use crate::ir::{ColumnId, Columns, Expr, Node, Signedness, Strength, Variety};
 use crate::{Correlation, Result};
+
+pub(crate) use write::{Target, bind_rows_with, bind_write};
 
 /// CTEs and aliases are expanded where they are used, so a short text can ask for a huge plan.
 const MAX_WORK: usize = 200_000;
@@ -52,6 +56,7 @@ struct Typed {
     strength: Strength,
     hidden_digits: bool,
     signedness: Signedness,
+    variety: Variety,
     /// It is always NULL, but MySQL reads it from a temporary table, where it is a string.
     stored_null: bool,
 }
@@ -63,6 +68,7 @@ impl From<Expr> for Typed {
             strength: Strength::Literal,
             hidden_digits: false,
             signedness: Signedness::Signed,
+            variety: Variety::Plain,
             stored_null: false,
         }
     }
@@ -80,13 +86,9 @@ struct Binder<'a> {
 }
 
 pub(crate) fn bind(query: &sql::Query, schema: &Schema) -> Result<Bound> {
-    check_tables(query, schema)?;
-    let sites = sql::sites(query);
-    let correlations = vec![Correlation::None; sites.len()];
-    let (columns, scopes, ctes) = Default::default();
-    let mut binder = Binder { schema, columns, scopes, ctes, sites, correlations, work: 0 };
-    let Relation { node, outputs } = binder.query(query, true)?;
-    Ok(Bound { root: node, outputs, columns: binder.columns, correlations: binder.correlations })
+    let mut binder = Binder::new(query, schema)?;
+    let relation = binder.query(query, true)?;
+    Ok(binder.finish(relation))
 }
 
 /// MySQL opens every table before it looks at a column, so a missing table is the first error.
@@ -112,7 +114,19 @@ fn check_tables(query: &sql::Query, schema: &Schema) -> Result<()> {
     }
 }
 
-impl Binder<'_> {
+impl<'a> Binder<'a> {
+    fn new(query: &'a sql::Query, schema: &'a Schema) -> Result<Self> {
+        check_tables(query, schema)?;
+        let sites = sql::sites(query);
+        let correlations = vec![Correlation::None; sites.len()];
+        let (columns, scopes, ctes) = Default::default();
+        Ok(Self { schema, columns, scopes, ctes, sites, correlations, work: 0 })
+    }
+
+    fn finish(self, Relation { node, outputs }: Relation) -> Bound {
+        Bound { root: node, outputs, columns: self.columns, correlations: self.correlations }
+    }
+
     fn spend(&mut self, work: usize) -> Result<()> {
         self.work += work;
         if self.work > MAX_WORK {

@@ -7,7 +7,7 @@ use super::coerce::Common;
 use super::scope::{Clause, Scope};
 use super::{Binder, Output, Relation, Typed, reject};
 use crate::Result;
-use crate::ir::{Arm, Node, Set, SortKey, Strength};
+use crate::ir::{Arm, Node, Set, SortKey, Strength, Variety};
 
 #[derive(Clone, Copy)]
 pub(super) struct VisibleCte<'a> {
@@ -40,7 +40,8 @@ pub(super) fn position(expr: &sql::Expr, items: usize, clause: Clause) -> Result
 }
 
 impl<'a> Binder<'a> {
-    pub(super) fn query(&mut self, query: &'a sql::Query, is_root: bool) -> Result<Relation> {
+    /// Brings the query's CTEs into sight.
+    pub(super) fn enter_with(&mut self, query: &'a sql::Query) -> Result<()> {
         let visible = self.ctes.len();
         for cte in &query.with {
             if self.ctes[visible..].iter().any(|earlier| earlier.cte.name == cte.name) {
@@ -48,6 +49,12 @@ impl<'a> Binder<'a> {
             }
             self.ctes.push(VisibleCte { cte, depth: self.scopes.len() });
         }
+        Ok(())
+    }
+
+    pub(super) fn query(&mut self, query: &'a sql::Query, is_root: bool) -> Result<Relation> {
+        let visible = self.ctes.len();
+        self.enter_with(query)?;
         let relation = match &query.body {
             Body::Select(select) => self.select(select, query, is_root)?,
             Body::Nested(inner) => {
@@ -109,10 +116,12 @@ impl<'a> Binder<'a> {
         for (index, output) in outputs.iter_mut().enumerate() {
             let mut values: Vec<Typed> =
                 relations.iter().map(|arm| self.rounded(self.column(arm.outputs[index].column))).collect();
-            let Common { ty, strength, signedness } = self.unify(&mut values)?;
+            let Common { ty, strength, signedness, variety } = self.unify(&mut values)?;
+            let is_bytes = values.iter().any(|value| self.is_bytes(value));
             output.column = self.columns.add(&*output.name, ty);
             self.columns[output.column].strength = strength.min(Strength::Column);
             self.columns[output.column].signedness = signedness;
+            self.columns[output.column].variety = if is_bytes { Variety::Bytes } else { variety };
             for (arm, value) in values.into_iter().enumerate() {
                 columns[arm].push(value.expr.as_column().unwrap_or_else(|| {
                     let column = self.define(&output.name, &value);
@@ -170,6 +179,7 @@ impl<'a> Binder<'a> {
                     _ => failure,
                 })?,
             };
+            let value = self.ranked(value);
             order
                 .push(SortKey { column: self.hold("key", value, &mut computed), descending: key.descending });
         }

@@ -158,6 +158,7 @@ impl<'a> Binder<'a> {
             strength: info.strength,
             hidden_digits: info.hidden_digits,
             signedness: info.signedness,
+            variety: info.variety,
             stored_null: info.stored_null,
         }
     }

@@ -65,7 +65,8 @@ impl<'a> Binder<'a> {
         let keys = self.group_keys(select)?;
         let having = self.condition(Clause::Having, &select.having)?;
         let aggregated = !keys.is_empty() || !self.scope().aggregates.is_empty();
-        let order = self.order_keys(select, query)?;
+        let order: Vec<Typed> =
+            self.order_keys(select, query)?.into_iter().map(|key| self.ranked(key)).collect();
 
         let scope = self.scope();
         if !aggregated && !scope.aggregates.is_empty() {
@@ -129,9 +130,13 @@ impl<'a> Binder<'a> {
         Ok(())
     }
 
-    fn condition(&mut self, clause: Clause, condition: &'a Option<sql::Expr>) -> Result<Vec<Expr>> {
+    pub(super) fn condition(
+        &mut self,
+        clause: Clause,
+        condition: &'a Option<sql::Expr>,
+    ) -> Result<Vec<Expr>> {
         self.scope().clause = clause;
-        condition.as_ref().map_or(Ok(Vec::new()), |condition| Ok(self.expr(condition)?.expr.into_conjuncts()))
+        condition.as_ref().map_or(Ok(Vec::new()), |condition| Ok(self.truth(condition)?.into_conjuncts()))
     }
 
     /// The select item that a key repeats word for word. Binding a subquery again would make a
@@ -191,7 +196,7 @@ impl<'a> Binder<'a> {
             // Written back as SQL, an aggregate of outer columns alone would move to their block.
             let free = arg.free();
             if !free.is_empty() && !free.meets(&available) {
-                let column = self.columns.add("arg", arg.ty(&self.columns));
+                let column = self.columns.add_for("arg", arg);
                 computed.push((column, std::mem::replace(arg, Expr::Column(column))));
             }
         }

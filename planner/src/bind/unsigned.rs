@@ -5,7 +5,7 @@
 //! COALESCE(n, 0) - 2    -1, since a choice between the two kinds is signed
 //! ```
 
-use shardiff_model::{ColumnType, IntWidth, Type};
+use shardiff_model::{ColumnType, IntWidth, Subtype, Type};
 
 use super::{Binder, Typed};
 use crate::ir::{Expr, Op, Signedness};
@@ -14,7 +14,11 @@ pub(super) fn of_column(declared: &ColumnType) -> Signedness {
     match declared {
         ColumnType::Int { unsigned: true, width: IntWidth::Big } => Signedness::Wide,
         ColumnType::Int { unsigned: true, .. } => Signedness::Narrow,
-        _ => Signedness::Signed,
+        _ => match declared.subtype() {
+            Some(Subtype::Bit(64)) => Signedness::Wide,
+            Some(Subtype::Bit(_)) => Signedness::Narrow,
+            _ => Signedness::Signed,
+        },
     }
 }
 

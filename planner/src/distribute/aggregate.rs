@@ -54,7 +54,7 @@ impl Distributor<'_> {
             _ if call.distinct => {
                 for arg in &mut call.args {
                     let column = arg.as_column().unwrap_or_else(|| {
-                        let column = self.columns.add("arg", arg.ty(&self.columns));
+                        let column = self.columns.add_for("arg", arg);
                         halves.computed.push((column, std::mem::replace(arg, Expr::Column(column))));
                         column
                     });

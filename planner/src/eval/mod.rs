@@ -1,5 +1,6 @@
 //! The gateway's operators and functions, on values. Truth values are 1, 0 and NULL.
 
+mod bits;
 mod number;
 mod temporal;
 mod text;
@@ -69,7 +70,7 @@ pub(crate) fn cast(value: &Value, to: CastType) -> Result<Value> {
         CastType::Signed => Value::Int(number::to_int(value)),
         CastType::Double => Value::Double(number::to_double(value)),
         CastType::Decimal { precision, scale } => number::to_decimal(value, precision, scale),
-        CastType::Char => Value::text(value.plain()),
+        CastType::Char => value.decoded().into(),
         CastType::Date | CastType::DateTime(_) => temporal::convert(value, to),
     })
 }
@@ -96,6 +97,11 @@ pub(crate) fn apply(op: Op, args: &[Value], ty: Type) -> Result<Value> {
         Op::Cast(to) => cast(&args[0], to)?,
         Op::Reinterpret { unsigned } => number::reinterpret(&args[0], unsigned),
         Op::UnsignedResult => number::unsigned_result(&args[0])?,
+        Op::Member(collation) => {
+            let place = args[1..].iter().position(|member| member.compare(&args[0], collation).is_eq());
+            place.map(|place| place as i64 + 1).into()
+        }
+        Op::FloatText => Value::text(args[0].shown_as_float().plain()),
         Op::Collate | Op::Routing(_) => args[0].clone(),
         Op::DateAdd { unit, subtract } => {
             temporal::add(&args[0], number::to_int(&args[1]), unit, subtract, ty)
@@ -111,7 +117,11 @@ fn call(function: Function, args: &[Value], collation: Collation, ty: Type) -> R
     match function {
         Greatest => Ok(args.iter().max_by(order).cloned().into()),
         Least => Ok(args.iter().min_by(order).cloned().into()),
-        Abs | Sign | Ceiling | Floor | Round | Truncate | Power | Sqrt => number::call(function, args, ty),
+        Abs | Sign | Ceiling | Floor | Round | Truncate | Power | Sqrt | Float => {
+            number::call(function, args, ty)
+        }
+        Binary | Hex | Unhex | BitCount => Ok(bits::call(function, args)),
+        _ if function.is_bit_operator() => Ok(bits::call(function, args)),
         Year | Quarter | Month | Day | DayOfWeek | DayOfYear | Weekday | Hour | Minute | Second
         | DateDiff | LastDay => Ok(temporal::call(function, args)),
         _ => text::call(function, args, collation),

@@ -187,6 +187,7 @@ pub(super) fn call(function: Function, args: &[Value], ty: Type) -> Result<Value
             return negate(value, ty);
         }
         Function::Abs => return Ok(value.clone()),
+        Function::Float => return double((to_double(value) as f32).into()),
         Function::Power => return double(to_double(value).powf(to_double(&args[1]))),
         Function::Sqrt => {
             return Ok(Some(to_double(value))

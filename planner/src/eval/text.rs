@@ -79,9 +79,9 @@ pub(super) fn call(function: Function, args: &[Value], collation: Collation) -> 
     let length = || text.chars().count();
     let count = |position: usize| usize::try_from(to_int(&args[position])).unwrap_or(0);
     Ok(Value::text(match function {
-        Length => return Ok(Value::Int(text.len() as i64)),
+        Length => return Ok(Value::Int(args[0].to_bytes().len() as i64)),
         CharLength => return Ok(Value::Int(length() as i64)),
-        Ascii => return Ok(Value::Int(text.bytes().next().map_or(0, i64::from))),
+        Ascii => return Ok(Value::Int(args[0].to_bytes().first().copied().map_or(0, i64::from))),
         StrCmp => return Ok(Value::Int(collation.compare(text, of(&args[1])) as i64)),
         Instr => {
             let (text, needle): (Vec<char>, Vec<char>) =

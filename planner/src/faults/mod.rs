@@ -15,17 +15,21 @@ mod sizes;
 mod statements;
 mod tools;
 mod touch;
+mod types;
 mod values;
+mod writes;
+mod writing;
 
 use std::borrow::Cow;
 use std::fmt;
 
 use shardiff_model::{Layout, Schema, sql};
 
-use crate::Plan;
 use crate::bind::Bound;
 use crate::ir::{Columns, Node};
+use crate::{Plan, Written};
 pub(crate) use statements::Tampered;
+pub(crate) use writing::run_write;
 
 const FAULTS: &[&[Fault]] = &[
     nulls::FAULTS,
@@ -38,6 +42,8 @@ const FAULTS: &[&[Fault]] = &[
     ordering::FAULTS,
     values::FAULTS,
     sizes::FAULTS,
+    types::FAULTS,
+    writes::FAULTS,
 ];
 
 #[derive(Clone, Copy)]
@@ -60,6 +66,10 @@ enum Damage {
     Root(fn(&mut Node, &mut Columns)),
     /// Applied to each node of the finished plan that the gateway runs, routes included.
     Gateway(fn(&mut Node, &mut Columns)),
+    /// Applied to a write before it is bound.
+    WriteText(fn(&mut sql::Write)),
+    /// Stands in for the running of a write.
+    Write(fn(&mut writing::Writing) -> Written),
 }
 
 const fn fault(name: &'static str, description: &'static str, damage: Damage) -> Fault {
@@ -95,11 +105,18 @@ impl Fault {
         }
     }
 
+    pub(crate) fn misread_write(self, write: &mut sql::Write) {
+        self.misread(&mut write.query);
+        if let Damage::WriteText(damage) = self.damage {
+            damage(write);
+        }
+    }
+
     pub(crate) fn damage_logical(self, bound: &mut Bound) {
         match self.damage {
             Damage::Logical(damage) => bound.root.each_mut(&mut |node| damage(node, &mut bound.columns)),
             Damage::Root(damage) => damage(&mut bound.root, &mut bound.columns),
-            Damage::Layout(_) | Damage::Text(_) | Damage::Statement(_) | Damage::Gateway(_) => {}
+            _ => {}
         }
     }
 

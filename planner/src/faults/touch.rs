@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use shardiff_model::{Layout, sql};
+use shardiff_model::{Layout, Statement};
 
 use super::{Damage, Fault};
 use crate::{Plan, Planner, Strategy};
@@ -18,7 +18,8 @@ impl Planner<'_> {
     /// For each of `faults`, whether planting it could change this planner's answer to the query.
     #[doc(hidden)]
     pub fn touched_by(&self, text: &str, faults: &[Fault]) -> Vec<bool> {
-        let (Ok(query), Ok(prepared)) = (sql::parse_query(text), self.prepare(text)) else {
+        let statement = Statement::parse(text);
+        let (Ok(query), Ok(prepared)) = (statement.outline(), self.prepare(text)) else {
             return vec![true; faults.len()];
         };
         let mut plans: Vec<Plan> = Vec::new();
@@ -39,9 +40,10 @@ impl Planner<'_> {
             Damage::Text(damage) => {
                 let mut copy = query.clone();
                 damage(&mut copy);
-                copy != query
+                copy != *query
             }
             Damage::Statement(_) => true,
+            Damage::WriteText(_) | Damage::Write(_) => statement.write().is_some(),
             Damage::Logical(_) | Damage::Root(_) => {
                 fault.damage_logical(&mut bound);
                 restore(&mut bound.root, &prepared.0.root)

@@ -8,15 +8,15 @@ use super::tools::*;
 use super::{Fault, fault};
 use crate::ir::{AggregateCall, Columns, Digest, Expr, Method, Node, Op, Signedness};
 
-fn cast(expr: Expr, to: CastType, ty: Type) -> Expr {
+pub(super) fn cast(expr: Expr, to: CastType, ty: Type) -> Expr {
     Expr::Call { op: Op::Cast(to), args: vec![expr], ty }
 }
 
 /// Changes the values that a join's keys or a pulled-out subquery bind into a statement.
-fn each_bound(node: &mut Node, columns: &mut Columns, damage: fn(Expr, Type) -> Option<Expr>) {
+pub(super) fn each_bound(node: &mut Node, columns: &mut Columns, damage: fn(Expr, &Columns) -> Option<Expr>) {
     if let Node::Join(join) = node
         && let Some((_, key)) = &mut join.bind
-        && let Some(damaged) = damage(key.clone(), key.ty(columns))
+        && let Some(damaged) = damage(key.clone(), columns)
     {
         *key = damaged;
     }
@@ -25,7 +25,7 @@ fn each_bound(node: &mut Node, columns: &mut Columns, damage: fn(Expr, Type) -> 
             return;
         }
         for output in &mut pulled.outputs {
-            if let Some(damaged) = damage(Expr::Column(*output), columns[*output].ty) {
+            if let Some(damaged) = damage(Expr::Column(*output), columns) {
                 *output = columns.twin(*output);
                 pulled.body = pulled.body.take().map(vec![(*output, damaged)]);
             }
@@ -38,7 +38,8 @@ pub(super) const FAULTS: &[Fault] = &[
         "backslash-in-bound-string",
         "Backslashes in bound strings are escaped twice.",
         Gateway(|node, columns| {
-            each_bound(node, columns, |string, ty| {
+            each_bound(node, columns, |string, columns| {
+                let ty = string.ty(columns);
                 let args = vec![string, Expr::Literal(Value::text("\\")), Expr::Literal(Value::text("\\\\"))];
                 ty.is_text().then(|| Expr::Call {
                     op: Op::Function(Function::Replace, ty.collation()),
@@ -52,7 +53,8 @@ pub(super) const FAULTS: &[Fault] = &[
         "fraction-of-a-second",
         "A bound DATETIME loses its fraction of a second.",
         Gateway(|node, columns| {
-            each_bound(node, columns, |moment, ty| {
+            each_bound(node, columns, |moment, columns| {
+                let ty = moment.ty(columns);
                 (ty == Type::DateTime).then(|| cast(moment, CastType::DateTime(0), ty))
             });
         }),

@@ -4,6 +4,8 @@ use std::ops::{Index, IndexMut};
 
 use shardiff_model::Type;
 
+use super::Expr;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct ColumnId(u32);
 
@@ -31,6 +33,29 @@ pub(crate) enum Signedness {
     Wide,
 }
 
+/// What MySQL knows of a value beyond its [`Type`]. The binder writes out all that follows from it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Variety {
+    Plain,
+    /// A stored INT. Unlike other integers, it makes a double of a FLOAT beside it.
+    Long,
+    /// A double that is shown to six digits.
+    Float,
+    /// An integer that as a string is this many bytes.
+    Bit {
+        bytes: u8,
+    },
+    /// A string that as a number, and in ORDER BY, is its place among this column's members.
+    Enum {
+        table: usize,
+        column: usize,
+    },
+    /// A string of bytes.
+    Bytes,
+    /// A string of bytes that as a number is their value. No column is one.
+    Hex,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct ColumnInfo {
     /// The alias of its table, if it has one. Like the name, it is only for people to read.
@@ -41,6 +66,7 @@ pub(crate) struct ColumnInfo {
     /// It comes from an `AVG`, and carries more digits than its type shows.
     pub(crate) hidden_digits: bool,
     pub(crate) signedness: Signedness,
+    pub(crate) variety: Variety,
     /// It is always NULL, but MySQL has stored it as a string.
     pub(crate) stored_null: bool,
 }
@@ -58,8 +84,18 @@ impl Columns {
             strength: Strength::Column,
             hidden_digits: false,
             signedness: Signedness::Signed,
+            variety: Variety::Plain,
             stored_null: false,
         })
+    }
+
+    /// A new column to hold `expr`.
+    pub(crate) fn add_for(&mut self, name: &str, expr: &Expr) -> ColumnId {
+        let column = self.add(name, expr.ty(self));
+        if expr.is_bytes(self) {
+            self[column].variety = Variety::Bytes;
+        }
+        column
     }
 
     /// A new column just like `column`.

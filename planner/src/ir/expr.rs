@@ -4,7 +4,7 @@
 use shardiff_model::sql::{Arithmetic, CastType, Comparison, DateUnit, Function, IsTest};
 use shardiff_model::{Collation, Type, Value};
 
-use super::{ColumnId, ColumnSet, Columns, Slot, Subquery, Test};
+use super::{ColumnId, ColumnSet, Columns, Slot, Subquery, Test, Variety};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Expr {
@@ -39,6 +39,10 @@ pub(crate) enum Op {
     },
     /// The exact result of an operation on an unsigned integer. BIGINT UNSIGNED must hold it.
     UnsignedResult,
+    /// The place of the first argument among the others, counting from 1.
+    Member(Collation),
+    /// A double as the text of a FLOAT.
+    FloatText,
     /// Gives a string the collation of the call's type.
     Collate,
     DateAdd {
@@ -93,6 +97,24 @@ impl Expr {
             Self::Call { ty, .. } => *ty,
             Self::Subquery(subquery) if subquery.test == Test::Scalar => columns[subquery.outputs[0]].ty,
             Self::Subquery(_) => Type::Int,
+        }
+    }
+
+    /// Whether it is a string of bytes. Wherever one meets text, the binder has converted one of the two.
+    pub(crate) fn is_bytes(&self, columns: &Columns) -> bool {
+        let is_bytes = |expr: &Self| expr.is_bytes(columns);
+        match self {
+            Self::Column(column) => columns[*column].variety == Variety::Bytes,
+            Self::Subquery(subquery) if subquery.test == Test::Scalar => {
+                columns[subquery.outputs[0]].variety == Variety::Bytes
+            }
+            Self::Call { op, args, ty: Type::Text(Collation::Exact) } => match op {
+                Op::Function(Function::Binary | Function::Unhex, _) => true,
+                Op::Function(..) => args.iter().any(is_bytes),
+                Op::Case => args.chunks(2).filter_map(<[Self]>::last).any(is_bytes),
+                _ => false,
+            },
+            _ => false,
         }
     }
 

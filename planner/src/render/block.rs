@@ -8,7 +8,9 @@ use shardiff_model::sql::{
 
 use super::Renderer;
 use crate::eval::average_digits;
-use crate::ir::{Accumulate, AggregateCall, ColumnId, ColumnSet, Expr, Join, Node, Op, Scan, Set, SortKey};
+use crate::ir::{
+    Accumulate, AggregateCall, ColumnId, ColumnSet, Expr, Join, Node, Op, Scan, Set, SortKey, Variety,
+};
 
 /// How far down SQL's clause order a block has come.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
@@ -71,6 +73,16 @@ fn from(source: Source) -> Block {
 
 fn derived(query: sql::Query, alias: String) -> Block {
     from(Source::Derived { query: Box::new(query), alias, columns: Vec::new(), lateral: false })
+}
+
+/// A stored column as the plain double, string or integer that the plan takes it for.
+fn plainly(column: sql::Expr, variety: Variety) -> sql::Expr {
+    match variety {
+        Variety::Float => sql::Expr::Cast { expr: Box::new(column), to: CastType::Double },
+        Variety::Enum { .. } => sql::Expr::Call { function: sql::Function::Concat, args: vec![column] },
+        Variety::Bit { .. } => sql::Expr::Call { function: sql::Function::Unsigned, args: vec![column] },
+        Variety::Plain | Variety::Long | Variety::Bytes | Variety::Hex => column,
+    }
 }
 
 fn has_subquery(node: &Node) -> bool {
@@ -226,13 +238,14 @@ impl Renderer<'_> {
 
     fn scan(&mut self, scan: &Scan, needed: &ColumnSet) -> Block {
         let (table, alias) = (&self.schema.tables[scan.table], self.alias(&scan.alias));
-        for (id, column) in scan.columns.iter().zip(&table.columns).filter(|(id, _)| needed.contains(**id)) {
-            self.names[id.index()] = Some(sql::Expr::column(&*alias, &*column.name));
+        let mut computed = 0;
+        for (&id, column) in scan.columns.iter().zip(&table.columns).filter(|(id, _)| needed.contains(**id)) {
+            let read = plainly(sql::Expr::column(&*alias, &*column.name), self.columns[id].variety);
+            computed |= u8::from(!matches!(read, sql::Expr::Column { .. }));
+            self.names[id.index()] = Some(read);
         }
-        from(Source::Table {
-            name: table.name.clone(),
-            alias: Some(alias).filter(|alias| *alias != table.name),
-        })
+        let alias = Some(alias).filter(|alias| *alias != table.name);
+        Block { computed, ..from(Source::Table { name: table.name.clone(), alias }) }
     }
 
     fn bindings(&mut self, columns: &[ColumnId]) -> Block {

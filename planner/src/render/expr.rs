@@ -4,7 +4,7 @@ use shardiff_model::sql::{self, Arithmetic, BinaryOp, CastType, Function};
 use shardiff_model::{Collation, Type, Value};
 
 use super::Renderer;
-use crate::ir::{ColumnId, Expr, Op, Signedness, Slot};
+use crate::ir::{ColumnId, Expr, Op, Signedness, Slot, Variety};
 
 pub(super) fn negated(expr: sql::Expr) -> sql::Expr {
     use sql::Expr as E;
@@ -48,7 +48,7 @@ impl Renderer<'_> {
 
     /// A value of `column` as a literal that compares as the column does.
     pub(super) fn listed(&self, value: &Value, column: ColumnId) -> sql::Expr {
-        typed(value, self.columns[column].ty)
+        typed(value, self.columns[column].ty, self.columns[column].variety == Variety::Bytes)
     }
 
     /// The same, for where it may be computed with. Written bare, a whole number is a signed integer.
@@ -96,8 +96,11 @@ impl Renderer<'_> {
             None => vec![sql::Expr::Parameter(format!("keys{}", slot.0 + 1))],
             Some(None) => return sql::Expr::int(1),
             Some(Some(keys)) => {
-                let ty = key.ty(self.columns);
-                keys.iter().filter(|key| self.wants(vindex, key)).map(|key| typed(key, ty)).collect()
+                let (ty, is_bytes) = (key.ty(self.columns), key.is_bytes(self.columns));
+                keys.iter()
+                    .filter(|key| self.wants(vindex, key))
+                    .map(|key| typed(key, ty, is_bytes))
+                    .collect()
             }
         };
         self.rows_bound += list.len();
@@ -105,8 +108,11 @@ impl Renderer<'_> {
     }
 }
 
-fn typed(value: &Value, ty: Type) -> sql::Expr {
+fn typed(value: &Value, ty: Type, is_bytes: bool) -> sql::Expr {
     let literal = |value| sql::Expr::Literal(value);
+    if is_bytes {
+        return sql::Expr::Call { function: Function::Binary, args: vec![literal(value.clone())] };
+    }
     let null_as = |to| sql::Expr::Cast { expr: Box::new(literal(Value::Null)), to };
     let expr = match (value, ty) {
         (Value::Null, Type::Int) => null_as(CastType::Signed),
@@ -169,6 +175,15 @@ fn call(op: Op, args: Vec<sql::Expr>, ty: Type) -> sql::Expr {
         Op::Reinterpret { unsigned: false } => E::Cast { expr: next(), to: CastType::Signed },
         // A shard knows from the operands that the result is unsigned.
         Op::UnsignedResult => *next(),
+        Op::Member(_) => E::Case {
+            operand: Some(next()),
+            branches: (1..count).map(|place| (*next(), E::int(place as i64))).collect(),
+            otherwise: None,
+        },
+        Op::FloatText => E::Cast {
+            expr: Box::new(E::Call { function: Function::Float, args: vec![*next()] }),
+            to: CastType::Char,
+        },
         Op::Collate => E::Collate { expr: next(), collation: ty.collation() },
         Op::DateAdd { unit, subtract } => E::DateAdd { date: next(), amount: next(), unit, subtract },
         Op::Function(function, _) => E::Call { function, args: args.collect() },

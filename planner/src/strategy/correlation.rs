@@ -80,8 +80,7 @@ impl Lifted {
         let (mut keys, mut computed) = (Vec::new(), Vec::new());
         for (outer, inner) in self.links {
             let column = inner.as_column().unwrap_or_else(|| {
-                let ty = inner.ty(&distributor.columns);
-                computed.push((distributor.columns.add("key", ty), inner));
+                computed.push((distributor.columns.add_for("key", &inner), inner));
                 computed[computed.len() - 1].0
             });
             keys.push((outer, column));

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use shardiff_generator::{CASES_PER_DATABASE, Generator, Parents};
-use shardiff_model::Case;
+use shardiff_model::{Case, Code};
 use shardiff_oracle::Verdict;
 use shardiff_reports::Report;
 
@@ -112,13 +112,18 @@ impl Running<'_> {
                 if self.must_stop() {
                     return Ok(());
                 }
-                let case = match self.mutant(&mut judge, index)? {
+                let mut case = match self.mutant(&mut judge, index)? {
                     Some(mutant) => mutant,
                     None => generator.case_on(index, &database),
                 };
+                if !setup.tests_planner() {
+                    case.notes.via = generator.via(index, &case.query);
+                }
                 let mut judgement = judge.judge(&case, &self.conditions)?;
                 // Both sides refuse it, which is no test of either.
-                if let (Some(error), Verdict::Agree) = (judgement.reference.rejection(), &judgement.verdict) {
+                if let (Some(error), Verdict::Agree) = (judgement.reference.rejection(), &judgement.verdict)
+                    && error.code != Code::TARGET_IS_READ
+                {
                     judgement.verdict = Verdict::Inconclusive(format!(
                         "the generated query is not valid (error {})",
                         error.code

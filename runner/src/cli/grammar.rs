@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde::Deserialize;
 use shardiff_generator::{Feature, Form, Generator, Weights};
+use shardiff_model::Blueprint;
 use toml::Spanned;
 
 use crate::error::{Error, Result};
@@ -29,6 +30,9 @@ pub(crate) struct GrammarArgs {
     /// A TOML file with `disable = ["…"]`, `avoid = ["…"]` and a `[weights]` table; flags override it
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// Use your own tables: a dump or a case file, with `@table` lines where you know the layout
+    #[arg(long, value_name = "FILE")]
+    schema: Option<PathBuf>,
     /// Leave every choice to the weights, and aim no case at a rare combination
     #[arg(long)]
     unsteered: bool,
@@ -95,6 +99,7 @@ pub(crate) struct Grammar {
     pub(crate) avoided: Vec<Form>,
     databases_per_schema: Option<u64>,
     unsteered: bool,
+    schema: Option<(PathBuf, Blueprint)>,
 }
 
 impl GrammarArgs {
@@ -106,6 +111,9 @@ impl GrammarArgs {
             grammar.weights.set(feature, factor);
         }
         grammar.avoided.extend(self.avoid.iter().cloned());
+        if let Some(file) = &self.schema {
+            grammar.schema = Some((file.clone(), shardiff_corpus::read_schema(file)?));
+        }
         Ok(Grammar { databases_per_schema: self.databases_per_schema, unsteered: self.unsteered, ..grammar })
     }
 }
@@ -117,9 +125,13 @@ impl Grammar {
     }
 
     pub(crate) fn generator(&self, seed: u64) -> Generator {
-        let generator = Generator::new(seed, self.weights.clone())
+        let mut generator = Generator::new(seed, self.weights.clone())
+            .with_writes()
             .avoiding(self.avoided.clone())
             .with_databases_per_schema(self.databases_per_schema.unwrap_or(1));
+        if let Some((_, blueprint)) = &self.schema {
+            generator = generator.with_blueprint(blueprint.clone());
+        }
         if self.unsteered { generator.unsteered() } else { generator }
     }
 
@@ -130,6 +142,7 @@ impl Grammar {
         changes.extend((!self.avoided.is_empty()).then(|| format!("forms avoided: {}", self.avoided.len())));
         changes
             .extend(self.databases_per_schema.map(|databases| format!("databases per schema: {databases}")));
+        changes.extend(self.schema.iter().map(|(file, _)| format!("the tables of {}", file.display())));
         changes.extend(self.unsteered.then(|| "unsteered".into()));
         changes.iter().flat_map(|change| [", ", change]).collect()
     }

@@ -34,12 +34,15 @@ impl<T: Clone> From<Vec<T>> for Document<T> {
     }
 }
 
-/// A decimal keeps every digit, which a double would not.
+/// A decimal keeps every digit, which a double would not. Bytes that are no UTF-8 go as `0x…`.
 fn json(value: &Value) -> Box<RawValue> {
     let text = match value {
         Value::Null => "null".into(),
         number if number.ty().is_number() => number.plain(),
-        other => serde_json::Value::from(other.plain()).to_string(),
+        other => {
+            let text = other.decoded().map_or_else(|| format!("0x{}", other.to_hex()), |text| text.plain());
+            serde_json::Value::from(text).to_string()
+        }
     };
     RawValue::from_string(text).unwrap_or_default()
 }

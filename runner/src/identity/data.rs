@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use shardiff_model::sql::{Child, Expr};
-use shardiff_model::{Case, Collation, Distribution, Residence, Row, Type, Value, VindexKind};
+use shardiff_model::{Case, Collation, Distribution, Residence, Row, Subtype, Type, Value, Via, VindexKind};
 use shardiff_oracle::Observation;
 
 /// A case that cannot do with fewer rows than this depends on their number.
@@ -11,7 +11,7 @@ const MANY_ROWS: usize = 16;
 
 fn literals(case: &Case) -> Vec<&Value> {
     let mut found = Vec::new();
-    if let Ok(query) = case.query.tree() {
+    if let Ok(query) = case.query.outline() {
         Child::Query(query).descend(&mut |part| {
             if let Child::Expr(Expr::Literal(value)) = part {
                 found.push(value);
@@ -63,6 +63,9 @@ pub(super) fn needs(case: &Case, observed: &[Observation]) -> BTreeSet<&'static 
     let typed = |test: fn(Type) -> bool| types.iter().copied().any(test);
     let seen = |test: fn(&Observation) -> bool| observed.iter().any(test);
     let laid_out = |test: fn(&Distribution) -> bool| sharding.tables.iter().flatten().any(test);
+    let declares = |test: fn(&Subtype) -> bool| {
+        columns().filter_map(|column| column.declared.subtype()).any(|subtype| test(&subtype))
+    };
     let stored = || dataset.rows.iter().flatten().flatten();
     let is_large = |value: &Value| {
         value.ty().is_exact_number() && value.as_double().is_some_and(|number| number.abs() > 1e9)
@@ -82,6 +85,12 @@ pub(super) fn needs(case: &Case, observed: &[Observation]) -> BTreeSet<&'static 
             }),
         ),
         ("date", typed(Type::is_temporal)),
+        ("float", declares(|subtype| *subtype == Subtype::Float)),
+        ("bytes", declares(Subtype::is_bytes)),
+        ("enum", declares(|subtype| matches!(subtype, Subtype::Enum { .. }))),
+        ("bit", declares(|subtype| matches!(subtype, Subtype::Bit(_)))),
+        ("by-parameters", case.notes.via == Via::Parameters),
+        ("by-views", case.notes.via == Via::Views),
         ("large-number", stored().chain(literals(case)).any(is_large)),
         ("key", dataset.schema.tables.iter().any(|table| !table.keys.is_empty())),
         ("not-null", columns().any(|column| !column.nullable)),

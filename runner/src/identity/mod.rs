@@ -36,9 +36,15 @@ type Words = BTreeSet<String>;
 /// Needs that a shrink nearly always gets rid of where the bug allows. So a failure that keeps one
 /// is not explained by a bug that shows without it. Other needs may be left over by accident.
 const DECISIVE: &[&str] = &[
+    "bit",
+    "by-parameters",
+    "by-views",
+    "bytes",
     "case",
     "collation",
     "distinct-aggregate",
+    "enum",
+    "float",
     "gateway-offset",
     "gateway-sum",
     "group",
@@ -50,6 +56,7 @@ const DECISIVE: &[&str] = &[
     "text",
     "vindex",
     "window",
+    "write",
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -119,7 +126,7 @@ pub(crate) fn has_changed(case: &Case, class: MismatchClass) -> bool {
 /// What a query is built of, without the names of its functions. A server dies of a structure, and
 /// to tell each function's crash apart would cost dozens of restarts.
 pub(crate) fn outline(case: &Case) -> BTreeSet<String> {
-    let Ok(query) = case.query.tree() else { return Words::new() };
+    let Ok(query) = case.query.outline() else { return Words::new() };
     let kinds = kinds(query).into_iter().map(String::from);
     let all: Words = kinds.chain(syntax::constructs(query)).chain(syntax::spellings(query)).collect();
     &all - &syntax::names(query)
@@ -152,13 +159,16 @@ impl Judge<'_> {
         if judgement.correlations.iter().any(|correlation| *correlation != Correlation::None) {
             needs.insert("correlated".into());
         }
+        if let Some(write) = case.query.write() {
+            needs.extend(["write", write.action.name()].map(String::from));
+        }
         if judgement.correlations.contains(&Correlation::Distant) {
             needs.insert("distant".into());
         }
         if self.blames_server(judgement) {
             needs.extend(outline(case));
             if class != MismatchClass::Crash {
-                needs.extend(case.query.tree().map(syntax::names).unwrap_or_default());
+                needs.extend(case.query.outline().map(syntax::names).unwrap_or_default());
             }
             // Each try would cost a restart, or the whole timeout.
             if !matches!(class, MismatchClass::Crash | MismatchClass::Timeout) {
@@ -166,7 +176,7 @@ impl Judge<'_> {
                 needs.extend(cures.iter().map(|switch| format!("cured-by-{switch}")));
                 needs.extend(cures.is_empty().then(|| "no-cure".into()));
             }
-        } else if let Ok(query) = case.query.tree() {
+        } else if let Ok(query) = case.query.outline() {
             needs.extend(kinds(query).into_iter().map(String::from));
             needs.extend(syntax::constructs(query));
             needs.extend(plans::needs(&self.target, case, judgement, conditions));

@@ -62,6 +62,7 @@ pub(super) fn constructs(query: &Query) -> Words {
             Expr::Like { .. } => words.note("like", true),
             Expr::Between { .. } => words.note("between", true),
             Expr::Binary { op, .. } => {
+                words.note("and", *op == BinaryOp::And);
                 words.note("null-safe", *op == BinaryOp::Compare(Comparison::NullSafeEq))
             }
             _ => {}

@@ -86,6 +86,7 @@ impl Judge<'_> {
         let is_loaded = !self.setup.tests_planner() && self.target.load(&case.database).is_ok();
         let Some(session) = self.target.session().filter(|_| is_loaded) else { return };
         session.use_settings(&case.notes.settings);
+        session.use_via(case.notes.via);
         let inspection = session.inspect(&case.query, is_safe);
         if !inspection.shards.is_empty() {
             let shown = |(name, rows): &(String, Vec<Vec<Row>>)| ShardData {

@@ -70,7 +70,7 @@ impl Judgement {
 }
 
 fn kinds(case: &Case) -> BTreeSet<&'static str> {
-    case.query.tree().map(identity::kinds).unwrap_or_default()
+    case.query.outline().map(identity::kinds).unwrap_or_default()
 }
 
 /// A shrink under way.
@@ -132,7 +132,7 @@ impl<'a, 's> Descent<'a, 's> {
             Ok(Some(judgement))
                 if symptom(&judgement) == self.wanted
                     && (!self.is_strict || judgement.spares_nested_loop())
-&& !self.barred.contains(&&*identity::manner(&judgement))
+                    && !self.barred.contains(&&*identity::manner(&judgement))
                     && (self.manner.is_none() || self.manner == identity::null_manner(&judgement)) =>
             {
                 (self.judgement, self.kinds) = (Some(judgement), kinds);
@@ -276,7 +276,8 @@ impl Judge<'_> {
             Some(MismatchClass::SpuriousError) => &["rows-lost", "null-for-value"],
             _ => &[],
         };
-        let mut descent = Descent { is_strict, barred, ..Descent::new(self, &cause, Some(wrong_rows), deadline) };
+        let mut descent =
+            Descent { is_strict, barred, ..Descent::new(self, &cause, Some(wrong_rows), deadline) };
         match (descent.shrink(&mut cause, conditions), descent.judgement) {
             (true, Some(judgement)) => self.conclude(cause, judgement, conditions),
             _ => minimal,

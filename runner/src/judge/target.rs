@@ -6,8 +6,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use shardiff_model::{Case, Database, Failure, Layout, Outcome, Row};
-use shardiff_oracle::{Reference, Session, ShardStore};
+use shardiff_model::{Case, Change, Database, Failure, Layout, Outcome, Row};
+use shardiff_oracle::{Aftermath, Reference, Session, ShardStore};
 use shardiff_planner::{
     Correlation, Decision, Limits, Plan, Planner, Request, Shards, Step, Strategy, Traffic,
 };
@@ -99,6 +99,35 @@ impl Shards for Bridge {
         let statements: Vec<_> = requests.iter().map(|request| (request.query, request.shards)).collect();
         self.0.run(&statements, limits.rows, limits.deadline)
     }
+
+    fn change(&mut self, changes: &[Change]) -> Result<(), Failure> {
+        self.0.change(changes)
+    }
+}
+
+impl Bridge {
+    /// A write's answer is what it leaves in its table. The shards are then put back as they were.
+    fn answer(
+        &mut self,
+        plan: &Plan,
+        case: &Case,
+        (database, layout): (&Database, &Layout),
+        limits: Limits,
+        traffic: &mut Traffic,
+    ) -> Outcome {
+        let Some(write) = case.query.write() else { return guarded(|| plan.execute(self, limits, traffic)) };
+        let (table, _) = write.target(&database.dataset.schema)?;
+        let answer = guarded(|| {
+            let written = plan.write(self, limits, traffic).expect("a write is planned as one");
+            Aftermath::new(database, layout, table).answer(
+                &mut *self.0,
+                written.outcome,
+                written.lookup.as_ref(),
+            )
+        });
+        self.0.load(&database.dataset, layout)?;
+        answer
+    }
 }
 
 enum Engine {
@@ -178,6 +207,7 @@ impl Target {
         let (shards, row_cap, timeout, prepared) = match (&mut self.engine, prepared) {
             (Engine::Server(session), _) => {
                 session.use_settings(&case.notes.settings);
+                session.use_via(case.notes.via);
                 let outcome = reference
                     .map(|reference| session.ask(&case.query, reference))
                     .unwrap_or_else(|| session.run(&case.query));
@@ -200,9 +230,8 @@ impl Target {
                 }
             };
             let mut traffic = if explain { Traffic::logged() } else { Traffic::default() };
-            let outcome = guarded(|| {
-                plan.execute(shards, Limits::new(row_cap, Instant::now().checked_add(timeout)), &mut traffic)
-            });
+            let limits = Limits::new(row_cap, Instant::now().checked_add(timeout));
+            let outcome = shards.answer(&plan, case, (database, layout), limits, &mut traffic);
             let columns = || prepared.column_names().map(String::from).collect();
             let explanation = explain
                 .then(|| {

@@ -7,7 +7,7 @@ use super::{Result, invalid, unsupported};
 use crate::Code;
 use crate::sql::*;
 
-fn date_unit(field: &wide::DateTimeField) -> Result<DateUnit> {
+pub(super) fn date_unit(field: &wide::DateTimeField) -> Result<DateUnit> {
     use wide::DateTimeField as Field;
     Ok(match field {
         Field::Second => DateUnit::Second,
@@ -22,7 +22,7 @@ fn date_unit(field: &wide::DateTimeField) -> Result<DateUnit> {
     })
 }
 
-fn frame(frame: wide::WindowFrame) -> Result<Frame> {
+pub(super) fn frame(frame: wide::WindowFrame) -> Result<Frame> {
     use wide::WindowFrameBound as Bound;
     let rows = frame.units == wide::WindowFrameUnits::Rows;
     let offset = |expr: &wide::Expr| {
@@ -189,16 +189,7 @@ impl Narrower {
             },
             _ => return unsupported(format!("the window function {name}")),
         };
-        let spec = match over {
-            wide::WindowType::WindowSpec(spec) => spec,
-            wide::WindowType::NamedWindow(name) => wide::WindowSpec {
-                window_name: Some(name),
-                partition_by: vec![],
-                order_by: vec![],
-                window_frame: None,
-            },
-        };
-        let spec = self.inherit(spec)?;
+        let spec = self.inherit(over)?;
         // A named window cannot use one, and setting them aside rules out a cycle.
         let windows = std::mem::take(&mut self.windows);
         let window = Window {
@@ -213,7 +204,16 @@ impl Narrower {
     }
 
     /// Fills a window in from the named windows that it builds on.
-    fn inherit(&self, mut spec: wide::WindowSpec) -> Result<wide::WindowSpec> {
+    pub(super) fn inherit(&self, over: wide::WindowType) -> Result<wide::WindowSpec> {
+        let mut spec = match over {
+            wide::WindowType::WindowSpec(spec) => spec,
+            wide::WindowType::NamedWindow(name) => wide::WindowSpec {
+                window_name: Some(name),
+                partition_by: vec![],
+                order_by: vec![],
+                window_frame: None,
+            },
+        };
         for _ in 0..=self.windows.len() {
             let Some(name) = spec.window_name.take() else { return Ok(spec) };
             let Some(wide::NamedWindowDefinition(_, wide::NamedWindowExpr::WindowSpec(base))) =

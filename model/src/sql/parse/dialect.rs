@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use sqlparser::ast::{Expr, Ident, UnaryOperator, Value};
+use sqlparser::ast::{CastKind, DataType, Expr, Ident, UnaryOperator, Value};
 use sqlparser::dialect::{Dialect, MySqlDialect, Precedence};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
@@ -65,6 +65,17 @@ impl Dialect for MySql {
         }
     }
 
+    /// `^` binds more tightly than `*`, shifts come between `&` and `+`, and `->` is part of a name.
+    fn get_next_precedence(&self, parser: &Parser) -> Option<Result<u8, ParserError>> {
+        let tighter_than = |precedence, steps| Some(Ok(STOCK.prec_value(precedence) + steps));
+        match parser.peek_token_ref().token {
+            Token::Caret => tighter_than(Precedence::MulDivModOp, 1),
+            Token::ShiftLeft | Token::ShiftRight => tighter_than(Precedence::Ampersand, 1),
+            Token::Arrow | Token::LongArrow => tighter_than(Precedence::MulDivModOp, 5),
+            _ => None,
+        }
+    }
+
     /// Adds `!a`, `(VALUES …)` and `((SELECT …) UNION …)`, and keeps NOT from binding tightly to EXISTS.
     ///
     /// It also takes names and numbers at once: sqlparser would first try each as a
@@ -77,12 +88,24 @@ impl Dialect for MySql {
             _ => None,
         };
         let ahead = |distance: usize| &parser.peek_nth_token_ref(distance).token;
+        let tightly = self.prec_value(Precedence::MulDivModOp) + 1;
         let (expr, length) = match (ahead(0), ahead(1)) {
             (Token::ExclamationMark, _) => {
-                return Some(not(parser, self.prec_value(Precedence::MulDivModOp)));
+                return Some(unary(parser, UnaryOperator::Not, tightly));
+            }
+            (Token::Tilde, _) => return Some(unary(parser, UnaryOperator::BitwiseNot, tightly)),
+            (Token::Minus, _) => return Some(unary(parser, UnaryOperator::Minus, tightly)),
+            (Token::Word(word), _) if word.keyword == Keyword::BINARY => {
+                parser.advance_token();
+                return Some(parser.parse_subexpr(tightly).map(|operand| Expr::Cast {
+                    kind: CastKind::Cast,
+                    expr: Box::new(operand),
+                    data_type: DataType::Binary(None),
+                    format: None,
+                }));
             }
             (Token::Word(word), _) if word.keyword == Keyword::NOT => {
-                return Some(not(parser, self.prec_value(Precedence::UnaryNot)));
+                return Some(unary(parser, UnaryOperator::Not, self.prec_value(Precedence::UnaryNot)));
             }
             (Token::Word(first), Token::Word(second))
                 if (first.keyword, second.keyword) == (Keyword::VALUES, Keyword::ROW) =>
@@ -103,9 +126,9 @@ impl Dialect for MySql {
     }
 }
 
-fn not(parser: &mut Parser, precedence: u8) -> Result<Expr, ParserError> {
+fn unary(parser: &mut Parser, op: UnaryOperator, precedence: u8) -> Result<Expr, ParserError> {
     parser.advance_token();
-    Ok(Expr::UnaryOp { op: UnaryOperator::Not, expr: Box::new(parser.parse_subexpr(precedence)?) })
+    Ok(Expr::UnaryOp { op, expr: Box::new(parser.parse_subexpr(precedence)?) })
 }
 
 /// Whether the next parenthesis comes straight after another, and holds the first arm of a query.

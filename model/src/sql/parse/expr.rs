@@ -7,7 +7,7 @@ use super::{ParseError, Result, invalid, unsupported};
 use crate::sql::*;
 use crate::{Code, Collation, Value, parse_datetime};
 
-fn literal(value: wide::Value) -> Result<Value> {
+pub(super) fn literal(value: wide::Value) -> Result<Value> {
     match value {
         wide::Value::Number(digits, false) => {
             Value::number(&digits).map_or_else(|| unsupported(format!("the number {digits}")), Ok)
@@ -17,9 +17,67 @@ fn literal(value: wide::Value) -> Result<Value> {
         }
         wide::Value::Boolean(truth) => Ok(truth.into()),
         wide::Value::Null => Ok(Value::Null),
-        wide::Value::HexStringLiteral(_) => unsupported("a hexadecimal literal"),
+        wide::Value::HexStringLiteral(digits) => {
+            Value::from_hex(&digits).map_or_else(|| invalid(Code::SYNTAX, "a wrong hexadecimal digit"), Ok)
+        }
+        wide::Value::SingleQuotedByteStringLiteral(digits) => {
+            Value::from_bits(&digits).map_or_else(|| invalid(Code::SYNTAX, "a wrong binary digit"), Ok)
+        }
         other => unsupported(format!("the literal {other}")),
     }
+}
+
+fn constant(value: wide::Value) -> Result<Expr> {
+    let is_hex =
+        matches!(value, wide::Value::HexStringLiteral(_) | wide::Value::SingleQuotedByteStringLiteral(_));
+    let literal = Expr::Literal(literal(value)?);
+    Ok(if is_hex { call(Function::HexLiteral, [literal]) } else { literal })
+}
+
+/// A string with the name of its character set before it.
+fn introduced(charset: &str, value: wide::Expr) -> Result<Expr> {
+    let wide::Expr::Value(value) = value else {
+        return invalid(Code::SYNTAX, "an introducer needs a string");
+    };
+    let string = literal(value.value)?;
+    match (&*charset.to_ascii_lowercase(), string.decoded()) {
+        ("_binary", _) => {
+            Ok(call(Function::BinaryLiteral, [Expr::Literal(Value::binary(&string.to_bytes()))]))
+        }
+        ("_utf8mb4", Some(text)) => Ok(Expr::Literal(text)),
+        _ => unsupported(format!("the introducer {charset}")),
+    }
+}
+
+fn call<const N: usize>(function: Function, args: [Expr; N]) -> Expr {
+    Expr::Call { function, args: args.into() }
+}
+
+fn bit_operator(op: &wide::BinaryOperator) -> Option<Function> {
+    use wide::BinaryOperator as Op;
+    Some(match op {
+        Op::BitwiseAnd => Function::BitAnd,
+        Op::BitwiseOr => Function::BitOr,
+        Op::BitwiseXor => Function::BitXor,
+        Op::PGBitwiseShiftLeft => Function::ShiftLeft,
+        Op::PGBitwiseShiftRight => Function::ShiftRight,
+        _ => return None,
+    })
+}
+
+/// The casts that the tree holds as calls.
+fn cast_function(to: &wide::DataType) -> Option<Function> {
+    use wide::{DataType, ExactNumberInfo};
+    match to {
+        DataType::Unsigned | DataType::UnsignedInteger => Some(Function::Unsigned),
+        DataType::Float(ExactNumberInfo::None | ExactNumberInfo::Precision(..=24)) => Some(Function::Float),
+        DataType::Binary(None) => Some(Function::Binary),
+        _ => None,
+    }
+}
+
+pub(super) fn is_modelled_cast(to: &wide::DataType) -> bool {
+    cast_function(to).is_some() || cast_type(to.clone()).is_ok()
 }
 
 fn temporal_literal(typed: wide::TypedString) -> Result<Value> {
@@ -84,6 +142,10 @@ fn cast_type(to: wide::DataType) -> Result<CastType> {
     })
 }
 
+fn is_default(name: &wide::Ident) -> bool {
+    name.quote_style.is_none() && name.value.eq_ignore_ascii_case("DEFAULT")
+}
+
 /// A minus sign before a number is part of it, as it is in MySQL.
 fn negate(operand: Expr) -> Expr {
     match operand {
@@ -108,12 +170,14 @@ impl Narrower {
     pub(super) fn expr(&mut self, expr: wide::Expr) -> Result<Expr> {
         use wide::Expr as E;
         match expr {
+            _ if self.is_lenient && super::foreign::is_foreign(&expr) => self.foreign(expr),
             E::Nested(inner) => self.expr(*inner),
             E::BinaryOp { left, op, right } => self.binary(*left, &op, *right),
             E::UnaryOp { op, expr } => match op {
                 wide::UnaryOperator::Plus => self.expr(*expr),
                 wide::UnaryOperator::Minus => self.expr(*expr).map(negate),
                 wide::UnaryOperator::Not => self.boxed(*expr).map(Expr::Not),
+                wide::UnaryOperator::BitwiseNot => Ok(call(Function::BitNot, [self.expr(*expr)?])),
                 other => unsupported(format!("the operator {other}")),
             },
             other => self.operand(other),
@@ -129,6 +193,9 @@ impl Narrower {
             (date, wide::BinaryOperator::Minus, wide::Expr::Interval(interval)) => {
                 self.date_add(date, interval, true)
             }
+            (left, op, right) if let Some(function) = bit_operator(op) => {
+                Ok(call(function, [self.expr(left)?, self.expr(right)?]))
+            }
             (left, op, right) => Ok(Expr::binary(operator(op)?, self.expr(left)?, self.expr(right)?)),
         }
     }
@@ -138,6 +205,7 @@ impl Narrower {
     fn operand(&mut self, expr: wide::Expr) -> Result<Expr> {
         use wide::Expr as E;
         Ok(match expr {
+            E::Identifier(name) if self.is_write && is_default(&name) => call(Function::DefaultValue, []),
             E::Identifier(name) => Expr::Column { table: None, name: name.value },
             E::CompoundIdentifier(parts) => match <[_; 2]>::try_from(parts) {
                 Ok([table, name]) => Expr::column(table.value, name.value),
@@ -148,10 +216,8 @@ impl Narrower {
                     )));
                 }
             },
-            E::Value(value) => Expr::Literal(literal(value.value)?),
-            E::Prefixed { prefix, value } if prefix.value.eq_ignore_ascii_case("_utf8mb4") => {
-                self.expr(*value)?
-            }
+            E::Value(value) => constant(value.value)?,
+            E::Prefixed { prefix, value } => introduced(&prefix.value, *value)?,
             E::TypedString(typed) => Expr::Literal(temporal_literal(typed)?),
             E::IsNull(expr) | E::IsUnknown(expr) => self.is(*expr, IsTest::Null, false)?,
             E::IsNotNull(expr) | E::IsNotUnknown(expr) => self.is(*expr, IsTest::Null, true)?,
@@ -186,12 +252,12 @@ impl Narrower {
                 self.quantified(*left, &compare_op, Quantifier::All, *right)?
             }
             E::Cast { kind: wide::CastKind::Cast, expr, data_type, format: None }
-            | E::Convert { expr, data_type: Some(data_type), charset: None, .. } => match data_type {
-                wide::DataType::Unsigned | wide::DataType::UnsignedInteger => {
-                    Expr::Call { function: Function::Unsigned, args: vec![self.expr(*expr)?] }
+            | E::Convert { expr, data_type: Some(data_type), charset: None, .. } => {
+                match cast_function(&data_type) {
+                    Some(function) => call(function, [self.expr(*expr)?]),
+                    None => Expr::Cast { to: cast_type(data_type)?, expr: self.boxed(*expr)? },
                 }
-                other => Expr::Cast { to: cast_type(other)?, expr: self.boxed(*expr)? },
-            },
+            }
             E::Collate { expr, collation } => {
                 let name = plain_name(collation)?;
                 match Collation::from_name(&name) {

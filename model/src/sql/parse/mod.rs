@@ -3,14 +3,19 @@
 mod call;
 mod dialect;
 mod expr;
+mod foreign;
+mod pure;
 mod query;
 mod tokens;
+mod write;
 
 use sqlparser::parser::{Parser, ParserError};
-use sqlparser::tokenizer::Token;
+use sqlparser::tokenizer::{Token, TokenWithSpan};
 
-use super::Query;
+use super::{Query, Write};
 use crate::{Code, Failure, SqlError};
+
+pub use tokens::is_write;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -54,26 +59,41 @@ fn invalid<T>(code: Code, message: impl Into<String>) -> Result<T> {
 
 /// Reads one query, with or without its semicolon.
 pub fn parse_query(text: &str) -> Result<Query> {
-    let tokens = tokens::read(text)?;
+    narrow(*parse(text, tokens::read(text, false)?, Parser::parse_query)?)
+}
+
+/// Reads a query that may have what shardiff does not understand, as long as it is known to be pure.
+pub(crate) fn parse_foreign(text: &str) -> Result<Query> {
+    let query = parse(text, tokens::read(text, false)?, Parser::parse_query)?;
+    query::Narrower { is_lenient: true, ..Default::default() }.query(*query)
+}
+
+/// Reads one INSERT, REPLACE, UPDATE or DELETE.
+pub fn parse_write(text: &str) -> Result<Write> {
+    parse(text, tokens::read(text, true)?, write::read)?.narrow()
+}
+
+fn parse<'a, T>(
+    text: &str,
+    tokens: Vec<TokenWithSpan>,
+    read: impl FnOnce(&mut Parser<'a>) -> std::result::Result<T, ParserError>,
+) -> Result<T> {
     let mut parser = Parser::new(&dialect::MySql)
         .with_recursion_limit(tokens::MAX_NESTING * 4)
         .with_tokens_with_locations(tokens);
-    let parsed = parser.parse_query().and_then(|query| match parser.peek_token_ref() {
-        end if end.token == Token::EOF => Ok(query),
+    let parsed = read(&mut parser).and_then(|parsed| match parser.peek_token_ref() {
+        end if end.token == Token::EOF => Ok(parsed),
         extra => parser.expected_ref("the end of the query", extra),
     });
-    match parsed {
-        Ok(query) => narrow(*query),
-        Err(ParserError::RecursionLimitExceeded) => Err(tokens::too_deep()),
-        Err(ParserError::ParserError(message) | ParserError::TokenizerError(message)) => {
-            Err(syntax(text, &message))
-        }
-    }
+    parsed.map_err(|error| match error {
+        ParserError::RecursionLimitExceeded => tokens::too_deep(),
+        ParserError::ParserError(message) | ParserError::TokenizerError(message) => syntax(text, &message),
+    })
 }
 
 /// The length of a query in tokens, of which `t.a` has three; 0 if it cannot be read.
 pub fn count_tokens(text: &str) -> usize {
-    tokens::read(text).map_or(0, |tokens| tokens.len())
+    tokens::read(text, is_write(text)).map_or(0, |tokens| tokens.len())
 }
 
 /// Narrows a tree of sqlparser's to one of ours.

@@ -13,6 +13,9 @@ const MAX_JOINED_TABLES: usize = 61;
 pub(super) struct Narrower {
     /// The WINDOW clause of the block being read.
     pub(super) windows: Vec<wide::NamedWindowDefinition>,
+    /// It takes what is pure, even if shardiff does not understand it.
+    pub(super) is_lenient: bool,
+    pub(super) is_write: bool,
 }
 
 fn refuse_if(present: bool, feature: &str) -> Result<()> {
@@ -60,11 +63,9 @@ impl Narrower {
         let enclosing_windows = std::mem::take(&mut self.windows);
         let mut with = Vec::new();
         if let Some(clause) = query.with {
-            refuse_if(clause.recursive, "WITH RECURSIVE")?;
-            for cte in clause.cte_tables {
-                let (name, columns) = alias_parts(cte.alias);
-                with.push(Cte { name, columns, query: self.query(*cte.query)? });
-            }
+            refuse_if(clause.recursive && !self.is_lenient, "WITH RECURSIVE")?;
+            with.extend(clause.recursive.then(Cte::mark_of_recursion));
+            with.extend(self.ctes(clause.cte_tables)?);
         }
         let mut inner = self.body(*query.body)?;
         let order_by = match query.order_by.map(|clause| clause.kind) {
@@ -83,6 +84,14 @@ impl Narrower {
             return Ok(Query { with, body: inner.body, order_by, limit });
         }
         Ok(Query { with, body: Body::Nested(Box::new(inner)), order_by, limit })
+    }
+
+    pub(super) fn ctes(&mut self, ctes: Vec<wide::Cte>) -> Result<Vec<Cte>> {
+        let narrow = |cte: wide::Cte| match alias_parts(cte.alias) {
+            (name, _) if name.is_empty() => invalid(Code(1103), "Incorrect table name ''"),
+            (name, columns) => Ok(Cte { name, columns, query: self.query(*cte.query)? }),
+        };
+        ctes.into_iter().map(narrow).collect()
     }
 
     pub(super) fn order_keys(&mut self, keys: Vec<wide::OrderByExpr>) -> Result<Vec<OrderKey>> {
@@ -119,7 +128,7 @@ impl Narrower {
                 let rows =
                     values.rows.into_iter().map(|row| self.exprs(row.content)).collect::<Result<Vec<_>>>()?;
                 if rows.iter().any(|row| row.is_empty() || row.len() != rows[0].len()) {
-                    return invalid(Code(1136), "Column count doesn't match value count");
+                    return invalid(Code::VALUE_COUNT, "Column count doesn't match value count");
                 }
                 Ok(Body::Values(rows).into())
             }
@@ -136,6 +145,11 @@ impl Narrower {
         let items = select.projection.into_iter().map(|item| self.item(item)).collect::<Result<_>>()?;
         let group_by = match select.group_by {
             wide::GroupByExpr::Expressions(keys, modifiers) if modifiers.is_empty() => self.exprs(keys)?,
+            wide::GroupByExpr::Expressions(keys, modifiers)
+                if self.is_lenient && modifiers == [wide::GroupByWithModifier::Rollup] =>
+            {
+                self.rollup(keys)?
+            }
             _ => return unsupported("ROLLUP"),
         };
         Ok(Select {
@@ -163,7 +177,7 @@ impl Narrower {
         })
     }
 
-    fn from(&mut self, list: Vec<wide::TableWithJoins>) -> Result<Option<Source>> {
+    pub(super) fn from(&mut self, list: Vec<wide::TableWithJoins>) -> Result<Option<Source>> {
         if list.iter().map(|source| source.joins.len() + 1).sum::<usize>() > MAX_JOINED_TABLES {
             return Err(ParseError::TooLarge(format!("it joins more than {MAX_JOINED_TABLES} tables")));
         }
@@ -232,6 +246,11 @@ impl Narrower {
                 invalid(Code::DERIVED_NEEDS_ALIAS, "Every derived table must have its own alias")
             }
             wide::TableFactor::NestedJoin { table_with_joins, alias: None } => self.joins(*table_with_joins),
+            wide::TableFactor::JsonTable { json_expr, json_path, columns, alias: Some(alias) }
+                if self.is_lenient =>
+            {
+                self.json_table(json_expr, json_path.value, &columns, alias.name.value)
+            }
             _ => unsupported("a table function"),
         }
     }

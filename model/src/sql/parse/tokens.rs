@@ -53,12 +53,61 @@ const SOFT_KEYWORDS: &[Keyword] = {
     ]
 };
 
+const JSON_TABLE_KEYWORDS: &[Keyword] =
+    &[Keyword::COLUMNS, Keyword::ERROR, Keyword::NESTED, Keyword::ORDINALITY, Keyword::PATH];
+
+fn keyword(token: &TokenWithSpan) -> Keyword {
+    if let Token::Word(word) = &token.token { word.keyword } else { Keyword::NoKeyword }
+}
+
 pub(super) fn too_deep() -> ParseError {
     ParseError::TooLarge(format!("it nests more than {MAX_NESTING} levels deep"))
 }
 
-/// The tokens of a query, without white space, and with MySQL's synonyms spelled one way.
-pub(super) fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
+/// Whether the text starts as an INSERT, a REPLACE, an UPDATE or a DELETE does.
+pub fn is_write(text: &str) -> bool {
+    const VERBS: [Keyword; 4] = [Keyword::INSERT, Keyword::REPLACE, Keyword::UPDATE, Keyword::DELETE];
+    if text.starts_with("SELECT") || text.starts_with('(') || text.len() > MAX_BYTES {
+        return ["INSERT", "REPLAC", "UPDATE", "DELETE"].iter().any(|verb| text.starts_with(verb));
+    }
+    let mut tokens = Vec::new();
+    // The tokens before a mistake are enough.
+    let _ = Tokenizer::new(&dialect::MySql, text).tokenize_with_location_into_buf(&mut tokens);
+    let (mut depth, mut is_after_with) = (0, false);
+    for token in tokens {
+        match token.token {
+            Token::LParen if is_after_with => depth += 1,
+            Token::RParen if is_after_with => depth -= 1,
+            Token::Whitespace(_) => {}
+            Token::Word(word) if depth == 0 && word.keyword == Keyword::WITH => is_after_with = true,
+            Token::Word(word) if depth == 0 && (!is_after_with || word.keyword == Keyword::SELECT) => {
+                return VERBS.contains(&word.keyword);
+            }
+            Token::Word(word) if depth == 0 && VERBS[2..].contains(&word.keyword) => return true,
+            _ if is_after_with => {}
+            _ => return false,
+        }
+    }
+    false
+}
+
+/// Takes out the INTO that follows INSERT. Any other could write a file.
+fn drop_opening_into(tokens: &mut Vec<TokenWithSpan>) {
+    use Keyword::{DELAYED, HIGH_PRIORITY, IGNORE, INSERT, INTO, LOW_PRIORITY, REPLACE};
+
+    let is_opening = |token: &TokenWithSpan| {
+        matches!(token.token, Token::Whitespace(_))
+            || matches!(keyword(token), INSERT | REPLACE | IGNORE | LOW_PRIORITY | HIGH_PRIORITY | DELAYED)
+    };
+    if let Some(position) = tokens.iter().position(|token| !is_opening(token))
+        && keyword(&tokens[position]) == INTO
+    {
+        tokens.remove(position);
+    }
+}
+
+/// The tokens of a statement, without white space, and with MySQL's synonyms spelled one way.
+pub(super) fn read(text: &str, is_write: bool) -> Result<Vec<TokenWithSpan>> {
     if text.len() > MAX_BYTES {
         return Err(ParseError::TooLarge(format!("it is longer than {MAX_BYTES} bytes")));
     }
@@ -67,12 +116,25 @@ pub(super) fn read(text: &str) -> Result<Vec<TokenWithSpan>> {
         let (line, column) = (error.location.line as usize, error.location.column as usize);
         ParseError::Syntax { line, column, message: format!("syntax error: {}", error.message) }
     })?;
+    if is_write {
+        drop_opening_into(&mut tokens);
+    }
     tokens.iter().try_for_each(|token| check_safety(&token.token))?;
     tokens.retain(|token| !matches!(token.token, Token::Whitespace(_)));
     tokens.pop_if(|last| last.token == Token::SemiColon);
+    let mut is_after_json_table = false;
     for position in 0..tokens.len() {
         let (before, rest) = tokens.split_at_mut(position);
-        respell(before.last().map(|token| &token.token), &mut rest[0].token);
+        let own = keyword(&rest[0]);
+        is_after_json_table |= own == Keyword::JSON_TABLE;
+        let is_needed = (is_after_json_table && JSON_TABLE_KEYWORDS.contains(&own))
+            || (own == Keyword::MEMBER && rest.get(1).map(keyword) == Some(Keyword::OF));
+        if !is_needed {
+            respell(before.last().map(|token| &token.token), &mut rest[0].token);
+        }
+        if let Some(bits) = bit_literal(&rest[0].token) {
+            rest[0].token = Token::SingleQuotedByteStringLiteral(bits);
+        }
     }
     check_shape(&tokens)?;
     Ok(tokens)
@@ -110,6 +172,13 @@ fn check_hints(hints: &str) -> Result<()> {
     Ok(())
 }
 
+/// The digits of `0b101`, which the tokenizer takes for a name.
+fn bit_literal(token: &Token) -> Option<String> {
+    let Token::Word(word) = token else { return None };
+    let bits = word.value.strip_prefix("0b").filter(|_| word.quote_style.is_none())?;
+    (!bits.is_empty() && bits.bytes().all(|bit| matches!(bit, b'0' | b'1'))).then(|| bits.into())
+}
+
 fn respell(previous: Option<&Token>, token: &mut Token) {
     let after_operand = || match previous {
         Some(Token::Word(word)) => matches!(word.keyword, Keyword::NoKeyword | Keyword::END | Keyword::NULL),
@@ -135,8 +204,7 @@ fn check_shape(tokens: &[TokenWithSpan]) -> Result<()> {
     let (mut groups, mut depth) = (Vec::new(), 0);
     let mut arms = 0;
     for token in tokens {
-        let keyword = if let Token::Word(word) = &token.token { word.keyword } else { Keyword::NoKeyword };
-        match (&token.token, keyword) {
+        match (&token.token, keyword(token)) {
             (Token::SemiColon, _) => {
                 return Err(ParseError::Unsafe("a second statement in its query".into()));
             }

@@ -24,6 +24,9 @@ pub(in crate::server) trait System: Send + Sync {
     /// Lays the case out and loads it.
     fn load(&mut self, link: &mut dyn Channel, staged: &Staged) -> Result<(), Setback>;
 
+    /// Takes note that a loaded table's rows will no longer be the staged ones, or refuses to have them changed.
+    fn will_change(&mut self, table: usize) -> Result<(), Setback>;
+
     /// Removes all that it has made.
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), Trouble>;
 
@@ -44,6 +47,23 @@ pub(in crate::server) trait System: Send + Sync {
     /// Runs a query on the loaded tables.
     fn run(&self, link: &mut dyn Channel, query: &Statement, max_rows: usize) -> Result<Vec<Row>, Trouble> {
         link.query(query.text(), max_rows)
+    }
+
+    /// The column that a loaded table is spread by, if its unique keys are checked only within each shard.
+    fn confining_column(&self, staged: &Staged, table: usize) -> Option<usize> {
+        match staged.distribution(table) {
+            Distribution::Sharded(_, column) if self.product().is_sharded => Some(column),
+            _ => None,
+        }
+    }
+
+    /// Whether a view can be made and read at once.
+    fn takes_views(&self) -> bool {
+        true
+    }
+
+    fn name_in_script(&self, staged: &Staged, table: usize) -> String {
+        shardiff_model::sql::Identifier(&staged.dataset.schema.tables[table].name).to_string()
     }
 
     fn dialect(&self) -> Option<Dialect> {
@@ -104,7 +124,7 @@ pub(in crate::server) struct Staged {
 }
 
 impl Staged {
-    pub(super) fn distribution(&self, table: usize) -> Distribution {
+    pub(in crate::server) fn distribution(&self, table: usize) -> Distribution {
         let Some(sharding) = &self.sharding else { return Distribution::Unsharded };
         let given = sharding.tables.get(table).copied().flatten();
         given.unwrap_or_else(|| Distribution::default_for(&self.dataset.schema.tables[table]))

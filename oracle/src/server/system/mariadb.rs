@@ -43,6 +43,10 @@ impl System for MariaDb {
         self.0.load(link, staged)
     }
 
+    fn will_change(&mut self, table: usize) -> Result<(), Setback> {
+        self.0.will_change(table)
+    }
+
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), Trouble> {
         self.0.remove(link)
     }

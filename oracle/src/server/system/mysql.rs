@@ -88,6 +88,7 @@ pub(super) fn pin(link: &mut dyn Channel, sql_mode: &str, timeout: &str) -> Resu
         "sql_safe_updates = 0",
         "autocommit = 1",
         "max_sort_length = 1024",
+        "group_concat_max_len = 1048576",
         "optimizer_switch = 'subquery_to_derived=off'",
         timeout,
     ];
@@ -150,6 +151,10 @@ impl System for MySql {
     fn load(&mut self, link: &mut dyn Channel, staged: &Staged) -> Result<(), Setback> {
         self.database.load(link, tables::plain_definitions(&staged.dataset), &staged.dataset)?;
         Ok(())
+    }
+
+    fn will_change(&mut self, table: usize) -> Result<(), Setback> {
+        self.database.will_change(table)
     }
 
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), Trouble> {

@@ -3,9 +3,7 @@
 use std::time::Duration;
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{
-    Code, ColumnType, Distribution, Failure, SqlError, Statement, Table, Value, VindexKind,
-};
+use shardiff_model::{Code, Distribution, Failure, SqlError, Statement, Table, Value, VindexKind};
 
 use super::interface::{Inspection, Kind, Product, Staged, System};
 use super::mariadb::{self, MariaDb};
@@ -45,8 +43,8 @@ struct Spider {
 /// becomes its `PARTITION BY KEY`, and any other table is on the first shard.
 fn key_of(table: &Table, distribution: Distribution) -> (Option<usize>, Option<&'static str>) {
     match distribution {
-        Distribution::Sharded(_, column) if matches!(table.columns[column].declared, ColumnType::Text(_)) => {
-            (None, Some("a table with a TEXT key is on one shard"))
+        Distribution::Sharded(_, column) if table.columns[column].declared.is_long() => {
+            (None, Some("a table with a TEXT or BLOB key is on one shard"))
         }
         Distribution::Sharded(VindexKind::Hash, column) => (Some(column), None),
         Distribution::Sharded(_, column) => (Some(column), Some("range and lookup keys are hashed")),
@@ -58,7 +56,7 @@ fn key_of(table: &Table, distribution: Distribution) -> (Option<usize>, Option<&
 impl Spider {
     /// The shards' databases and tables, and then the Spider tables in `database`.
     fn definitions(&self, staged: &Staged, shards: usize, database: &str, password: &str) -> Vec<String> {
-        let plain: Vec<Table> = staged.dataset.schema.tables.iter().map(tables::plain).collect();
+        let plain = &staged.dataset.schema.tables;
         let mut statements = Vec::new();
         for shard in 0..shards {
             statements.extend(tables::fresh_database(&format!("{database}_{shard}")));
@@ -121,6 +119,10 @@ impl System for Spider {
         self.base.0.database.forget();
         self.base.0.database.load(link, definitions, &staged.dataset)?;
         Ok(())
+    }
+
+    fn will_change(&mut self, table: usize) -> Result<(), Setback> {
+        self.base.will_change(table)
     }
 
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), Trouble> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Collation, ColumnType, Dataset, KeyKind, Row, Table, row_literal};
+use shardiff_model::{Collation, Dataset, KeyKind, Row, Table, row_literal};
 
 use super::interface::PREFIX;
 use crate::server::channel::{Channel, Setback, Trouble};
@@ -11,17 +11,6 @@ use crate::server::channel::{Channel, Setback, Trouble};
 const ROWS_PER_INSERT: usize = 2000;
 /// Well under any server's `max_allowed_packet`.
 const BYTES_PER_INSERT: usize = 256 << 10;
-
-/// A column of an opaque type is never read, so it is held as text and no SQL of the user's is sent.
-pub(super) fn plain(table: &Table) -> Table {
-    let mut table = table.clone();
-    let opaque: Vec<bool> = table.columns.iter().map(|column| column.declared.ty().is_none()).collect();
-    table.keys.retain(|key| !key.columns.iter().any(|&column| opaque[column]));
-    for column in table.columns.iter_mut().filter(|column| column.declared.ty().is_none()) {
-        column.declared = ColumnType::Text(Collation::Default);
-    }
-    table
-}
 
 /// A partitioned table takes only unique keys that hold its partitioning column.
 pub(super) fn partitionable(table: &Table, column: usize) -> Table {
@@ -63,7 +52,7 @@ pub(super) fn run_all(
 }
 
 pub(super) fn plain_definitions(dataset: &Dataset) -> Vec<String> {
-    dataset.schema.tables.iter().map(|table| plain(table).to_string()).collect()
+    dataset.schema.tables.iter().map(Table::to_string).collect()
 }
 
 /// The database that a script makes for itself.
@@ -92,11 +81,18 @@ pub(super) struct OwnDatabase {
     pub(super) name: String,
     /// The statements that made its tables, and their rows.
     present: Option<(Vec<String>, Arc<Dataset>)>,
+    /// The tables that have been written to since.
+    changed: Vec<usize>,
 }
 
 impl OwnDatabase {
     pub(super) fn new(name: &str) -> Self {
-        Self { name: name.into(), present: None }
+        Self { name: name.into(), present: None, changed: Vec::new() }
+    }
+
+    pub(super) fn will_change(&mut self, table: usize) -> Result<(), Setback> {
+        self.changed.push(table);
+        Ok(())
     }
 
     /// For a new connection, which has not selected it.
@@ -117,11 +113,11 @@ impl OwnDatabase {
         if present.is_none() {
             run_all(link, fresh_database(&self.name).into_iter().chain(definitions.iter().cloned()))?;
         }
-        let mut filled = Vec::new();
+        let (mut filled, changed) = (Vec::new(), std::mem::take(&mut self.changed));
         for (position, (table, rows)) in dataset.schema.tables.iter().zip(&dataset.rows).enumerate() {
             let name = Identifier(&table.name).to_string();
             match &present {
-                Some(present) if present.rows[position] == *rows => continue,
+                Some(present) if present.rows[position] == *rows && !changed.contains(&position) => continue,
                 // Unlike DELETE, this leaves the optimiser the statistics of a new table.
                 Some(_) => run_all(link, [format!("TRUNCATE TABLE {name}")])?,
                 None => {}

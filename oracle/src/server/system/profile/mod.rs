@@ -77,11 +77,11 @@ impl Profile {
     fn definitions(&self, staged: &Staged) -> (Vec<String>, Vec<String>) {
         let shards = staged.sharding.as_ref().map_or(1, |sharding| sharding.shards);
         let (mut statements, mut approximations) = (Vec::new(), Vec::new());
-        for (position, table) in staged.dataset.schema.tables.iter().map(tables::plain).enumerate() {
-            let (templates, key, approximation) = self.choose(&table, staged.distribution(position));
+        for (position, table) in staged.dataset.schema.tables.iter().enumerate() {
+            let (templates, key, approximation) = self.choose(table, staged.distribution(position));
             approximations.extend(approximation);
             let create = match key {
-                Some(column) if !self.global_unique_keys => tables::partitionable(&table, column).to_string(),
+                Some(column) if !self.global_unique_keys => tables::partitionable(table, column).to_string(),
                 _ => table.to_string(),
             };
             let Some(templates) = templates else {
@@ -89,7 +89,7 @@ impl Profile {
                 continue;
             };
             let name = Identifier(&table.name).to_string();
-            let ranges = key.map(|column| ranges(&table, column, &staged.dataset.rows[position], shards));
+            let ranges = key.map(|column| ranges(table, column, &staged.dataset.rows[position], shards));
             let key = key.map(|column| Identifier(&table.columns[column].name).to_string());
             let values = [
                 ("create", &*create),
@@ -144,6 +144,16 @@ impl System for Profiled {
             .into_iter()
             .flat_map(|table| self.profile.after_load(&staged.dataset.schema.tables[table]));
         statements.into_iter().try_for_each(|statement| link.require(&statement, "the profile's after-load"))
+    }
+
+    fn will_change(&mut self, table: usize) -> Result<(), Setback> {
+        self.database.will_change(table)
+    }
+
+    fn confining_column(&self, staged: &Staged, table: usize) -> Option<usize> {
+        let (_, key, _) =
+            self.profile.choose(&staged.dataset.schema.tables[table], staged.distribution(table));
+        key.filter(|_| !self.profile.global_unique_keys)
     }
 
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), Trouble> {

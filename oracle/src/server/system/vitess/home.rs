@@ -43,7 +43,12 @@ impl Key {
 
     /// `hash` and `numeric` refuse NULL, and `binary` loses it.
     fn of(table: &Table, column: usize, kind: VindexKind) -> Option<Self> {
-        let function = match (table.columns[column].declared.ty()?, kind) {
+        let declared = &table.columns[column].declared;
+        let function = match (declared.ty()?, kind) {
+            // An ENUM and a BIT each have two spellings, which would hash apart.
+            _ if declared.subtype().is_some_and(|subtype| !subtype.is_bytes()) => return None,
+            (_, VindexKind::Range) if declared.subtype().is_some() => "binary_md5",
+            _ if declared.subtype().is_some() => "xxhash",
             (Type::Int, VindexKind::Range) => "binary_md5",
             (Type::Int, _) => "xxhash",
             (Type::Text(Collation::General), _) => return None,

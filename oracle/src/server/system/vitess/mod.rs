@@ -18,7 +18,7 @@ use shardiff_model::{Code, Failure, Row, SqlError, Statement};
 
 use super::interface::{Inspection, Kind, Product, Staged, System, Unsharded};
 use super::mysql::{self, MySql, STRICT_MODE};
-use super::tables::{self, inserts};
+use super::tables::inserts;
 use crate::server::channel::{Channel, Setback, Trouble};
 use crate::server::url::{ServerUrl, UrlError};
 use cluster::{Cluster, select, shards_of};
@@ -215,17 +215,47 @@ impl System for Vitess {
         self.pool.release();
         self.approximations.clear();
         self.names = staged.dataset.schema.tables.iter().map(|table| table.name.clone()).collect();
-        for (position, table) in staged.dataset.schema.tables.iter().map(tables::plain).enumerate() {
+        for (position, table) in staged.dataset.schema.tables.iter().enumerate() {
             for has_reference in [!self.pool.references.is_empty(), false] {
                 let (home, approximation) =
-                    Home::of(&table, staged.distribution(position), &self.cluster.keyspaces, has_reference);
-                if self.pool.take(link, &self.cluster, &table, home, &staged.dataset.rows[position])? {
+                    Home::of(table, staged.distribution(position), &self.cluster.keyspaces, has_reference);
+                if self.pool.take(link, &self.cluster, table, home, &staged.dataset.rows[position])? {
                     self.approximations.extend(approximation.map(String::from));
                     break;
                 }
             }
         }
         self.pool.fill(link, &self.cluster, &staged.dataset.rows)
+    }
+
+    fn will_change(&mut self, table: usize) -> Result<(), Setback> {
+        let held = &mut self.pool.loaded[table];
+        if held.home == Home::Reference {
+            return Err(Setback::Failed(Failure::unsupported(
+                "a write to a reference table, whose copies Vitess does not keep",
+            )));
+        }
+        held.forget_rows();
+        Ok(())
+    }
+
+    fn confining_column(&self, _: &Staged, table: usize) -> Option<usize> {
+        match self.pool.loaded.get(table)?.home {
+            Home::Keyed(key) | Home::Lookup { primary: key, .. } if key.spreads() => Some(key.column),
+            _ => None,
+        }
+    }
+
+    /// vtgate knows a view only under `--enable-views`, and then only after a second.
+    fn takes_views(&self) -> bool {
+        false
+    }
+
+    fn name_in_script(&self, staged: &Staged, table: usize) -> String {
+        let keyspaces = &self.cluster.keyspaces;
+        let keyspace =
+            self.pool.loaded.get(table).map_or(&*keyspaces.sharded, |held| held.home.keyspace(keyspaces));
+        home::qualified(keyspace, &staged.dataset.schema.tables[table].name)
     }
 
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), Trouble> {
@@ -246,7 +276,8 @@ impl System for Vitess {
         _: &Staged,
         query: Option<&Statement>,
     ) -> Result<Inspection, Setback> {
-        let sql = query.map(|query| self.spell(query));
+        // VEXPLAIN would run a write.
+        let sql = query.filter(|query| query.write().is_none()).map(|query| self.spell(query));
         let mut inspection = showing::inspect(link, &self.cluster, &self.pool.loaded, sql.as_deref())?;
         for text in
             inspection.statements.iter_mut().map(|statement| &mut statement.sql).chain(&mut inspection.plan)
@@ -274,7 +305,8 @@ impl System for Vitess {
                 Err(Trouble::Refused(_)) if started.elapsed() >= self.timeout => {
                     return Err(Trouble::Refused(SqlError::new(Code(3024), "timeout")));
                 }
-                Err(Trouble::Refused(error)) if errors::is_cancellation(&error) && tries < TRIES => {}
+                Err(Trouble::Refused(error))
+                    if errors::is_cancellation(&error) && tries < TRIES && query.write().is_none() => {}
                 other => return other,
             }
         }

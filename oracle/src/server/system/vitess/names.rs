@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use shardiff_model::Statement;
-use shardiff_model::sql::{Body, Child, ChildMut, Expr, Identifier, Item, Query, Source};
+use shardiff_model::sql::{Action, Body, Child, ChildMut, Expr, Identifier, Item, Query, Source, Write};
 
 pub(super) struct Renaming<'a> {
     pub(super) from: &'a str,
@@ -49,8 +49,12 @@ impl Renamer<'_> {
     }
 
     fn query(&mut self, query: &mut Query) {
-        // A CTE sees those before it, and not itself.
+        // A CTE sees those before it, and itself only if it is recursive.
+        let is_recursive = query.is_recursive();
         let (outside, mut with) = (self.ctes.len(), std::mem::take(&mut query.with));
+        if is_recursive {
+            self.ctes.extend(with.iter().map(|cte| cte.name.clone()));
+        }
         for cte in &mut with {
             self.query(&mut cte.query);
             self.ctes.push(cte.name.clone());
@@ -71,6 +75,21 @@ impl Renamer<'_> {
         self.ctes.truncate(outside);
     }
 
+    fn action(&self, mut action: Action) -> Action {
+        match &mut action {
+            Action::Insert { table, .. } => {
+                if let Some(position) = self.tables.iter().position(|known| known.from == table) {
+                    *table = marker(position);
+                }
+            }
+            Action::Update { target: Some(alias) } | Action::Delete { target: Some(alias) } => {
+                self.rename(alias)
+            }
+            _ => {}
+        }
+        action
+    }
+
     fn child(&mut self, child: ChildMut) {
         match child {
             ChildMut::Query(query) => self.query(query),
@@ -83,7 +102,10 @@ impl Renamer<'_> {
 /// Every name that the query reads from, whether it is a table's, a CTE's or nothing's.
 pub(super) fn read_by(query: &Statement) -> BTreeSet<&str> {
     let mut names = BTreeSet::new();
-    let Ok(tree) = query.tree() else { return names };
+    let Ok(tree) = query.outline() else { return names };
+    if let Some(Action::Insert { table, .. }) = query.write().map(|write| &write.action) {
+        names.insert(table.as_str());
+    }
     Child::Query(tree).descend(&mut |part| {
         if let Child::Query(Query { body: Body::Select(select), .. }) = part
             && let Some(from) = &select.from
@@ -99,9 +121,13 @@ pub(super) fn read_by(query: &Statement) -> BTreeSet<&str> {
 }
 
 pub(super) fn renamed(query: &Statement, tables: &[Renaming]) -> String {
-    let Ok(mut tree) = query.tree().cloned() else { return query.text().into() };
-    Renamer { tables, ctes: Vec::new() }.query(&mut tree);
-    let mut text = Statement::from(tree).text().to_string();
+    let Ok(mut tree) = query.outline().cloned() else { return query.text().into() };
+    let mut renamer = Renamer { tables, ctes: Vec::new() };
+    renamer.query(&mut tree);
+    let mut text = match query.write().map(|write| write.action.clone()) {
+        Some(action) => Write::new(renamer.action(action), tree).to_string(),
+        None => query.with_outline(tree).text().to_string(),
+    };
     for (position, table) in tables.iter().enumerate() {
         let keyspace =
             table.keyspace.map(|keyspace| format!("{}.", Identifier(keyspace))).unwrap_or_default();

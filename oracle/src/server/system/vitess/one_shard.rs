@@ -31,6 +31,14 @@ impl System for OneShard {
         })
     }
 
+    fn will_change(&mut self, table: usize) -> Result<(), Setback> {
+        self.0.will_change(table)
+    }
+
+    fn takes_views(&self) -> bool {
+        false
+    }
+
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), Trouble> {
         self.0.remove(link)
     }

@@ -40,6 +40,10 @@ pub(super) struct Held {
 }
 
 impl Held {
+    pub(super) fn forget_rows(&mut self) {
+        self.rows = None;
+    }
+
     fn serves(&self, table: &Table, home: Home) -> bool {
         self.home == home && self.table.columns == table.columns && self.table.keys == table.keys
     }

@@ -9,7 +9,7 @@ use super::names::{self, Renaming};
 use super::pool::Held;
 use crate::server::channel::{Channel, Trouble};
 use crate::server::system::interface::{Inspection, ShardStatement};
-use crate::server::system::tables::{self, inserts};
+use crate::server::system::tables::inserts;
 
 /// A report shows fewer.
 const MAX_ROWS: usize = 5000;
@@ -97,9 +97,7 @@ pub(super) fn script(cluster: &Cluster, dataset: &Dataset, homes: &[Home], query
             rows.extend(inserts(&home::with_columns(table, &qualified(keyspace, &table.name)), own_rows));
         }
         lines.extend(
-            home::definitions(&tables::plain(table), home, keyspaces, "")
-                .into_iter()
-                .map(|statement| statement + ";"),
+            home::definitions(table, home, keyspaces, "").into_iter().map(|statement| statement + ";"),
         );
         renamings.push(Renaming {
             from: &table.name,

@@ -1,5 +1,8 @@
 //! Prints a query as MySQL text, with the parentheses that precedence needs and no others.
 
+mod call;
+mod write;
+
 use std::fmt::{Display, Formatter, Result};
 
 use super::*;
@@ -15,6 +18,7 @@ enum Level {
     Truth,
     Comparison,
     Predicate,
+    Bits,
     Sum,
     Product,
     Sign,
@@ -38,6 +42,7 @@ fn level(expr: &Expr) -> Level {
             Level::Predicate
         }
         Expr::DateAdd { .. } => Level::Sum,
+        Expr::Call { function, .. } if function.is_bit_operator() => Level::Bits,
         Expr::Negate(_) | Expr::Collate { .. } => Level::Sign,
         Expr::Literal(value) if value.as_double().is_some_and(f64::is_sign_negative) => Level::Sign,
         _ => Level::Atom,
@@ -141,10 +146,7 @@ impl Display for Expr {
             }
             Self::Cast { expr, to } => write!(f, "CAST({expr} AS {to})"),
             Self::Collate { expr, collation } => write!(f, "{} COLLATE {}", At(Atom, expr), collation.name()),
-            Self::Call { function: Function::Unsigned, args } => {
-                write!(f, "CAST({} AS UNSIGNED)", List(args))
-            }
-            Self::Call { function, args } => write!(f, "{}({})", function.name(), List(args)),
+            Self::Call { function, args } => call::call(*function, args, f),
             Self::DateAdd { date, amount, unit, subtract } => {
                 let sign = if *subtract { '-' } else { '+' };
                 write!(f, "{} {sign} INTERVAL {} {}", At(Sum, date), At(Sign, amount), unit.name())
@@ -242,6 +244,9 @@ fn source(source: &Source, commas: bool, f: &mut Formatter<'_>) -> Result {
         Source::Table { name, alias: Some(alias) } => {
             return write!(f, "{} {}", Identifier(name), Identifier(alias));
         }
+        Source::Derived { query, alias, .. } if let Some(function) = query.table_function() => {
+            return write!(f, "{function} {}", Identifier(alias));
+        }
         Source::Derived { query, alias, columns, lateral } => {
             let lateral = if *lateral { "LATERAL " } else { "" };
             return write!(f, "{lateral}({query}) {}{}", Identifier(alias), Names(columns));
@@ -326,46 +331,65 @@ impl Display for Body {
 impl Query {
     /// The text, with VALUES written as MySQL alone writes it.
     pub(crate) fn native_text(&self) -> String {
+        if self.has_values() {
+            self.with_native_values(false, |query| query.to_string())
+        } else {
+            self.to_string()
+        }
+    }
+
+    fn has_values(&self) -> bool {
         let mut has_values = false;
         Child::Query(self).descend(&mut |part| {
             has_values |= matches!(part, Child::Query(Query { body: Body::Values(_), .. }));
         });
-        if !has_values {
-            return self.to_string();
-        }
+        has_values
+    }
+
+    /// The same around `print`. `spares_root` leaves the VALUES of an INSERT to it.
+    fn with_native_values(&self, mut spares_root: bool, print: impl FnOnce(Query) -> String) -> String {
         // Each is printed as a marker first. No name or literal prints a NUL, so none looks like it.
         let (mut marked, mut tables) = (self.clone(), Vec::new());
         ChildMut::Query(&mut marked).descend(&mut |part| {
             if let ChildMut::Query(query) = part
+                && !std::mem::take(&mut spares_root)
                 && let Body::Values(rows) = &query.body
             {
                 let rows: Vec<String> = rows.iter().map(|row| format!("ROW({})", List(row))).collect();
-                tables.push(format!("VALUES {}", List(&rows)));
-                let marker = Item::Expr { expr: Expr::Parameter("\0".into()), alias: None };
-                query.body = Body::Select(Box::new(Select { items: vec![marker], ..Select::default() }));
+                let marker = Expr::Parameter(format!("\0{}\0", tables.len()));
+                tables.push((format!("SELECT {marker}"), format!("VALUES {}", List(&rows))));
+                let items = vec![Item::Expr { expr: marker, alias: None }];
+                query.body = Body::Select(Box::new(Select { items, ..Select::default() }));
             }
         });
-        let text = marked.to_string();
-        text.split("SELECT :\0")
-            .zip(tables.iter().map(String::as_str).chain([""]))
-            .flat_map(<[_; 2]>::from)
-            .collect()
+        let text = print(marked);
+        tables.iter().fold(text, |text, (marker, table)| text.replace(marker, table))
+    }
+}
+
+fn with_clause(query: &Query, f: &mut Formatter<'_>) -> Result {
+    match &query.with[..] {
+        [] => Ok(()),
+        [_, ctes @ ..] if query.is_recursive() => write!(f, "WITH RECURSIVE {} ", List(ctes)),
+        ctes => write!(f, "WITH {} ", List(ctes)),
     }
 }
 
 impl Display for Query {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        if !self.with.is_empty() {
-            write!(f, "WITH {} ", List(&self.with))?;
-        }
+        with_clause(self, f)?;
         self.body.fmt(f)?;
-        if !self.order_by.is_empty() {
-            write!(f, " ORDER BY {}", List(&self.order_by))?;
-        }
-        match self.limit {
-            None => Ok(()),
-            Some(Limit { count, offset: 0 }) => write!(f, " LIMIT {count}"),
-            Some(Limit { count, offset }) => write!(f, " LIMIT {count} OFFSET {offset}"),
-        }
+        tail(self, f)
+    }
+}
+
+fn tail(query: &Query, f: &mut Formatter<'_>) -> Result {
+    if !query.order_by.is_empty() {
+        write!(f, " ORDER BY {}", List(&query.order_by))?;
+    }
+    match query.limit {
+        None => Ok(()),
+        Some(Limit { count, offset: 0 }) => write!(f, " LIMIT {count}"),
+        Some(Limit { count, offset }) => write!(f, " LIMIT {count} OFFSET {offset}"),
     }
 }

@@ -1,0 +1,148 @@
+//! Views. A case has none of its own, so a query reads each as a derived table.
+
+use shardiff_model::Statement;
+use shardiff_model::sql::{Body, Child, ChildMut, Query, Source};
+use sqlparser::tokenizer::Token;
+
+use super::setup::Tables;
+use super::table::data;
+use super::words::{Result, Words};
+
+/// Views of views can double at each level.
+const MAX_EXPANSIONS: usize = 200;
+
+pub(super) struct View {
+    columns: Vec<String>,
+    /// It is parsed only if a query reads it, since a dump may have many that shardiff does not understand.
+    definition: String,
+}
+
+/// A dump wraps the parts of a definition in versioned comments.
+pub(super) fn without_versions(text: &str) -> String {
+    let mut plain = text.to_string();
+    let mut from = 0;
+    while let Some(start) = plain[from..].find("/*!").map(|start| from + start) {
+        let marker = 3 + plain[start + 3..].bytes().take_while(u8::is_ascii_digit).count();
+        let Some(end) = plain[start..].find("*/").map(|end| start + end) else { break };
+        plain.replace_range(start..start + marker, &" ".repeat(marker));
+        plain.replace_range(end..end + 2, "  ");
+        from = end;
+    }
+    plain
+}
+
+impl Tables {
+    /// `words` stand after VIEW. `respell` makes the definition stand on its own.
+    pub(super) fn create_view(
+        &mut self,
+        words: &mut Words,
+        respell: impl FnOnce(&str) -> Result<String>,
+    ) -> Result<()> {
+        words.eat("IF NOT EXISTS");
+        let name = words.name()?;
+        let columns = if words.peek(0) == &Token::LParen { words.list(Words::name)? } else { Vec::new() };
+        if !words.eat("AS") {
+            return words.expected("AS and a query");
+        }
+        let start = words.position;
+        while !words.is_done() && !words.eat_any(&["WITH CHECK", "WITH CASCADED CHECK", "WITH LOCAL CHECK"]) {
+            words.skip();
+        }
+        let end = if words.is_done() {
+            words.position
+        } else {
+            (start..words.position)
+                .rfind(|&at| words.between(at, at + 1).0.trim().eq_ignore_ascii_case("WITH"))
+                .unwrap_or(start)
+        };
+        if self.dataset.schema.table(&name).is_some() {
+            return data(words, 0, format!("the table {name} already exists"));
+        }
+        self.views.insert(name, View { columns, definition: respell(words.between(start, end).0.trim())? });
+        Ok(())
+    }
+
+    pub(super) fn drop_views(&mut self, words: &mut Words) -> Result<()> {
+        words.eat("IF EXISTS");
+        loop {
+            self.views.remove(&words.name()?);
+            if !words.eat_token(&Token::Comma) {
+                words.eat_any(&["CASCADE", "RESTRICT"]);
+                return words.finish();
+            }
+        }
+    }
+
+    /// `None` if the statement reads no view.
+    pub(super) fn without_views(
+        &self,
+        statement: &Statement,
+    ) -> std::result::Result<Option<Statement>, String> {
+        let Some(mut query) = statement.outline().ok().filter(|_| !self.views.is_empty()).cloned() else {
+            return Ok(None);
+        };
+        let mut ctes = Vec::new();
+        Child::Query(&query).descend(&mut |part| {
+            if let Child::Query(block) = part {
+                ctes.extend(block.with.iter().map(|cte| cte.name.clone()));
+            }
+        });
+        let (mut expansions, mut failure) = (0, None);
+        // The walk goes on into what it has just put in, which may read views in its turn.
+        ChildMut::Query(&mut query).descend(&mut |part| {
+            let ChildMut::Query(Query { body: Body::Select(select), .. }) = part else { return };
+            let Some(from) = &mut select.from else { return };
+            from.each_mut(&mut |source| {
+                let Source::Table { name, alias } = source else { return };
+                let Some(view) = self.views.get(name).filter(|_| !ctes.contains(name) && failure.is_none())
+                else {
+                    return;
+                };
+                expansions += 1;
+                match view.query(&ctes).filter(|_| expansions <= MAX_EXPANSIONS) {
+                    None => {
+                        failure = Some(format!(
+                            "the view {name} reads too many views, or a table that a CTE of the query hides"
+                        ))
+                    }
+                    Some(Err(why)) => failure = Some(format!("a case cannot read the view {name}: {why}")),
+                    Some(Ok(query)) => {
+                        let alias = alias.take().unwrap_or_else(|| name.clone());
+                        *source = Source::Derived {
+                            query: Box::new(query),
+                            alias,
+                            columns: view.columns.clone(),
+                            lateral: false,
+                        };
+                    }
+                }
+            });
+        });
+        match failure {
+            Some(why) => Err(why),
+            None => Ok((expansions > 0).then(|| Statement::parse(statement.with_outline(query).text()))),
+        }
+    }
+}
+
+impl View {
+    /// `None` if one of `ctes` would capture a name in it.
+    fn query(&self, ctes: &[String]) -> Option<std::result::Result<Query, String>> {
+        let definition = Statement::parse(&*self.definition);
+        let query = match definition.outline() {
+            Ok(query) if definition.write().is_none() => query,
+            other => return Some(Err(other.err().map_or("it is no query".into(), ToString::to_string))),
+        };
+        let mut is_captured = false;
+        Child::Query(query).descend(&mut |part| {
+            if let Child::Query(Query { body: Body::Select(select), .. }) = part
+                && let Some(from) = &select.from
+            {
+                from.each(&mut |source| {
+                    is_captured |= matches!(source, Source::Table { name, .. } if ctes.contains(name))
+                });
+            }
+        });
+        (!is_captured).then(|| Ok(query.clone()))
+    }
+}

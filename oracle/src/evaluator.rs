@@ -1,0 +1,119 @@
+//! Works out what a case's set-up computes, which must be certain: all that follows stands on it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use shardiff_model::sql::{Query, Write};
+use shardiff_model::{Column, ColumnType, Dataset, Failure, IntWidth, Row, SqlError, Subtype, Type, Value};
+
+use crate::lower::{Purpose, Shape, Variety, lower};
+use crate::reference::{Examiner, ROUNDING, Reference};
+use crate::sqlite::{Digits, Sqlite};
+use crate::write;
+
+const TIMEOUT: Duration = Duration::from_secs(60);
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EvaluationError {
+    /// MySQL fails with this too.
+    #[error(transparent)]
+    Sql(SqlError),
+    #[error("{0}")]
+    Uncertain(String),
+}
+
+type Result<T> = std::result::Result<T, EvaluationError>;
+
+fn uncertain(why: impl ToString) -> EvaluationError {
+    EvaluationError::Uncertain(why.to_string().replace("; use --oracle mysql", ""))
+}
+
+/// It opens its database when it is first asked.
+#[derive(Default)]
+pub struct Evaluator {
+    sqlite: Option<Sqlite>,
+}
+
+/// The rounding of a quotient is doubted only in case a server does it otherwise than MySQL usually does.
+fn certain(reference: &mut Reference) -> Result<Vec<Row>> {
+    match (reference.doubt.take(), std::mem::replace(&mut reference.answer, Ok(Vec::new()))) {
+        (Some(doubt), _) if doubt != ROUNDING || reference.unverified => Err(uncertain(doubt)),
+        (_, Err(Failure::Sql(error))) => Err(EvaluationError::Sql(error)),
+        (_, answer) => answer.map_err(uncertain),
+    }
+}
+
+/// The widest type of its kind, which holds any value of a query's column.
+fn column_type<'v>(shape: Shape, values: impl Iterator<Item = &'v Value>) -> ColumnType {
+    const USUAL_LENGTH: u32 = 255;
+    let is_short = { values }.all(|value| value.to_bytes().len() <= USUAL_LENGTH as usize);
+    let int = |width| ColumnType::Int { width, unsigned: shape.is_unsigned() };
+    match (shape.variety, shape.ty) {
+        (Variety::Float, _) => Subtype::Float.into(),
+        (Variety::Long, _) => int(IntWidth::Normal),
+        (Variety::Bit(bytes), _) => Subtype::Bit(8 * bytes).into(),
+        (variety, ty) if variety.is_bytes() || ty == Type::Null => {
+            if is_short { Subtype::VarBinary(USUAL_LENGTH) } else { Subtype::Blob }.into()
+        }
+        (_, Type::Null | Type::Int) => int(IntWidth::Big),
+        (_, Type::Decimal(scale)) => ColumnType::Decimal { precision: 65, scale },
+        (_, Type::Double) => ColumnType::Double,
+        (_, Type::Text(collation)) if is_short => ColumnType::Varchar { length: USUAL_LENGTH, collation },
+        (_, Type::Text(collation)) => ColumnType::Text(collation),
+        (_, Type::Date) => ColumnType::Date,
+        (_, Type::DateTime) => ColumnType::DateTime(if shape.ragged { 6 } else { 0 }),
+    }
+}
+
+impl Evaluator {
+    fn load(&mut self, dataset: &Dataset) -> Result<&mut Sqlite> {
+        let sqlite = match &mut self.sqlite {
+            Some(sqlite) => sqlite,
+            empty => empty.insert(Sqlite::new().map_err(uncertain)?),
+        };
+        sqlite.load(&dataset.schema, &[&dataset.rows]).map_err(uncertain)?;
+        Ok(sqlite)
+    }
+
+    fn ask(&mut self, dataset: &Dataset, query: &Query) -> Result<(Vec<Row>, Reference)> {
+        let examiner = Examiner { sqlite: self.load(dataset)?, schema: &dataset.schema, timeout: TIMEOUT };
+        let mut reference = examiner.exact_reference(query, Digits::Usual);
+        Ok((certain(&mut reference)?, reference))
+    }
+
+    /// What `column` is handed by a query of one value and no table.
+    pub fn constant(&mut self, query: &Query, column: &Column) -> Result<Value> {
+        let nothing = Dataset::default();
+        let (rows, reference) = self.ask(&nothing, query)?;
+        match (rows.concat().first(), reference.shapes.first()) {
+            _ if reference.strictness == crate::reference::Strictness::Warns => {
+                Err(uncertain(write::WARNING))
+            }
+            (Some(value), Some(&shape)) => {
+                write::hand_over(value, shape, column, &nothing.schema).map_err(uncertain)
+            }
+            _ => Ok(Value::Null),
+        }
+    }
+
+    /// The columns of a table that is created as this query.
+    pub fn columns(&mut self, dataset: &Arc<Dataset>, query: &Query) -> Result<Vec<Column>> {
+        let (rows, reference) = self.ask(dataset, query)?;
+        let names =
+            lower(query, &dataset.schema, Purpose::Names).map(|lowered| lowered.names).unwrap_or_default();
+        let column = |(position, (name, shape)): (usize, (String, Shape))| {
+            let declared = match shape.variety {
+                Variety::Enum(table, column) => dataset.schema.tables[table].columns[column].declared.clone(),
+                _ => column_type(shape, rows.iter().map(|row| &row[position])),
+            };
+            Column { name, declared, nullable: true }
+        };
+        Ok(names.into_iter().zip(reference.shapes).enumerate().map(column).collect())
+    }
+
+    /// The rows of the write's table once it has run.
+    pub fn rows_after(&mut self, dataset: &Arc<Dataset>, write: &Write) -> Result<Vec<Row>> {
+        certain(&mut write::exact_reference(self.load(dataset)?, dataset, write, TIMEOUT))
+    }
+}

@@ -1,0 +1,62 @@
+//! Where a write reads the table that it changes.
+
+use shardiff_model::sql::{Body, Child, Expr, Item, Query, Source, Write};
+
+/// How a query block is reached from the write.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Path {
+    /// It is the write's own block, or a derived table that MySQL merges into it.
+    Own,
+    /// Through a derived table or a CTE whose rows MySQL stores.
+    Stored,
+    /// Through subqueries alone. A read of the table here is error 1093.
+    Subquery,
+}
+
+fn is_mergeable(query: &Query) -> bool {
+    let Body::Select(select) = &query.body else { return false };
+    let mut computes = false;
+    for item in &select.items {
+        if let Item::Expr { expr, .. } = item {
+            Child::Expr(expr).descend(&mut |part| {
+                computes |=
+                    matches!(part, Child::Query(_) | Child::Expr(Expr::Aggregate { .. } | Expr::Window(_)));
+            });
+        }
+    }
+    let is_grouped = select.distinct || !select.group_by.is_empty() || select.having.is_some();
+    !computes && !is_grouped && select.from.is_some() && query.limit.is_none()
+}
+
+/// The path to each block below `part` that reads `table`.
+pub(super) fn reads_in(part: Child, table: &str, path: Path, found: &mut Vec<Path>) {
+    match part {
+        Child::Expr(expr) => expr.children(&mut |child| {
+            let is_subquery = matches!(child, Child::Query(_)) && path == Path::Own;
+            reads_in(child, table, if is_subquery { Path::Subquery } else { path }, found);
+        }),
+        Child::Query(query) if query.with.iter().any(|cte| cte.name == table) => {}
+        Child::Query(query) => {
+            if let Body::Select(select) = &query.body
+                && let Some(from) = &select.from
+            {
+                from.each(&mut |source| {
+                    found.extend(
+                        matches!(source, Source::Table { name, .. } if name == table).then_some(path),
+                    );
+                });
+            }
+            query.children(&mut |position, child| {
+                let is_stored = matches!(&child, Child::Query(derived) if position.is_some() && !(path == Path::Own && is_mergeable(derived)));
+                reads_in(child, table, if is_stored { Path::Stored } else { path }, found);
+            });
+        }
+    }
+}
+
+/// `INSERT … SELECT` reads all its rows first, and so may read anything.
+pub(super) fn is_broken(write: &Write, table: &str) -> bool {
+    let mut paths = Vec::new();
+    reads_in(Child::Query(&write.query), table, Path::Own, &mut paths);
+    paths.contains(&Path::Subquery) && (write.block().is_some() || write.values().is_some())
+}

@@ -1,0 +1,169 @@
+//! FLOAT, BIT, ENUM and strings of bytes.
+//!
+//! ```text
+//! ORDER BY e        ORDER BY CASE e WHEN 'small' THEN 1 WHEN 'large' THEN 2 END
+//! b = s             b = CAST(s AS BINARY), where b is VARBINARY and s is a column of text
+//! s = x'41'         s = 'A', since a column's collation overrules a literal's
+//! n = x'41'         n = 65
+//! ```
+//!
+//! Past the binder they are doubles, integers and strings like any others.
+
+use shardiff_model::sql::{CastType, Function};
+use shardiff_model::{Code, Collation, ColumnType, Failure, IntWidth, Subtype, Type, Value};
+
+use super::coerce::cast;
+use super::{Binder, Typed, reject, unsigned};
+use crate::Result;
+use crate::ir::{Expr, Op, Signedness, Strength, Variety};
+
+pub(super) const BYTES: Type = Type::Text(Collation::Exact);
+
+pub(super) fn of_column(declared: &ColumnType, table: usize, column: usize) -> Variety {
+    match (declared, declared.subtype()) {
+        (ColumnType::Int { width: IntWidth::Normal, .. }, _) => Variety::Long,
+        (_, Some(Subtype::Float)) => Variety::Float,
+        (_, Some(Subtype::Bit(bits))) => Variety::Bit { bytes: bits.div_ceil(8) },
+        (_, Some(Subtype::Enum { .. })) => Variety::Enum { table, column },
+        (_, Some(subtype)) if subtype.is_bytes() => Variety::Bytes,
+        _ => Variety::Plain,
+    }
+}
+
+pub(super) fn call(function: Function, args: Vec<Expr>, ty: Type) -> Expr {
+    Expr::Call { op: Op::Function(function, ty.collation()), args, ty }
+}
+
+pub(super) fn binary(string: Expr) -> Expr {
+    call(Function::Binary, vec![string], BYTES)
+}
+
+/// Widened again, since a shard would send only six digits of a FLOAT.
+pub(super) fn float(double: Expr) -> Typed {
+    let narrowed = call(Function::Float, vec![double], Type::Double);
+    Typed { variety: Variety::Float, ..cast(narrowed, CastType::Double).into() }
+}
+
+pub(super) fn bytes_of_bits(bits: Expr, bytes: u8) -> Typed {
+    let text = Type::Text(Collation::Default);
+    let width = Expr::int(2 * i64::from(bytes));
+    let digits = vec![call(Function::Hex, vec![bits], text), width, Expr::Literal(Value::text("0"))];
+    let expr = call(Function::Unhex, vec![call(Function::LPad, digits, text)], BYTES);
+    Typed { strength: Strength::Column, ..expr.into() }
+}
+
+fn literal_bytes(expr: &Expr) -> Option<&Value> {
+    match expr {
+        Expr::Call { op: Op::Function(Function::Binary, _), args, .. } => match &args[0] {
+            Expr::Literal(value) => Some(value),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+impl<'a> Binder<'a> {
+    pub(super) fn is_bytes(&self, typed: &Typed) -> bool {
+        typed.expr.is_bytes(&self.columns)
+    }
+
+    /// An ENUM's place among its members, and anything else as it is.
+    pub(super) fn ranked(&self, typed: Typed) -> Typed {
+        let Variety::Enum { table, column } = typed.variety else { return typed };
+        let Some(Subtype::Enum { members, collation }) =
+            self.schema.tables[table].columns[column].declared.subtype()
+        else {
+            return typed;
+        };
+        let members = members.into_iter().map(|member| Expr::Literal(Value::text(member)));
+        Expr::test(Op::Member(collation), [typed.expr].into_iter().chain(members).collect()).into()
+    }
+
+    /// The integer that an ENUM or a hexadecimal literal is where a number is wanted.
+    pub(super) fn counted(&self, typed: Typed) -> Typed {
+        match literal_bytes(&typed.expr).filter(|_| typed.variety == Variety::Hex) {
+            Some(bytes) => {
+                let number = Value::whole(bytes.bytes_as_number().unwrap_or(0).into());
+                unsigned::reinterpret(Expr::Literal(number), true)
+            }
+            None => self.ranked(typed),
+        }
+    }
+
+    /// An expression that is taken as true or false.
+    pub(super) fn truth(&mut self, expr: &'a shardiff_model::sql::Expr) -> Result<Expr> {
+        let typed = self.expr(expr)?;
+        Ok(self.counted(typed).expr)
+    }
+
+    /// Where bytes meet text, all become bytes, and this gives their strength. But if some text is
+    /// firmer than they are, they become text.
+    pub(super) fn share_bytes(&self, operands: &mut [Typed]) -> Result<Option<Strength>> {
+        let firmest = |bytes: bool| {
+            let strings = operands.iter().filter(|operand| self.ty(operand).is_text());
+            strings.filter(|operand| self.is_bytes(operand) == bytes).map(|operand| operand.strength).max()
+        };
+        let Some(of_bytes) = firmest(true) else { return Ok(None) };
+        let bytes_win = firmest(false).is_none_or(|of_text| of_bytes >= of_text);
+        for operand in operands {
+            if !self.ty(operand).is_text() || self.is_bytes(operand) == bytes_win {
+                continue;
+            }
+            operand.expr = match literal_bytes(&operand.expr).map(Value::decoded) {
+                _ if bytes_win => binary(operand.expr.take()),
+                Some(Some(text)) => Expr::Literal(text),
+                Some(None) => return reject(Code(3854), "Cannot convert string from binary to utf8mb4"),
+                None => cast(operand.expr.take(), CastType::Char),
+            };
+        }
+        Ok(bytes_win.then_some(of_bytes))
+    }
+
+    /// Of a choice among these, before they are converted.
+    pub(super) fn common_variety(&self, operands: &[Typed]) -> Variety {
+        let known = operands.iter().filter(|operand| self.ty(operand) != Type::Null);
+        let each = known.map(|operand| (operand.variety, self.ty(operand)));
+        let common = each.reduce(|a, b| match (a, b) {
+            ((Variety::Bit { bytes: a }, ty), (Variety::Bit { bytes: b }, _)) => {
+                (Variety::Bit { bytes: a.max(b) }, ty)
+            }
+            (float @ (Variety::Float, _), (Variety::Float, _) | (Variety::Plain, Type::Int))
+            | ((Variety::Plain, Type::Int), float @ (Variety::Float, _)) => float,
+            ((Variety::Plain, Type::Int), (Variety::Plain, Type::Int)) => a,
+            _ => (Variety::Plain, Type::Null),
+        });
+        match common {
+            Some((variety @ (Variety::Float | Variety::Bit { .. } | Variety::Long), _)) => variety,
+            _ => Variety::Plain,
+        }
+    }
+
+    pub(super) fn bit_function(&self, function: Function, args: Vec<Typed>) -> Result<Typed> {
+        let is_shift = matches!(function, Function::ShiftLeft | Function::ShiftRight);
+        let strings = if is_shift { &args[..1] } else { &args[..] };
+        if strings.iter().all(|arg| self.is_bytes(arg))
+            && strings.iter().any(|arg| arg.variety != Variety::Hex)
+        {
+            return Err(Failure::unsupported("a bit operator on strings of bytes"));
+        }
+        let args = args.into_iter().map(|arg| self.integer(arg).expr).collect();
+        let signedness = if function == Function::BitCount { Signedness::Signed } else { Signedness::Wide };
+        Ok(Typed { signedness, ..call(function, args, Type::Int).into() })
+    }
+
+    /// The casts, literals and functions that give or take bytes.
+    pub(super) fn byte_function(&self, function: Function, arg: Typed) -> Typed {
+        match function {
+            Function::HexLiteral => Typed { variety: Variety::Hex, ..binary(arg.expr).into() },
+            Function::BinaryLiteral => binary(arg.expr).into(),
+            Function::Hex => {
+                let arg = if self.ty(&arg).is_number() { self.integer(arg) } else { self.text(arg) };
+                call(function, vec![arg.expr], Type::Text(Collation::Default)).into()
+            }
+            Function::Unhex => {
+                Typed { strength: arg.strength, ..call(function, vec![self.text(arg).expr], BYTES).into() }
+            }
+            _ => Typed { strength: Strength::Column, ..binary(self.text(arg).expr).into() },
+        }
+    }
+}
