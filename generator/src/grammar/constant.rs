@@ -196,7 +196,7 @@ impl Grammar<'_> {
             (Value::Int(_) | Value::Decimal(_), 25..29) if self.allows(&[Feature::TextAsNumber]) => {
                 Some(Value::text(value.plain()))
             }
-            (Value::Int(_) | Value::Decimal(_), 29..33) if self.may_use_doubles() => {
+            (Value::Int(_) | Value::Decimal(_), 30..33) if self.may_use_doubles() => {
                 value.as_double().map(Value::Double)
             }
             (Value::Text(_), 5..9) if self.allows(&[Feature::TextAsNumber]) => {

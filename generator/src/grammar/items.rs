@@ -1,6 +1,6 @@
 //! The select list, and the ORDER BY that goes with it.
 
-use shardiff_model::sql::{AggregateFunction, Comparison, Expr, Function, Item, OrderKey, Select};
+use shardiff_model::sql::{AggregateFunction, Comparison, Expr, Function, Item, OrderKey, Select, same_name};
 
 use super::Grammar;
 use super::block::{Form, Outline};
@@ -210,13 +210,26 @@ impl Grammar<'_> {
             (48..75, _) if is_open => self.column(Level::Own, |_| true).map(|(column, _)| column),
             _ => None,
         };
-        let first = first.filter(|key| !matches!(key, Expr::Literal(_)));
+        let first = first.filter(|key| !matches!(key, Expr::Literal(_)) && !names_two_items(key, select));
         let mut keys: Vec<_> = first.map(|key| order_key(key, self.dice.percent(40))).into_iter().collect();
         if limited || keys.is_empty() || self.dice.percent(40) {
             keys.extend(self.by_all_columns(select.items.len()));
         }
         keys
     }
+}
+
+/// An item goes by its alias, its column's name or, if it is a string, by that.
+fn names_two_items(key: &Expr, select: &Select) -> bool {
+    let Expr::Column { table: None, name: wanted } = key else { return false };
+    let is_named = |item: &&Item| match item {
+        Item::Expr { alias: Some(name), .. } | Item::Expr { expr: Expr::Column { name, .. }, .. } => {
+            same_name(name, wanted)
+        }
+        Item::Expr { expr: Expr::Literal(value), .. } => same_name(&value.plain(), wanted),
+        _ => false,
+    };
+    select.items.iter().filter(is_named).count() > 1
 }
 
 /// `(SELECT k0)`: only a subquery may read the alias of an earlier item.

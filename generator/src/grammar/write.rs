@@ -157,13 +157,18 @@ impl<'a> Grammar<'a> {
     }
 
     fn update(&mut self, target: usize) -> Option<Write> {
-        let in_set = self.allows(&[Feature::InSelect]) && self.dice.percent(60);
-        let in_where = !in_set || self.dice.percent(20);
+        // With IN or EXISTS, MySQL may run it as a join. Only without them do assignments go in their order.
+        let is_chained = self.dice.percent(12);
+        if is_chained {
+            self.budget = 0;
+        }
+        let in_set = !is_chained && self.allows(&[Feature::InSelect]) && self.dice.percent(60);
+        let in_where = !is_chained && (!in_set || self.dice.percent(20));
         let (mut query, alias) = self.changed_rows(target, in_where);
         let mut fields = self.scope().sources[0].fields.clone();
         let mut items = Vec::new();
         // In a join, MySQL promises no order of the assignments.
-        for _ in 0..if alias.is_some() { 1 } else { self.dice.of(&[1, 1, 2, 2, 3]) } {
+        for _ in 0..if alias.is_some() { 1 } else { self.dice.of(&[1, 1, 2, 2]) + usize::from(is_chained) } {
             let weight = |field: &Field| {
                 2 + 3 * usize::from(field.shard_key) + 2 * usize::from(self.focus.favours(field))
             };
@@ -173,8 +178,7 @@ impl<'a> Grammar<'a> {
                 self.stored_for(target, field.origin?.1, in_set && items.is_empty()),
                 &*field.name,
             ));
-            // Later assignments read the new value.
-            if !matches!(field.kind, Kind::Int | Kind::Text(_)) {
+            if !is_chained || !matches!(field.kind, Kind::Int | Kind::Text(_)) {
                 self.scope().sources[0].fields.retain(|other| other.name != field.name);
                 self.scope().qualify = true;
             }

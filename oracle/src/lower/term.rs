@@ -383,7 +383,8 @@ impl Lowerer<'_> {
     /// Converts values that can each be the result of one expression to one type.
     pub(super) fn interchangeable(&mut self, terms: &mut [Term]) -> Result<Shape> {
         let kinds = Kinds::of(terms);
-        if terms.iter().any(|term| term.shape.stored_null) {
+        let stored_null = terms.iter().any(|term| term.shape.stored_null);
+        if stored_null {
             for term in terms.iter_mut() {
                 *term = term.clone().unverified("the type of a stored column of nothing but NULLs");
             }
@@ -423,6 +424,7 @@ impl Lowerer<'_> {
             sign: if ty == Type::Int { sign } else { Sign::Signed },
             loose,
             ragged,
+            stored_null,
             variety,
             ..ty.into()
         })

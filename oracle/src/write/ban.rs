@@ -1,6 +1,6 @@
 //! Where a write reads the table that it changes.
 
-use shardiff_model::sql::{Body, Child, Expr, Item, Query, Source, Write};
+use shardiff_model::sql::{Body, Child, ChildMut, Expr, Item, Query, Source, Write};
 
 /// How a query block is reached from the write.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,9 +54,23 @@ pub(super) fn reads_in(part: Child, table: &str, path: Path, found: &mut Vec<Pat
     }
 }
 
-/// `INSERT … SELECT` reads all its rows first, and so may read anything.
+/// `INSERT … SELECT` reads all its rows first, and so may read anything. `INSERT … VALUES` takes
+/// its table under another alias for another table.
 pub(super) fn is_broken(write: &Write, table: &str) -> bool {
-    let mut paths = Vec::new();
-    reads_in(Child::Query(&write.query), table, Path::Own, &mut paths);
+    let (mut query, mut paths) = (write.query.clone(), Vec::new());
+    ChildMut::Query(&mut query).descend(&mut |part| {
+        if let ChildMut::Query(Query { body: Body::Select(select), .. }) = part
+            && let (Some(from), Some(_)) = (&mut select.from, write.values())
+        {
+            from.each_mut(&mut |source| {
+                if let Source::Table { name, alias: Some(alias) } = source
+                    && alias != name
+                {
+                    name.clear();
+                }
+            });
+        }
+    });
+    reads_in(Child::Query(&query), table, Path::Own, &mut paths);
     paths.contains(&Path::Subquery) && (write.block().is_some() || write.values().is_some())
 }

@@ -152,7 +152,10 @@ impl Inquiry<'_> {
         for name in names {
             match self.table.column(name) {
                 None => {
-                    return rejected(Code::UNKNOWN_COLUMN, format!("Unknown column '{name}' in 'field list'"));
+                    return rejected(
+                        Code::UNKNOWN_COLUMN,
+                        format!("Unknown column '{name}' in 'field list'"),
+                    );
                 }
                 Some(column) if given.contains(&column) && self.write.block().is_none() => {
                     return rejected(Code::COLUMN_GIVEN_TWICE, format!("Column '{name}' specified twice"));

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use shardiff_model::sql::{Body, Child, Expr, Item, JoinKind, Query, Select, Source, same_name};
+use shardiff_model::sql::{Body, Child, Expr, Item, JoinKind, Query, Select, Site, Source, same_name, sites};
 use shardiff_model::{
     Code, Collation, Column, ColumnType, KeyKind, OverflowClass, Row, Schema, SqlError, Subtype, Table, Type,
     Value, ValueKey,
@@ -240,6 +240,7 @@ impl Inquiry<'_> {
     }
 
     pub(super) fn changes(&mut self) -> Result<Vec<Step>> {
+        use shardiff_model::sql::SubqueryKind::{Derived, Row, Scalar};
         let (readable, stored) = (self.readable(), &self.dataset.rows[self.index]);
         if readable.is_empty() {
             return undecided(Doubt::Inexact("a table of which no column can be read".into()));
@@ -247,6 +248,12 @@ impl Inquiry<'_> {
         let in_stages = self.is_chained() && !self.write.is_joined();
         if self.is_chained() && self.write.is_joined() {
             self.doubt(Doubt::Ambiguous("an UPDATE of a join makes its assignments in any order"));
+        }
+        let is_semijoin = |site: &Site| !matches!(site.kind, Scalar | Row | Derived);
+        if in_stages && self.write.query.limit.is_none() && sites(&self.write.query).iter().any(is_semijoin) {
+            self.doubt(Doubt::Ambiguous(
+                "MySQL may run this UPDATE as a join, which makes its assignments in any order",
+            ));
         }
         let values = if in_stages { Vec::new() } else { self.values() };
         let (rows, part) =

@@ -58,17 +58,21 @@ impl<'a> Binder<'a> {
 
     fn aggregate_output(&mut self, function: AggregateFunction, args: Vec<Typed>) -> (Vec<Typed>, ColumnId) {
         use AggregateFunction::*;
-        let convert = |arg| self.rounded(if matches!(function, Sum | Avg) { self.number(arg) } else { arg });
+        let convert = |arg: Typed| match (function, arg.variety) {
+            (Sum | Avg, _) => self.rounded(self.number(arg)),
+            // The least of an ENUM is the least string. Given the column, MySQL may go by its index instead.
+            (Min | Max, Variety::Enum { .. }) => {
+                let ty = self.ty(&arg);
+                let expr = super::variety::call(sql::Function::Concat, vec![arg.expr], ty);
+                Typed { expr, variety: Variety::Plain, ..arg }
+            }
+            _ => self.rounded(arg),
+        };
         let args: Vec<Typed> = args.into_iter().map(convert).collect();
         let name = function.name().to_ascii_lowercase();
         let output = match (function, args.first().map(|arg| (arg, self.ty(arg)))) {
             (Count, _) | (_, None) => self.columns.add(name, Type::Int),
-            (Min | Max, Some((arg, _))) => {
-                // The least of an ENUM is the least string.
-                let variety =
-                    if matches!(arg.variety, Variety::Enum { .. }) { Variety::Plain } else { arg.variety };
-                self.define(&name, &Typed { variety, ..arg.clone() })
-            }
+            (Min | Max, Some((arg, _))) => self.define(&name, arg),
             (Sum | Avg, Some((_, Type::Double))) => self.columns.add(name, Type::Double),
             (Sum, Some((_, ty))) => self.columns.add(name, Type::Decimal(ty.scale())),
             (Avg, Some((_, ty))) => {

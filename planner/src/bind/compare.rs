@@ -6,7 +6,7 @@ use shardiff_model::{Code, KeyClass, SqlError, Type};
 use super::coerce::collate;
 use super::{Binder, Relation, Typed, reject};
 use crate::Result;
-use crate::ir::{Expr, Op, Subquery, Test};
+use crate::ir::{Expr, Op, Subquery, Test, Variety};
 
 fn mirrored(op: Comparison) -> Comparison {
     match op {
@@ -71,7 +71,10 @@ impl<'a> Binder<'a> {
         let subquery = Subquery::new(site, Test::Scalar, Vec::new(), node, vec![outputs[0].column]);
         let stored_null =
             value.stored_null || (self.ty(&value) == Type::Null && self.reads_stored_rows(query));
-        Ok(Typed { expr: Expr::Subquery(Box::new(subquery)), stored_null, ..value })
+        // MySQL keeps the result of a subquery that it runs as a string.
+        let variety =
+            if matches!(value.variety, Variety::Enum { .. }) { Variety::Plain } else { value.variety };
+        Ok(Typed { expr: Expr::Subquery(Box::new(subquery)), stored_null, variety, ..value })
     }
 
     pub(super) fn comparison(

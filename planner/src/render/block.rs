@@ -290,8 +290,9 @@ impl Renderer<'_> {
         let args = call.args.iter().map(|arg| self.expr(arg)).collect();
         let expr = sql::Expr::Aggregate { function, args, distinct: call.distinct };
         match self.columns[call.output].ty {
-            // Otherwise the hidden digits would be lost on the way to the gateway.
-            Type::Decimal(scale) if function == AggregateFunction::Avg => {
+            // Otherwise the hidden digits would be lost on the way to the gateway. Past 18, they would
+            // take the room of those before the point.
+            Type::Decimal(scale) if function == AggregateFunction::Avg && scale <= 18 => {
                 widened(expr, average_digits(scale))
             }
             _ => expr,

@@ -1,7 +1,7 @@
 //! Error 1093: MySQL lets no subquery read the table that an UPDATE, a DELETE or an INSERT … VALUES changes.
 //!
 //! A derived table or a CTE lifts the ban for all that is inside it, as long as MySQL stores its
-//! rows. In a subquery of a write it always does.
+//! rows. In a subquery of a write it always does. Under INSERT … VALUES, another alias lifts it too.
 
 use shardiff_model::Code;
 use shardiff_model::sql::{Body, Child, Expr, Position, Query, Source, Write};
@@ -9,8 +9,22 @@ use shardiff_model::sql::{Body, Child, Expr, Position, Query, Source, Write};
 use super::reject;
 use crate::Result;
 
+#[derive(Clone, Copy)]
+struct Banned<'a> {
+    table: &'a str,
+    under_any_alias: bool,
+}
+
+impl Banned<'_> {
+    fn is(self, source: &Source) -> bool {
+        let Source::Table { name, alias } = source else { return false };
+        name == self.table && (self.under_any_alias || alias.as_ref().is_none_or(|alias| alias == name))
+    }
+}
+
 pub(super) fn check(write: &Write, table: &str) -> Result<()> {
-    if (write.block().is_some() || write.values().is_some()) && reads(&write.query, table, false) {
+    let banned = Banned { table, under_any_alias: write.block().is_some() };
+    if (write.block().is_some() || write.values().is_some()) && reads(&write.query, banned, false) {
         return reject(
             Code::TARGET_IS_READ,
             format!("You can't specify target table '{table}' for update in FROM clause"),
@@ -33,15 +47,15 @@ fn is_merged(derived: &Query) -> bool {
     is_plain
 }
 
-fn reads(query: &Query, table: &str, in_subquery: bool) -> bool {
-    if query.with.iter().any(|cte| cte.name == table) {
+fn reads(query: &Query, table: Banned, in_subquery: bool) -> bool {
+    if query.with.iter().any(|cte| cte.name == table.table) {
         return false;
     }
     let mut found = false;
     if let (Body::Select(select), true) = (&query.body, in_subquery)
         && let Some(from) = &select.from
     {
-        from.each(&mut |source| found |= matches!(source, Source::Table { name, .. } if name == table));
+        from.each(&mut |source| found |= table.is(source));
     }
     query.children(&mut |position, child| {
         found |= match (child, position) {
@@ -55,7 +69,7 @@ fn reads(query: &Query, table: &str, in_subquery: bool) -> bool {
     found
 }
 
-fn subqueries_read(expr: &Expr, table: &str) -> bool {
+fn subqueries_read(expr: &Expr, table: Banned) -> bool {
     let mut found = false;
     expr.children(&mut |child| {
         found |= match child {
