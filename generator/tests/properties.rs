@@ -69,6 +69,20 @@ proptest! {
     }
 }
 
+#[test]
+fn writes_come_only_when_asked_for_and_read_back() {
+    let with = generator(1).with_writes();
+    let writes: Vec<Case> =
+        (0..500).map(|index| with.case(index)).filter(|case| case.query.write().is_some()).collect();
+    for verb in ["INSERT", "UPDATE", "DELETE"] {
+        assert!(writes.iter().any(|case| case.query.text().starts_with(verb)), "{verb}");
+    }
+    for case in writes {
+        assert_eq!(Statement::parse(case.query.text()).outline().map(drop), Ok(()), "{}", case.query.text());
+        assert!(generator(1).case(case.notes.index.unwrap()).query.tree().is_ok());
+    }
+}
+
 /// The oracle's doubts are cautious, so a few queries that do have one answer raise one.
 #[test]
 fn the_oracle_is_certain_of_nearly_every_answer() {
@@ -89,9 +103,9 @@ fn an_aborted_shrink_gives_back_its_case() {
 fn a_case_is_the_same_on_every_machine() {
     assert_eq!(
         generator(1).case(2).query.text(),
-        "(SELECT GREATEST(COALESCE(x1.s, x1.s), CASE x1.s WHEN '2' THEN s ELSE x1.s END, x1.s), x1.s, \
-         (SELECT DISTINCT MAX(s) FROM t2 x1 GROUP BY x1.b ORDER BY 1 LIMIT 1) \
-         FROM t2 x1 ORDER BY 1, 2, 3 LIMIT 3) ORDER BY 1, 2, 3 LIMIT 1"
+        "(SELECT x1.id, x1.b, COALESCE((SELECT ASCII('a') FROM t3 WHERE x1.id = t3.a AND t3.id NOT BETWEEN 1 \
+         AND t3.a HAVING COUNT(*) >= 0), x1.id DIV 2) FROM t2 x1 WHERE x1.s IN (x1.u) ORDER BY 1, 2, 3 \
+         LIMIT 5 OFFSET 1) LIMIT 1"
     );
 }
 
@@ -132,7 +146,7 @@ fn a_feature_that_is_off_never_appears() {
         (&[Cte], "WITH"),
         (&[Join], "JOIN"),
         (&[OuterJoin], "LEFT JOIN"),
-        (&[Aggregate, Window], "COUNT("),
+        (&[Aggregate, Window], " COUNT("),
         (&[GroupBy], "GROUP BY"),
         (&[Having], "HAVING"),
         (&[Union], "UNION"),

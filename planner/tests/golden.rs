@@ -7,9 +7,16 @@ use shardiff_planner::Strategy::{self, Apply, Derived, Domain, Semijoin};
 use support::{Cluster, SHOP};
 
 fn check(name: &str, queries: &[(Option<Strategy>, &str)]) {
-    insta::with_settings!({ omit_expression => true, prepend_module_to_snapshot => false }, {
-        insta::assert_snapshot!(name, Cluster::new(SHOP).script(queries));
-    });
+    let file = format!("{}/tests/snapshots/{name}.snap", env!("CARGO_MANIFEST_DIR"));
+    let script = Cluster::new(SHOP).script(queries).trim_end().to_owned() + "\n";
+    if std::env::var_os("SHARDIFF_BLESS").is_some() {
+        std::fs::write(&file, &script).unwrap();
+    }
+    let golden = std::fs::read_to_string(&file).unwrap();
+    for (number, (line, expected)) in (1..).zip(script.lines().zip(golden.lines())) {
+        assert_eq!(line, expected, "{file}:{number}; SHARDIFF_BLESS=1 rewrites it");
+    }
+    assert_eq!(script.lines().count(), golden.lines().count(), "{file}");
 }
 
 #[test]

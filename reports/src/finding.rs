@@ -178,11 +178,11 @@ impl Finding {
         format!("{}{needs}", self.class.name().replace('-', " "))
     }
 
-    /// `new, 3 cases, first at case 17`.
+    /// `new, 3 cases, first at index 17`.
     pub(crate) fn standing(&self) -> String {
         let unshrunk = if self.signature.is_some() && !self.shrunk { ", not fully shrunk" } else { "" };
         format!(
-            "{}, {}, first at case {}{unshrunk}",
+            "{}, {}, first at index {}{unshrunk}",
             self.status.label(),
             plural(self.count, "case"),
             self.case

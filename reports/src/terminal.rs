@@ -101,6 +101,11 @@ pub(crate) fn figures(report: &Report) -> Vec<String> {
         counts.comparisons,
         report.seconds
     )];
+    if report.findings.iter().any(|finding| finding.case >= counts.cases) {
+        lines.push(
+            "an index can pass the number of cases run, since each job takes its own part of a seed".into(),
+        );
+    }
     if counts.cases > 0 {
         lines.push(listed(
             counts.shares().into_iter().map(|(label, share)| format!("{share} {label}")).collect(),

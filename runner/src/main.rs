@@ -1,5 +1,6 @@
 //! The command line and the campaign loop: the only crate that wires the others together.
 
+mod allocator;
 mod campaign;
 mod cli;
 mod commands;
@@ -16,7 +17,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Recycling<mimalloc::MiMalloc> = allocator::Recycling(mimalloc::MiMalloc);
 
 /// Enough for the deepest query that the reader lets through. Only what is used is committed.
 const STACK_BYTES: usize = 512 << 20;

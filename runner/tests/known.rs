@@ -72,7 +72,7 @@ fn what_a_file_says_of_its_fault_and_its_signature_is_no_evidence() {
         _ => Some(line.into()),
     });
     desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN}")).exits(0);
-    desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN} --fault row-in-partial-null --max-findings 1"))
+    desk.run(&format!("fuzz --seed 1 --cases 3000 {NOT_IN} --fault row-in-partial-null --max-findings 1"))
         .exits(1);
 }
 
@@ -134,12 +134,12 @@ fn marking_keeps_the_rest_of_the_file_and_can_be_undone() {
 fn grouping_is_measured() {
     let faults = "--fault not-in-ignores-nulls --fault row-in-partial-null --disable large-tables --weight not-in=8,row-in=8";
     let figures = Desk::new()
-        .run(&format!("faults --measure --grouping --cases 100 --trials 0 {faults} --json"))
+        .run(&format!("faults --measure --grouping --cases 800 --trials 0 {faults} --json"))
         .exits(0)
         .json();
     assert!(
         figures["faults"].as_array().unwrap().iter().all(|fault| fault["files"].as_u64() > Some(0)),
         "{figures}"
     );
-    assert_eq!((&figures["fresh_cases"], &figures["pairs"]), (&10.into(), &0.into()));
+    assert_eq!((&figures["fresh_cases"], &figures["pairs"]), (&80.into(), &0.into()));
 }

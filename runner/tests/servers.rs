@@ -294,6 +294,60 @@ fn a_profile_spreads_the_tables_that_a_plain_target_says_it_keeps_whole() {
 
 #[test]
 #[ignore = "needs Docker"]
+fn what_only_servers_understand_is_judged_and_shrunk_between_two() {
+    let (oracle, target) =
+        (UsersServer::start("SHARDIFF_MYSQL_IMAGE"), UsersServer::start("SHARDIFF_SPIDER_IMAGE"));
+    let (desk, servers) =
+        (Desk::new(), format!("--oracle {} --target {}", oracle.url("mysql"), target.url("mysql")));
+    let tables = "CREATE TABLE crew (boat INT, name VARCHAR(9), age INT);
+        INSERT INTO crew VALUES (1, 'anna', 30), (1, 'bert', 41), (2, 'cleo', NULL), (2, 'dirk', 19);";
+    let joined = "SELECT boat, (SELECT GROUP_CONCAT(name ORDER BY name DESC) FROM crew c WHERE c.boat = crew.boat) FROM crew;";
+    let others = "SELECT GROUP_CONCAT(name) FROM crew;
+        SELECT name, LAG(age) OVER (ORDER BY name) FROM crew;
+        SELECT boat, SUM(age) FROM crew GROUP BY boat WITH ROLLUP;
+        WITH RECURSIVE r (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 3) SELECT n FROM r WHERE n IN (SELECT boat FROM crew);
+        SELECT JSON_UNQUOTE(JSON_EXTRACT(JSON_ARRAY(name, age), '$[0]')) FROM crew;";
+    desk.write("all.sql", format!("{tables}{joined}{others}"));
+    let report = desk.run(&format!("replay all.sql --strict --json {servers}")).exits(0).json();
+    assert_eq!(verdicts(&report), [6, 0, 0, 0]);
+
+    // This setting makes the target cut its lists short.
+    desk.write("cut.sql", format!("{tables}{joined}"));
+    let mut shrink = desk.command(&format!("shrink cut.sql -o small.sql {servers}"));
+    Ran::of(shrink.args(["--target-init", "SET group_concat_max_len = 4"]).spawn().unwrap());
+    let small = desk.read("small.sql");
+    assert!(small.contains("GROUP_CONCAT") && !small.contains("WHERE"), "{small}");
+
+    let sent = || {
+        target
+            .connect()
+            .unwrap()
+            .query_first::<(String, u64), _>("SHOW GLOBAL STATUS LIKE 'Com_create_table'")
+    };
+    let before = sent().unwrap();
+    for reach in ["SLEEP(1)", "GET_LOCK('a', 1)", "LOAD_FILE('a')", "@@port", "(SELECT 1 FROM mysql.user)"] {
+        desk.write("out.sql", format!("{tables}SELECT GROUP_CONCAT({reach}) FROM crew"));
+        assert_ne!(desk.run(&format!("replay out.sql --strict {servers}")).code, Some(0), "{reach}");
+    }
+    assert_eq!(sent().unwrap(), before);
+}
+
+#[test]
+#[ignore = "needs Docker"]
+fn a_target_is_also_asked_through_parameters_and_views() {
+    let (server, desk) = (UsersServer::start("SHARDIFF_MYSQL_IMAGE"), Desk::new());
+    let fuzz = format!("fuzz --seed 1 --cases 200 --json {PORTABLE} --target {}", server.url("mysql"));
+    let [agree, ..] = verdicts(&desk.run(&fuzz).json());
+    assert!(agree >= 190, "{agree}");
+    for counter in ["Com_stmt_execute", "Com_create_view", "Com_update"] {
+        let status = format!("SHOW GLOBAL STATUS LIKE '{counter}'");
+        let (_, count): (String, u64) = server.connect().unwrap().query_first(status).unwrap().unwrap();
+        assert!(count > 0, "{counter}");
+    }
+}
+
+#[test]
+#[ignore = "needs Docker"]
 fn data_past_the_packet_limit_is_no_crash() {
     let (server, desk) = (UsersServer::start("SHARDIFF_SPIDER_IMAGE"), Desk::new());
     server.ask("SET GLOBAL max_allowed_packet = 1048576");

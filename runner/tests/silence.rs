@@ -47,7 +47,7 @@ fn a_setting_is_honoured_or_refused_by_name() {
         ("SET div_precision_increment = 9", "div_precision_increment"),
         ("SET sql_mode = 'NO_UNSIGNED_SUBTRACTION'", "NO_UNSIGNED_SUBTRACTION"),
         ("SET some_new_variable = 1", "some_new_variable"),
-        ("UPDATE ports SET depth = 0", "UPDATE"),
+        ("RENAME TABLE ports TO docks", "RENAME"),
     ] {
         let text = format!("{PORTS}{statement};\nSELECT depth FROM ports");
         desk.run_with_input("replay -", &text).exits(2).complains(name).complains(":3:");
@@ -64,6 +64,7 @@ fn agreement_on_what_neither_side_has_exactly_is_inconclusive() {
         "SELECT COALESCE((SELECT a FROM (SELECT NULL AS a) t), 0)",
         "SELECT COALESCE((SELECT NULL UNION SELECT NULL), 0)",
         "SELECT DATE '0001-01-01' - INTERVAL 1 DAY",
+        "SELECT 0 UNION ALL SELECT IFNULL(NULL = 0, a) FROM (SELECT MAX(NULL) AS a) t",
     ] {
         assert_eq!(verdicts(&desk.run_with_input("replay - --json", query).json()), [0, 0, 0, 1], "{query}");
     }

@@ -1,4 +1,4 @@
--- wrong-rows: the planner gives (100000000000000000000000000000000000000.000000000000000000000000)
+-- An average keeps all its digits, past the 38 that 128 bits hold.
 -- @format 1
 -- @signature wrong-rows:other-value+large-number aggregate every-plan
 -- @strategy auto

@@ -177,6 +177,9 @@ impl Script {
     fn write(&mut self, text: &str, words: &mut Words, base: usize, writes: Writes) -> Result<Option<Asked>> {
         let (has_select, inserts) =
             (words.has_word("SELECT"), ["INSERT", "REPLACE"].contains(&&*words.keyword()));
+        if inserts && has_select && runs_on(words) {
+            return words.finish().map(|()| None);
+        }
         let is_copy = inserts && has_select && {
             while !words.is_done() && !words.eat("SELECT") {
                 words.skip();
@@ -408,6 +411,20 @@ impl Script {
         }
         Ok(is_in_dump && words.eat("EVENT"))
     }
+}
+
+/// Whether a list of VALUES is followed by a SELECT, as when a semicolon is missing. If so, that is next.
+fn runs_on(words: &mut Words) -> bool {
+    let mut has_values = false;
+    while !words.is_done() && words.keyword() != "SELECT" {
+        has_values = words.keyword() == "VALUES" || (has_values && words.keyword() != "UNION");
+        words.skip();
+    }
+    let runs_on = has_values && !words.is_done();
+    if !runs_on {
+        words.position = 0;
+    }
+    runs_on
 }
 
 fn written_view<'a>(write: &'a Write, views: &HashMap<String, views::View>) -> Option<&'a str> {

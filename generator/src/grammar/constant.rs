@@ -167,6 +167,14 @@ impl Grammar<'_> {
         }
     }
 
+    /// Like [`Self::constant_for`], for a list or a range. There, a number beside an ENUM's strings would
+    /// make numbers of them too.
+    pub(super) fn listed_constant_for(&mut self, field: &Field) -> Expr {
+        let constant = self.constant_for(field);
+        let is_place = matches!((field.kind, &constant), (Kind::Enum(_), Expr::Literal(Value::Int(_))));
+        if is_place && !self.allows(&[Feature::TextAsNumber]) { self.constant(field.kind) } else { constant }
+    }
+
     /// What to compare `field` with: mostly one of its own values, sometimes in another spelling.
     pub(super) fn constant_for(&mut self, field: &Field) -> Expr {
         let own = field

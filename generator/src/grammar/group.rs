@@ -39,11 +39,9 @@ impl Grammar<'_> {
             if let Some(key) = &computed {
                 // MySQL does not see that two rows which are spelt alike are the same.
                 let has_row = contains(key, |part| matches!(part, Child::Expr(Expr::Row(_))));
-                select.group_by.push(if is_simple(key) && !has_row && self.dice.percent(50) {
-                    key.clone()
-                } else {
-                    int(1)
-                });
+                // A number there would be taken for a position.
+                let can_repeat = is_simple(key) && !has_row && !matches!(key, Expr::Literal(_));
+                select.group_by.push(if can_repeat && self.dice.percent(50) { key.clone() } else { int(1) });
             }
             if computed.is_none() && self.dice.percent(18) {
                 keys = self.table_key(select);

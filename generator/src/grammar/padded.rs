@@ -27,7 +27,7 @@ impl<'a> Grammar<'a> {
             self.field(Level::Own, |field| tables.contains(&field.table) && field.kind != Kind::Bit)?;
         let (_, other) =
             self.field(Level::Own, |field| field.kind == padded.kind && field.table != padded.table)?;
-        let operands = [qualified(&padded), qualified(&other), self.constant_for(&other)];
+        let operands = [qualified(&padded), qualified(&other), self.listed_constant_for(&other)];
         let conditions: &[(Option<Feature>, usize, Condition<'a>)] = &[
             (None, 4, |grammar, [padded, other, value]| {
                 let mut list = vec![padded, if grammar.dice.percent(50) { other.clone() } else { value }];

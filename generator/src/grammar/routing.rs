@@ -74,6 +74,6 @@ impl<'a> Grammar<'a> {
 
             _ => None,
         };
-        other.unwrap_or_else(|| self.constant_for(field))
+        other.unwrap_or_else(|| self.listed_constant_for(field))
     }
 }

@@ -54,6 +54,8 @@ const STRUCTURE: &[Pass] = &[
     schema::drop_tables,
     rows::drop_runs_of_large,
     rows::thresholds,
+    // Early, since a smaller query could otherwise run into some plain bug of a layout that it never needed.
+    data::simplify_layout,
     write::simplify,
     query::hoist,
     query::simplify,

@@ -173,7 +173,7 @@ impl Session {
 
     /// `None` if the system gives no way to ask.
     pub fn run_unsharded(&mut self, query: &Statement) -> Option<Unsharded> {
-        query.outline().ok().filter(|_| query.write().is_none())?;
+        query.outline().ok()?;
         self.perform(&|system, link, staged| system.run_unsharded(link, staged, query, MAX_ROWS)).ok()?
     }
 

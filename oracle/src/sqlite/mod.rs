@@ -8,6 +8,7 @@ mod repertoire;
 mod shards;
 mod state;
 mod strings;
+mod tuning;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -67,6 +68,7 @@ fn broken(error: rusqlite::Error) -> Failure {
 
 impl Sqlite {
     pub(crate) fn new() -> Result<Self, Failure> {
+        tuning::apply();
         let (mut connection, shared) = (Connection::open_in_memory().map_err(broken)?, Shared::default());
         functions::register(&mut connection, &shared).map_err(broken)?;
         connection.set_prepared_statement_cache_capacity(128);

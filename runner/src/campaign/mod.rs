@@ -9,7 +9,7 @@ mod schedule;
 mod tally;
 mod workers;
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use shardiff_generator::{CASES_PER_DATABASE, Generator, Parents};
@@ -22,8 +22,8 @@ use review::Review;
 
 use crate::error::Result;
 use crate::identity::{Precedents, Signature};
-use crate::interrupt;
 use crate::judge::{Conditions, Judge, Judgement, Setup};
+use crate::{interrupt, output};
 
 pub(crate) use findings::Findings;
 pub(crate) use progress::Progress;
@@ -40,6 +40,7 @@ pub(crate) struct Campaign<'a> {
     pub(crate) findings: Findings,
     pub(crate) duration: Option<Duration>,
     pub(crate) shrink_timeout: Duration,
+    pub(crate) strict: bool,
 }
 
 struct Running<'a> {
@@ -49,6 +50,7 @@ struct Running<'a> {
     started: Instant,
     progress: Progress,
     broken: AtomicBool,
+    unjudged: AtomicUsize,
 }
 
 impl Campaign<'_> {
@@ -77,6 +79,7 @@ impl Campaign<'_> {
             started,
             progress,
             broken: AtomicBool::new(false),
+            unjudged: AtomicUsize::new(0),
         };
         for (tally, outcome) in in_parallel(jobs, Tally::default, |tally| {
             running.work(tally).inspect_err(|_| running.broken.store(true, Ordering::Relaxed))
@@ -130,6 +133,7 @@ impl Running<'_> {
                     ));
                 }
                 tally.count(&judgement);
+                self.name_unjudged(index, &judgement.verdict);
                 if coverage::is_sampled(index) {
                     coverage::record(
                         &mut tally.coverage,
@@ -150,6 +154,19 @@ impl Running<'_> {
             self.progress.advance(block.end - block.start, self.campaign.findings.count());
         }
         Ok(())
+    }
+
+    /// Under `--strict` such a case fails the run, so its reader needs to get at it.
+    fn name_unjudged(&self, index: u64, verdict: &Verdict) {
+        const MAX_NAMED: usize = 20;
+        if let Verdict::Unsupported(reason) | Verdict::Inconclusive(reason) = verdict
+            && self.campaign.strict
+            && self.unjudged.fetch_add(1, Ordering::Relaxed) < MAX_NAMED
+        {
+            output::note(&format!(
+                "not judged: {reason}; `generate --first {index} --cases 1` writes the case"
+            ));
+        }
     }
 
     /// Every other database of a run gives way to mutants, if there are cases to make them from.

@@ -41,6 +41,7 @@ pub(super) fn run(args: &Fuzz) -> Result<Exit> {
         findings: Findings::new(&results.corpus, args.max_findings),
         duration: args.duration,
         shrink_timeout: args.shrink_timeout,
+        strict: results.strict,
     };
     let mut report = campaign.run(args.jobs.count());
     (report.setups, report.strict) = (vec![described], results.strict);

@@ -27,6 +27,10 @@ fn has_null(case: &Case, observed: &[Observation]) -> bool {
         || observed.iter().any(|seen| seen.holds_null || seen.null_on_left)
 }
 
+fn has_escapes(value: &Value) -> bool {
+    matches!(value, Value::Text(text) if text.contains(['\\', '\'']))
+}
+
 /// Whether some sharded table has rows on two shards.
 fn is_spread(case: &Case) -> bool {
     let layout = case.database.layout();
@@ -77,6 +81,7 @@ pub(super) fn needs(case: &Case, observed: &[Observation]) -> BTreeSet<&'static 
         ("empty", seen(|seen| seen.empty)),
         ("duplicates", seen(|seen| seen.duplicates)),
         ("text", typed(Type::is_text)),
+        ("escapes", stored().chain(literals(case)).any(has_escapes)),
         ("collation", typed(|ty| ty.collation() != Collation::Default)),
         (
             "fraction",

@@ -44,6 +44,7 @@ const DECISIVE: &[&str] = &[
     "collation",
     "distinct-aggregate",
     "enum",
+    "escapes",
     "float",
     "gateway-offset",
     "gateway-sum",
@@ -90,11 +91,14 @@ impl Signature {
         self.needs.iter().filter(|word| DECISIVE.contains(&word.as_str()))
     }
 
+    /// Whether two failures are wrong in the same way, and have the same decisive needs.
+    pub(crate) fn is_akin(&self, other: &Self) -> bool {
+        (self.class, &self.manner) == (other.class, &other.manner) && self.decisive().eq(other.decisive())
+    }
+
     /// Whether a failure with the `other` signature is a form of this one.
     pub(crate) fn covers(&self, other: &Self) -> bool {
-        (self.class, &self.manner) == (other.class, &other.manner)
-            && self.needs.is_subset(&other.needs)
-            && self.decisive().eq(other.decisive())
+        self.is_akin(other) && self.needs.is_subset(&other.needs)
     }
 
     /// Whether a case that was stored with the signature `stored` still fails in that way. A

@@ -43,6 +43,7 @@ fn each_source(query: &Query, visit: &mut dyn FnMut(&Source)) {
 /// The operators that any engine has code of its own for.
 pub(super) fn constructs(query: &Query) -> Words {
     let mut words = Notes::default();
+    words.note("several-subqueries", sql::sites(query).len() > 1);
     Child::Query(query).descend(&mut |part| match part {
         Child::Expr(expr) => match expr {
             Expr::Aggregate { function, distinct, .. } => {

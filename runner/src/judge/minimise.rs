@@ -133,6 +133,7 @@ impl<'a, 's> Descent<'a, 's> {
                 if symptom(&judgement) == self.wanted
                     && (!self.is_strict || judgement.spares_nested_loop())
                     && !self.barred.contains(&&*identity::manner(&judgement))
+                    && !self.turns_round(&judgement)
                     && (self.manner.is_none() || self.manner == identity::null_manner(&judgement)) =>
             {
                 (self.judgement, self.kinds) = (Some(judgement), kinds);
@@ -144,6 +145,12 @@ impl<'a, 's> Descent<'a, 's> {
                 Trial::Abort
             }
         }
+    }
+
+    /// A step after which a NULL comes where one went, or the other way round, has met another bug.
+    fn turns_round(&self, next: &Judgement) -> bool {
+        let before = self.judgement.as_ref().and_then(identity::null_manner);
+        before.zip(identity::null_manner(next)).is_some_and(|(before, after)| before != after)
     }
 
     /// Whether it came to an end.
@@ -200,17 +207,14 @@ impl Judge<'_> {
             return least;
         }
         // A strategy's failure has become one that every plan has, which may be another bug. So it is
-        // shrunk again without that step, and if it is then wrong in another way, that form counts.
+        // shrunk again without that step, and if it then looks like another bug, that form counts.
         let mut strict = Case { expect: None, ..case.clone() };
         let mut descent = Descent { is_strict: true, ..Descent::new(self, &strict, wanted, deadline) };
         let complete =
             descent.trial(&strict, conditions) == Trial::Fails && descent.shrink(&mut strict, conditions);
-        match descent.judgement.filter(|_| complete) {
-            Some(judgement) if identity::manner(&judgement) != identity::manner(&least.judgement) => {
-                self.conclude(strict, judgement, conditions)
-            }
-            _ => least,
-        }
+        let judgement = descent.judgement.filter(|_| complete);
+        let strict = judgement.map(|judgement| self.conclude(strict, judgement, conditions));
+        strict.filter(|strict| !strict.signature.is_akin(&least.signature)).unwrap_or(least)
     }
 
     fn descend(

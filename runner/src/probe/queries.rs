@@ -98,5 +98,8 @@ pub(super) const FEATURES: &[(Feature, &str)] = {
         (Window, "SELECT k, RANK() OVER (ORDER BY a) FROM t"),
         (Values, "SELECT a FROM t UNION ALL VALUES ROW(1), ROW(2)"),
         (Tableless, "SELECT (SELECT 1), k FROM t"),
+        (Insert, "INSERT INTO u (k, b) SELECT k, a FROM t WHERE a IN (SELECT b FROM v)"),
+        (Update, "UPDATE t SET a = 0 WHERE a IN (SELECT b FROM u)"),
+        (Delete, "DELETE FROM t WHERE a IN (SELECT b FROM u)"),
     ]
 };

@@ -206,6 +206,9 @@ impl Narrower {
         use wide::Expr as E;
         Ok(match expr {
             E::Identifier(name) if self.is_write && is_default(&name) => call(Function::DefaultValue, []),
+            E::Identifier(name) if is_bare_call(&name) => {
+                return unsupported(format!("the function {}", name.value.to_ascii_uppercase()));
+            }
             E::Identifier(name) => Expr::Column { table: None, name: name.value },
             E::CompoundIdentifier(parts) => match <[_; 2]>::try_from(parts) {
                 Ok([table, name]) => Expr::column(table.value, name.value),
@@ -314,4 +317,13 @@ impl Narrower {
             _ => invalid(Code::SYNTAX, "ANY and ALL need a comparison and a subquery"),
         }
     }
+}
+
+/// A function of the session or the clock that needs no parentheses, and so reads like a column.
+fn is_bare_call(name: &wide::Ident) -> bool {
+    let starts_with =
+        |start: &str| name.value.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
+    name.quote_style.is_none()
+        && ["CURRENT_", "LOCALTIME", "UTC_"].into_iter().any(starts_with)
+        && crate::sql::names::is_reserved(&name.value)
 }

@@ -118,6 +118,10 @@ impl OwnDatabase {
             let name = Identifier(&table.name).to_string();
             match &present {
                 Some(present) if present.rows[position] == *rows && !changed.contains(&position) => continue,
+                // Its statistics are those of these rows already.
+                Some(present) if present.rows[position] == *rows => {
+                    run_all(link, [format!("DELETE FROM {name}")])?
+                }
                 // Unlike DELETE, this leaves the optimiser the statistics of a new table.
                 Some(_) => run_all(link, [format!("TRUNCATE TABLE {name}")])?,
                 None => {}

@@ -1,6 +1,6 @@
 //! What Vitess's errors mean. It gives 1105 for most of its own, so the text decides.
 
-use shardiff_model::{Code, Failure, SqlError};
+use shardiff_model::{Code, Failure, KeyKind, SqlError, Table};
 
 /// An error of a shard comes wrapped in where it came from, and is followed by the statement.
 fn unwrapped(message: &str) -> &str {
@@ -23,6 +23,12 @@ fn reason(text: &str) -> String {
 pub(super) fn is_cancellation(error: &SqlError) -> bool {
     let says = |words| error.message.contains(words);
     (error.code == Code(1317) || says("code = Canceled") || says("context canceled")) && !says(" exceeded")
+}
+
+/// A write with a LIMIT or a join finds its rows by their primary key. Without one, vtgate asks for
+/// schema tracking.
+pub(super) fn wants_a_key(error: &SqlError, written: &Table) -> bool {
+    error.message.contains("VT09015") && written.keys.iter().all(|key| key.kind != KeyKind::Primary)
 }
 
 pub(super) fn meaning(error: &SqlError) -> Failure {

@@ -14,7 +14,7 @@ mod showing;
 use std::time::{Duration, Instant};
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Code, Failure, Row, SqlError, Statement};
+use shardiff_model::{Code, Failure, Row, Schema, SqlError, Statement, Table};
 
 use super::interface::{Inspection, Kind, Product, Staged, System, Unsharded};
 use super::mysql::{self, MySql, STRICT_MODE};
@@ -133,8 +133,18 @@ impl Vitess {
     }
 
     /// On a connection that has selected a shard.
-    fn ask_shard(&self, link: &mut dyn Channel, sql: &str, max_rows: usize) -> Result<Unsharded, Trouble> {
-        Ok(match link.query(sql, max_rows) {
+    fn ask_shard(
+        &self,
+        link: &mut dyn Channel,
+        query: &Statement,
+        max_rows: usize,
+    ) -> Result<Unsharded, Trouble> {
+        let sql = self.spell_with(query, self.renamings(false));
+        Ok(match link.query(&sql, max_rows) {
+            Ok(_) if let Some(table) = self.written_by(query) => {
+                let rows = link.query(&format!("SELECT * FROM {}", Identifier(&table.name)), max_rows)?;
+                Unsharded { answer: Ok(rows), sent: None }
+            }
             Ok(rows) => {
                 let sent = link.scalar(&format!("VEXPLAIN QUERIES {sql}")).ok();
                 Unsharded { answer: Ok(rows), sent: sent.map(|sent| self.restore(&without_settings(&sent))) }
@@ -142,6 +152,15 @@ impl Vitess {
             Err(Trouble::Refused(error)) => Unsharded { answer: Err(self.meaning(error)), sent: None },
             Err(trouble) => return Err(trouble),
         })
+    }
+
+    /// The loaded table that a write changes.
+    fn written_by(&self, statement: &Statement) -> Option<&Table> {
+        let write = statement.write()?;
+        let tables = self.names.iter().zip(&self.pool.loaded);
+        let tables = tables.map(|(name, held)| Table { name: name.clone(), ..held.table.clone() }).collect();
+        let (position, _) = write.target(&Schema { tables }).ok()?;
+        Some(&self.pool.loaded[position].table)
     }
 
     fn renamings(&self, with_keyspaces: bool) -> Vec<Renaming<'_>> {
@@ -307,6 +326,12 @@ impl System for Vitess {
                 }
                 Err(Trouble::Refused(error))
                     if errors::is_cancellation(&error) && tries < TRIES && query.write().is_none() => {}
+                Err(Trouble::Refused(error))
+                    if self.written_by(query).is_some_and(|table| errors::wants_a_key(&error, table)) =>
+                {
+                    let refusal = "unsupported: this write on a table without a primary key";
+                    return Err(Trouble::Refused(SqlError::new(Code::NOT_SUPPORTED, refusal)));
+                }
                 other => return other,
             }
         }
@@ -332,7 +357,6 @@ impl System for Vitess {
         query: &Statement,
         max_rows: usize,
     ) -> Result<Option<Unsharded>, Setback> {
-        let sql = self.spell_with(query, self.renamings(false));
         let (mut missing, mut statements) = (Vec::new(), vec!["BEGIN".to_string()]);
         for (held, rows) in self.pool.loaded.iter().zip(&staged.dataset.rows) {
             let name = Identifier(&held.table.name).to_string();
@@ -344,7 +368,7 @@ impl System for Vitess {
         }
         let whole = self.cluster.on_shard(link, &self.cluster.shards[0], |link| {
             let loaded = missing.iter().chain(&statements).try_for_each(|statement| link.execute(statement));
-            let whole = loaded.and_then(|()| self.ask_shard(link, &sql, max_rows));
+            let whole = loaded.and_then(|()| self.ask_shard(link, query, max_rows));
             link.execute("ROLLBACK")?;
             whole
         })?;
