@@ -71,7 +71,11 @@ impl Grammar<'_> {
 
     fn window_key(&mut self) -> Option<Expr> {
         if self.scope().grouped.is_some() && self.dice.percent(40) {
-            return self.aggregate_of(AggregateFunction::Count, None, false);
+            // MySQL refuses an outer reference here, with error 6432.
+            let strays = std::mem::take(&mut self.scope().strays);
+            let count = self.aggregate_of(AggregateFunction::Count, None, false);
+            self.scope().strays = strays;
+            return count;
         }
         let (column, field) = self.key_column(|_| true)?;
         Some(match self.dice.below(12) {
