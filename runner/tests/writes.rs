@@ -51,6 +51,17 @@ fn a_wrong_recording_of_a_writes_table_is_a_mismatch() {
 }
 
 #[test]
+fn error_1093_is_open_where_it_depends_on_whether_a_derived_table_is_merged() {
+    let recorded = |item: &str| {
+        let write =
+            format!("DELETE b FROM boats b, (SELECT {item} AS n FROM fines) f;\n-- @expect error 1093\n");
+        Desk::new().run_with_input("replay - --strict", &format!("{FLEET}{write}"))
+    };
+    recorded("0 IN (SELECT id FROM boats)").exits(0);
+    recorded("0 IN (SELECT boat FROM fines)").exits(1);
+}
+
+#[test]
 fn a_write_is_explained_with_the_changes_that_it_sends() {
     let text = format!("{FLEET}UPDATE boats SET id = 9 WHERE id = (SELECT MAX(boat) FROM fines)");
     let shown = Desk::new().run_with_input("explain - --analyze", &text).exits(0).stdout;

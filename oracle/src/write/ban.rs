@@ -74,3 +74,26 @@ pub(super) fn is_broken(write: &Write, table: &str) -> bool {
     reads_in(Child::Query(&query), table, Path::Own, &mut paths);
     paths.contains(&Path::Subquery) && (write.block().is_some() || write.values().is_some())
 }
+
+/// A subquery among a derived table's items keeps MySQL from merging it, unless the optimiser takes
+/// that subquery for a constant. If it does, a read of `table` there is error 1093.
+pub(super) fn may_be_broken(write: &Write, table: &str) -> bool {
+    let mut paths = Vec::new();
+    let Some(from) = write.block().and_then(|select| select.from.as_ref()) else { return false };
+    from.each(&mut |source| {
+        if let Source::Derived { query, .. } = source
+            && matches!(&query.body, Body::Select(select) if select.items.iter().any(has_subquery))
+        {
+            reads_in(Child::Query(query), table, Path::Own, &mut paths);
+        }
+    });
+    paths.contains(&Path::Subquery)
+}
+
+fn has_subquery(item: &Item) -> bool {
+    let mut found = false;
+    if let Item::Expr { expr, .. } = item {
+        Child::Expr(expr).descend(&mut |part| found |= matches!(part, Child::Query(_)));
+    }
+    found
+}

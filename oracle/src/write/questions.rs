@@ -134,6 +134,9 @@ impl Inquiry<'_> {
                 format!("You can't specify target table '{}' for update in FROM clause", self.table.name);
             return rejected(Code::TARGET_IS_READ, message);
         }
+        if ban::may_be_broken(self.write, &self.table.name) {
+            self.may_raise(Code::TARGET_IS_READ);
+        }
         Ok(())
     }
 

@@ -1,0 +1,11 @@
+-- The quotient is in range.
+-- @format 1
+-- @known MySQL 9.7.4 gives error 1690
+-- @signature oracle-disagreement:raises-1690+large-number arithmetic no-cure
+-- @strategy auto
+-- @seed 12
+-- @case 4884
+-- @shards 1
+SELECT -9223372036854775808 DIV 1;
+-- @expect 1 row
+-- @row (-9223372036854775808)
