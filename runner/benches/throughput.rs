@@ -11,6 +11,7 @@ use support::{best_of_three, shardiff};
 
 const CASES: u64 = 20_000;
 
+/// It has no writes, so neither have the runs that are compared with it.
 /// Only preparing and stepping are timed: not generating, lowering or loading.
 fn baseline() -> f64 {
     let (generator, mut oracle) =
@@ -35,8 +36,9 @@ fn baseline() -> f64 {
 
 fn main() {
     let folder = tempfile::tempdir().unwrap();
-    let fuzz =
-        |flags: &str, cases: u64| shardiff(folder.path(), &format!("fuzz --seed 1 --cases {cases} {flags}"));
+    let fuzz = |flags: &str, cases: u64| {
+        shardiff(folder.path(), &format!("fuzz --seed 1 --cases {cases} --disable write {flags}"))
+    };
     let bare = (0..3).map(|_| baseline()).fold(f64::MAX, f64::min);
     let one = best_of_three(|| fuzz("--strategy auto --jobs 1", CASES));
     let two = best_of_three(|| fuzz("--strategy auto --jobs 2", CASES));

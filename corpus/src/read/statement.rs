@@ -417,7 +417,8 @@ impl Script {
 fn runs_on(words: &mut Words) -> bool {
     let mut has_values = false;
     while !words.is_done() && words.keyword() != "SELECT" {
-        has_values = words.keyword() == "VALUES" || (has_values && words.keyword() != "UNION");
+        let word = words.keyword();
+        has_values = word == "VALUES" || (has_values && !["UNION", "INTERSECT", "EXCEPT"].contains(&&*word));
         words.skip();
     }
     let runs_on = has_values && !words.is_done();

@@ -110,11 +110,21 @@ fn insert(parser: &mut Parser, on_repeat: OnRepeat) -> Parsed<Wide> {
     };
     let has_columns = parser.peek_token_ref().token == Token::LParen && !opens_query;
     let mut columns = if has_columns { list(parser, name)? } else { Vec::new() };
+    let start = parser.index();
     let rows = if eat(parser, &["VALUES", "VALUE"]) {
-        Rows::Values(parser.parse_comma_separated(|parser| {
+        let rows = parser.parse_comma_separated(|parser| {
             eat(parser, &["ROW"]);
             list(parser, Parser::parse_expr)
-        })?)
+        })?;
+        // They were only the start of a query.
+        if eat(parser, &["UNION", "INTERSECT", "EXCEPT", "ORDER", "LIMIT"]) {
+            while parser.index() > start {
+                parser.prev_token();
+            }
+            Rows::Query(parser.parse_query()?)
+        } else {
+            Rows::Values(rows)
+        }
     } else if !has_columns && parser.parse_keyword(Keyword::SET) {
         let values;
         (columns, values) = assignments(parser)?.into_iter().unzip();
