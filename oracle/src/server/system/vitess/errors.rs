@@ -55,6 +55,7 @@ pub(super) fn meaning(error: &SqlError) -> Failure {
         _ if says(&["VT13001", "[BUG]"]) => Failure::sql(error.code, text),
         Code::NOT_SUPPORTED => Failure::Unsupported(reason(text)),
         _ if says(&["VT12001", "VT12002", "unsupported: "]) => Failure::Unsupported(reason(text)),
+        _ if says(&["VT09003"]) => Failure::unsupported("an INSERT that leaves out the shard key"),
         // A shard's statement is parsed too, by its tablet.
         _ if text.starts_with("syntax error") && !error.message.contains("vttablet") => {
             Failure::unsupported("syntax that Vitess does not parse")
