@@ -18,7 +18,7 @@ use crate::{interrupt, output};
 const UNSUPPORTED: [u16; 2] = [1235, 3973];
 
 /// A statement to a server takes some 20 times as long as one to SQLite, and a nested loop sends
-/// thousands. MySQL is also quadratic in some windows. So there a plan gets that many timeouts.
+/// thousands. So there a whole plan gets that many timeouts, while each statement still gets one.
 const ROUND_TRIP_COST: u32 = 20;
 
 pub(crate) struct Setup {
@@ -115,7 +115,7 @@ impl Setup {
                     Some((first, others)) => Box::new(MySqlShards::new(
                         first.server.clone(),
                         others.iter().map(|other| other.server.clone()).collect(),
-                        SessionOptions::new(self.args.timeout.saturating_mul(ROUND_TRIP_COST)),
+                        self.options(),
                     )),
                     None => Box::<SqliteShards>::default(),
                 };
