@@ -16,7 +16,7 @@ mod write;
 pub use bless::bless;
 pub use error::{Problem, ReadError};
 pub use known::mark_known;
-pub use read::{Entry, is_plain_setting, parse, read_file, read_schema, read_text};
+pub use read::{Entry, Series, is_plain_setting, parse, read_file, read_schema, read_text};
 pub use recording::Recording;
 pub use store::{Saved, Store, list, write_atomically};
 pub use write::{FORMAT, print};

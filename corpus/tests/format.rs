@@ -123,3 +123,32 @@ fn every_format_still_opens_whole() {
         assert_eq!(print(&read(text).unwrap()[0]), text);
     }
 }
+
+#[test]
+fn a_series_reads_each_file_as_it_is_read_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let set_up = "SET time_zone = 'Europe/Paris'; CREATE TABLE t (a INT); INSERT INTO t VALUES (1);";
+    let texts = [
+        format!("-- @shards 2\n{set_up} SELECT a FROM t;"),
+        format!("-- @shards 3\n-- @table t reference\n{set_up}\nSELECT a + 1 FROM t;\n-- @expect 0 rows"),
+        format!("{set_up} DELETE FROM t;"),
+        format!("\n\n\n{set_up} SELECT NOW();"),
+        format!("{set_up} SELECT a FROM t;").replace("(1)", "(2)"),
+        format!("{set_up} SELECT a FROM t; SELECT 2;"),
+        format!("{set_up} SELECT a FROM t; SELECT 3;"),
+    ];
+    let (mut series, mut datasets) = (shardiff_corpus::Series::default(), Vec::new());
+    for (number, text) in texts.iter().enumerate() {
+        let file = folder.path().join(format!("{number}.sql"));
+        std::fs::write(&file, text).unwrap();
+        let [after, alone] = [series.read_file(&file), shardiff_corpus::read_file(&file)].map(|read| {
+            let placed = |entry: shardiff_corpus::Entry| (entry.line, entry.case);
+            read.map(|entries| entries.into_iter().map(placed).collect::<Vec<_>>())
+                .map_err(|error| error.to_string())
+        });
+        assert_eq!(after, alone, "{text}");
+        assert_eq!(after.is_err(), text.contains("NOW"), "{text}");
+        datasets.extend(after.into_iter().flatten().map(|(_, case)| case.database.dataset));
+    }
+    assert!(std::sync::Arc::ptr_eq(&datasets[0], &datasets[1]));
+}

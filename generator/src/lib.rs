@@ -115,7 +115,7 @@ impl Generator {
     fn write(&self, index: u64, ground: Ground) -> Option<Statement> {
         const TRIES: usize = 30;
         let mut dice = Dice::aside(self.seed, index, Purpose::Writing);
-        if !self.writes || !self.weights.chance(&mut dice, Feature::Write, 10) {
+        if !self.writes || !self.weights.chance(&mut dice, Feature::Write, 12) {
             return None;
         }
         let mut writes = (0..TRIES).filter_map(|_| grammar::generate_write(&mut dice, ground));

@@ -50,18 +50,43 @@ pub(crate) enum Goal {
     Joins,
     /// Several subqueries side by side in the select list.
     Marks,
+    /// The same, where each reads nothing but one table's shard key.
+    KeyMarks,
+    /// Many aggregates side by side.
+    Totals,
+    /// Many window functions side by side.
+    Windows,
+    /// A condition in which a few terms come again and again.
+    Logic,
+    /// Conditions and expressions on what a derived table has grouped, numbered, cut or computed.
+    Barrier,
+}
+
+impl Goal {
+    pub(crate) fn has_marks(self) -> bool {
+        matches!(self, Self::Marks | Self::KeyMarks)
+    }
 }
 
 pub(crate) fn goal(seed: u64, index: u64, weights: &Weights) -> Goal {
-    match index % 24 {
+    const ROUND: u64 = 36;
+    match index % ROUND {
+        29 | 31 => Goal::Barrier,
+        30 => Goal::Expressions,
+        32 => Goal::Colocated,
+        7 | 25 => Goal::Totals,
+        24 => Goal::KeyMarks,
+        26 => Goal::Windows,
+        17 | 28 => Goal::Logic,
         10 => Goal::ShardKeys,
         2 | 14 => Goal::Routing,
         4 | 12 | 20 => Goal::Expressions,
         0 | 8 | 16 => Goal::Joins,
-        6 | 18 | 22 => Goal::Marks,
+        6 | 18 | 22 | 33 | 35 => Goal::Marks,
         3 | 11 | 19 => Goal::Colocated,
-        5 | 15 | 21 => Goal::Deep,
-        1 | 13 => aim(seed, index / 12, weights).map_or(Goal::Free, Goal::Cell),
+        5 | 15 | 21 | 34 => Goal::Deep,
+        1 => aim(seed, index / ROUND * 2, weights).map_or(Goal::Free, Goal::Cell),
+        13 => aim(seed, index / ROUND * 2 + 1, weights).map_or(Goal::Free, Goal::Cell),
         _ => Goal::Free,
     }
 }

@@ -35,6 +35,13 @@ pub struct Evaluator {
     sqlite: Option<Sqlite>,
 }
 
+/// Its database holds nothing between two questions, so a copy opens one of its own.
+impl Clone for Evaluator {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
 /// The rounding of a quotient is doubted only in case a server does it otherwise than MySQL usually does.
 fn certain(reference: &mut Reference) -> Result<Vec<Row>> {
     match (reference.doubt.take(), std::mem::replace(&mut reference.answer, Ok(Vec::new()))) {

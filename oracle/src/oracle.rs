@@ -35,7 +35,7 @@ impl Oracle {
     }
 
     pub fn load(&mut self, dataset: &Arc<Dataset>) -> Result<(), Failure> {
-        if !Arc::ptr_eq(&self.dataset, dataset) {
+        if !Arc::ptr_eq(&self.dataset, dataset) && self.dataset != *dataset {
             self.sqlite.load(&dataset.schema, &[&dataset.rows])?;
             self.dataset = dataset.clone();
             self.server.iter_mut().for_each(|(session, _)| session.stage(dataset.clone()));

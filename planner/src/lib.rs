@@ -36,7 +36,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use shardiff_model::{Failure, Layout, Outcome, Schema, Thresholds, Type, sql};
+use shardiff_model::{Failure, Layout, Outcome, Schema, Thresholds, Type, VindexKind, sql};
 
 use distribute::Distributor;
 use ir::{ColumnId, ColumnSet, Columns, Node, Variety};
@@ -192,6 +192,20 @@ impl Plan<'_> {
     pub fn same_as(&self, other: &Plan) -> bool {
         let choice = |decision: &Decision| (decision.site, decision.strategy);
         self.decisions.iter().map(choice).eq(other.decisions.iter().map(choice))
+    }
+
+    /// Whether forcing `strategy` could give a plan other than this one, the planner's own choice, and
+    /// other than the nested loop.
+    pub fn may_differ_under(&self, strategy: Strategy) -> bool {
+        let has_lookup =
+            || self.planner.layout.vindexes.iter().any(|vindex| vindex.kind == VindexKind::Lookup);
+        let is_correlated = || self.prepared.correlations().iter().any(|own| *own != Correlation::None);
+        match strategy {
+            _ if self.prepared.correlations().is_empty() => false,
+            Strategy::Fold => has_lookup(),
+            Strategy::Derived | Strategy::Domain => is_correlated(),
+            _ => true,
+        }
     }
 
     /// Whether it takes more than passing one statement on and putting the answers together.

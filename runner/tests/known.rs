@@ -110,6 +110,17 @@ fn a_strategys_bug_does_not_shrink_into_one_that_every_plan_has() {
 }
 
 #[test]
+fn a_shrink_brings_in_no_construct_that_another_bug_needs() {
+    let desk = Desk::new();
+    desk.write(
+        "a.sql",
+        "-- @table t hash(a)\nCREATE TABLE t (a INT, b INT); SELECT SUM(b) FROM t WHERE b > 3",
+    );
+    let small = desk.run("shrink a.sql --fault sum-of-nothing-is-zero,count-of-counts").exits(0).stdout;
+    desk.run_with_input("replay - --fault sum-of-nothing-is-zero", &small).exits(1);
+}
+
+#[test]
 fn marking_keeps_the_rest_of_the_file_and_can_be_undone() {
     let desk = Desk::new();
     let original = "-- What it shows.\r\n-- @shards 2\r\nSELECT 1;\r\n";

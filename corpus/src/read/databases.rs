@@ -11,7 +11,7 @@ use crate::Problem;
 
 const SYSTEM_DATABASES: [&str; 4] = ["mysql", "sys", "information_schema", "performance_schema"];
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Databases {
     /// Those of the database in use.
     pub(crate) tables: Tables,

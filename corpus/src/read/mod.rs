@@ -12,6 +12,7 @@ mod paste;
 mod reference;
 mod respell;
 mod schema;
+mod series;
 mod session;
 mod setup;
 pub(crate) mod slt;
@@ -35,12 +36,14 @@ use crate::error::suggestion;
 use crate::{Problem, ReadError, encoding};
 use directive::{Directive, Note, Placement};
 use entry::check_statement;
+use series::{SetUp, Source};
 use split::Piece;
 use statement::{Asked, Script, Writes};
 use words::Result;
 
 pub use entry::Entry;
 pub use schema::read_schema;
+pub use series::Series;
 pub use variables::is_plain_setting;
 
 const MAX_BYTES: u64 = 64 << 20;
@@ -79,12 +82,20 @@ pub(crate) fn read_bytes(file: &Path) -> std::result::Result<Vec<u8>, ReadError>
 
 /// Reads the contents of a file. Its name decides the format, and is used in errors.
 pub fn parse(bytes: &[u8], file: &Path) -> std::result::Result<Vec<Entry>, ReadError> {
+    parse_after(bytes, file, &mut None)
+}
+
+fn parse_after(
+    bytes: &[u8],
+    file: &Path,
+    earlier: &mut Option<SetUp>,
+) -> std::result::Result<Vec<Entry>, ReadError> {
     let (text, style) =
         encoding::decode(bytes).map_err(|problem| ReadError { file: file.into(), place: None, problem })?;
     let entries = if slt::is_slt(file) {
         slt::read(&text)
     } else {
-        read_cases(&text, style).map(|found| found.into_iter().map(|found| found.entry).collect())
+        read_after(&text, style, earlier).map(|found| found.into_iter().map(|found| found.entry).collect())
     };
     entries.map_err(|located| located.within(file, &text))
 }
@@ -126,14 +137,31 @@ struct Reader {
 }
 
 pub(crate) fn read_cases(text: &str, style: encoding::Style) -> Result<Vec<Found>> {
+    read_after(text, style, &mut None)
+}
+
+/// Takes over the `earlier` set-up if this text has the same, and otherwise leaves its own there.
+fn read_after(text: &str, style: encoding::Style, earlier: &mut Option<SetUp>) -> Result<Vec<Found>> {
     let (mut text, mut reader) = (paste::without_decoration(text), Reader::new());
     reader.script.session.is_latin1 = style.is_latin1();
     let (mut line, mut counted) = (1, 0);
     let pieces = split::split(&mut text)?;
     let is_read = |piece: &Piece| matches!(piece, Piece::Statement { text: range, .. } if !Script::passes_over(&text[range.clone()]));
     let last = pieces.iter().rposition(is_read);
-    for (number, piece) in pieces.into_iter().enumerate() {
+    let first = pieces.iter().position(|piece| matches!(piece, Piece::Statement { .. }));
+    let (set_up, mut source) = (first.unwrap_or(0)..last.unwrap_or(0), None);
+    let mut is_built = false;
+    for (number, piece) in pieces.iter().cloned().enumerate() {
+        if number == set_up.start && !set_up.is_empty() {
+            source = Source::of(&text, &pieces[set_up.clone()], reader.format, style.is_latin1());
+            if let Some(same) = earlier.as_ref().filter(|earlier| Some(&earlier.source) == source.as_ref()) {
+                (reader.script, reader.started, is_built) = (same.script.clone(), true, true);
+            }
+        } else if number == set_up.end && !is_built && reader.found.is_empty() {
+            *earlier = source.take().map(|source| SetUp { source, script: reader.script.clone() });
+        }
         match piece {
+            _ if is_built && set_up.contains(&number) => {}
             Piece::Comment { text: inside, whole } => {
                 if reader.comment(&text[inside.clone()], inside.start, whole.clone())? {
                     // A directive in the middle of a query is no part of it.

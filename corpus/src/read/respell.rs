@@ -108,6 +108,12 @@ fn time(words: &Words, session: &Session) -> Result<Option<(String, usize)>> {
 
 /// Writes in the clock, the user variables that are known, and a value for each `?` if there are any.
 pub(super) fn with_values(text: &str, session: &Session, parameters: Option<&[Value]>) -> Result<String> {
+    let upper = text.to_ascii_uppercase();
+    let has_any =
+        ["@", "NOW", "CUR", "LOCALTIME", "SYSDATE", "UTC_", "UNIX_"].iter().any(|part| upper.contains(part));
+    if !has_any && parameters.is_none() && text.is_ascii() {
+        return Ok(text.into());
+    }
     // What cannot be read is left for the parser to complain of.
     let Ok(mut words) = Words::new(text, 0) else { return Ok(text.into()) };
     let (ranges, mut edits, mut marks) = (words.ranges(), Vec::new(), 0);

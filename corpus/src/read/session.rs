@@ -17,7 +17,7 @@ use super::variables::{self, is_plain_setting};
 use super::words::{Result, Words};
 use crate::Problem;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Session {
     /// The values that differ from MySQL's own, in lower case, each with the offset of its SET.
     system: HashMap<String, (String, usize)>,

@@ -16,6 +16,7 @@ use crate::error::suggestion;
 
 const MAX_TABLES: usize = 1000;
 
+#[derive(Clone)]
 pub(super) struct Trigger {
     pub(super) name: String,
     /// `insert`, `update` or `delete`.
@@ -23,7 +24,7 @@ pub(super) struct Trigger {
     pub(super) table: String,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Tables {
     pub(crate) dataset: Arc<Dataset>,
     /// One for each table.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::Problem;
 use crate::error::Located;
 
+#[derive(Clone)]
 pub(crate) enum Piece {
     /// The text inside the comment's markers, and the whole comment.
     Comment { text: Range<usize>, whole: Range<usize> },
@@ -24,6 +25,18 @@ pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
     let mut statement: Option<Range<usize>> = None;
     let mut at = 0;
     while let Some(c) = text[at..].chars().next() {
+        // Most of a file is the inside of statements, where these start nothing.
+        let is_plain = |byte: &u8| {
+            (byte.is_ascii_alphanumeric() || b" (),.".contains(byte)) && *byte != delimiter.as_bytes()[0]
+        };
+        if let Some(statement) = &mut statement
+            && let length @ 1.. = text[at..].bytes().take_while(is_plain).count()
+        {
+            let words = text[at..at + length].trim_end_matches(' ');
+            statement.end = if words.is_empty() { statement.end } else { at + words.len() };
+            at += length;
+            continue;
+        }
         let (start, rest) = (at, &text[at..]);
         let line_end = || start + rest.find('\n').unwrap_or(rest.len());
         let closing = || {

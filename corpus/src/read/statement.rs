@@ -61,7 +61,7 @@ pub(crate) struct Asked {
 }
 
 /// What the statements so far have built.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Script {
     pub(crate) databases: Databases,
     pub(crate) session: Session,

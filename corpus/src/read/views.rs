@@ -11,6 +11,7 @@ use super::words::{Result, Words};
 /// Views of views can double at each level.
 const MAX_EXPANSIONS: usize = 200;
 
+#[derive(Clone)]
 pub(super) struct View {
     columns: Vec<String>,
     /// It is parsed only if a query reads it, since a dump may have many that shardiff does not understand.

@@ -154,7 +154,16 @@ fn colliding(
         };
         fit(&value, &column.declared).unwrap_or_else(|| plainest(&column.declared))
     };
-    (0..count).map(|_| next()).collect()
+    let mut values: Vec<Value> = (0..count).map(|_| next()).collect();
+    if ty.is_text() && column.declared.subtype().is_none() && count > 1 && dice.percent(60) {
+        let (original, twin) = (dice.below(count), dice.below(count));
+        if let Value::Text(text) = &values[original] {
+            let has_capitals = text.bytes().any(|byte| byte.is_ascii_uppercase());
+            values[twin] =
+                Value::text(if has_capitals { text.to_ascii_lowercase() } else { text.to_ascii_uppercase() });
+        }
+    }
+    values
 }
 
 /// Many distinct values, and perhaps a NULL or two.

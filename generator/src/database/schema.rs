@@ -75,7 +75,7 @@ fn add_keys(dice: &mut Dice, weights: &Weights, table: &mut Table) {
         }
         table.keys.push(Key { kind: KeyKind::Primary, columns });
     }
-    for (kind, chance) in [(KeyKind::Unique, 14), (KeyKind::Index, 12)] {
+    for (kind, chance) in [(KeyKind::Unique, 15), (KeyKind::Unique, 4), (KeyKind::Index, 12)] {
         if weights.chance(dice, Feature::Index, chance) {
             table.keys.push(Key { kind, columns: some_columns(dice, 45) });
         }

@@ -111,7 +111,16 @@ impl Theme {
             Family::Bit => ["i", "z"],
         };
         let first = types(dice, weights, family, has_edges);
-        let second = if dice.percent(50) { first.clone() } else { types(dice, weights, family, has_edges) };
+        let second = if family == Family::Int
+            && weights.allows(Feature::IntegerTypes)
+            && weights.chance(dice, Feature::Unsigned, 10)
+        {
+            vec![ColumnType::Int { width: IntWidth::Normal, unsigned: true }]
+        } else if dice.percent(50) {
+            first.clone()
+        } else {
+            types(dice, weights, family, has_edges)
+        };
         let edges = if has_edges { edges::group(dice, &first[0], second[0].collation()) } else { Vec::new() };
         for (name, types) in names.into_iter().zip([first, second]).take(count) {
             self.columns.push(Shared { name, types, edges: edges.clone() });
@@ -139,7 +148,7 @@ fn types(dice: &mut Dice, weights: &Weights, family: Family, has_edges: bool) ->
             let mut int = || {
                 use IntWidth::*;
                 let width = dice.of(&[Big, Big, Big, Big, Big, Big, Normal, Medium, Small, Tiny]);
-                ColumnType::Int { width, unsigned: weights.chance(dice, Feature::Unsigned, 25) }
+                ColumnType::Int { width, unsigned: weights.chance(dice, Feature::Unsigned, 35) }
             };
             (int(), vec![int(), int()])
         }

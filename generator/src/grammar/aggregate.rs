@@ -1,10 +1,10 @@
 //! Aggregate functions.
 
 use shardiff_model::sql::AggregateFunction::{self, Avg, Count, Max, Min, Sum};
-use shardiff_model::sql::{Arithmetic, Expr, Function};
+use shardiff_model::sql::{Arithmetic, Expr, Function, IsTest};
 
 use super::Grammar;
-use super::build::{aggregate, call, case, compute, count_rows, int};
+use super::build::{aggregate, call, case, compute, count_rows, int, is};
 use super::scope::{Field, Kind, Level, qualified};
 use super::variety::settled;
 use crate::Feature;
@@ -42,11 +42,36 @@ impl Grammar<'_> {
         })
     }
 
+    /// An expression whose value over no rows is not that of its aggregate.
+    pub(super) fn around_aggregate(&mut self, kind: Kind) -> Option<Expr> {
+        let aggregate = self.aggregate(kind)?;
+        Some(match self.dice.below(4) {
+            0 | 1 if kind == Kind::Int => compute(aggregate, Arithmetic::Add, int(1)),
+            2 if kind == Kind::Int => is(aggregate, IsTest::Null, self.dice.percent(50)),
+            _ => call(Function::Coalesce, [aggregate, self.lone_constant(kind)]),
+        })
+    }
+
+    /// Of any function and kind, for where it is only shown.
+    pub(super) fn any_total(&mut self) -> Option<Expr> {
+        let kind = self.any_kind();
+        match self.dice.below(10) {
+            0..3 => self.aggregate_of(Count, Some(kind), false),
+            3 if self.allows(&[Feature::Division]) => self.average(),
+            _ => self.aggregate(kind),
+        }
+    }
+
     /// A bare average, for where it is only shown, stored or compared.
     pub(super) fn average(&mut self) -> Option<Expr> {
         let kind =
             if self.profile.has(Kind::Decimal) && self.dice.percent(50) { Kind::Decimal } else { Kind::Int };
-        self.aggregate_of(Avg, Some(kind), false)
+        // The favoured column is likely a key of the groups, and its average has no fraction.
+        let has_keys = self.scope().grouped.as_ref().is_some_and(|keys| !keys.is_empty());
+        let favoured = has_keys.then(|| std::mem::take(&mut self.focus.names));
+        let average = self.aggregate_of(Avg, Some(kind), false);
+        self.focus.names.extend(favoured.into_iter().flatten());
+        average
     }
 
     /// The argument reads a column of this block or none at all, which keeps the aggregate in this block.
@@ -66,7 +91,7 @@ impl Grammar<'_> {
         let scope = self.scope();
         let before = (scope.grouped.take(), scope.holds_aggregates, scope.subqueries);
         (scope.holds_aggregates, scope.subqueries) = (true, with_subquery);
-        let distinct = self.chance(Feature::DistinctAggregate, 24);
+        let distinct = self.chance(Feature::DistinctAggregate, self.focus.distinct_percent);
         let mut args: Vec<Expr> = self.argument(kind, with_subquery, distinct).into_iter().collect();
         if function == Count && distinct && !args.is_empty() && self.dice.percent(25) {
             args.extend(self.argument(None, false, false));
@@ -79,7 +104,8 @@ impl Grammar<'_> {
 
     fn argument(&mut self, kind: Option<Kind>, with_subquery: bool, distinct: bool) -> Option<Expr> {
         let (column, field) = self.column(Level::Own, |field| kind.is_none_or(|kind| kind == field.kind))?;
-        let cases = self.may_choose(field.kind);
+        // MySQL shows the greatest of computed FLOATs with 6 digits or with 17, by its plan.
+        let cases = self.may_choose(field.kind) && field.kind != Kind::Float;
         Some(match (field.kind, self.dice.below(100)) {
             (Kind::Int, 0..60) if with_subquery => {
                 compute(column, Arithmetic::Add, self.featured_value(Kind::Int))

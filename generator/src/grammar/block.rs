@@ -43,7 +43,7 @@ const POSITIONS: &[(Option<Feature>, usize, Feature)] = {
 impl Grammar<'_> {
     fn featured_position(&mut self, order: Order) -> Option<Feature> {
         let aimed = match (self.goal, order.role) {
-            (Goal::Marks | Goal::Deep, Role::Result) => {
+            (Goal::Marks | Goal::KeyMarks | Goal::Deep, Role::Result) => {
                 Some(Feature::InSelect).filter(|&position| self.allows(&[position]))
             }
             _ => self
@@ -53,7 +53,10 @@ impl Grammar<'_> {
         };
         let is_first = order.role == Role::Result && (!order.is_arm || self.produced == 0);
         let wanted = match self.goal {
-            Goal::Routing | Goal::Expressions | Goal::Joins if is_first => self.dice.percent(30),
+            Goal::Routing | Goal::Expressions | Goal::Joins | Goal::Logic if is_first => {
+                self.dice.percent(30)
+            }
+            Goal::Totals | Goal::Windows | Goal::Barrier if is_first => self.dice.percent(20),
             Goal::Colocated if is_first => self.dice.percent(60),
             _ => self.aim.is_some() || is_first || (self.chance(Feature::Nesting, 28) && self.may_nest()),
         };
@@ -86,10 +89,20 @@ impl Grammar<'_> {
             (Some(Feature::InHaving | Feature::InAggregate), Role::OneRow) => [0, 0, 4, 1],
             (Some(Feature::InHaving | Feature::InAggregate), _) => [0, 0, 1, 3],
             (Some(Feature::InOrderBy), _) => [5, 0, 0, 1],
-            (_, Role::Result) if matches!(self.goal, Goal::Marks | Goal::Deep) => [92, 1, 0, 7],
+            (_, Role::Result) if matches!(self.goal, Goal::Totals) => [0, 0, 45, 55],
+            (_, Role::Result)
+                if matches!(
+                    self.goal,
+                    Goal::Marks | Goal::KeyMarks | Goal::Deep | Goal::Windows | Goal::Logic
+                ) =>
+            {
+                [92, 1, 0, 7]
+            }
             (_, Role::Result) if matches!(self.goal, Goal::Expressions) => [76, 0, 10, 14],
             (_, Role::Result) if matches!(self.goal, Goal::Colocated) => [56, 6, 16, 22],
+            (_, Role::Result) if matches!(self.goal, Goal::Barrier) => [85, 3, 4, 8],
             (_, Role::Result) => [62, 8, 9, 21],
+            (_, Role::Table) if matches!(self.goal, Goal::Barrier) => [45, 10, 17, 28],
             (_, Role::Table) => [50, 12, 10, 26],
             (_, Role::OneRow) => [40, 5, 42, 14],
             (_, Role::List | Role::Existence) => [70, 6, 9, 14],
@@ -112,7 +125,11 @@ impl Grammar<'_> {
             && matches!(form, Form::Plain | Form::Distinct | Form::Grouped)
             && !self.chance(
                 Feature::Overflow,
-                if matches!(self.goal, Goal::Marks | Goal::Deep | Goal::Expressions) { 20 } else { 50 },
+                if self.goal.has_marks() || matches!(self.goal, Goal::Deep | Goal::Expressions) {
+                    20
+                } else {
+                    50
+                },
             );
         if must_limit && !self.allows(&[Feature::Limit]) {
             form = if self.allows(&[Feature::Aggregate]) { Form::Aggregated } else { Form::Tableless };
@@ -206,8 +223,13 @@ impl Grammar<'_> {
                 }));
             }
         }
-        if self.dice.percent(if order.rows == Rows::Some { 10 } else { 28 }) {
+        if matches!(self.goal, Goal::Logic) && self.is_outermost() && self.allows(&[Feature::Chain]) {
+            conjuncts.extend(self.formula());
+        } else if self.dice.percent(if order.rows == Rows::Some { 10 } else { 28 }) {
             conjuncts.extend(self.padded_condition());
+        }
+        if matches!(self.goal, Goal::Barrier) && self.is_outermost() && self.chance(Feature::Function, 50) {
+            conjuncts.extend(super::predicate::by_spelling(self, ()));
         }
         let routes = match self.goal {
             Goal::Routing if self.is_outermost() => 90,

@@ -9,6 +9,7 @@ use super::build::{NULL, call, hexadecimal, literal};
 use super::scope::{Field, Kind, Level};
 use crate::Feature;
 use crate::database::tame;
+use crate::steer::Goal;
 
 /// What the rules need to know of a database as a whole.
 pub(super) struct Profile {
@@ -82,15 +83,29 @@ impl Profile {
 }
 
 impl Grammar<'_> {
-    /// A kind that this database has, and if it can be, that this block has.
     /// For a column of a table that is yet to be chosen. An average may stand in a decimal one.
     pub(super) fn stray_kind(&mut self) -> Kind {
-        if self.chance(Feature::Decimal, 10) { Kind::Decimal } else { self.any_kind() }
+        let percent = if matches!(self.goal, Goal::Barrier) { 20 } else { 10 };
+        if self.chance(Feature::Decimal, percent) { Kind::Decimal } else { self.any_kind() }
     }
 
+    /// A value at which functions and operators part ways, whatever the rows hold.
+    pub(super) fn telling_constant(&mut self, kind: Kind) -> Option<Expr> {
+        let value = match kind {
+            _ if !self.allows(&[Feature::Edges]) => return None,
+            Kind::Int => Value::Int(self.dice.of(&[-7, -3, -2, -1, 7, 15, -25])),
+            Kind::Decimal => Value::number(self.dice.of(&["0.5", "2.5", "-2.5", "-0.05", "1.005", "9.995"]))?,
+            Kind::Double => Value::Double(self.dice.of(&[0.5, 2.5, -0.5, -2.5, 1.5, 25.0])),
+            Kind::TEXT => Value::text(self.dice.of(&["éab", "aÉ b ", " aAa", "éé"])),
+            _ => return None,
+        };
+        Some(literal(value))
+    }
+
+    /// A kind that this database has, and if it can be, that this block has.
     pub(super) fn any_kind(&mut self) -> Kind {
         if let Some(&kind) = self.dice.pick(&self.focus.kinds)
-            && self.dice.percent(55)
+            && self.dice.percent(if self.focus.is_narrow { 90 } else { 55 })
         {
             return kind;
         }

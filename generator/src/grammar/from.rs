@@ -42,7 +42,10 @@ impl Grammar<'_> {
             (Goal::Expressions, 1) if self.is_outermost() => (80, true),
             (Goal::Colocated, 1) if self.is_outermost() => (60, true),
             (Goal::Colocated, _) if self.is_outermost() => (25, true),
-            (Goal::Marks | Goal::Deep, _) if self.is_outermost() => (12, false),
+            (Goal::Totals | Goal::Logic, 1) if self.is_outermost() => (45, true),
+            (Goal::Marks | Goal::KeyMarks | Goal::Deep | Goal::Windows, _) if self.is_outermost() => {
+                (12, false)
+            }
             (_, 1) if self.is_deep() => (50, true),
             _ if self.is_outermost() => (28, false),
             _ => (20, false),
@@ -115,7 +118,16 @@ impl Grammar<'_> {
             self.allows(&[if kind == JoinKind::Comma { Feature::InWhere } else { Feature::InOn }]);
         let is_loose =
             matches!(self.goal, Goal::Expressions) && matches!(kind, JoinKind::Comma | JoinKind::Inner);
-        for chance in [if featured || is_loose { 50 } else { 88 }, 14] {
+        for chance in [
+            if is_loose {
+                25
+            } else if featured {
+                50
+            } else {
+                88
+            },
+            14,
+        ] {
             if self.dice.percent(chance) {
                 conditions.extend(self.join_equality(middle));
             }

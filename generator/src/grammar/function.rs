@@ -8,6 +8,7 @@ use super::Grammar;
 use super::build::{call, case, cast, compute, int, literal, text};
 use super::scope::Kind;
 use crate::Feature;
+use crate::steer::Goal;
 use crate::tree::contains;
 
 impl Grammar<'_> {
@@ -16,7 +17,13 @@ impl Grammar<'_> {
         let column = self.any_column(|field| field.stored && field.kind == kind).map(|(column, _)| column);
         let string = match column {
             Some(column) if self.dice.percent(90) => column,
-            _ if kind == Kind::TEXT => self.constant(kind),
+            _ if kind == Kind::TEXT => {
+                let is_telling = matches!(self.goal, Goal::Expressions) && self.dice.percent(70);
+                is_telling
+                    .then(|| self.telling_constant(kind))
+                    .flatten()
+                    .unwrap_or_else(|| self.constant(kind))
+            }
             _ => column?,
         };
         // Beside a subquery, it is evaluated wherever that is.
@@ -235,6 +242,12 @@ pub(super) fn conversion(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
             ),
             CastType::Char,
         ),
+        // Each alternative is printed with the digits of the widest.
+        (Kind::TEXT, 5 | 6) if grammar.allows(&[Feature::Case, Feature::Decimal]) => {
+            let column = grammar.printable_column(&[Kind::Int, Kind::Decimal])?;
+            let function = grammar.dice.of(&[Coalesce, IfNull]);
+            cast(call(function, [column, grammar.constant(Kind::Decimal)]), CastType::Char)
+        }
         (Kind::TEXT, _) => cast(
             grammar.printable_column(&[Kind::Int, Kind::Decimal, Kind::Date, Kind::Double])?,
             CastType::Char,
@@ -250,7 +263,12 @@ pub(super) fn conversion(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
         }
         (Kind::Date, _) => cast(
             grammar.date()?,
-            grammar.dice.of(&[CastType::Date, CastType::DateTime(0), CastType::DateTime(6)]),
+            grammar.dice.of(&[
+                CastType::Date,
+                CastType::DateTime(0),
+                CastType::DateTime(3),
+                CastType::DateTime(6),
+            ]),
         ),
     })
 }

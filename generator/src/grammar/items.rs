@@ -12,6 +12,9 @@ use super::variety::settled;
 use crate::Feature;
 use crate::steer::Goal;
 
+/// A window can cost the square of its rows, so only this many get several.
+const MAX_WINDOWED_ROWS: usize = 200;
+
 impl Grammar<'_> {
     pub(super) fn items(&mut self, outline: Outline, mut key: Option<Expr>, select: &mut Select) {
         let Outline { order, form, position } = outline;
@@ -20,7 +23,7 @@ impl Grammar<'_> {
             matches!(order.role, Role::Result | Role::Existence) && !order.is_arm && form == Form::Plain;
         let stars = match (order.role, self.goal) {
             (Role::Existence, _) => 40,
-            (_, Goal::Joins | Goal::Routing | Goal::Colocated) => 45,
+            (_, Goal::Joins | Goal::Routing | Goal::Colocated | Goal::Logic | Goal::Barrier) => 45,
             _ => 8,
         };
         if is_free
@@ -113,7 +116,8 @@ impl Grammar<'_> {
     ) -> Option<Expr> {
         let (kind, is_last) = (order.kinds[index], index + 1 == order.kinds.len());
         let is_shown = order.role == Role::Result && !order.is_arm;
-        let is_mark = order.role == Role::Result && matches!(self.goal, Goal::Marks) && index > 0;
+        let is_mark = order.role == Role::Result && self.goal.has_marks() && index > 0;
+        let is_barrier = order.role == Role::Table && matches!(self.goal, Goal::Barrier);
         match (position, form) {
             (Some(Feature::InAggregate), _) if is_last => {
                 let function = self.dice.of(if kind.is_number() {
@@ -125,13 +129,41 @@ impl Grammar<'_> {
                     .map(|aggregate| settled(aggregate, kind))
                     .or_else(|| self.aggregate(kind))
             }
+            (Some(Feature::InSelect), _) if is_mark && is_shown && self.chance(Feature::Division, 8) => {
+                self.average_of_subquery()
+            }
             (Some(Feature::InSelect), _) if is_last || is_mark => Some(self.featured_value(kind)),
+            (_, Form::Aggregated | Form::Grouped)
+                if is_shown && index > 0 && matches!(self.goal, Goal::Totals) =>
+            {
+                self.any_total()
+            }
+            (_, Form::Plain | Form::Grouped)
+                if is_shown
+                    && index > 0
+                    && matches!(self.goal, Goal::Windows)
+                    && self.combinations() <= MAX_WINDOWED_ROWS
+                    && self.allows(&[Feature::Window]) =>
+            {
+                let kind = if self.dice.percent(40) { Kind::Int } else { kind };
+                self.window(kind)
+            }
             (_, Form::Aggregated) if order.average => self.average(),
+            (_, Form::Aggregated | Form::Grouped)
+                if is_barrier && kind == Kind::Decimal && self.chance(Feature::Division, 60) =>
+            {
+                self.average()
+            }
             (_, Form::Aggregated | Form::Grouped)
                 if (is_shown || kind == Kind::Decimal)
                     && self.chance(Feature::Division, if is_shown { 12 } else { 40 }) =>
             {
                 self.average()
+            }
+            (_, Form::Aggregated)
+                if order.role != Role::Result && self.may_choose(kind) && self.dice.percent(30) =>
+            {
+                self.around_aggregate(kind)
             }
             (_, Form::Aggregated) if self.dice.percent(75) => self.aggregate(kind),
             (_, Form::Grouped) if index == 0 && self.dice.percent(60) => {
@@ -142,7 +174,9 @@ impl Grammar<'_> {
                     && (order.role != Role::List || self.is_deep())
                     && self.chance(
                         Feature::Window,
-                        if self.is_deep() {
+                        if is_barrier && index > 0 {
+                            35
+                        } else if self.is_deep() {
                             25
                         } else if order.role == Role::Result {
                             7
@@ -166,10 +200,22 @@ impl Grammar<'_> {
                 earlier_item(select)
             }
             // A planner may take a constant for the whole answer, and forget the rows.
-            (_, Form::Plain) if matches!(order.role, Role::OneRow | Role::List) && self.dice.percent(5) => {
+            (_, Form::Plain) if matches!(order.role, Role::OneRow | Role::List) && self.dice.percent(8) => {
                 Some(if self.dice.percent(50) { NULL } else { self.lone_constant(kind) })
             }
-            _ if is_shown && matches!(self.goal, Goal::Expressions) && index > 0 => self.exercise(kind),
+            // An outer join pads with NULL even what can never be NULL.
+            (_, Form::Plain)
+                if order.role == Role::Table
+                    && index > 0
+                    && self.may_choose(kind)
+                    && self.dice.percent(15) =>
+            {
+                let value = self.value(kind);
+                Some(settled(call(Function::Coalesce, [value, self.lone_constant(kind)]), kind))
+            }
+            _ if is_shown && matches!(self.goal, Goal::Expressions | Goal::Barrier) && index > 0 => {
+                self.exercise(kind)
+            }
             _ => None,
         }
     }

@@ -8,6 +8,7 @@
 //! weight. A rule that does not fit where it is tried returns `None`, and another is drawn.
 
 mod aggregate;
+mod assignment;
 mod block;
 pub(crate) mod build;
 mod colocated;
@@ -17,10 +18,12 @@ mod from;
 mod function;
 mod group;
 mod items;
+mod logic;
 mod padded;
 mod predicate;
 mod query;
 mod related;
+mod rivals;
 mod routing;
 mod scope;
 mod subquery;
@@ -101,8 +104,8 @@ pub(crate) fn generate_write(dice: &mut Dice, ground: Ground) -> Option<Write> {
 impl<'a> Grammar<'a> {
     fn new(dice: &'a mut Dice, Ground { weights, database, relations }: Ground<'a>, goal: Goal) -> Self {
         let budget = match goal {
-            Goal::Expressions => dice.of(&[0, 0, 1]),
-            Goal::Routing | Goal::Deep => dice.of(&[0, 1, 1, 2]),
+            Goal::Expressions | Goal::KeyMarks | Goal::Totals | Goal::Windows => dice.of(&[0, 0, 1]),
+            Goal::Routing | Goal::Deep | Goal::Logic | Goal::Barrier => dice.of(&[0, 1, 1, 2]),
             _ => dice.of(&[1, 1, 2, 2, 2, 3, 3, 4, 5, 7]),
         };
         Self {

@@ -17,6 +17,7 @@ const PREDICATES: &[Rule<(), Expr>] = &[
     (None, 4, rows),
     (Some(Feature::Like), 7, like),
     (Some(Feature::Collate), 7, recollated),
+    (Some(Feature::Function), 9, by_spelling),
     (None, 11, |grammar, ()| {
         let op = grammar.dice.of(&[
             BinaryOp::Or,
@@ -29,7 +30,7 @@ const PREDICATES: &[Rule<(), Expr>] = &[
         Some(Expr::binary(op, grammar.predicate(), grammar.predicate()))
     }),
     (Some(Feature::Chain), 3, chain),
-    (Some(Feature::Chain), 4, common_terms),
+    (Some(Feature::Chain), 4, |grammar, ()| grammar.formula()),
     (None, 4, |grammar, ()| Some(not(grammar.predicate()))),
     (None, 12, |grammar, ()| grammar.extra_test()),
 ];
@@ -137,7 +138,7 @@ impl Grammar<'_> {
         let (outer, other) = colocated.or_else(|| self.column(level, fits))?;
         let (inner, outer) = (self.shifted(inner, &field), self.shifted(outer, &other));
         let is_exact = |field: &Field| field.stored && field.kind.is_string();
-        if !tight && is_exact(&field) && is_exact(&other) && self.chance(Feature::OtherCorrelation, 25) {
+        if !tight && is_exact(&field) && is_exact(&other) && self.chance(Feature::OtherCorrelation, 40) {
             return Some(self.by_bytes(inner, outer, &field));
         }
         let loose = !tight && self.chance(Feature::OtherCorrelation, 38);
@@ -352,6 +353,17 @@ fn recollated(grammar: &mut Grammar, (): ()) -> Option<Expr> {
     })
 }
 
+/// Tells apart strings that their collation takes as equal.
+pub(super) fn by_spelling(grammar: &mut Grammar, (): ()) -> Option<Expr> {
+    let (column, field) = grammar.any_column(|field| field.stored && field.kind.is_string())?;
+    let bytes = grammar.constant_value(field.kind).to_bytes().to_vec();
+    let (function, number) = match bytes.first() {
+        Some(&first) if grammar.dice.percent(70) => (Function::Ascii, first.into()),
+        _ => (Function::Length, bytes.len()),
+    };
+    Some(compare(call(function, [column]), grammar.operator(), int(number)))
+}
+
 /// Under AND most terms must hold, and under OR most must fail, or the later ones never count.
 fn chain(grammar: &mut Grammar, (): ()) -> Option<Expr> {
     let length =
@@ -366,18 +378,4 @@ fn chain(grammar: &mut Grammar, (): ()) -> Option<Expr> {
         _ => is(column.clone(), IsTest::Null, op == Comparison::Ne),
     };
     (0..length).map(term).reduce(connect)
-}
-
-/// `(a AND b) OR (a AND c) OR …`, where not every branch need have `a`.
-fn common_terms(grammar: &mut Grammar, (): ()) -> Option<Expr> {
-    let shared = [grammar.comparison(), grammar.comparison()];
-    let branches = grammar.dice.of(&[2, 2, 3]);
-    let branch = |_| match grammar.dice.below(10) {
-        0 => shared[0].clone(),
-        1 => and(grammar.comparison(), grammar.comparison()),
-        2 | 3 => and(shared[1].clone(), shared[0].clone()),
-        4 => and(and(shared[0].clone(), grammar.comparison()), shared[1].clone()),
-        _ => and(shared[0].clone(), grammar.comparison()),
-    };
-    (0..branches).map(branch).reduce(or)
 }

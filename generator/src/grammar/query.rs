@@ -57,8 +57,10 @@ impl Grammar<'_> {
     pub(super) fn outermost(&mut self) -> Query {
         let width = match self.goal {
             Goal::Expressions => self.dice.between(8, 14),
+            Goal::Totals => self.dice.between(5, 9),
+            Goal::KeyMarks | Goal::Windows => self.dice.between(4, 6),
             Goal::Deep => 3,
-            Goal::Marks | Goal::Joins => self.dice.between(3, 4),
+            Goal::Marks | Goal::Joins | Goal::Barrier => self.dice.between(3, 4),
             _ => self.dice.of(&[1, 2, 2, 3, 3]),
         };
         let mut kinds: Vec<Kind> = (0..width).map(|_| self.any_kind()).collect();
@@ -68,9 +70,11 @@ impl Grammar<'_> {
             _ => {}
         }
         let rows = match self.goal {
-            Goal::Joins => self.dice.of(&[Rows::All, Rows::Some, Rows::Some]),
-            Goal::Marks | Goal::Deep | Goal::Routing | Goal::Expressions => Rows::All,
-            _ => self.dice.of(&[Rows::All, Rows::All, Rows::All, Rows::Some]),
+            Goal::Joins | Goal::Barrier => self.dice.of(&[Rows::All, Rows::Some, Rows::Some]),
+            Goal::Free | Goal::Cell(_) | Goal::ShardKeys | Goal::Colocated | Goal::Totals => {
+                self.dice.of(&[Rows::All, Rows::All, Rows::All, Rows::Some])
+            }
+            _ => Rows::All,
         };
         self.query(Order::new(Role::Result, &kinds, Reach::None, rows))
     }
@@ -80,7 +84,10 @@ impl Grammar<'_> {
         let with = self.with_clause(order);
         let may_overflow = order.role != Role::OneRow || self.allows(&[Feature::Overflow]);
         let operator = self.set_operator(match (order.role, self.goal) {
-            (Role::Result, Goal::Expressions | Goal::Deep) => 1000,
+            (
+                Role::Result,
+                Goal::Expressions | Goal::Deep | Goal::KeyMarks | Goal::Totals | Goal::Windows,
+            ) => 1000,
             (Role::Table, _) | (_, Goal::Deep) => 70,
             _ => 180,
         });

@@ -196,7 +196,7 @@ impl Grammar<'_> {
             2 + usize::from(field.shard_key)
                 + usize::from(field.kind != Kind::Int)
                 + 6 * usize::from(field.sharing == Sharing::Kept)
-                + 14 * usize::from(self.focus.favours(field))
+                + 14 * self.focus.strength() * usize::from(self.focus.favours(field))
         };
         let position = self.dice.weighted(fields.iter().map(weight))?;
         Some((depth, fields[position].clone()))

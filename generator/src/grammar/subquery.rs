@@ -94,11 +94,16 @@ impl Grammar<'_> {
                     0..8 if cases => call(Function::Coalesce, [scalar, self.value(kind)]),
                     8..12 if cases => call(Function::Coalesce, [self.value(kind), scalar]),
                     12..30 if cases => case(self.comparison(), scalar, Some(self.value(kind))),
-                    30..42 if kind.is_number() => compute(
-                        self.value(kind),
-                        self.dice.of(&[Arithmetic::Add, Arithmetic::Subtract, Arithmetic::Multiply]),
-                        scalar,
-                    ),
+                    roll @ 30..52 if kind.is_number() => {
+                        let op = self.dice.of(&[
+                            Arithmetic::Add,
+                            Arithmetic::Subtract,
+                            Arithmetic::Subtract,
+                            Arithmetic::Multiply,
+                        ]);
+                        let other = self.value(kind);
+                        if roll < 40 { compute(other, op, scalar) } else { compute(scalar, op, other) }
+                    }
                     _ => scalar,
                 }
             }
@@ -113,6 +118,12 @@ impl Grammar<'_> {
 
     fn scalar(&mut self, kind: Kind) -> Expr {
         settled(Expr::Subquery(self.subquery(Role::OneRow, &[kind], false)), kind)
+    }
+
+    /// `(SELECT AVG(…) …)`, for where it is only shown.
+    pub(super) fn average_of_subquery(&mut self) -> Option<Expr> {
+        self.allows(&[Feature::Scalar])
+            .then(|| Expr::Subquery(self.subquery(Role::OneRow, &[Kind::Int], true)))
     }
 
     /// What a subquery's rows are compared with, and the kind of those rows.
@@ -207,6 +218,7 @@ impl Grammar<'_> {
                 Feature::Correlation,
                 match self.goal {
                     Goal::Deep => 100,
+                    Goal::KeyMarks => 20,
                     // A long list comes of a large table that is read whole.
                     _ if self.profile.largest > 8 => 40,
                     Goal::Colocated => 45,

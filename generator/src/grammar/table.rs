@@ -91,8 +91,16 @@ impl Grammar<'_> {
             may_be_lateral && self.allows(&[Feature::Correlation]) && self.chance(Feature::Lateral, 10);
         let is_aim = self.is_deep()
             || (self.is_outermost()
-                && matches!(self.goal, Goal::Joins | Goal::Colocated | Goal::Expressions | Goal::Routing));
-        if !(lateral || self.chance(Feature::Derived, if is_aim { 32 } else { 11 }))
+                && matches!(
+                    self.goal,
+                    Goal::Joins | Goal::Colocated | Goal::Expressions | Goal::Routing | Goal::Barrier
+                ));
+        let chance = match self.goal {
+            Goal::Barrier if is_aim => 85,
+            _ if is_aim => 32,
+            _ => 11,
+        };
+        if !(lateral || self.chance(Feature::Derived, chance))
             || !self.allows(&[Feature::Derived])
             || !(is_aim || self.may_nest())
         {
@@ -111,10 +119,15 @@ impl Grammar<'_> {
 
     /// The query, its list of column names if it has one, and what it brings into sight.
     fn derived(&mut self, alias: &Rc<str>, lateral: bool, correlated: bool) -> (Query, Vec<String>, Source) {
-        let kinds: Vec<Kind> = (0..self.dice.of(&[1, 2, 2, 3, 3]))
-            .map(
-                |position| if position == 0 && self.dice.percent(35) { Kind::Int } else { self.stray_kind() },
-            )
+        let is_barrier = matches!(self.goal, Goal::Barrier);
+        let kinds: Vec<Kind> = (0..self.dice.of(&[1, 2, 2, 3, 3]) + usize::from(is_barrier))
+            .map(|position| {
+                if position == 0 && !is_barrier && self.dice.percent(35) {
+                    Kind::Int
+                } else {
+                    self.stray_kind()
+                }
+            })
             .collect();
         // Only a lateral table sees the tables beside it.
         let scope = self.scope();
@@ -211,7 +224,7 @@ impl Grammar<'_> {
         let weight = |(table, rows): (usize, &Vec<_>)| match rows.len() {
             _ if self.ban == Ban::Unread(table) => 0,
             0..=8 if self.ban == Ban::Hidden(table) => 200,
-            0..=8 if self.focus.favours_table(table) => 700,
+            0..=8 if self.focus.favours_table(table) => 700 * self.focus.strength(),
             0..=8 if echoed == Some(table) => 400,
             0..=8 => 100,
             rows if rows <= room => 400,

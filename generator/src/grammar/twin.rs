@@ -32,7 +32,7 @@ impl Grammar<'_> {
     }
 
     /// Changes one detail, and keeps the kind. Returns whether there was one to change.
-    fn vary(&mut self, expr: &mut Expr) -> bool {
+    pub(super) fn vary(&mut self, expr: &mut Expr) -> bool {
         use Feature::{All, Any, DistinctAggregate, In, NotIn};
         match expr {
             Expr::Aggregate { function: function @ (Min | Max), .. } => {

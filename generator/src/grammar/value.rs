@@ -4,7 +4,7 @@ use shardiff_model::Value;
 use shardiff_model::sql::{Arithmetic, DateUnit, Expr, Function};
 
 use super::build::{NULL, call, compute};
-use super::scope::Kind;
+use super::scope::{Field, Kind, Level};
 use super::{Grammar, Rule};
 use crate::Feature;
 use crate::steer::Goal;
@@ -25,6 +25,7 @@ const VALUES: &[Rule<Kind, Expr>] = &[
 /// For select items that are there only to be computed. There are far more functions than operators.
 const EXERCISES: &[Rule<Kind, Expr>] = &[
     (None, 12, arithmetic),
+    (None, 30, mixed_arithmetic),
     (Some(Feature::Division), 10, division),
     (Some(Feature::Case), 10, conditional),
     (Some(Feature::Function), 55, super::function::call_of),
@@ -37,6 +38,16 @@ const EXERCISES: &[Rule<Kind, Expr>] = &[
 impl Grammar<'_> {
     /// Of any kind, if it is the predicate. So it is only for the outermost select list.
     pub(super) fn exercise(&mut self, kind: Kind) -> Option<Expr> {
+        let kind = match self.dice.below(100) {
+            // The tables are known by now, and what they have computed is the most worth reading.
+            0..40 => {
+                self.field(Level::Own, |field| field.origin.is_none()).map_or(kind, |(_, field)| field.kind)
+            }
+            40..48 if self.allows(&[Feature::Text]) => Kind::TEXT,
+            48..54 if self.may_use_doubles() => Kind::Double,
+            54..60 if self.allows(&[Feature::Decimal]) => Kind::Decimal,
+            _ => kind,
+        };
         // Functions of strings and of dates often give integers.
         let kind = if !kind.is_number() && self.dice.percent(30) { Kind::Int } else { kind };
         if kind.is_variety() { self.compound(kind) } else { self.expand(EXERCISES, kind) }
@@ -65,6 +76,15 @@ impl Grammar<'_> {
         let column = |grammar: &mut Self, kind| {
             grammar.any_column(|field| field.kind == kind).map(|(column, _)| column)
         };
+        if aggregate.is_none()
+            && matches!(self.goal, Goal::Expressions)
+            && self.room < 2
+            && kind.is_number()
+            && self.dice.percent(if self.profile.has(kind) { 12 } else { 60 })
+            && let Some(constant) = self.telling_constant(kind)
+        {
+            return constant;
+        }
         let wanted = if kind == Kind::Decimal && self.dice.percent(15) { Kind::Int } else { kind };
         aggregate
             .or_else(|| self.dice.percent(94).then(|| column(self, wanted)).flatten())
@@ -145,6 +165,27 @@ fn arithmetic(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
         }
         _ => None,
     }
+}
+
+/// Of two columns, whatever their types, or of one and a telling constant. The type of the result is
+/// settled by rules for each operator and each side.
+fn mixed_arithmetic(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
+    use Arithmetic::{Add, Divide, Modulo, Multiply, Quotient, Subtract};
+    let is_exact = |field: &Field| matches!(field.kind, Kind::Int | Kind::Decimal);
+    let computed = grammar.column(Level::Own, |field| field.kind == Kind::Decimal && field.origin.is_none());
+    let (column, _) =
+        computed.or_else(|| grammar.column(Level::Own, is_exact)).filter(|_| kind.is_number())?;
+    let other = match grammar.dice.percent(50) {
+        true => grammar.column(Level::Own, is_exact)?.0,
+        false => grammar.telling_constant(Kind::Int)?,
+    };
+    let divides = grammar.chance(Feature::Division, 50);
+    let op = grammar.dice.of(if divides {
+        &[Modulo, Modulo, Quotient, Divide]
+    } else {
+        &[Add, Subtract, Multiply, Multiply]
+    });
+    Some(if grammar.dice.percent(50) { compute(column, op, other) } else { compute(other, op, column) })
 }
 
 fn division(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {

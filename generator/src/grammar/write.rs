@@ -7,7 +7,7 @@
 use shardiff_model::sql::{
     self, Action, Arithmetic, Body, Expr, Function, JoinKind, Limit, OnRepeat, OrderKey, Query, Select, Write,
 };
-use shardiff_model::{Collation, Column, Distribution, KeyKind, Table};
+use shardiff_model::{Collation, Column, Distribution, KeyKind, Table, VindexKind};
 
 use super::Grammar;
 use super::block::{Form, Outline};
@@ -51,29 +51,36 @@ fn is_exact(kind: Kind) -> bool {
     !matches!(kind, Kind::Text(collation) if collation != Collation::Exact)
 }
 
-fn is_in_unique_key(table: &Table, position: usize) -> bool {
+pub(super) fn is_in_unique_key(table: &Table, position: usize) -> bool {
     table.keys.iter().any(|key| key.kind != KeyKind::Index && key.columns.contains(&position))
 }
 
 impl<'a> Grammar<'a> {
     pub(super) fn write(&mut self) -> Option<Write> {
         type Rule<'a> = fn(&mut Grammar<'a>, usize) -> Option<Write>;
-        let rules: [(_, _, Rule<'a>); 4] = [
-            (Some(Feature::Insert), 14, Self::insert_values),
-            (Some(Feature::Insert), 20, Self::insert_select),
+        let rules: [(_, _, Rule<'a>); 5] = [
+            (Some(Feature::Insert), 20, Self::insert_values),
+            (Some(Feature::Insert), 16, Self::insert_select),
             (Some(Feature::Update), 44, Self::update),
-            (Some(Feature::Delete), 22, Self::delete),
+            (Some(Feature::Update), 10, Self::rival_update),
+            (Some(Feature::Delete), 20, Self::delete),
         ];
-        let rows = &self.database.dataset.rows;
-        let target = self
-            .dice
-            .weighted(rows.iter().map(|rows| if rows.len() > 100 { 1 } else { 2 + rows.len().min(6) }))?;
+        let database = self.database;
+        let weight = |(table, rows): (usize, &Vec<_>)| {
+            let keys = database.dataset.schema.tables[table].keys.iter();
+            let keyed: usize =
+                keys.filter(|key| key.kind != KeyKind::Index).map(|key| key.columns.len()).sum();
+            let has_lookup =
+                matches!(database.sharding.tables[table], Some(Distribution::Sharded(VindexKind::Lookup, _)));
+            if rows.len() > 100 { 1 } else { 2 + rows.len().min(6) + 2 * keyed + 4 * usize::from(has_lookup) }
+        };
+        let target = self.dice.weighted(database.dataset.rows.iter().enumerate().map(weight))?;
         self.ban = if self.dice.percent(94) { Ban::Hidden(target) } else { Ban::None };
         self.scopes.push(Scope { sealed: true, ..Scope::default() });
         self.choose(&rules)?(self, target)
     }
 
-    fn definition(&self, table: usize) -> &'a Table {
+    pub(super) fn definition(&self, table: usize) -> &'a Table {
         &self.database.dataset.schema.tables[table]
     }
 
@@ -107,12 +114,18 @@ impl<'a> Grammar<'a> {
         let positions = self.inserted_columns(target);
         positions.first()?;
         let on_repeat = match self.dice.below(100) {
-            0..10 => OnRepeat::Replace,
-            10..16 => OnRepeat::Ignore,
+            0..22 => OnRepeat::Replace,
+            22..36 => OnRepeat::Ignore,
             _ => OnRepeat::Fail,
         };
         let mut rows = Vec::new();
         for _ in 0..self.dice.of(&[1, 1, 2, 2, 3]) {
+            let is_rival = self.dice.percent(if on_repeat == OnRepeat::Fail { 25 } else { 60 });
+            if let Some(rival) = is_rival.then(|| self.rival_row(target, &positions)).flatten() {
+                rows.push(rival);
+                self.ban = Ban::Unread(target);
+                continue;
+            }
             // IGNORE would turn a subquery's errors into warnings too.
             let may_read =
                 on_repeat != OnRepeat::Ignore && (rows.is_empty() || self.database.dataset.rows.len() > 1);
@@ -124,6 +137,12 @@ impl<'a> Grammar<'a> {
             };
             rows.push(positions.iter().map(value).collect());
             self.ban = Ban::Unread(target);
+        }
+        // Two new rows may be each other's rivals too.
+        if self.dice.percent(15) && rows[0].iter().all(|value| matches!(value, Expr::Literal(_))) {
+            let (mut twin, place) = (rows[0].clone(), self.dice.below(positions.len()));
+            twin[place] = self.storable_constant(target, positions[place]);
+            rows.push(twin);
         }
         Some(self.insert(target, &positions, on_repeat, Body::Values(rows).into()))
     }
@@ -158,7 +177,7 @@ impl<'a> Grammar<'a> {
 
     fn update(&mut self, target: usize) -> Option<Write> {
         // With IN or EXISTS, MySQL may run it as a join. Only without them do assignments go in their order.
-        let is_chained = self.dice.percent(12);
+        let is_chained = self.dice.percent(22);
         if is_chained {
             self.budget = 0;
         }
@@ -166,19 +185,30 @@ impl<'a> Grammar<'a> {
         let in_where = !is_chained && (!in_set || self.dice.percent(20));
         let (mut query, alias) = self.changed_rows(target, in_where);
         let mut fields = self.scope().sources[0].fields.clone();
-        let mut items = Vec::new();
+        let (mut items, mut earlier) = (Vec::new(), None::<Field>);
         // In a join, MySQL promises no order of the assignments.
         for _ in 0..if alias.is_some() { 1 } else { self.dice.of(&[1, 1, 2, 2]) + usize::from(is_chained) } {
             let weight = |field: &Field| {
-                2 + 3 * usize::from(field.shard_key) + 2 * usize::from(self.focus.favours(field))
+                2 + 3 * usize::from(field.shard_key)
+                    + 2 * usize::from(self.focus.favours(field))
+                    + 10 * usize::from(is_chained && earlier.is_none() && field.kind != Kind::Int)
+                    + 6 * usize::from(earlier.is_some() && field.kind == Kind::Int && !field.unique)
             };
             let Some(chosen) = self.dice.weighted(fields.iter().map(weight)) else { break };
             let field = fields.remove(chosen);
-            items.push(named(
-                self.stored_for(target, field.origin?.1, in_set && items.is_empty()),
-                &*field.name,
-            ));
-            if !is_chained || !matches!(field.kind, Kind::Int | Kind::Text(_)) {
+            let linked = match &earlier {
+                _ if !in_set && field.kind.is_string() && self.dice.percent(30) => self.respelt_value(&field),
+                _ if !is_chained || self.dice.percent(20) => None,
+                Some(earlier) => self.value_after(earlier, &field),
+                None => self.finer_value(&field),
+            };
+            let position = field.origin?.1;
+            let value =
+                linked.unwrap_or_else(|| self.stored_for(target, position, in_set && items.is_empty()));
+            items.push(named(value, &*field.name));
+            if is_chained && !matches!(field.kind, Kind::Enum(_)) {
+                earlier = Some(field);
+            } else {
                 self.scope().sources[0].fields.retain(|other| other.name != field.name);
                 self.scope().qualify = true;
             }
@@ -189,7 +219,8 @@ impl<'a> Grammar<'a> {
     }
 
     fn delete(&mut self, target: usize) -> Option<Write> {
-        let (query, alias) = self.changed_rows(target, true);
+        let featured = self.dice.percent(75);
+        let (query, alias) = self.changed_rows(target, featured);
         Some(Write::new(Action::Delete { target: alias }, query))
     }
 
@@ -208,7 +239,7 @@ impl<'a> Grammar<'a> {
         let mut query =
             Query::from(Select { items: vec![item(int(1))], from: Some(from), filter, ..Select::default() });
         if !is_joined
-            && self.chance(Feature::Limit, 14)
+            && self.chance(Feature::Limit, 20)
             && let Some(order_by) = self.total_order(target, &source.fields)
         {
             (query.order_by, query.limit) =
@@ -240,7 +271,7 @@ impl<'a> Grammar<'a> {
     }
 
     /// A constant that the column can hold, which is often one that it holds already.
-    fn storable_constant(&mut self, target: usize, position: usize) -> Expr {
+    pub(super) fn storable_constant(&mut self, target: usize, position: usize) -> Expr {
         let (table, rows) = (self.definition(target), &self.database.dataset.rows[target]);
         let column = &table.columns[position];
         let is_fresh = is_in_unique_key(table, position) && self.dice.percent(70);

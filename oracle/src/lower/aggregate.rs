@@ -8,7 +8,9 @@ use shardiff_model::{Code, Type};
 
 use super::names::{Clause, Field, Grouping, Key, Scope, Selected, position};
 use super::term::{Looseness, Shape, Sign, Term};
+use super::variety::Variety;
 use super::{Lowerer, Result, comma_list, invalid, separated};
+use crate::Doubt;
 
 impl Grouping<'_> {
     fn export(&mut self, sql: String) -> String {
@@ -134,6 +136,12 @@ impl<'a> Lowerer<'a> {
             terms = self.at_level(owner, |lowerer| lowerer.arguments(args))?;
         }
         let (call, shape) = self.aggregate_call(function, terms, distinct);
+        let is_in_groups = !self.scopes[owner].grouping.keys.is_empty();
+        if shape.variety == Variety::Float && is_in_groups && !matches!(args, [sql::Expr::Column { .. }]) {
+            self.doubt(Doubt::Ambiguous(
+                "MySQL may keep a group's computed FLOAT as a double, and show more digits",
+            ));
+        }
         // SQLite, too, gives an aggregate to the innermost block whose columns it reads.
         let anchor = self.scopes[owner].fields.first().map_or_else(
             || format!("t{}_row.c0", self.scopes[owner].grouping.source),

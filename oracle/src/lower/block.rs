@@ -38,9 +38,9 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Rows<'a>> {
         let (reads, first_source) = (self.reads.len(), self.sources.len());
         self.scopes.push(Scope::default());
-        let mut rest = match &select.from {
+        let (mut rest, own_shard) = match &select.from {
             Some(from) => self.lower_from(from)?,
-            None => String::new(),
+            None => Default::default(),
         };
         let group = self.new_source();
         self.expand_items(select, usage)?;
@@ -73,7 +73,7 @@ impl<'a> Lowerer<'a> {
         if grouped && rest.is_empty() {
             rest = format!(" FROM (SELECT 1 c0) t{group}_row");
         }
-        rest = format!("{rest} WHERE {filter}");
+        rest.extend([" WHERE ", &own_shard, &filter]);
         let scope = self.scopes.pop().unwrap_or_default();
         if grouped {
             self.check_grouping(select, &scope)?;

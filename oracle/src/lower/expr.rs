@@ -221,11 +221,12 @@ impl<'a> Lowerer<'a> {
                 )
             }
             CastType::Date => Term::new(format!("sd_midnight({})", moment(operand)), Type::Date),
-            CastType::DateTime(0) => {
-                Term::new(format!("(sd_seconds({} + 500000) * 1000000)", moment(operand)), Type::DateTime)
-            }
-            CastType::DateTime(_) => {
-                Term::new(moment(operand), Shape { ragged: true, ..Type::DateTime.into() })
+            CastType::DateTime(digits) => {
+                let sql = match digits {
+                    6.. => moment(operand),
+                    _ => format!("sd_nearest({}, {})", moment(operand), 10_u32.pow(6 - u32::from(digits))),
+                };
+                Term::new(sql, Shape { ragged: digits > 0, ..Type::DateTime.into() })
             }
         })
     }

@@ -18,6 +18,8 @@ struct Part<'a> {
     sql: String,
     fields: Vec<Field<'a>>,
     is_join: bool,
+    /// The conditions that keep its tables to one shard's rows, each with an AND after it.
+    own_shard: String,
 }
 
 pub(super) fn packed(sql: &str, width: usize) -> String {
@@ -41,16 +43,17 @@ fn may_be_stored(query: &sql::Query, position: usize) -> bool {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn lower_from(&mut self, from: &'a Source) -> Result<String> {
-        let part = self.part(from, &[])?;
+    /// The clause, and what its block's WHERE must start with.
+    pub(super) fn lower_from(&mut self, from: &'a Source) -> Result<(String, String)> {
+        let part = self.part(from, &[], false)?;
         self.scope().fields = part.fields;
-        Ok(format!(" FROM {}", part.sql))
+        Ok((format!(" FROM {}", part.sql), part.own_shard))
     }
 
-    /// `left` is what a lateral table may read.
-    fn part(&mut self, source: &'a Source, left: &[Field<'a>]) -> Result<Part<'a>> {
+    /// `left` is what a lateral table may read. `is_padded` says that an outer join may pad it.
+    fn part(&mut self, source: &'a Source, left: &[Field<'a>], is_padded: bool) -> Result<Part<'a>> {
         match source {
-            Source::Join(join) => self.join(join, left),
+            Source::Join(join) => self.join(join, left, is_padded),
             Source::Derived { query, alias, columns, lateral } => {
                 self.needs_mysql |= *lateral || !columns.is_empty();
                 self.scope().fields = if *lateral { left.to_vec() } else { Vec::new() };
@@ -61,7 +64,7 @@ impl<'a> Lowerer<'a> {
             Source::Table { name, alias } => {
                 let alias = alias.as_ref().unwrap_or(name);
                 let Some(index) = self.ctes.iter().rposition(|(cte, _)| cte.name == *name) else {
-                    return self.table(name, alias);
+                    return self.table(name, alias, is_padded);
                 };
                 let (cte, depth) = self.ctes[index];
                 self.derived(alias, &cte.columns, &cte.query, |lowerer| {
@@ -77,7 +80,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn table(&mut self, name: &str, alias: &'a str) -> Result<Part<'a>> {
+    fn table(&mut self, name: &str, alias: &'a str, is_padded: bool) -> Result<Part<'a>> {
         let Some(index) = self.schema.table(name) else {
             return invalid(Code::NO_SUCH_TABLE, format!("Table '{name}' doesn't exist"));
         };
@@ -92,10 +95,13 @@ impl<'a> Lowerer<'a> {
             self.reads.len(),
             source,
         );
-        let stored = if self.purpose == Purpose::Shard {
-            format!("(SELECT {} FROM {stored} WHERE shard = ?1)", list())
-        } else {
-            stored
+        // A subquery takes SQLite longer to prepare, but a condition in WHERE would drop padded rows.
+        let (stored, own_shard) = match self.purpose {
+            Purpose::Shard if is_padded => {
+                (format!("(SELECT * FROM {stored} WHERE shard = ?1)"), String::new())
+            }
+            Purpose::Shard => (stored, format!("t{source}.shard = ?1 AND ")),
+            _ => (stored, String::new()),
         };
         let fields = columns.iter().enumerate().map(|(position, column)| {
             let ty = column.declared.ty();
@@ -111,7 +117,7 @@ impl<'a> Lowerer<'a> {
                 merged: false,
             }
         });
-        Ok(Part { sql: format!("{stored} t{source}"), fields: fields.collect(), is_join: false })
+        Ok(Part { sql: format!("{stored} t{source}"), fields: fields.collect(), is_join: false, own_shard })
     }
 
     fn derived(
@@ -178,12 +184,12 @@ impl<'a> Lowerer<'a> {
                 opaque: false,
                 merged: false,
             });
-        Ok(Part { sql, fields: fields.collect(), is_join: false })
+        Ok(Part { sql, fields: fields.collect(), is_join: false, own_shard: String::new() })
     }
 
-    fn join(&mut self, join: &'a sql::Join, before: &[Field<'a>]) -> Result<Part<'a>> {
+    fn join(&mut self, join: &'a sql::Join, before: &[Field<'a>], is_padded: bool) -> Result<Part<'a>> {
         let flipped = join.kind == JoinKind::Right;
-        let left = self.part(&join.left, before)?;
+        let left = self.part(&join.left, before, is_padded || flipped)?;
         let lateral = matches!(join.right, Source::Derived { lateral: true, .. } | Source::Join(_));
         let visible = if !lateral {
             Vec::new()
@@ -192,7 +198,8 @@ impl<'a> Lowerer<'a> {
         } else {
             [before, &left.fields].concat()
         };
-        let right = self.part(&join.right, &visible)?;
+        let right = // SQLite makes a subquery of a join in parentheses, which would then run on every shard's rows.
+self.part(&join.right, &visible, is_padded || join.kind == JoinKind::Left || matches!(join.right, Source::Join(_)))?;
         if let Some(clash) =
             right.fields.iter().find(|field| left.fields.iter().any(|other| other.table == field.table))
         {
@@ -225,7 +232,12 @@ impl<'a> Lowerer<'a> {
         let operand =
             if other.is_join && (outer || on.is_some()) { format!("({})", other.sql) } else { other.sql };
         let on = on.map_or(String::new(), |on| format!(" ON {on}"));
-        Ok(Part { sql: format!("{} {word} {operand}{on}", kept.sql), fields, is_join: true })
+        Ok(Part {
+            sql: format!("{} {word} {operand}{on}", kept.sql),
+            fields,
+            is_join: true,
+            own_shard: kept.own_shard + &other.own_shard,
+        })
     }
 
     fn join_by_name(

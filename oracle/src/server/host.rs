@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use shardiff_model::{DEFAULT_SHARDS, Failure};
 
 use super::channel::Trouble;
-use super::container::{Container, Recipe};
+use super::container::Recipe;
 use super::link::{self, Link};
 use super::system::{self, Product, Profile};
 use super::url::ServerUrl;
@@ -33,7 +33,7 @@ pub struct Server {
 
 struct Place {
     url: ServerUrl,
-    container: Option<Container>,
+    container: Option<Box<dyn shardiff_docker::Container>>,
 }
 
 /// One death of the server, as the sessions that were cut off work out whose query it was.
@@ -76,7 +76,7 @@ impl Server {
         cancelled: Arc<AtomicBool>,
     ) -> Result<Arc<Self>, Failure> {
         let recipe = system::recipe(scheme, shards)?;
-        let (container, url) = Container::start(image, &recipe)?;
+        let (container, url) = recipe.start(image)?;
         let place = Place { url, container: Some(container) };
         let link = wait(&place, PATIENCE, &cancelled)?;
         Ok(Self::new(Some((image.into(), recipe)), place, link, cancelled))
@@ -150,7 +150,7 @@ impl Server {
         let link = match (wait(&place, RETURN_PATIENCE, &self.cancelled), &self.image) {
             (Err(_), Some((image, recipe))) if !self.cancelled.load(Ordering::SeqCst) => {
                 place.container = None;
-                let (container, url) = Container::start(image, recipe)?;
+                let (container, url) = recipe.start(image)?;
                 *place = Place { url, container: Some(container) };
                 wait(&place, PATIENCE, &self.cancelled)
             }
@@ -169,7 +169,7 @@ fn wait(place: &Place, patience: Duration, cancelled: &AtomicBool) -> Result<Lin
             Ok(link) => return Ok(link),
             Err(trouble) => trouble,
         };
-        if let Some(log) = place.container.as_ref().and_then(Container::last_words) {
+        if let Some(log) = place.container.as_ref().and_then(|container| container.last_words()) {
             return Err(Failure::Infrastructure(format!(
                 "the container stopped. The end of its log:\n{}",
                 place.url.redact(&log)

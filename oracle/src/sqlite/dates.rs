@@ -13,6 +13,10 @@ const RANGE: std::ops::Range<i64> = -62_135_596_800 * SECOND..253_402_300_800 * 
 
 pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("sd_seconds", |args, _| Ok(Value::Int(int(&args[0]).div_euclid(SECOND)))),
+    ("sd_nearest", |args, _| {
+        let step = int(&args[1]).max(1);
+        Ok(Value::Int((int(&args[0]) + step / 2).div_euclid(step) * step))
+    }),
     ("sd_midnight", |args, _| Ok(Value::Int(int(&args[0]).div_euclid(DAY) * DAY))),
     ("sd_date_text", |args, _| {
         Ok(Value::text(

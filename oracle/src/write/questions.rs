@@ -333,16 +333,17 @@ impl Inquiry<'_> {
     }
 
     /// Each assignment is asked of a table that holds the rows as the ones before it have left them.
+    /// A row that has been refused goes on with a NULL, since an engine may compute before it stores.
     fn assign_in_stages(&mut self, steps: &mut [Step]) -> Result<()> {
         let mut scratch = Table { name: SCRATCH.into(), ..self.table.clone() };
         scratch.columns.push(Column { name: SCRATCH.into(), declared: ColumnType::INT, nullable: false });
         let mut schema = self.dataset.schema.clone();
         schema.tables.push(scratch.clone());
+        let numbered = |(number, step): (i64, &Step)| {
+            [&self.dataset.rows[self.index][step.old.unwrap_or_default()][..], &[Value::Int(number)]].concat()
+        };
+        let mut rows: Vec<Row> = (0..).zip(&*steps).map(numbered).collect();
         for (position, value) in self.values().into_iter().enumerate() {
-            let numbered = |(number, step): (i64, &Step)| {
-                Some([step.new.clone()?.ok()?, vec![Value::Int(number)]].concat())
-            };
-            let rows: Vec<Row> = (0..).zip(&*steps).filter_map(numbered).collect();
             if let Err(failure) = self.sqlite.load_table(schema.tables.len() - 1, &scratch, &[&rows]) {
                 return undecided(Doubt::Inexact(failure.to_string()));
             }
@@ -360,12 +361,14 @@ impl Inquiry<'_> {
                 self.doubt(Doubt::Ambiguous("it depends on which of several equal strings was picked"));
             }
             for answer in answers {
-                if let Value::Int(number) = answer[0]
-                    && let Some(new) = &mut steps[number as usize].new
-                    && let Ok(row) = new
-                    && let Err(error) = self.give(row, position, &answer[1..], &shapes)
-                {
-                    *new = Err(error);
+                let Value::Int(number) = answer[0] else { continue };
+                let (row, step) = (&mut rows[number as usize], &mut steps[number as usize]);
+                let given = self.give(row, position, &answer[1..], &shapes);
+                if given.is_err() {
+                    row[self.given[position]] = Value::Null;
+                }
+                if let Some(new @ Ok(_)) = &mut step.new {
+                    *new = given.map(|()| row[..row.len() - 1].to_vec());
                 }
             }
         }

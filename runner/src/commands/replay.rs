@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use shardiff_corpus::Entry;
+use shardiff_corpus::{Entry, Series};
 use shardiff_model::{Case, MismatchClass};
 use shardiff_oracle::Verdict;
 use shardiff_reports::{Answer, Finding, Report, Status};
@@ -43,7 +43,8 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
     let found = AtomicUsize::new(0);
     let workers =
         in_parallel(args.jobs.count().min(files.len()), <(Tally, Vec<_>)>::default, |(tally, done)| {
-            let mut replayer = Replayer { args, setup: &setup, judge: setup.judge()?, tally };
+            let mut replayer =
+                Replayer { args, setup: &setup, judge: setup.judge()?, series: Series::default(), tally };
             loop {
                 let number = next.fetch_add(1, Ordering::Relaxed);
                 let Some(file) = files.get(number).filter(|_| !interrupt::requested()) else { return Ok(()) };
@@ -90,6 +91,7 @@ struct Replayer<'a> {
     args: &'a Replay,
     setup: &'a Setup,
     judge: Judge<'a>,
+    series: Series,
     tally: &'a mut Tally,
 }
 
@@ -99,7 +101,7 @@ impl Replayer<'_> {
             self.bless(file)?;
         }
         let entries =
-            super::with_conditions(shardiff_corpus::read_file(file)?, file, self.setup, Strategies::All)?;
+            super::with_conditions(self.series.read_file(file)?, file, self.setup, Strategies::All)?;
         // Queries on the same data go together, so that each layout is loaded once for them all.
         for group in entries
             .chunk_by(|(a, _), (b, _)| Arc::ptr_eq(&a.case.database.dataset, &b.case.database.dataset))

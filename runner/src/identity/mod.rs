@@ -29,7 +29,8 @@ pub(crate) use data::tags;
 pub(crate) use manner::{null_manner, of as manner};
 pub(crate) use message::{gist, is_internal};
 pub(crate) use precedents::Precedents;
-pub(crate) use syntax::kinds;
+use syntax::kinds;
+pub(crate) use syntax::makings;
 
 type Words = BTreeSet<String>;
 

@@ -9,8 +9,17 @@ use shardiff_model::sql::{
 
 use super::Words;
 
-/// The kinds of its subqueries. A shrink brings in no new one, or it could leave one bug for another.
-pub(crate) fn kinds(query: &Query) -> BTreeSet<&'static str> {
+/// What a shrink may not bring in. A failure that does without one of these is no bug that needs it.
+/// IN and AND are left out, since they are the plainest spellings of other things.
+pub(crate) fn makings(query: &Query) -> Words {
+    let mut words = constructs(query);
+    words.retain(|word| word != "in" && word != "and");
+    words.extend(kinds(query).into_iter().map(String::from));
+    words
+}
+
+/// The kinds of its subqueries.
+pub(super) fn kinds(query: &Query) -> BTreeSet<&'static str> {
     use SubqueryKind::*;
     let kind = |site: sql::Site| match site.kind {
         Scalar | Row => "scalar",

@@ -7,6 +7,7 @@ use shardiff_generator::{Trial, shrink};
 use shardiff_model::{Case, Code, Failure, MismatchClass};
 use shardiff_oracle::{Reference, Verdict};
 
+use super::likeness::Likeness;
 use super::{Conditions, Judge, Judgement, expectation};
 use crate::cli::Strategies;
 use crate::error::Error;
@@ -69,8 +70,16 @@ impl Judgement {
     }
 }
 
-fn kinds(case: &Case) -> BTreeSet<&'static str> {
-    case.query.outline().map(identity::kinds).unwrap_or_default()
+fn makings(case: &Case) -> BTreeSet<String> {
+    case.query.outline().map(identity::makings).unwrap_or_default()
+}
+
+/// A way to run a failing case in which it may be right. If it is, and its shrunk form is not, the
+/// shrink may have come upon another bug.
+#[derive(Clone, Copy)]
+enum Control {
+    NestedLoop,
+    OneShard,
 }
 
 /// A shrink under way.
@@ -78,13 +87,14 @@ struct Descent<'a, 's> {
     judge: &'a mut Judge<'s>,
     wanted: Option<Symptom>,
     deadline: Instant,
-    kinds: BTreeSet<&'static str>,
+    makings: BTreeSet<String>,
     /// The manner that must be kept, if any.
     manner: Option<String>,
     /// The manners that a candidate may not have.
     barred: &'static [&'static str],
-    /// The nested loop must stay right.
-    is_strict: bool,
+    likeness: Likeness,
+    /// What must stay right.
+    control: Option<Control>,
     /// Of the last candidate that failed.
     judgement: Option<Judgement>,
     failure: Option<Error>,
@@ -96,10 +106,11 @@ impl<'a, 's> Descent<'a, 's> {
             judge,
             wanted,
             deadline,
-            kinds: kinds(case),
+            makings: makings(case),
             manner: None,
             barred: &[],
-            is_strict: false,
+            likeness: Likeness::Symptom,
+            control: None,
             judgement: None,
             failure: None,
         }
@@ -109,8 +120,8 @@ impl<'a, 's> Descent<'a, 's> {
         if interrupt::requested() || Instant::now() > self.deadline {
             return Trial::Abort;
         }
-        let kinds = kinds(candidate);
-        if !kinds.is_subset(&self.kinds) {
+        let makings = makings(candidate);
+        if !makings.is_subset(&self.makings) {
             return Trial::Passes;
         }
         // Many candidates are not even valid, and the target need not see those.
@@ -131,12 +142,17 @@ impl<'a, 's> Descent<'a, 's> {
         match judgement {
             Ok(Some(judgement))
                 if symptom(&judgement) == self.wanted
-                    && (!self.is_strict || judgement.spares_nested_loop())
                     && !self.barred.contains(&&*identity::manner(&judgement))
-                    && !self.turns_round(&judgement)
-                    && (self.manner.is_none() || self.manner == identity::null_manner(&judgement)) =>
+                    && self
+                        .judgement
+                        .as_ref()
+                        .is_none_or(|before| self.likeness.holds(before, &judgement))
+                    && (self.manner.is_none() || self.manner == identity::null_manner(&judgement))
+                    && self.control.is_none_or(|control| {
+                        self.judge.spares(control, candidate, &judgement, conditions)
+                    }) =>
             {
-                (self.judgement, self.kinds) = (Some(judgement), kinds);
+                (self.judgement, self.makings) = (Some(judgement), makings);
                 Trial::Fails
             }
             Ok(_) => Trial::Passes,
@@ -147,10 +163,18 @@ impl<'a, 's> Descent<'a, 's> {
         }
     }
 
-    /// A step after which a NULL comes where one went, or the other way round, has met another bug.
-    fn turns_round(&self, next: &Judgement) -> bool {
-        let before = self.judgement.as_ref().and_then(identity::null_manner);
-        before.zip(identity::null_manner(next)).is_some_and(|(before, after)| before != after)
+    /// Like [`Self::shrink`], but it takes the surest steps first.
+    fn shrink_warily(&mut self, case: &mut Case, conditions: &Conditions) -> bool {
+        let has_wrong_rows =
+            self.wanted.as_ref().is_some_and(|wanted| wanted.expected.or(wanted.actual).is_none());
+        let stages: &[Likeness] = match has_wrong_rows {
+            true => &[Likeness::Values, Likeness::Manner, Likeness::Symptom],
+            false => &[Likeness::Symptom],
+        };
+        stages.iter().all(|&likeness| {
+            self.likeness = likeness;
+            self.shrink(case, conditions)
+        })
     }
 
     /// Whether it came to an end.
@@ -193,6 +217,25 @@ impl Judge<'_> {
         self.target.expect_crashes(expected);
     }
 
+    /// Whether the failing case is right under `control`.
+    fn spares(
+        &mut self,
+        control: Control,
+        case: &Case,
+        judgement: &Judgement,
+        conditions: &Conditions,
+    ) -> bool {
+        match control {
+            Control::NestedLoop => judgement.spares_nested_loop(),
+            Control::OneShard if self.blames_server(judgement) || case.database.sharding.shards == 1 => false,
+            Control::OneShard => {
+                let mut whole = Case { expect: None, ..case.clone() };
+                whole.database.sharding.shards = 1;
+                self.judge(&whole, conditions).is_ok_and(|judgement| judgement.verdict == Verdict::Agree)
+            }
+        }
+    }
+
     /// The smallest case that shows the same class of mismatch.
     pub(crate) fn minimise(
         &mut self,
@@ -201,20 +244,27 @@ impl Judge<'_> {
         conditions: &Conditions,
         deadline: Instant,
     ) -> Minimal {
-        let (spared, wanted) = (first.spares_nested_loop(), symptom(&first));
+        let mut controls = vec![Control::NestedLoop, Control::OneShard];
+        controls.retain(|&control| self.spares(control, case, &first, conditions));
+        let wanted = symptom(&first);
         let least = self.descend(case, first, conditions, deadline);
-        if !spared || least.case.notes.unshrunk || least.judgement.spares_nested_loop() {
-            return least;
+        for control in controls {
+            if least.case.notes.unshrunk || self.spares(control, &least.case, &least.judgement, conditions) {
+                continue;
+            }
+            // It is shrunk again without such a step, and if it then looks like another bug, that form counts.
+            let mut strict = Case { expect: None, ..case.clone() };
+            let mut descent =
+                Descent { control: Some(control), ..Descent::new(self, &strict, wanted.clone(), deadline) };
+            let complete = descent.trial(&strict, conditions) == Trial::Fails
+                && descent.shrink_warily(&mut strict, conditions);
+            let judgement = descent.judgement.filter(|_| complete);
+            let strict = judgement.map(|judgement| self.conclude(strict, judgement, conditions));
+            if let Some(strict) = strict.filter(|strict| !strict.signature.is_akin(&least.signature)) {
+                return strict;
+            }
         }
-        // A strategy's failure has become one that every plan has, which may be another bug. So it is
-        // shrunk again without that step, and if it then looks like another bug, that form counts.
-        let mut strict = Case { expect: None, ..case.clone() };
-        let mut descent = Descent { is_strict: true, ..Descent::new(self, &strict, wanted, deadline) };
-        let complete =
-            descent.trial(&strict, conditions) == Trial::Fails && descent.shrink(&mut strict, conditions);
-        let judgement = descent.judgement.filter(|_| complete);
-        let strict = judgement.map(|judgement| self.conclude(strict, judgement, conditions));
-        strict.filter(|strict| !strict.signature.is_akin(&least.signature)).unwrap_or(least)
+        least
     }
 
     fn descend(
@@ -244,7 +294,7 @@ impl Judge<'_> {
         // A failure that does not happen again cannot be shrunk.
         let tries = if is_outside { 5 } else { 1 };
         let mut complete = (0..tries).any(|_| descent.trial(&case, &narrowed) == Trial::Fails)
-            && descent.shrink(&mut case, &narrowed);
+            && descent.shrink_warily(&mut case, &narrowed);
         // Once the case is small, a plan other than the first to fail may fail on a smaller one still.
         if complete && has_other_plans {
             descent.trial(&case, conditions);
@@ -273,7 +323,7 @@ impl Judge<'_> {
         cause.notes.description.clone_from(&case.notes.description);
         let wrong_rows =
             Symptom { gist: None, class: MismatchClass::WrongRows, expected: None, actual: None };
-        let is_strict = minimal.judgement.spares_nested_loop();
+        let control = minimal.judgement.spares_nested_loop().then_some(Control::NestedLoop);
         // A subquery that has too many rows cannot be why error 1242 is missing, nor the other way round.
         let barred: &[&str] = match minimal.judgement.mismatch() {
             Some(MismatchClass::MissingError) => &["rows-added", "value-for-null"],
@@ -281,7 +331,7 @@ impl Judge<'_> {
             _ => &[],
         };
         let mut descent =
-            Descent { is_strict, barred, ..Descent::new(self, &cause, Some(wrong_rows), deadline) };
+            Descent { control, barred, ..Descent::new(self, &cause, Some(wrong_rows), deadline) };
         match (descent.shrink(&mut cause, conditions), descent.judgement) {
             (true, Some(judgement)) => self.conclude(cause, judgement, conditions),
             _ => minimal,

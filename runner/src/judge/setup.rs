@@ -97,9 +97,16 @@ impl Setup {
         SessionOptions::new(self.args.timeout)
     }
 
+    /// The server that is asked beside SQLite. Shards inherit their server's bugs and its slow plans,
+    /// so failing any other, that one arbitrates.
+    fn consulted(&self) -> Option<(&Reached, Consult)> {
+        let chosen = self.oracle.as_ref().map(|(reached, consult)| (reached, *consult));
+        chosen.or_else(|| self.shards.first().map(|reached| (reached, Consult::OnMismatch)))
+    }
+
     pub(crate) fn judge(&self) -> Result<Judge<'_>> {
-        let consulted = self.oracle.as_ref().map(|(reached, consult)| {
-            Session::new(reached.server.clone(), self.options()).map(|session| (session, *consult))
+        let consulted = self.consulted().map(|(reached, consult)| {
+            Session::new(reached.server.clone(), self.options()).map(|session| (session, consult))
         });
         let target = match (&self.target, self.shards.split_first()) {
             (Some(reached), _) => {
@@ -155,6 +162,11 @@ impl Setup {
         }
     }
 
+    /// Whether each case has a server as its oracle, and needs no other.
+    pub(super) fn waits_for_oracle(&self) -> bool {
+        matches!(self.oracle, Some((_, Consult::Always))) && self.target.is_none() && self.shards.is_empty()
+    }
+
     pub(crate) fn tests_planner(&self) -> bool {
         self.target.is_none()
     }
@@ -178,7 +190,7 @@ impl Setup {
     }
 
     pub(crate) fn server_oracle_name(&self) -> Option<String> {
-        self.oracle.as_ref().map(|(reached, _)| reached.name())
+        self.consulted().map(|(reached, _)| reached.name())
     }
 
     pub(crate) fn oracle_name(&self) -> String {

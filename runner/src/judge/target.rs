@@ -177,7 +177,8 @@ impl Target {
 
     pub(crate) fn load(&mut self, database: &Database) -> Result<(), Failure> {
         if self.loaded.as_ref().is_some_and(|(loaded, _)| {
-            Arc::ptr_eq(&loaded.dataset, &database.dataset) && loaded.sharding == database.sharding
+            loaded.sharding == database.sharding
+                && (Arc::ptr_eq(&loaded.dataset, &database.dataset) || loaded.dataset == database.dataset)
         }) {
             return Ok(());
         }
@@ -221,6 +222,11 @@ impl Target {
 
         let (mut plans, mut attempts): (Vec<Plan>, _) = (Vec::new(), Vec::new());
         for forced in conditions.strategies.each() {
+            if let (Some(own), Some(strategy)) = (plans.first(), forced)
+                && !own.may_differ_under(strategy)
+            {
+                continue;
+            }
             let plan = match guarded(|| Ok(planner.plan(&prepared, forced))) {
                 Ok(plan) if plans.iter().any(|earlier| earlier.same_as(&plan)) => continue,
                 Ok(plan) => plan,

@@ -136,8 +136,8 @@ fn cast_type(to: wide::DataType) -> Result<CastType> {
         }
         DataType::Char(None) => CastType::Char,
         DataType::Date => CastType::Date,
-        DataType::Datetime(None | Some(0)) => CastType::DateTime(0),
-        DataType::Datetime(Some(6)) => CastType::DateTime(6),
+        DataType::Datetime(None) => CastType::DateTime(0),
+        DataType::Datetime(Some(digits @ 0..=6)) => CastType::DateTime(digits as u8),
         other => return unsupported(format!("CAST to {other}")),
     })
 }

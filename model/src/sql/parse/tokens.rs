@@ -70,6 +70,10 @@ pub fn is_write(text: &str) -> bool {
     if text.starts_with("SELECT") || text.starts_with('(') || text.len() > MAX_BYTES {
         return ["INSERT", "REPLAC", "UPDATE", "DELETE"].iter().any(|verb| text.starts_with(verb));
     }
+    let (first, _) = text.split_once(' ').unwrap_or_default();
+    if first != "WITH" && !first.is_empty() && first.bytes().all(|byte| byte.is_ascii_uppercase()) {
+        return ["INSERT", "REPLACE", "UPDATE", "DELETE"].contains(&first);
+    }
     let mut tokens = Vec::new();
     // The tokens before a mistake are enough.
     let _ = Tokenizer::new(&dialect::MySql, text).tokenize_with_location_into_buf(&mut tokens);

@@ -18,7 +18,7 @@ use super::scope::{Clause, Scope};
 use super::variety::{self, BYTES};
 use super::{Binder, Bound, Output, Relation, Typed, reject, unsigned};
 use crate::Result;
-use crate::ir::{ColumnId, Expr, Node, Op, Signedness, SortKey};
+use crate::ir::{ColumnId, Expr, Node, Op, SortKey};
 
 /// What a write changes.
 #[derive(Clone, Debug)]
@@ -197,6 +197,22 @@ impl<'a> Binder<'a> {
         Ok(Relation { node: arrange(node.map(computed), order, None, true), outputs })
     }
 
+    /// NULL where the column will refuse the number, so that nothing computed from it raises first.
+    fn as_stored_integer(&self, number: Typed, bits: u32, is_unsigned: bool) -> Expr {
+        let whole = cast(number.expr.clone(), CastType::Decimal { precision: 65, scale: 0 });
+        let bounded = |op, bound: i128| {
+            let bound = Expr::Literal(Value::decimal(bound.into()));
+            Expr::test(Op::Compare(op, Default::default()), vec![whole.clone(), bound])
+        };
+        let least = if is_unsigned { 0 } else { -1 << (bits - 1) };
+        let fits = Expr::connect(
+            Op::And,
+            vec![bounded(Comparison::Ge, least), bounded(Comparison::Lt, least + (1 << bits))],
+        );
+        let integer = unsigned::reinterpret(self.integer(number).expr, is_unsigned).expr;
+        Expr::test(Op::Case, vec![fits, integer, Expr::Literal(Value::Null)])
+    }
+
     /// The value as the column would give it back, if it takes it at all.
     fn as_stored(&self, value: Typed, column: &Column) -> Result<Expr> {
         let (own, declared) = (self.ty(&value), &column.declared);
@@ -208,10 +224,11 @@ impl<'a> Binder<'a> {
         let text = || collate(cast(value.expr.clone(), CastType::Char), declared.collation());
         let string = |function, args| variety::call(function, args, Type::Text(declared.collation()));
         Ok(match (declared, declared.subtype()) {
-            (ColumnType::Int { .. }, _) | (_, Some(Subtype::Bit(_))) => {
-                let is_unsigned = unsigned::of_column(declared) != Signedness::Signed;
-                unsigned::reinterpret(self.integer(number).expr, is_unsigned).expr
+            (&ColumnType::Int { width, unsigned }, _) => {
+                self.as_stored_integer(number, width.bits(), unsigned)
             }
+            (_, Some(Subtype::Bit(64))) => unsigned::reinterpret(self.integer(number).expr, true).expr,
+            (_, Some(Subtype::Bit(bits))) => self.as_stored_integer(number, bits.into(), true),
             (&ColumnType::Decimal { precision, scale }, _) => {
                 cast(value.expr, CastType::Decimal { precision, scale })
             }
@@ -233,8 +250,7 @@ impl<'a> Binder<'a> {
             }
             (_, Some(subtype)) if subtype.is_bytes() => variety::binary(value.expr),
             (ColumnType::Date, _) => cast(cast(value.expr, CastType::DateTime(0)), CastType::Date),
-            (ColumnType::DateTime(0), _) => cast(value.expr, CastType::DateTime(0)),
-            (ColumnType::DateTime(6), _) => cast(value.expr, CastType::DateTime(6)),
+            (&ColumnType::DateTime(digits), _) => cast(value.expr, CastType::DateTime(digits)),
             _ => {
                 return Err(Failure::unsupported(format!(
                     "reading a {declared} column that the same UPDATE has just set"

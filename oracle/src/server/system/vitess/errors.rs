@@ -63,3 +63,28 @@ pub(super) fn meaning(error: &SqlError) -> Failure {
         code => Failure::sql(code, text),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use shardiff_model::Key;
+
+    use super::*;
+
+    #[test]
+    fn an_insert_without_its_shard_key_is_refused() {
+        let message = "VT09003: INSERT query does not have primary vindex column 'a' in the column list";
+        assert_eq!(
+            meaning(&SqlError::new(Code(1105), message)),
+            Failure::unsupported("an INSERT that leaves out the shard key")
+        );
+    }
+
+    #[test]
+    fn a_call_for_schema_tracking_is_a_refusal_only_without_a_primary_key() {
+        let error = SqlError::new(Code(1105), "VT09015: schema tracking required");
+        let mut table = Table { name: "t".into(), columns: Vec::new(), keys: Vec::new() };
+        assert!(wants_a_key(&error, &table));
+        table.keys.push(Key { kind: KeyKind::Primary, columns: vec![0] });
+        assert!(!wants_a_key(&error, &table));
+    }
+}
