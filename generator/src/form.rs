@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use shardiff_model::sql::{
-    self, BinaryOp, Body, Comparison, Expr, Item, Position, Query, Source, SubqueryKind, same_name,
+    self, BinaryOp, Body, Child, Comparison, Expr, Item, Position, Query, Source, SubqueryKind, same_name,
 };
 use shardiff_model::{Database, Distribution, KeyClass, Schema, VindexKind};
 
@@ -128,7 +128,26 @@ fn tie(subquery: &Query, root: &Query, database: &Database) -> Tie {
     }
 }
 
-/// A name that anything inside the subquery has is taken to mean that.
+/// Whether a column is qualified by a table that is neither one of `own` nor in a block around it.
+fn names_outer_table<'a>(part: Child<'a>, own: &mut Vec<&'a str>) -> bool {
+    let (known, mut found) = (own.len(), false);
+    match part {
+        Child::Expr(Expr::Column { table: Some(table), .. }) => found = !own.contains(&&**table),
+        Child::Expr(expr) => expr.children(&mut |child| found |= names_outer_table(child, own)),
+        Child::Query(query) => {
+            if let Body::Select(select) = &query.body
+                && let Some(from) = &select.from
+            {
+                from.each(&mut |source| own.extend(tree::alias_of(source)));
+            }
+            query.children(&mut |_, child| found |= names_outer_table(child, own));
+        }
+    }
+    own.truncate(known);
+    found
+}
+
+/// A bare name that anything inside the subquery has is taken to mean that.
 fn is_correlated(subquery: &Query, schema: &Schema) -> bool {
     let sources = tree::sources(subquery);
     let has_column = |source: &Source, column: &str| match source {
@@ -142,16 +161,14 @@ fn is_correlated(subquery: &Query, schema: &Schema) -> bool {
             |item: &Item| matches!(item, Item::Expr { alias: Some(alias), .. } if same_name(alias, column));
         matches!(&query.body, Body::Select(select) if select.items.iter().any(is_it))
     };
-    tree::expressions(subquery).into_iter().any(|expr| match expr {
-        Expr::Column { table: Some(table), .. } => {
-            !sources.iter().any(|source| tree::alias_of(source) == Some(table))
-        }
-        Expr::Column { table: None, name } => {
-            !sources.iter().any(|source| has_column(source, name))
-                && !tree::queries(subquery).into_iter().any(|query| names_item(query, name))
-        }
-        _ => false,
-    })
+    names_outer_table(Child::Query(subquery), &mut Vec::new())
+        || tree::expressions(subquery).into_iter().any(|expr| match expr {
+            Expr::Column { table: None, name } => {
+                !sources.iter().any(|source| has_column(source, name))
+                    && !tree::queries(subquery).into_iter().any(|query| names_item(query, name))
+            }
+            _ => false,
+        })
 }
 
 /// The vindex that `expr` is the key of, if it is a column of `source`.

@@ -102,10 +102,9 @@ fn an_aborted_shrink_gives_back_its_case() {
 #[test]
 fn a_case_is_the_same_on_every_machine() {
     assert_eq!(
-        generator(1).case(2).query.text(),
-        "(SELECT x1.id, x1.b, COALESCE((SELECT ASCII('a') FROM t3 WHERE x1.id = t3.a AND t3.id NOT BETWEEN 1 \
-         AND t3.a HAVING COUNT(*) >= 0), x1.id DIV 2) FROM t2 x1 WHERE x1.s IN (x1.u) ORDER BY 1, 2, 3 \
-         LIMIT 5 OFFSET 1) LIMIT 1"
+        generator(1).case(9).query.text(),
+        "SELECT t4.u FROM t4 WHERE (u, t4.u) <> ('a\\\\%', u) ORDER BY ('A\\\\%', t4.u, t4.u) IN (SELECT x1.u, \
+         x1.u, x1.u FROM t4 x1 WHERE ASCII(x1.u) >= ASCII(t4.s)) DESC"
     );
 }
 
@@ -121,7 +120,7 @@ fn the_grammar_reaches_every_kind_and_position_and_four_levels() {
         }
         deepest
     }
-    let cases: Vec<Case> = (0..1500).map(|index| generator(1).case(index)).collect();
+    let cases: Vec<Case> = (0..4000).map(|index| generator(1).case(index)).collect();
     let sites: Vec<_> = cases.iter().flat_map(|case| sql::sites(case.query.tree().unwrap())).collect();
     for (kind, position) in
         SubqueryKind::ALL.into_iter().flat_map(|kind| Position::ALL.map(|position| (kind, position)))

@@ -47,7 +47,7 @@ fn a_new_finding_says_what_it_resembles() {
     let desk = Desk::new();
     let case = "-- @known narrower\n-- @signature wrong-rows:value-for-null\nSELECT 0 NOT IN (SELECT NULL UNION ALL SELECT 1);";
     desk.write("corpus/cases/union.sql", case);
-    let ran = desk.run(&format!("fuzz --seed 1 --cases 50 {NOT_IN}")).exits(1);
+    let ran = desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN}")).exits(1);
     assert!(
         ran.stdout.contains("resembles the known corpus/cases/union.sql, but without: "),
         "{}",
@@ -84,7 +84,7 @@ fn a_case_written_by_hand_stands_for_its_minimal_form() {
         support::BOATS.replace("VALUES (20)", "VALUES (20), (NULL)").split("-- @expect").next().unwrap(),
     );
     desk.run("known bug.sql").exits(0);
-    let report = desk.run(&format!("fuzz --seed 1 --cases 50 {NOT_IN} --json")).json();
+    let report = desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN} --json")).json();
     assert_eq!(with_status(&report, "known")[0]["file"], "corpus/cases/bug.sql");
 }
 
@@ -94,7 +94,7 @@ fn a_known_case_that_fails_in_another_way_is_not_excused() {
     let case = "-- @known x\n-- @signature crash:dies list\n-- @fault not-in-ignores-nulls\nSELECT 0 NOT IN (SELECT NULL);";
     desk.write("corpus/cases/a.sql", case);
     desk.run("replay").exits(1);
-    let report = desk.run(&format!("fuzz --seed 1 --cases 50 {NOT_IN} --json")).exits(1).json();
+    let report = desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN} --json")).exits(1).json();
     assert!(with_status(&report, "known").is_empty());
 }
 

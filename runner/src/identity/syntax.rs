@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use shardiff_model::sql::{
     self, AggregateFunction, BinaryOp, Body, Child, Comparison, Constraint, Expr, Function, JoinKind,
-    Position, Query, SetOp, Source, SubqueryKind,
+    Position, Quantifier, Query, SetOp, Source, SubqueryKind,
 };
 
 use super::Words;
@@ -14,6 +14,16 @@ use super::Words;
 pub(crate) fn makings(query: &Query) -> Words {
     let mut words = constructs(query);
     words.retain(|word| word != "in" && word != "and");
+    Child::Query(query).descend(&mut |part| {
+        let spells_not_in = match part {
+            Child::Expr(Expr::Quantified { op: Comparison::Ne, quantifier: Quantifier::All, .. }) => true,
+            Child::Expr(Expr::Not(test)) => {
+                matches!(**test, Expr::InSubquery { .. } | Expr::Quantified { .. })
+            }
+            _ => false,
+        };
+        words.extend(spells_not_in.then(|| "not-in".into()));
+    });
     words.extend(kinds(query).into_iter().map(String::from));
     words
 }
