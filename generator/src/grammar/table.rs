@@ -72,7 +72,18 @@ impl Grammar<'_> {
             return None;
         }
         let wanted = unused.unwrap_or_else(|| self.dice.below(self.ctes.len()));
-        self.read_cte(self.ctes[wanted].source.alias.clone())
+        let name = self.ctes[wanted].source.alias.clone();
+        let innermost = self.ctes.iter().rfind(|cte| cte.source.alias == name)?;
+        let is_of_large_table = self.profile.largest > 8 && innermost.source.rows > 8;
+        if is_of_large_table && innermost.source.rows > self.room_for_rows() {
+            return None;
+        }
+        self.read_cte(name)
+    }
+
+    /// How many rows one more table may have, beside those of the nested loops around it.
+    fn room_for_rows(&self) -> usize {
+        (self.most_combinations() / self.combinations()).max(8)
     }
 
     /// The innermost CTE of this name.
@@ -215,7 +226,7 @@ impl Grammar<'_> {
     /// A large table is favoured for as long as the nested loops around it stay small.
     fn stored_table(&mut self) -> (sql::Source, Source) {
         let dataset = &self.database.dataset;
-        let room = (self.most_combinations() / self.combinations()).max(8);
+        let room = self.room_for_rows();
         let echoed = self
             .scopes
             .last()
