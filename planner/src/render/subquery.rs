@@ -1,11 +1,11 @@
 //! Subqueries as SQL: written out when merged, and as their values when pulled out.
 
-use shardiff_model::sql::{self, BinaryOp, Comparison, Quantifier};
-use shardiff_model::{Row, Value};
+use shardiff_model::sql::{self, BinaryOp, CastType, Comparison, Quantifier};
+use shardiff_model::{Row, Type, Value};
 
 use super::Renderer;
 use super::expr::in_list;
-use crate::ir::{Method, Subquery, Test};
+use crate::ir::{ColumnId, Expr, Method, Subquery, Test};
 
 fn row(mut items: Vec<sql::Expr>) -> sql::Expr {
     if items.len() == 1 { items.remove(0) } else { sql::Expr::Row(items) }
@@ -76,6 +76,23 @@ impl Renderer<'_> {
         }
     }
 
+    /// MySQL rounds a list of constant rows to the types of the row that is looked for. So an integer
+    /// of that row is given the type of its column in the list.
+    fn widened(&self, left: sql::Expr, subquery: &Subquery) -> sql::Expr {
+        let sql::Expr::Row(items) = left else { return left };
+        let widen = |(item, (own, &listed)): (sql::Expr, (&Expr, &ColumnId))| {
+            let to = match (own.ty(self.columns), self.columns[listed].ty) {
+                (Type::Int, Type::Decimal(1..)) => CastType::Decimal { precision: 65, scale: 0 },
+                (Type::Int | Type::Decimal(_), Type::Double) => CastType::Double,
+                _ => return item,
+            };
+            sql::Expr::Cast { expr: Box::new(item), to }
+        };
+        sql::Expr::Row(
+            items.into_iter().zip(subquery.left.iter().zip(&subquery.outputs)).map(widen).collect(),
+        )
+    }
+
     fn with_values(
         &mut self,
         subquery: &Subquery,
@@ -108,7 +125,7 @@ impl Renderer<'_> {
                     .map(|row| literals(Some(row)))
                     .collect();
                 self.rows_bound += list.len();
-                in_list(left, list)
+                in_list(self.widened(left, subquery), list)
             }
             (Test::Any(op), _) => {
                 let terms = rows.iter().map(|row| compare(op, left.clone(), literals(Some(row))));
