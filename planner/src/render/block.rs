@@ -22,6 +22,13 @@ enum Stage {
     Limited,
 }
 
+/// Inside GREATEST or LEAST, MySQL may add a row to a window's sum twice.
+fn picks_an_extreme(expr: &Expr) -> bool {
+    let Expr::Call { op, args, .. } = expr else { return false };
+    matches!(op, Op::Function(sql::Function::Greatest | sql::Function::Least, _))
+        || args.iter().any(picks_an_extreme)
+}
+
 #[derive(Default)]
 pub(super) struct Block {
     stage: Stage,
@@ -148,8 +155,10 @@ impl Renderer<'_> {
                 block
             }
             Node::Map { input, items } => {
+                let has_extreme = items.iter().any(|(_, expr)| picks_an_extreme(expr));
+                let too_late = if has_extreme { Stage::Windowed } else { Stage::Limited };
                 let mut block = self.fitted(input, below, |block| {
-                    block.is_plain() || (block.stage < Stage::Limited && block.computed < 2 && !nested)
+                    block.is_plain() || (block.stage < too_late && block.computed < 2 && !nested)
                 });
                 for (column, expr) in items {
                     self.names[column.index()] = Some(self.expr(expr));
