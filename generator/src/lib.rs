@@ -28,8 +28,9 @@ pub use mutate::Parents;
 pub use feature::{Feature, UnknownFeature, Weights};
 pub use shrink::{Shrunk, Trial, shrink};
 
-/// Consecutive cases share a database, because loading one costs as much as many queries.
-pub const CASES_PER_DATABASE: u64 = 25;
+/// Consecutive cases share a database, because loading one costs more than a query. But most bugs
+/// show on few databases, so a run does not stay long on one.
+pub const CASES_PER_DATABASE: u64 = 10;
 
 #[derive(Clone, Debug)]
 pub struct Generator {

@@ -69,7 +69,7 @@ impl Goal {
 }
 
 pub(crate) fn goal(seed: u64, index: u64, weights: &Weights) -> Goal {
-    const ROUND: u64 = 36;
+    const ROUND: u64 = 37;
     match index % ROUND {
         29 | 31 => Goal::Barrier,
         30 => Goal::Expressions,
@@ -78,7 +78,7 @@ pub(crate) fn goal(seed: u64, index: u64, weights: &Weights) -> Goal {
         24 => Goal::KeyMarks,
         26 => Goal::Windows,
         17 | 28 => Goal::Logic,
-        10 => Goal::ShardKeys,
+        10 | 36 => Goal::ShardKeys,
         2 | 14 => Goal::Routing,
         4 | 12 | 20 => Goal::Expressions,
         0 | 8 | 16 => Goal::Joins,

@@ -27,6 +27,12 @@ pub struct Key {
     pub columns: Vec<usize>,
 }
 
+impl Key {
+    pub fn is_unique(&self) -> bool {
+        self.kind != KeyKind::Index
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Table {
     pub name: String,
@@ -44,7 +50,7 @@ impl Table {
     pub fn identifying_keys(&self) -> impl Iterator<Item = &[usize]> {
         self.keys
             .iter()
-            .filter(|key| key.kind != KeyKind::Index)
+            .filter(|key| key.is_unique())
             .map(|key| &key.columns[..])
             .filter(|columns| columns.iter().all(|&column| !self.columns[column].nullable))
     }

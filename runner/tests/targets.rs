@@ -86,7 +86,7 @@ fn an_avoided_form_never_appears_and_its_neighbours_still_do() {
 #[test]
 fn tables_can_outlast_their_rows() {
     let desk = Desk::new();
-    desk.run("generate --seed 1 --cases 26 --out cases --databases-per-schema 2").exits(0);
+    desk.run("generate --seed 1 --cases 11 --out cases --databases-per-schema 2").exits(0);
     let files = desk.cases("cases");
     let part = |file: &String, start: &str| -> Vec<String> {
         desk.read(&format!("cases/{file}"))
@@ -94,8 +94,8 @@ fn tables_can_outlast_their_rows() {
             .filter_map(|statement| Some(statement[statement.find(start)?..].into()))
             .collect()
     };
-    assert_eq!(part(&files[0], "CREATE"), part(&files[25], "CREATE"));
-    assert_ne!(part(&files[0], "INSERT"), part(&files[25], "INSERT"));
+    assert_eq!(part(&files[0], "CREATE"), part(&files[10], "CREATE"));
+    assert_ne!(part(&files[0], "INSERT"), part(&files[10], "INSERT"));
 }
 
 /// A server that offers TLS and cannot speak it, and then turns a plain login down.

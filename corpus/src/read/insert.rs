@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use shardiff_model::{Column, ColumnType, KeyKind, Row, Table, Value, ValueKey};
+use shardiff_model::{Column, ColumnType, Row, Table, Value, ValueKey};
 use sqlparser::tokenizer::Token;
 
 use super::column::Filler;
@@ -27,7 +27,7 @@ type Given = (usize, Vec<Option<Value>>);
 
 /// The row's value of each unique key that it has no NULL in, with the key's position.
 fn unique_values<'a>(table: &'a Table, row: &'a Row) -> impl Iterator<Item = (usize, Vec<ValueKey>)> + 'a {
-    let unique = table.keys.iter().enumerate().filter(|(_, key)| key.kind != KeyKind::Index);
+    let unique = table.keys.iter().enumerate().filter(|(_, key)| key.is_unique());
     let part = |&column: &usize| row[column].key(table.columns[column].declared.collation());
     let values = unique.map(move |(number, key)| (number, key.columns.iter().map(part).collect::<Vec<_>>()));
     values.filter(|(_, parts)| !parts.contains(&ValueKey::Null))
@@ -274,8 +274,7 @@ impl Tables {
             let table = &mut Arc::make_mut(&mut self.dataset).schema.tables[index];
             table.columns[column].declared = ColumnType::Opaque("LONGTEXT CHARACTER SET latin1".into());
             let lost = table.keys.extract_if(.., |key| key.columns.contains(&column));
-            self.details[index].has_unchecked_rule |=
-                lost.filter(|key| key.kind != KeyKind::Index).count() > 0;
+            self.details[index].has_unchecked_rule |= lost.filter(|key| key.is_unique()).count() > 0;
             self.index_again(index);
         }
     }

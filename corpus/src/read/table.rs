@@ -127,7 +127,7 @@ fn push_key(table: &mut Table, details: &mut Details, mut key: Key) {
     {
         table.keys.insert(if key.kind == KeyKind::Primary { 0 } else { table.keys.len() }, key);
     } else {
-        details.has_unchecked_rule |= key.kind != KeyKind::Index;
+        details.has_unchecked_rule |= key.is_unique();
     }
 }
 

@@ -182,7 +182,9 @@ pub(super) fn group(dice: &mut Dice, declared: &ColumnType, other: Collation) ->
             let limits = [most, most - 1, least, least + 1, most / 2, most / 2 + 1, 1, -1];
             let fits = |group: &&[i128]| group[0] <= most;
             let groups: Vec<&[i128]> = INT_EDGES.iter().copied().filter(fits).chain([&limits[..]]).collect();
-            dice.of(&groups).iter().copied().map(Value::whole).collect()
+            // Only its upper half tells an unsigned type from the signed one.
+            let group = if unsigned && dice.percent(45) { &limits[..] } else { dice.of(&groups) };
+            group.iter().copied().map(Value::whole).collect()
         }
         ColumnType::Decimal { .. } => {
             dice.of(DECIMAL_EDGES).iter().filter_map(|number| Value::number(number)).collect()

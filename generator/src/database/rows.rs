@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use chrono::{NaiveDate, TimeDelta};
-use shardiff_model::{Column, ColumnType, Dataset, KeyKind, Row, Table, Type, Value, ValueKey};
+use shardiff_model::{Column, ColumnType, Dataset, Row, Table, Type, Value, ValueKey};
 
 use super::edges::{self, fit, plainest, tame_for};
 use super::theme::Theme;
@@ -17,7 +17,7 @@ struct Keys(HashSet<(usize, Vec<ValueKey>)>);
 
 impl Keys {
     fn admit(&mut self, table: &Table, row: &Row) -> bool {
-        let unique = table.keys.iter().enumerate().filter(|(_, key)| key.kind != KeyKind::Index);
+        let unique = table.keys.iter().enumerate().filter(|(_, key)| key.is_unique());
         let part = |&column: &usize| row[column].key(table.columns[column].declared.collation());
         let mut values: Vec<(usize, Vec<ValueKey>)> =
             unique.map(|(number, key)| (number, key.columns.iter().map(part).collect())).collect();
@@ -79,7 +79,7 @@ pub(super) fn generate(dice: &mut Dice, table: &mut Table, theme: &Theme, positi
     let columns = table.columns.iter().map(values).collect();
     if count > 8 {
         let columns = &table.columns;
-        table.keys.retain(|key| key.kind == KeyKind::Index || columns[key.columns[0]].name == "id");
+        table.keys.retain(|key| !key.is_unique() || columns[key.columns[0]].name == "id");
     }
     assemble(dice, table, columns, count)
 }
@@ -101,7 +101,7 @@ pub(super) fn for_tables(
             }
             let edges =
                 shared.iter().find(|(other, _)| *other == declared).map_or(&[][..], |(_, edges)| edges);
-            let is_unique = table.keys.iter().any(|key| key.kind != KeyKind::Index && key.columns == [place]);
+            let is_unique = table.keys.iter().any(|key| key.is_unique() && key.columns == [place]);
             columns.push(match declared {
                 _ if declared.ty().is_none() => {
                     let carried = |number| Value::text(format!("{number}"));

@@ -148,7 +148,7 @@ fn types(dice: &mut Dice, weights: &Weights, family: Family, has_edges: bool) ->
             let mut int = || {
                 use IntWidth::*;
                 let width = dice.of(&[Big, Big, Big, Big, Big, Big, Normal, Medium, Small, Tiny]);
-                ColumnType::Int { width, unsigned: weights.chance(dice, Feature::Unsigned, 35) }
+                ColumnType::Int { width, unsigned: weights.chance(dice, Feature::Unsigned, 42) }
             };
             (int(), vec![int(), int()])
         }

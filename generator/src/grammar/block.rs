@@ -204,7 +204,9 @@ impl Grammar<'_> {
                 .flatten()
                 .and_then(|_| self.link(level, true, |field| field.unique));
             conjuncts.extend(link.or_else(|| self.link(level, false, |_| true)));
-            if self.dice.percent(if level == Level::Distant { 50 } else { 22 }) {
+            // Of two links by one string, the second may tell apart what the first takes as equal.
+            let is_doubled = level == Level::Distant || self.focus.dwells_on_strings();
+            if self.dice.percent(if is_doubled { 50 } else { 22 }) {
                 conjuncts.extend(self.link(Level::Parent, false, |_| true));
             }
         }

@@ -9,7 +9,8 @@
 
 use shardiff_model::Distribution;
 use shardiff_model::sql::{
-    Body, Comparison, Constraint, Expr, JoinKind, Limit, Query, Select, SetOp, Source,
+    AggregateFunction, Body, Comparison, Constraint, Expr, JoinKind, Limit, Query, Select, SetOp, Source,
+    Window, WindowFunction,
 };
 
 use super::Grammar;
@@ -22,10 +23,35 @@ const NEEDS: [Feature; 12] = {
     [Derived, Union, Join, OuterJoin, In, NotIn, InSelect, Aggregate, GroupBy, Nesting, Scalar, Limit]
 };
 
+/// What is done with the keys. Each can be left to the shards if equal keys are on one shard.
+#[derive(Clone, Copy)]
+enum Use {
+    Grouped,
+    Distinct,
+    Counted,
+    Partitioned,
+    Tested,
+}
+
+const USES: &[(Option<Feature>, usize, Use)] = &[
+    (None, 32, Use::Grouped),
+    (Some(Feature::Distinct), 6, Use::Distinct),
+    (Some(Feature::DistinctAggregate), 5, Use::Counted),
+    (Some(Feature::Window), 8, Use::Partitioned),
+    (None, 49, Use::Tested),
+];
+
 /// The tables whose keys are alike: each one's name, and its shard key's.
 struct Keyed<'a> {
     tables: Vec<(&'a str, &'a str)>,
     kind: Kind,
+}
+
+/// The shard key of one table of a join.
+#[derive(Clone)]
+struct JoinedKey {
+    column: Expr,
+    is_padded: bool,
 }
 
 fn selecting(item: shardiff_model::sql::Item, from: Source, filter: Option<Expr>) -> Query {
@@ -36,28 +62,56 @@ impl<'a> Grammar<'a> {
     /// `None` unless some small table is sharded.
     pub(super) fn colocated(&mut self) -> Option<Query> {
         let keyed = &self.keyed_tables().filter(|_| self.allows(&NEEDS))?;
-        let grouped = self.dice.percent(35);
-        let (from, key) = self.key_source(keyed, grouped);
-        let beside = match self.dice.below(10) {
-            _ if grouped => count_rows(),
-            0 | 1 => self.nth_key(keyed),
-            roll => {
-                let (from, inner) =
-                    if roll < 5 { self.key_source(keyed, false) } else { self.key_table(keyed) };
-                // Few enough rows that some shard has none.
-                let filter = self
-                    .dice
-                    .percent(60)
-                    .then(|| compare(inner.clone(), Comparison::Lt, self.constant(keyed.kind)));
-                let query = Box::new(selecting(item(inner), from, filter));
-                Expr::InSubquery { expr: Box::new(key.clone()), query, negated: self.dice.percent(50) }
+        let (from, key) = self.key_source(keyed);
+        let mut select = Select { items: vec![item(key.clone())], from: Some(from), ..Select::default() };
+        match self.choose(USES)? {
+            Use::Grouped => {
+                select.items.push(item(count_rows()));
+                select.group_by.push(key);
             }
-        };
-        let group_by = if grouped { vec![key.clone()] } else { Vec::new() };
-        Some(
-            Select { items: vec![item(key), item(beside)], from: Some(from), group_by, ..Select::default() }
-                .into(),
-        )
+            Use::Distinct => select.distinct = true,
+            Use::Counted => {
+                let function = AggregateFunction::Count;
+                select.items = vec![item(Expr::Aggregate { function, args: vec![key], distinct: true })];
+            }
+            Use::Partitioned => {
+                let function = WindowFunction::Aggregate(AggregateFunction::Count);
+                let (args, order_by) = Default::default();
+                let window = Window { function, args, partition_by: vec![key], order_by, frame: None };
+                select.items.push(item(Expr::Window(Box::new(window))));
+            }
+            Use::Tested => {
+                for _ in 0..self.dice.between(1, 2) {
+                    select.items.push(item(self.key_subquery(keyed, key.clone())));
+                }
+            }
+        }
+        Some(select.into())
+    }
+
+    fn key_subquery(&mut self, keyed: &Keyed, key: Expr) -> Expr {
+        if self.dice.percent(15) {
+            return self.nth_key(keyed);
+        }
+        let (from, inner) =
+            if self.dice.percent(40) { self.key_source(keyed) } else { self.key_table(keyed) };
+        if self.chance(Feature::Correlation, 25) {
+            let link = compare(inner, self.key_equality(50), key);
+            return Expr::Subquery(Box::new(selecting(item(count_rows()), from, Some(link))));
+        }
+        // Few enough rows that some shard has none.
+        let filter =
+            self.dice.percent(60).then(|| compare(inner.clone(), Comparison::Lt, self.constant(keyed.kind)));
+        let query = Box::new(selecting(item(inner), from, filter));
+        Expr::InSubquery { expr: Box::new(key), query, negated: self.dice.percent(50) }
+    }
+
+    fn key_equality(&mut self, null_safe_percent: usize) -> Comparison {
+        if self.chance(Feature::NullSafe, null_safe_percent) {
+            Comparison::NullSafeEq
+        } else {
+            Comparison::Eq
+        }
     }
 
     /// The tables with the same kind of key, and mostly of vindex, as the first that is sharded.
@@ -86,12 +140,8 @@ impl<'a> Grammar<'a> {
         Expr::Subquery(Box::new(Query { order_by, limit, ..selecting(item(key), from, None) }))
     }
 
-    fn key_source(&mut self, keyed: &Keyed, mostly_union: bool) -> (Source, Expr) {
-        if self.dice.percent(if mostly_union { 75 } else { 50 }) {
-            self.key_union(keyed)
-        } else {
-            self.key_join(keyed)
-        }
+    fn key_source(&mut self, keyed: &Keyed) -> (Source, Expr) {
+        if self.dice.percent(50) { self.key_union(keyed) } else { self.key_join(keyed) }
     }
 
     fn key_table(&mut self, keyed: &Keyed) -> (Source, Expr) {
@@ -99,14 +149,44 @@ impl<'a> Grammar<'a> {
         (build::table(table, &alias), Expr::column(alias, key))
     }
 
-    /// The key is that of the optional side, which misses some rows even in a self-join.
+    /// The key is mostly that of an optional side.
     fn key_join(&mut self, keyed: &Keyed) -> (Source, Expr) {
-        let ((left, left_key), (right, key)) = (self.key_table(keyed), self.key_table(keyed));
-        let on = and(
-            compare(left_key, Comparison::Eq, key.clone()),
-            compare(key.clone(), Comparison::Gt, self.constant(keyed.kind)),
-        );
-        (build::join(left, JoinKind::Left, right, Constraint::On(on)), key)
+        let tables = if self.profile.largest <= 8 { self.dice.between(2, 3) } else { 2 };
+        let (from, keys) = self.key_tree(keyed, tables);
+        (from, self.joined_key(&keys, true))
+    }
+
+    fn joined_key(&mut self, keys: &[JoinedKey], mostly_padded: bool) -> Expr {
+        let weights = keys.iter().map(|key| if key.is_padded == mostly_padded { 6 } else { 1 });
+        keys[self.dice.weighted(weights).unwrap_or(0)].column.clone()
+    }
+
+    /// An optional side has a condition of its own, so that it misses some rows even in a self-join.
+    fn key_tree(&mut self, keyed: &Keyed, tables: usize) -> (Source, Vec<JoinedKey>) {
+        if tables == 1 {
+            let (table, column) = self.key_table(keyed);
+            return (table, vec![JoinedKey { column, is_padded: false }]);
+        }
+        let on_left = if self.chance(Feature::NestedJoin, 50) { 1 } else { tables - 1 };
+        let ((left, left_keys), (right, right_keys)) =
+            (self.key_tree(keyed, on_left), self.key_tree(keyed, tables - on_left));
+        let (left_key, right_key) = (self.joined_key(&left_keys, false), self.joined_key(&right_keys, false));
+        let mut on = compare(left_key.clone(), self.key_equality(12), right_key.clone());
+        let mut keys = [left_keys, right_keys].concat();
+        let (kind, optional) = if self.dice.percent(if tables == 2 { 10 } else { 50 }) {
+            (JoinKind::Inner, None)
+        } else if self.dice.percent(75) {
+            (JoinKind::Left, Some((right_key, on_left..tables)))
+        } else {
+            (JoinKind::Right, Some((left_key, 0..on_left)))
+        };
+        if let Some((key, padded)) = optional {
+            on = and(on, compare(key, Comparison::Gt, self.constant(keyed.kind)));
+            for key in &mut keys[padded] {
+                key.is_padded = true;
+            }
+        }
+        (build::join(left, kind, right, Constraint::On(on)), keys)
     }
 
     fn key_union(&mut self, keyed: &Keyed) -> (Source, Expr) {

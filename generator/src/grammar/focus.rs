@@ -3,7 +3,7 @@
 //! With every column as likely as the next, two conditions seldom speak of the same one, and a row
 //! is seldom compared with its equal. But that is where a planner reasons, and where `<` and `<=` part.
 
-use shardiff_model::{ColumnType, Database, Distribution, VindexKind};
+use shardiff_model::{ColumnType, Database, Dataset, Distribution, Value, VindexKind};
 
 use super::scope::{Field, Kind};
 use crate::dice::Dice;
@@ -34,6 +34,17 @@ fn any_shard_key(dice: &mut Dice, database: &Database) -> Option<(usize, usize)>
     Some((table, key))
 }
 
+/// Whether a column has two spellings of what its collation takes as one string.
+fn has_twins(dataset: &Dataset, table: usize, column: usize) -> bool {
+    let values = || dataset.rows[table].iter().take(8).map(|row| &row[column]);
+    let are_twins = |a: &Value, b: &Value| match (a, b) {
+        (Value::Text(a), Value::Text(b)) => a != b && a.eq_ignore_ascii_case(b),
+        _ => false,
+    };
+    !dataset.schema.tables[table].columns[column].declared.collation().is_binary()
+        && values().any(|a| values().any(|b| are_twins(a, b)))
+}
+
 impl<'a> Focus<'a> {
     pub(super) fn new(dice: &mut Dice, database: &'a Database, goal: Goal) -> Self {
         let tables = &database.dataset.schema.tables;
@@ -59,8 +70,11 @@ impl<'a> Focus<'a> {
             focus.is_narrow = dice.percent(if matches!(goal, Goal::Barrier) { 70 } else { 30 });
             for _ in 0..if focus.is_narrow { 1 } else { dice.between(1, 2) } {
                 // Every database has plain integers, so those get their turn anyway.
-                let weights =
-                    columns.iter().map(|column| if column.declared == ColumnType::INT { 1 } else { 3 });
+                let weights = columns.iter().enumerate().map(|(position, column)| match column.declared {
+                    ColumnType::INT => 1,
+                    _ if has_twins(&database.dataset, table, position) => 7,
+                    _ => 3,
+                });
                 let column = &columns[dice.weighted(weights).unwrap_or(0)];
                 focus.names.push(&column.name);
                 focus.kinds.extend(Kind::of(&column.declared));
@@ -76,6 +90,10 @@ impl<'a> Focus<'a> {
 
     pub(super) fn favours_table(&self, table: usize) -> bool {
         self.tables.contains(&table)
+    }
+
+    pub(super) fn dwells_on_strings(&self) -> bool {
+        self.is_narrow && self.kinds.iter().any(|kind| kind.is_string())
     }
 
     /// What the weight of a favoured column or table is multiplied by.

@@ -8,7 +8,7 @@
 //! only then does it show whether a key is checked, in full, and on every shard.
 
 use shardiff_model::sql::{Action, Comparison, Expr, IsTest, Select, Write};
-use shardiff_model::{Distribution, KeyKind, Row, Value};
+use shardiff_model::{Distribution, Row, Value};
 
 use super::Grammar;
 use super::build::{all, compare, is, literal, named};
@@ -22,7 +22,7 @@ impl<'a> Grammar<'a> {
 
     /// The columns of one of the table's unique keys, or else its shard key.
     fn contested_columns(&mut self, target: usize) -> Option<Vec<usize>> {
-        let keys = self.definition(target).keys.iter().filter(|key| key.kind != KeyKind::Index);
+        let keys = self.definition(target).keys.iter().filter(|key| key.is_unique());
         let mut choices: Vec<Vec<usize>> = keys.map(|key| key.columns.clone()).collect();
         if let Some(Distribution::Sharded(_, key)) = self.database.sharding.tables[target] {
             choices.push(vec![key]);

@@ -7,7 +7,7 @@
 use shardiff_model::sql::{
     self, Action, Arithmetic, Body, Expr, Function, JoinKind, Limit, OnRepeat, OrderKey, Query, Select, Write,
 };
-use shardiff_model::{Collation, Column, Distribution, KeyKind, Table, VindexKind};
+use shardiff_model::{Collation, Column, Distribution, Table, VindexKind};
 
 use super::Grammar;
 use super::block::{Form, Outline};
@@ -52,7 +52,7 @@ fn is_exact(kind: Kind) -> bool {
 }
 
 pub(super) fn is_in_unique_key(table: &Table, position: usize) -> bool {
-    table.keys.iter().any(|key| key.kind != KeyKind::Index && key.columns.contains(&position))
+    table.keys.iter().any(|key| key.is_unique() && key.columns.contains(&position))
 }
 
 impl<'a> Grammar<'a> {
@@ -68,8 +68,7 @@ impl<'a> Grammar<'a> {
         let database = self.database;
         let weight = |(table, rows): (usize, &Vec<_>)| {
             let keys = database.dataset.schema.tables[table].keys.iter();
-            let keyed: usize =
-                keys.filter(|key| key.kind != KeyKind::Index).map(|key| key.columns.len()).sum();
+            let keyed: usize = keys.filter(|key| key.is_unique()).map(|key| key.columns.len()).sum();
             let has_lookup =
                 matches!(database.sharding.tables[table], Some(Distribution::Sharded(VindexKind::Lookup, _)));
             if rows.len() > 100 { 1 } else { 2 + rows.len().min(6) + 2 * keyed + 4 * usize::from(has_lookup) }

@@ -198,8 +198,9 @@ impl<'a> Lowerer<'a> {
         } else {
             [before, &left.fields].concat()
         };
-        let right = // SQLite makes a subquery of a join in parentheses, which would then run on every shard's rows.
-self.part(&join.right, &visible, is_padded || join.kind == JoinKind::Left || matches!(join.right, Source::Join(_)))?;
+        // SQLite makes a subquery of a join in parentheses, which would then run on every shard's rows.
+        let is_apart = is_padded || join.kind == JoinKind::Left || matches!(join.right, Source::Join(_));
+        let right = self.part(&join.right, &visible, is_apart)?;
         if let Some(clash) =
             right.fields.iter().find(|field| left.fields.iter().any(|other| other.table == field.table))
         {

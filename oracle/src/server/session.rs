@@ -217,7 +217,7 @@ impl Session {
         let target = statement.write().and_then(|write| write.target(&self.wanted.dataset.schema).ok());
         target.is_none_or(|(table, _)| {
             let keys = &self.wanted.dataset.schema.tables[table].keys;
-            let mut unique = keys.iter().filter(|key| key.kind != shardiff_model::KeyKind::Index);
+            let mut unique = keys.iter().filter(|key| key.is_unique());
             self.system
                 .confining_column(&self.wanted, table)
                 .is_none_or(|column| unique.all(|key| key.columns.contains(&column)))

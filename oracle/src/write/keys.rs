@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use shardiff_model::sql::{Action, OnRepeat};
-use shardiff_model::{Code, Failure, KeyKind, Outcome, Row, Table, ValueKey};
+use shardiff_model::{Code, Failure, Outcome, Row, Table, ValueKey};
 
 use super::{Inquiry, Step};
 use crate::Doubt;
@@ -29,7 +29,7 @@ impl<'a> Rows<'a> {
     fn keys(&self, row: &Row) -> Vec<(usize, Vec<ValueKey>)> {
         let mut keys = Vec::new();
         for (number, key) in self.table.keys.iter().enumerate() {
-            if key.kind != KeyKind::Index && key.columns.iter().all(|&column| !row[column].is_null()) {
+            if key.is_unique() && key.columns.iter().all(|&column| !row[column].is_null()) {
                 let part = |&column: &usize| row[column].key(self.table.columns[column].declared.collation());
                 keys.push((number, key.columns.iter().map(part).collect()));
             }

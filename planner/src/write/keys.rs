@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use shardiff_model::sql::OnRepeat;
-use shardiff_model::{Code, Failure, KeyKind, Row, Table, Value, ValueKey};
+use shardiff_model::{Code, Failure, Row, Table, Value, ValueKey};
 
 use super::Writer;
 use super::edits::Edit;
@@ -20,7 +20,7 @@ type Entry = (usize, Vec<ValueKey>);
 
 /// A key with a NULL in it has no entry.
 fn entries(table: &Table, row: &Row) -> Vec<Entry> {
-    let unique = table.keys.iter().enumerate().filter(|(_, key)| key.kind != KeyKind::Index);
+    let unique = table.keys.iter().enumerate().filter(|(_, key)| key.is_unique());
     let part = |&column: &usize| row[column].key(table.columns[column].declared.collation());
     let all = unique.map(|(number, key)| (number, key.columns.iter().map(part).collect_vec()));
     all.filter(|(_, parts)| !parts.contains(&ValueKey::Null)).collect()
@@ -74,7 +74,7 @@ impl Writer<'_> {
     /// The stored rows that a new row could repeat a key of, whichever shard has them.
     fn rivals(&mut self, edits: &[Edit]) -> Result<Vec<Row>> {
         let mut wanted: Vec<(usize, Vec<Value>)> = Vec::new();
-        for key in self.table().keys.iter().filter(|key| key.kind != KeyKind::Index) {
+        for key in self.table().keys.iter().filter(|key| key.is_unique()) {
             let changed = edits.iter().filter_map(|Edit { old, new }| {
                 let new = new.as_ref()?;
                 let is_kept = old

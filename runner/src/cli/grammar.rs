@@ -24,7 +24,7 @@ pub(crate) struct GrammarArgs {
     /// uncorrelated, shard-key or other
     #[arg(long, value_name = "FORM", value_delimiter = ',')]
     avoid: Vec<Form>,
-    /// Keep the same tables for this many databases of 25 cases [default: 1, or 12 on Vitess]
+    /// Keep the same tables for this many databases of 10 cases [default: 1, or 40 on Vitess]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     databases_per_schema: Option<u64>,
     /// A TOML file with `disable = ["…"]`, `avoid = ["…"]` and a `[weights]` table; flags override it
@@ -121,7 +121,7 @@ impl GrammarArgs {
 impl Grammar {
     /// For a target on which a new table costs as much as hundreds of queries.
     pub(crate) fn spare_ddl(&mut self) {
-        self.databases_per_schema.get_or_insert(12);
+        self.databases_per_schema.get_or_insert(40);
     }
 
     pub(crate) fn generator(&self, seed: u64) -> Generator {

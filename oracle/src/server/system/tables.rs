@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Collation, Dataset, KeyKind, Row, Table, row_literal};
+use shardiff_model::{Collation, Dataset, Row, Table, row_literal};
 
 use super::interface::PREFIX;
 use crate::server::channel::{Channel, Setback, Trouble};
@@ -15,7 +15,7 @@ const BYTES_PER_INSERT: usize = 256 << 10;
 /// A partitioned table takes only unique keys that hold its partitioning column.
 pub(super) fn partitionable(table: &Table, column: usize) -> Table {
     let mut table = table.clone();
-    table.keys.retain(|key| key.kind == KeyKind::Index || key.columns.contains(&column));
+    table.keys.retain(|key| !key.is_unique() || key.columns.contains(&column));
     table
 }
 
