@@ -1,12 +1,13 @@
 //! Runs one case on the target and the oracle, and gives the verdict.
 
 mod beneath;
+mod bridge;
 mod describe;
 mod likeness;
 mod minimise;
+mod panics;
 mod reached;
 mod setup;
-
 mod target;
 
 use std::path::Path;
@@ -22,8 +23,9 @@ use crate::error::{Error, Result};
 
 pub(crate) use describe::plan_step;
 pub(crate) use minimise::Minimal;
+pub(crate) use panics::install_panic_hook;
 pub(crate) use setup::Setup;
-pub(crate) use target::{Attempt, Target, install_panic_hook};
+pub(crate) use target::{Attempt, Target};
 
 /// How the bundled planner is run.
 #[derive(Clone, Debug)]

@@ -1,42 +1,17 @@
 //! The system under test.
 
-use std::cell::RefCell;
 use std::collections::BTreeSet;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use shardiff_model::{Case, Change, Database, Failure, Layout, Outcome, Row};
-use shardiff_oracle::{Aftermath, Reference, Session, ShardStore};
-use shardiff_planner::{
-    Correlation, Decision, Limits, Plan, Planner, Request, Shards, Step, Strategy, Traffic,
-};
+use shardiff_model::{Case, Database, Failure, Layout, Outcome};
+use shardiff_oracle::{Reference, Session, ShardStore};
+use shardiff_planner::{Correlation, Decision, Limits, Plan, Planner, Step, Strategy, Traffic};
 
 use super::Conditions;
-
-thread_local! {
-    /// `Some` while the planner runs, whose panics are findings and are kept off the terminal.
-    static PANIC: RefCell<Option<String>> = const { RefCell::new(None) };
-}
-
-pub(crate) fn install_panic_hook() {
-    let default = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |info| {
-        PANIC.with_borrow_mut(|caught| match caught {
-            Some(message) => {
-                *message = format!("the planner panicked: {}", info.payload_as_str().unwrap_or("no message"))
-            }
-            None => default(info),
-        });
-    }));
-}
-
-fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-    PANIC.set(Some(String::new()));
-    let outcome = catch_unwind(AssertUnwindSafe(work));
-    let message = PANIC.take().unwrap_or_default();
-    outcome.unwrap_or(Err(Failure::Crash(message)))
-}
+use super::bridge::Bridge;
+use super::panics::guarded;
+use crate::cli::Strategies;
 
 fn planner<'a>(
     database: &'a Database,
@@ -91,45 +66,6 @@ impl Attempt {
     }
 }
 
-/// Lets the planner reach a store of shards.
-struct Bridge(Box<dyn ShardStore>);
-
-impl Shards for Bridge {
-    fn run(&mut self, requests: &[Request], limits: Limits) -> Result<Vec<Vec<Row>>, Failure> {
-        let statements: Vec<_> = requests.iter().map(|request| (request.query, request.shards)).collect();
-        self.0.run(&statements, limits.rows, limits.deadline)
-    }
-
-    fn change(&mut self, changes: &[Change]) -> Result<(), Failure> {
-        self.0.change(changes)
-    }
-}
-
-impl Bridge {
-    /// A write's answer is what it leaves in its table. The shards are then put back as they were.
-    fn answer(
-        &mut self,
-        plan: &Plan,
-        case: &Case,
-        (database, layout): (&Database, &Layout),
-        limits: Limits,
-        traffic: &mut Traffic,
-    ) -> Outcome {
-        let Some(write) = case.query.write() else { return guarded(|| plan.execute(self, limits, traffic)) };
-        let (table, _) = write.target(&database.dataset.schema)?;
-        let answer = guarded(|| {
-            let written = plan.write(self, limits, traffic).expect("a write is planned as one");
-            Aftermath::new(database, layout, table).answer(
-                &mut *self.0,
-                written.outcome,
-                written.lookup.as_ref(),
-            )
-        });
-        self.0.load(&database.dataset, layout)?;
-        answer
-    }
-}
-
 enum Engine {
     Planner { shards: Bridge, row_cap: usize, timeout: Duration },
     Server(Box<Session>),
@@ -142,7 +78,7 @@ pub(crate) struct Target {
 
 impl Target {
     pub(super) fn planner(store: Box<dyn ShardStore>, row_cap: usize, timeout: Duration) -> Self {
-        Self { engine: Engine::Planner { shards: Bridge(store), row_cap, timeout }, loaded: None }
+        Self { engine: Engine::Planner { shards: Bridge::new(store), row_cap, timeout }, loaded: None }
     }
 
     pub(super) fn server(session: Session) -> Self {
@@ -184,7 +120,7 @@ impl Target {
         }
         let layout = database.layout();
         match &mut self.engine {
-            Engine::Planner { shards, .. } => shards.0.load(&database.dataset, &layout)?,
+            Engine::Planner { shards, .. } => shards.store.load(&database.dataset, &layout)?,
             Engine::Server(session) => session.stage_database(database),
         }
         self.loaded = Some((database.clone(), layout));
@@ -220,6 +156,8 @@ impl Target {
             }
         };
 
+        let has_several_plans = conditions.strategies == Strategies::All && !correlations.is_empty();
+        shards.start_case(has_several_plans && case.query.write().is_none());
         let (mut plans, mut attempts): (Vec<Plan>, _) = (Vec::new(), Vec::new());
         for forced in conditions.strategies.each() {
             if let (Some(own), Some(strategy)) = (plans.first(), forced)

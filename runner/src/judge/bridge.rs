@@ -1,0 +1,81 @@
+//! Lets the planner reach a store of shards.
+//!
+//! The plans of one query send many of the same statements. The shards do not change between
+//! them, so the first few answers are kept until the next case.
+
+use shardiff_model::{Case, Change, Database, Failure, Layout, Outcome, Row, sql};
+use shardiff_oracle::{Aftermath, ShardStore};
+use shardiff_planner::{Limits, Plan, Request, Shards, Traffic};
+
+use super::panics::guarded;
+
+/// Later statements are mostly the turns of a nested loop, which no other plan sends.
+const MAX_KEPT: usize = 12;
+const MAX_KEPT_ROWS: usize = 5000;
+
+struct Answered {
+    query: sql::Query,
+    shards: Vec<usize>,
+    answers: Vec<Vec<Row>>,
+}
+
+pub(super) struct Bridge {
+    pub(super) store: Box<dyn ShardStore>,
+    /// `None` for a case whose answers are not kept.
+    kept: Option<Vec<Answered>>,
+}
+
+impl Shards for Bridge {
+    fn run(&mut self, requests: &[Request], limits: Limits) -> Result<Vec<Vec<Row>>, Failure> {
+        let statements: Vec<_> = requests.iter().map(|request| (request.query, request.shards)).collect();
+        let (Some(kept), &[(query, shards)]) = (&mut self.kept, &statements[..]) else {
+            return self.store.run(&statements, limits.rows, limits.deadline);
+        };
+        if let Some(same) = kept.iter().find(|earlier| earlier.shards == shards && earlier.query == *query) {
+            return Ok(same.answers.clone());
+        }
+        let answers = self.store.run(&statements, limits.rows, limits.deadline)?;
+        if kept.len() < MAX_KEPT && answers.iter().map(Vec::len).sum::<usize>() <= MAX_KEPT_ROWS {
+            kept.push(Answered { query: query.clone(), shards: shards.into(), answers: answers.clone() });
+        }
+        Ok(answers)
+    }
+
+    fn change(&mut self, changes: &[Change]) -> Result<(), Failure> {
+        self.kept = None;
+        self.store.change(changes)
+    }
+}
+
+impl Bridge {
+    pub(super) fn new(store: Box<dyn ShardStore>) -> Self {
+        Self { store, kept: None }
+    }
+
+    pub(super) fn start_case(&mut self, keeps_answers: bool) {
+        self.kept = keeps_answers.then(Vec::new);
+    }
+
+    /// A write's answer is what it leaves in its table. The shards are then put back as they were.
+    pub(super) fn answer(
+        &mut self,
+        plan: &Plan,
+        case: &Case,
+        (database, layout): (&Database, &Layout),
+        limits: Limits,
+        traffic: &mut Traffic,
+    ) -> Outcome {
+        let Some(write) = case.query.write() else { return guarded(|| plan.execute(self, limits, traffic)) };
+        let (table, _) = write.target(&database.dataset.schema)?;
+        let answer = guarded(|| {
+            let written = plan.write(self, limits, traffic).expect("a write is planned as one");
+            Aftermath::new(database, layout, table).answer(
+                &mut *self.store,
+                written.outcome,
+                written.lookup.as_ref(),
+            )
+        });
+        self.store.load(&database.dataset, layout)?;
+        answer
+    }
+}
