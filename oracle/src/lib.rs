@@ -30,7 +30,7 @@ pub use reference::Reference;
 pub use rows::Difference;
 pub use server::{
     Inspection, MySqlShards, Product, Profile, ProfileError, Server, ServerUrl, Session, SessionOptions,
-    ShardStatement, Unsharded, UrlError, is_dropped_connection,
+    ShardStatement, Unsharded, UrlError, has_stayed_away, is_dropped_connection,
 };
 pub use sqlite::SqliteShards;
 pub use store::ShardStore;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use shardiff_corpus::ReadError;
-use shardiff_model::Failure;
+use shardiff_model::{Case, Failure};
 use shardiff_reports::{Report, ReportError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +40,9 @@ pub(crate) enum Error {
     /// A server or Docker.
     #[error("{0}")]
     Environment(String),
+    /// A server died for good, perhaps of the case that was under way.
+    #[error("{cause}")]
+    Outage { cause: String, case: Option<Box<Case>> },
     #[error("shardiff itself failed; please report the message above, with the command")]
     Internal,
 }
@@ -51,16 +54,32 @@ impl Error {
         move |source| Self::Disk { path: path.into(), source }
     }
 
+    pub(crate) fn during(mut self, under_way: &Case) -> Self {
+        if let Self::Outage { case, .. } = &mut self {
+            case.get_or_insert_with(|| Box::new(under_way.clone()));
+        }
+        self
+    }
+
     pub(crate) fn exit(&self) -> Exit {
         match self {
             Self::Usage(_) | Self::Case(_) | Self::BadReport { .. } => Exit::BadInput,
-            Self::Render(_) | Self::Disk { .. } | Self::Environment(_) | Self::Internal => Exit::Environment,
+            Self::Render(_)
+            | Self::Disk { .. }
+            | Self::Environment(_)
+            | Self::Outage { .. }
+            | Self::Internal => Exit::Environment,
         }
     }
 }
 
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
-        Self::Environment(failure.to_string())
+        let cause = failure.to_string();
+        if shardiff_oracle::has_stayed_away(&failure) {
+            Self::Outage { cause, case: None }
+        } else {
+            Self::Environment(cause)
+        }
     }
 }

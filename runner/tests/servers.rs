@@ -132,6 +132,20 @@ fn a_run_whose_container_is_killed_goes_on_and_loses_no_finding() {
 
 #[test]
 #[ignore = "needs Docker"]
+fn a_server_that_stays_away_leaves_the_case_that_was_under_way() {
+    let (desk, server) = (Desk::new(), UsersServer::start("SHARDIFF_MYSQL_IMAGE"));
+    let fuzz = format!("fuzz --seed 1 --duration 1h --jobs 1 --target {} {PORTABLE}", server.url("mysql"));
+    let child = desk.command(&fuzz).spawn().unwrap();
+    wait_until(|| !server.ask("SHOW DATABASES LIKE 'shardiff%'").is_empty());
+    docker(&["kill", &server.id]);
+    Ran::of(child).exits(3);
+    let suspect = desk.cases("corpus/cases").into_iter().find(|name| name.starts_with("suspect-")).unwrap();
+    assert!(desk.read("shardiff-report/report.json").contains(&suspect));
+    desk.run(&format!("replay corpus/cases/{suspect}")).exits(0);
+}
+
+#[test]
+#[ignore = "needs Docker"]
 fn a_missing_image_says_what_to_do() {
     // A registry of our own, which has no images.
     let registry = std::net::TcpListener::bind("127.0.0.1:0").unwrap();

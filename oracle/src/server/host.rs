@@ -28,6 +28,8 @@ pub struct Server {
     /// Statements share this. A session takes it alone to find out whether its query kills the server.
     pub(super) gate: RwLock<()>,
     pub(super) outage: Mutex<Outage>,
+    /// It was waited for in vain, so nobody waits again unless it answers first.
+    is_gone: AtomicBool,
     cancelled: Arc<AtomicBool>,
 }
 
@@ -88,7 +90,7 @@ impl Server {
         link: Link,
         cancelled: Arc<AtomicBool>,
     ) -> Arc<Self> {
-        let (generation, gate, outage) = Default::default();
+        let (generation, gate, outage, is_gone) = Default::default();
         let (version, witness) = (link.version.clone(), Mutex::new(Some(link)));
         Arc::new(Self {
             image,
@@ -98,6 +100,7 @@ impl Server {
             generation,
             gate,
             outage,
+            is_gone,
             cancelled,
         })
     }
@@ -147,7 +150,9 @@ impl Server {
     pub(super) fn recover(&self) -> Result<Option<std::time::SystemTime>, Failure> {
         self.generation.fetch_add(1, Ordering::SeqCst);
         let mut place = lock(&self.place);
-        let link = match (wait(&place, RETURN_PATIENCE, &self.cancelled), &self.image) {
+        let patience =
+            if self.is_gone.swap(true, Ordering::SeqCst) { Duration::ZERO } else { RETURN_PATIENCE };
+        let link = match (wait(&place, patience, &self.cancelled), &self.image) {
             (Err(_), Some((image, recipe))) if !self.cancelled.load(Ordering::SeqCst) => {
                 place.container = None;
                 let (container, url) = recipe.start(image)?;
@@ -156,6 +161,7 @@ impl Server {
             }
             (answered, _) => answered,
         }?;
+        self.is_gone.store(false, Ordering::SeqCst);
         let booted = link.booted;
         *lock(&self.witness) = Some(link);
         Ok(booted)
@@ -179,11 +185,9 @@ fn wait(place: &Place, patience: Duration, cancelled: &AtomicBool) -> Result<Lin
             return Err(Failure::Infrastructure("interrupted while waiting for the server".into()));
         }
         if Instant::now() > deadline {
-            return Err(Failure::Infrastructure(format!(
-                "{}; gave up after {} s",
-                Trouble::on_connecting(trouble, &place.url),
-                patience.as_secs()
-            )));
+            let waited = patience.max(RETURN_PATIENCE).as_secs();
+            let cause = Trouble::on_connecting(trouble, &place.url);
+            return Err(Failure::Infrastructure(format!("{cause}; gave up after {waited} s")));
         }
         std::thread::sleep(Duration::from_millis(100));
     }

@@ -20,6 +20,6 @@ mod writing;
 
 pub use self::url::{ServerUrl, UrlError};
 pub use host::Server;
-pub use session::{Session, SessionOptions, is_dropped_connection};
+pub use session::{Session, SessionOptions, has_stayed_away, is_dropped_connection};
 pub use shards::MySqlShards;
 pub use system::{Inspection, Product, Profile, ProfileError, ShardStatement, Unsharded};

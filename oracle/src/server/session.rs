@@ -17,6 +17,13 @@ const MAX_ROWS: usize = 2_000_000;
 const GRACE: Duration = Duration::from_secs(10);
 const DROPPED: &str = "the server drops the connection on this query, and lives on";
 
+const STAYED_AWAY: &str = "the server died and did not come back";
+
+/// Whether the statement under way may have killed the server for good.
+pub fn has_stayed_away(failure: &Failure) -> bool {
+    matches!(failure, Failure::Infrastructure(what) if what.starts_with(STAYED_AWAY))
+}
+
 /// Whether this crash took only one connection with it, so that it costs no restart.
 pub fn is_dropped_connection(failure: &Failure) -> bool {
     matches!(failure, Failure::Crash(what) if what == DROPPED)
@@ -285,9 +292,7 @@ impl Session {
         let unexplained = outage.suspects == 0 && !std::mem::take(&mut outage.explained);
         drop(outage);
         match retried {
-            Err(failure) => Err(Failure::Infrastructure(format!(
-                "the server died ({why}) and did not come back: {failure}"
-            ))),
+            Err(failure) => Err(Failure::Infrastructure(format!("{STAYED_AWAY} ({why}): {failure}"))),
             Ok(_) if recurred => {
                 self.link = None;
                 // If it stays away, the next statement finds that out; this finding is not lost.

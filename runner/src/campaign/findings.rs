@@ -84,6 +84,18 @@ impl Findings {
         Ok(Held(saved.created.then_some(saved.path)))
     }
 
+    /// Saves the case that a server may have died of, since nothing else would tell of it. Gives the
+    /// error's message, which then names the file.
+    pub(super) fn keep_suspect(&self, error: Error) -> String {
+        let Error::Outage { cause, case: Some(mut case) } = error else { return error.to_string() };
+        case.notes.description = vec!["A server died for good while this case was under way.".into()];
+        case.notes.unshrunk = true;
+        match self.store.save("suspect", &case) {
+            Ok(saved) => format!("{cause}. The case under way is {}", saved.path.display()),
+            Err(_) => format!("{cause}. The statement under way was {}", case.query.text()),
+        }
+    }
+
     /// The minimal cases of this run's crashes that cost a restart.
     pub(super) fn crashes(&self) -> Vec<Case> {
         let state = self.state();

@@ -85,7 +85,7 @@ impl Campaign<'_> {
             running.work(tally).inspect_err(|_| running.broken.store(true, Ordering::Relaxed))
         }) {
             tally.add_to(&mut report);
-            report.failures.extend(outcome.err().map(|error| error.to_string()));
+            report.failures.extend(outcome.err().map(|error| self.findings.keep_suspect(error)));
         }
         report.seconds = running.started.elapsed().as_secs_f64();
         drop(running);
@@ -122,7 +122,8 @@ impl Running<'_> {
                 if !setup.tests_planner() {
                     case.notes.via = generator.via(index, &case.query);
                 }
-                let mut judgement = judge.judge(&case, &self.conditions)?;
+                let mut judgement =
+                    judge.judge(&case, &self.conditions).map_err(|error| error.during(&case))?;
                 // Both sides refuse it, which is no test of either.
                 if let (Some(error), Verdict::Agree) = (judgement.reference.rejection(), &judgement.verdict)
                     && error.code != Code::TARGET_IS_READ

@@ -157,7 +157,7 @@ impl<'a, 's> Descent<'a, 's> {
             }
             Ok(_) => Trial::Passes,
             Err(error) => {
-                self.failure = Some(error);
+                self.failure = Some(error.during(candidate));
                 Trial::Abort
             }
         }
