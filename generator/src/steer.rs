@@ -52,6 +52,8 @@ pub(crate) enum Goal {
     Marks,
     /// The same, where each reads nothing but one table's shard key.
     KeyMarks,
+    /// The same, where they are uncorrelated and mostly scalar, so that their values are sent to shards.
+    PlainMarks,
     /// Many aggregates side by side.
     Totals,
     /// Many window functions side by side.
@@ -64,18 +66,18 @@ pub(crate) enum Goal {
 
 impl Goal {
     pub(crate) fn has_marks(self) -> bool {
-        matches!(self, Self::Marks | Self::KeyMarks)
+        matches!(self, Self::Marks | Self::KeyMarks | Self::PlainMarks)
     }
 }
 
 pub(crate) fn goal(seed: u64, index: u64, weights: &Weights) -> Goal {
-    const ROUND: u64 = 37;
+    const ROUND: u64 = 41;
     match index % ROUND {
         29 | 31 => Goal::Barrier,
         30 => Goal::Expressions,
-        32 => Goal::Colocated,
         7 | 25 => Goal::Totals,
         24 => Goal::KeyMarks,
+        37 | 39 => Goal::PlainMarks,
         26 => Goal::Windows,
         17 | 28 => Goal::Logic,
         10 | 36 => Goal::ShardKeys,
@@ -83,8 +85,8 @@ pub(crate) fn goal(seed: u64, index: u64, weights: &Weights) -> Goal {
         4 | 12 | 20 => Goal::Expressions,
         0 | 8 | 16 => Goal::Joins,
         6 | 18 | 22 | 33 | 35 => Goal::Marks,
-        3 | 11 | 19 => Goal::Colocated,
-        5 | 15 | 21 | 34 => Goal::Deep,
+        3 | 11 | 19 | 32 | 40 => Goal::Colocated,
+        5 | 15 | 21 | 34 | 38 => Goal::Deep,
         1 => aim(seed, index / ROUND * 2, weights).map_or(Goal::Free, Goal::Cell),
         13 => aim(seed, index / ROUND * 2 + 1, weights).map_or(Goal::Free, Goal::Cell),
         _ => Goal::Free,

@@ -113,7 +113,7 @@ impl Theme {
         let first = types(dice, weights, family, has_edges);
         let second = if family == Family::Int
             && weights.allows(Feature::IntegerTypes)
-            && weights.chance(dice, Feature::Unsigned, 10)
+            && weights.chance(dice, Feature::Unsigned, 14)
         {
             vec![ColumnType::Int { width: IntWidth::Normal, unsigned: true }]
         } else if dice.percent(50) {

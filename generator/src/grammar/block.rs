@@ -43,7 +43,7 @@ const POSITIONS: &[(Option<Feature>, usize, Feature)] = {
 impl Grammar<'_> {
     fn featured_position(&mut self, order: Order) -> Option<Feature> {
         let aimed = match (self.goal, order.role) {
-            (Goal::Marks | Goal::KeyMarks | Goal::Deep, Role::Result) => {
+            (Goal::Marks | Goal::KeyMarks | Goal::PlainMarks | Goal::Deep, Role::Result) => {
                 Some(Feature::InSelect).filter(|&position| self.allows(&[position]))
             }
             _ => self
@@ -93,7 +93,12 @@ impl Grammar<'_> {
             (_, Role::Result)
                 if matches!(
                     self.goal,
-                    Goal::Marks | Goal::KeyMarks | Goal::Deep | Goal::Windows | Goal::Logic
+                    Goal::Marks
+                        | Goal::KeyMarks
+                        | Goal::PlainMarks
+                        | Goal::Deep
+                        | Goal::Windows
+                        | Goal::Logic
                 ) =>
             {
                 [92, 1, 0, 7]

@@ -43,7 +43,9 @@ impl Grammar<'_> {
             (Goal::Colocated, 1) if self.is_outermost() => (60, true),
             (Goal::Colocated, _) if self.is_outermost() => (25, true),
             (Goal::Totals | Goal::Logic, 1) if self.is_outermost() => (45, true),
-            (Goal::Marks | Goal::KeyMarks | Goal::Deep | Goal::Windows, _) if self.is_outermost() => {
+            (Goal::Marks | Goal::KeyMarks | Goal::PlainMarks | Goal::Deep | Goal::Windows, _)
+                if self.is_outermost() =>
+            {
                 (12, false)
             }
             (_, 1) if self.is_deep() => (50, true),

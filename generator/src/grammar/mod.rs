@@ -29,6 +29,7 @@ mod scope;
 mod subquery;
 mod table;
 mod twin;
+mod unsigned;
 mod value;
 mod variety;
 mod window;
@@ -104,7 +105,9 @@ pub(crate) fn generate_write(dice: &mut Dice, ground: Ground) -> Option<Write> {
 impl<'a> Grammar<'a> {
     fn new(dice: &'a mut Dice, Ground { weights, database, relations }: Ground<'a>, goal: Goal) -> Self {
         let budget = match goal {
-            Goal::Expressions | Goal::KeyMarks | Goal::Totals | Goal::Windows => dice.of(&[0, 0, 1]),
+            Goal::Expressions | Goal::KeyMarks | Goal::PlainMarks | Goal::Totals | Goal::Windows => {
+                dice.of(&[0, 0, 1])
+            }
             Goal::Routing | Goal::Deep | Goal::Logic | Goal::Barrier => dice.of(&[0, 1, 1, 2]),
             _ => dice.of(&[1, 1, 2, 2, 2, 3, 3, 4, 5, 7]),
         };

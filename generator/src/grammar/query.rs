@@ -58,7 +58,7 @@ impl Grammar<'_> {
         let width = match self.goal {
             Goal::Expressions => self.dice.between(8, 14),
             Goal::Totals => self.dice.between(5, 9),
-            Goal::KeyMarks | Goal::Windows => self.dice.between(4, 6),
+            Goal::KeyMarks | Goal::PlainMarks | Goal::Windows => self.dice.between(4, 6),
             Goal::Deep => 3,
             Goal::Marks | Goal::Joins | Goal::Barrier => self.dice.between(3, 4),
             _ => self.dice.of(&[1, 2, 2, 3, 3]),
@@ -86,7 +86,12 @@ impl Grammar<'_> {
         let operator = self.set_operator(match (order.role, self.goal) {
             (
                 Role::Result,
-                Goal::Expressions | Goal::Deep | Goal::KeyMarks | Goal::Totals | Goal::Windows,
+                Goal::Expressions
+                | Goal::Deep
+                | Goal::KeyMarks
+                | Goal::PlainMarks
+                | Goal::Totals
+                | Goal::Windows,
             ) => 1000,
             (Role::Table, _) | (_, Goal::Deep) => 70,
             _ => 180,

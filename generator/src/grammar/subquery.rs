@@ -67,6 +67,9 @@ impl Grammar<'_> {
     }
 
     fn next_kind(&mut self) -> Option<Feature> {
+        if matches!(self.goal, Goal::PlainMarks) && self.chance(Feature::Scalar, 50) {
+            return Some(Feature::Scalar);
+        }
         self.current_aim().map(|aim| aim.kind).or_else(|| self.choose(KINDS))
     }
 
@@ -88,6 +91,12 @@ impl Grammar<'_> {
         match self.next_kind().map(|next| {
             if kind != Kind::Int && is_free && self.dice.percent(60) { Feature::Scalar } else { next }
         }) {
+            Some(Feature::Scalar)
+                if kind == Kind::Int && self.chance(Feature::Unsigned, 45) && self.echo_unsigned() =>
+            {
+                let scalar = self.scalar(kind);
+                self.against_signed(scalar)
+            }
             Some(Feature::Scalar) => {
                 let scalar = self.scalar(kind);
                 match self.dice.below(100) {
@@ -219,6 +228,7 @@ impl Grammar<'_> {
                 match self.goal {
                     Goal::Deep => 100,
                     Goal::KeyMarks => 20,
+                    Goal::PlainMarks => 0,
                     // A long list comes of a large table that is read whole.
                     _ if self.profile.largest > 8 => 40,
                     Goal::Colocated => 45,

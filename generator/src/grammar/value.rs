@@ -11,6 +11,7 @@ use crate::steer::Goal;
 
 const VALUES: &[Rule<Kind, Expr>] = &[
     (None, 20, arithmetic),
+    (Some(Feature::Unsigned), 10, super::unsigned::arithmetic),
     (Some(Feature::Division), 10, division),
     (Some(Feature::Case), 20, conditional),
     (Some(Feature::Function), 30, super::function::call_of),
@@ -26,6 +27,7 @@ const VALUES: &[Rule<Kind, Expr>] = &[
 const EXERCISES: &[Rule<Kind, Expr>] = &[
     (None, 12, arithmetic),
     (None, 30, mixed_arithmetic),
+    (Some(Feature::Unsigned), 12, super::unsigned::arithmetic),
     (Some(Feature::Division), 10, division),
     (Some(Feature::Case), 10, conditional),
     (Some(Feature::Function), 55, super::function::call_of),
@@ -124,7 +126,7 @@ impl Grammar<'_> {
 }
 
 /// A bare NULL would make the result a double in MySQL.
-fn number(expr: Expr) -> Expr {
+pub(super) fn number(expr: Expr) -> Expr {
     if expr == NULL { Expr::int(1) } else { expr }
 }
 
