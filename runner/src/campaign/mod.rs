@@ -29,7 +29,7 @@ pub(crate) use findings::Findings;
 pub(crate) use progress::Progress;
 pub(crate) use schedule::Schedule;
 pub(crate) use tally::Tally;
-pub(crate) use workers::in_parallel;
+pub(crate) use workers::{Shares, in_parallel};
 
 pub(crate) struct Campaign<'a> {
     pub(crate) setup: &'a Setup,

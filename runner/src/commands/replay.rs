@@ -10,7 +10,7 @@ use shardiff_model::{Case, MismatchClass};
 use shardiff_oracle::Verdict;
 use shardiff_reports::{Answer, Finding, Report, Status};
 
-use crate::campaign::{Progress, Tally, in_parallel};
+use crate::campaign::{Progress, Shares, Tally, in_parallel};
 use crate::cli::{Replay, Strategies};
 use crate::error::{Exit, Result};
 use crate::judge::{Conditions, Judge, Judgement, Setup, check_valid, expectation};
@@ -38,30 +38,29 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
         files.extend(found);
     }
     let setup = Setup::new(&args.system)?;
-    let (started, next) = (Instant::now(), AtomicUsize::new(0));
+    let (started, jobs) = (Instant::now(), args.jobs.count().min(files.len()));
+    let shares = Shares::new(files.len(), jobs);
     let progress = Progress::new("files", Some(files.len() as u64), None);
     let found = AtomicUsize::new(0);
-    let workers =
-        in_parallel(args.jobs.count().min(files.len()), <(Tally, Vec<_>)>::default, |(tally, done)| {
-            let mut replayer =
-                Replayer { args, setup: &setup, judge: setup.judge()?, series: Series::default(), tally };
-            loop {
-                let number = next.fetch_add(1, Ordering::Relaxed);
-                let Some(file) = files.get(number).filter(|_| !interrupt::requested()) else { return Ok(()) };
-                let mut replayed = Replayed::default();
-                let mut outcome = replayer.file(file, &mut replayed);
-                if outcome.as_ref().is_err_and(|error| matches!(error.exit(), Exit::BadInput)) {
-                    replayed.unreadable.extend(outcome.err().map(|error| error.to_string()));
-                    outcome = Ok(());
-                }
-                progress.advance(
-                    1,
-                    found.fetch_add(replayed.findings.len(), Ordering::Relaxed) + replayed.findings.len(),
-                );
-                done.push((number, replayed));
-                outcome?;
+    let workers = in_parallel(jobs, <(Tally, Vec<_>)>::default, |(tally, done)| {
+        let mut replayer =
+            Replayer { args, setup: &setup, judge: setup.judge()?, series: Series::default(), tally };
+        for number in shares.take().take_while(|_| !interrupt::requested()) {
+            let mut replayed = Replayed::default();
+            let mut outcome = replayer.file(&files[number], &mut replayed);
+            if outcome.as_ref().is_err_and(|error| matches!(error.exit(), Exit::BadInput)) {
+                replayed.unreadable.extend(outcome.err().map(|error| error.to_string()));
+                outcome = Ok(());
             }
-        });
+            progress.advance(
+                1,
+                found.fetch_add(replayed.findings.len(), Ordering::Relaxed) + replayed.findings.len(),
+            );
+            done.push((number, replayed));
+            outcome?;
+        }
+        Ok(())
+    });
     drop(progress);
 
     let (mut report, mut replayed) = (Report::default(), Vec::new());

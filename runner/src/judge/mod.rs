@@ -19,7 +19,7 @@ use shardiff_oracle::{Observation, Oracle, Reference, Verdict, is_dropped_connec
 use shardiff_planner::{Correlation, Fault, Strategy};
 
 use crate::cli::Strategies;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 pub(crate) use describe::plan_step;
 pub(crate) use minimise::Minimal;
@@ -118,23 +118,8 @@ impl Judge<'_> {
     }
 
     pub(crate) fn judge(&mut self, case: &Case, conditions: &Conditions) -> Result<Judgement> {
-        if !self.setup.waits_for_oracle() {
-            let reference = self.reference(case)?;
-            return self.compare(case, reference, conditions);
-        }
-        // The planner runs while the oracle's server does.
-        self.load(&case.database)?;
-        let Self { oracle, target, .. } = self;
-        let (reference, attempted) = std::thread::scope(|scope| {
-            let asking =
-                crate::thread().spawn_scoped(scope, || oracle.ask(&case.query, case.expect.as_ref()));
-            let attempted = target.attempt(case, conditions, None, false);
-            let asking = asking.map_err(|cause| {
-                Error::Environment(format!("cannot start a thread: {cause}; lower --jobs"))
-            })?;
-            asking.join().map(|reference| (reference, attempted)).map_err(|_| Error::Internal)
-        })?;
-        self.weigh(case, reference?, attempted, conditions)
+        let reference = self.reference(case)?;
+        self.compare(case, reference, conditions)
     }
 
     pub(crate) fn reference(&mut self, case: &Case) -> Result<Reference> {
@@ -143,19 +128,14 @@ impl Judge<'_> {
     }
 
     /// `reference` is the last that was asked for.
-    fn compare(&mut self, case: &Case, reference: Reference, conditions: &Conditions) -> Result<Judgement> {
-        self.target.load(&case.database)?;
-        let attempted = self.target.attempt(case, conditions, Some(&reference), false);
-        self.weigh(case, reference, attempted, conditions)
-    }
-
-    fn weigh(
+    fn compare(
         &mut self,
         case: &Case,
         mut reference: Reference,
-        (attempts, correlations): (Vec<Attempt>, Vec<Correlation>),
         conditions: &Conditions,
     ) -> Result<Judgement> {
+        self.target.load(&case.database)?;
+        let (attempts, correlations) = self.target.attempt(case, conditions, Some(&reference), false);
         let mut judged = Vec::with_capacity(attempts.len());
         for attempt in attempts {
             let verdict = self.oracle.judge(&case.query, &mut reference, &attempt.outcome)?;

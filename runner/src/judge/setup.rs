@@ -162,11 +162,6 @@ impl Setup {
         }
     }
 
-    /// Whether each case has a server as its oracle, and needs no other.
-    pub(super) fn waits_for_oracle(&self) -> bool {
-        matches!(self.oracle, Some((_, Consult::Always))) && self.target.is_none() && self.shards.is_empty()
-    }
-
     pub(crate) fn tests_planner(&self) -> bool {
         self.target.is_none()
     }
