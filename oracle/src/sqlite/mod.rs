@@ -71,7 +71,7 @@ impl Sqlite {
         tuning::apply();
         let (mut connection, shared) = (Connection::open_in_memory().map_err(broken)?, Shared::default());
         functions::register(&mut connection, &shared).map_err(broken)?;
-        connection.set_prepared_statement_cache_capacity(128);
+        connection.set_prepared_statement_cache_capacity(48);
         // Otherwise SQLite may prepare a statement again for each value that is bound to it.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true).map_err(broken)?;
         connection.execute_batch("PRAGMA temp_store = MEMORY; PRAGMA journal_mode = OFF").map_err(broken)?;

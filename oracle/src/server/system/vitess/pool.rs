@@ -330,9 +330,13 @@ fn check(link: &mut dyn Channel, cluster: &Cluster, held: &Held, rows: &[Row]) -
     let count = |link: &mut dyn Channel, table: &str| -> Result<usize, Trouble> {
         Ok(link.scalar(&format!("SELECT COUNT(*) FROM {table}"))?.parse().unwrap_or(usize::MAX))
     };
-    let counts = match held.home {
-        Home::Apart => vec![count(link, &qualified(held.home.keyspace(keyspaces), name))?],
-        _ => cluster.on_each_shard(link, |link| count(link, &Identifier(name).to_string()))?,
+    let keys = spread_keys(held.home, rows);
+    let must_spread = keys >= KEYS_THAT_MUST_SPREAD;
+    // Asking each shard costs more than the load itself.
+    let counts = if must_spread || held.home == Home::Reference {
+        cluster.on_each_shard(link, |link| count(link, &Identifier(name).to_string()))?
+    } else {
+        vec![count(link, &qualified(held.home.keyspace(keyspaces), name))?]
     };
     let is_whole = match held.home {
         Home::Reference => counts.iter().all(|&count| count == rows.len()),
@@ -348,16 +352,22 @@ fn check(link: &mut dyn Channel, cluster: &Cluster, held: &Held, rows: &[Row]) -
             "tables that Vitess loses rows of while it loads them",
         )));
     }
-    if let Home::Keyed(key) | Home::Lookup { primary: key, .. } = held.home {
-        let keys: HashSet<_> =
-            rows.iter().map(|row| row[key.column].key(shardiff_model::Collation::Unicode)).collect();
-        if key.spreads() && keys.len() >= KEYS_THAT_MUST_SPREAD && counts.contains(&rows.len()) {
-            return Err(Setback::fatal(format!(
-                "{} distinct keys all went to one shard of {}, so no sharding would be tested",
-                keys.len(),
-                keyspaces.sharded
-            )));
-        }
+    if must_spread && counts.contains(&rows.len()) {
+        return Err(Setback::fatal(format!(
+            "{keys} distinct keys all went to one shard of {}, so no sharding would be tested",
+            keyspaces.sharded
+        )));
     }
     Ok(())
+}
+
+/// How many distinct keys a vindex is to spread.
+fn spread_keys(home: Home, rows: &[Row]) -> usize {
+    match home {
+        Home::Keyed(key) | Home::Lookup { primary: key, .. } if key.spreads() => {
+            let keys = rows.iter().map(|row| row[key.column].key(shardiff_model::Collation::Unicode));
+            keys.collect::<HashSet<_>>().len()
+        }
+        _ => 0,
+    }
 }
