@@ -1,0 +1,11 @@
+-- 2 is not 1.50.
+-- @format 1
+-- @known MySQL 9.7.4 gives (1)
+-- @signature oracle-disagreement:other-value fraction in-list no-cure row
+-- @strategy auto
+-- @seed 43
+-- @case 1160
+-- @shards 1
+SELECT (2, 0) IN ((1.50, 0), (0, 0));
+-- @expect 1 row
+-- @row (0)
