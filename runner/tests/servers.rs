@@ -298,6 +298,15 @@ fn a_profile_spreads_the_tables_that_a_plain_target_says_it_keeps_whole() {
     assert!(server.is_mariadb() || finding["explain"].as_str().unwrap().contains("p0,p1,p2,p3"), "{finding}");
     assert_eq!(desk.read("shardiff-report/findings/a.md"), finding["upstream"]);
 
+    // The partitioned table cannot have the key that makes this query valid.
+    desk.write("p.toml", shipped);
+    desk.write(
+        "b.sql",
+        "-- @table t hash(s)\nCREATE TABLE t (a INT PRIMARY KEY, s INT); SELECT s FROM t GROUP BY a",
+    );
+    let report = desk.run(&format!("replay b.sql {target} --target-profile p.toml")).json();
+    assert_eq!(verdicts(&report), if server.is_mariadb() { [1, 0, 0, 0] } else { [0, 0, 1, 0] });
+
     let errors = "[[error]]\ncode = 1104\ntext = \"max_JOIN_size\"\nmeans = \"refusal\"";
     desk.write("p.toml", format!("set-up = [\"SET sql_big_selects = 0, max_join_size = 1\"]\n{errors}"));
     assert_eq!(

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Code, Distribution, Failure, Row, SqlError, Statement, Table, Value, VindexKind};
+use shardiff_model::{Code, Distribution, Failure, Row, SqlError, Statement, Table, Type, Value, VindexKind};
 
 use super::interface::{Inspection, Product, Staged, System};
 use super::mysql;
@@ -17,17 +17,23 @@ use file::{Meaning, Template};
 
 pub use file::{Profile, ProfileError};
 
+const KEY_LEFT_OUT: &str = "a unique key without the shard key is left out";
+
 pub(super) struct Profiled {
     base: Box<dyn System>,
     profile: Arc<Profile>,
     database: OwnDatabase,
     approximations: Vec<String>,
+    /// The kinds of key whose statements have worked. A later refusal is about the case, not the profile.
+    proven: Vec<VindexKind>,
 }
 
 /// The partitions that split the table's own keys evenly.
 fn ranges(table: &Table, column: usize, rows: &[Row], shards: usize) -> String {
     let order = |a: &Value, b: &Value| a.compare(b, table.columns[column].declared.collation());
     let mut keys: Vec<&Value> = rows.iter().map(|row| &row[column]).filter(|key| !key.is_null()).collect();
+    // MySQL makes a table with a bound past 2^63, and then cannot open it.
+    keys.retain(|key| table.columns[column].declared.ty() != Some(Type::Int) || matches!(key, Value::Int(_)));
     keys.sort_by(|a, b| order(a, b));
     let mut bounds: Vec<&Value> =
         (1..shards).filter_map(|shard| keys.get(shard * keys.len() / shards).copied()).collect();
@@ -80,10 +86,12 @@ impl Profile {
         for (position, table) in staged.dataset.schema.tables.iter().enumerate() {
             let (templates, key, approximation) = self.choose(table, staged.distribution(position));
             approximations.extend(approximation);
-            let create = match key {
-                Some(column) if !self.global_unique_keys => tables::partitionable(table, column).to_string(),
-                _ => table.to_string(),
+            let made = match key {
+                Some(column) if !self.global_unique_keys => tables::partitionable(table, column),
+                _ => table.clone(),
             };
+            approximations.extend((made.keys != table.keys).then(|| KEY_LEFT_OUT.into()));
+            let create = made.to_string();
             let Some(templates) = templates else {
                 statements.push(create);
                 continue;
@@ -111,7 +119,13 @@ impl Profile {
 
 impl Profiled {
     pub(super) fn new(base: Box<dyn System>, profile: Arc<Profile>, name: &str) -> Self {
-        Self { base, profile, database: OwnDatabase::new(name), approximations: Vec::new() }
+        Self {
+            base,
+            profile,
+            database: OwnDatabase::new(name),
+            approximations: Vec::new(),
+            proven: Vec::new(),
+        }
     }
 }
 
@@ -132,14 +146,28 @@ impl System for Profiled {
     fn load(&mut self, link: &mut dyn Channel, staged: &Staged) -> Result<(), Setback> {
         let definitions;
         (definitions, self.approximations) = self.profile.definitions(staged);
+        let spread = |(position, table)| {
+            let wanted = staged.distribution(position);
+            let Distribution::Sharded(kind, _) = wanted else { return None };
+            let (_, key, approximation) = self.profile.choose(table, wanted);
+            key.map(|_| if approximation.is_some() { VindexKind::Hash } else { kind })
+        };
+        let mut unproven: Vec<VindexKind> =
+            staged.dataset.schema.tables.iter().enumerate().filter_map(spread).collect();
+        unproven.retain(|kind| !self.proven.contains(kind));
+        let is_proven = unproven.is_empty() && !self.proven.is_empty();
         let filled =
             self.database.load(link, definitions, &staged.dataset).map_err(|setback| match setback {
                 Setback::Denied { what, error } => match self.meaning(error.clone()) {
                     refusal @ Failure::Unsupported(_) => Setback::Failed(refusal),
+                    _ if is_proven => Setback::Failed(Failure::unsupported(format!(
+                        "tables that the profile's statements cannot make ({error})"
+                    ))),
                     _ => Setback::Denied { what: format!("{what}, as the profile makes them"), error },
                 },
                 other => other,
             })?;
+        self.proven.append(&mut unproven);
         let statements = filled
             .into_iter()
             .flat_map(|table| self.profile.after_load(&staged.dataset.schema.tables[table]));
@@ -202,6 +230,31 @@ impl System for Profiled {
     }
 
     fn lacks(&self, code: Code, needs_mysql: bool) -> Option<&'static str> {
+        // A column may stand beside GROUP BY because of that key.
+        if code == Code::NOT_GROUPED && self.approximations.iter().any(|how| how == KEY_LEFT_OUT) {
+            return Some("grouping by a unique key that the layout leaves out");
+        }
         self.base.lacks(code, needs_mysql)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_range_ends_past_the_signed_limit() {
+        let case = "CREATE TABLE t (a BIGINT UNSIGNED);
+            INSERT INTO t VALUES (1), (2), (18446744073709551614), (18446744073709551615); SELECT 0";
+        let dataset = shardiff_corpus::parse(case.as_bytes(), "a.sql".as_ref())
+            .unwrap()
+            .remove(0)
+            .case
+            .database
+            .dataset;
+        assert_eq!(
+            ranges(&dataset.schema.tables[0], 0, &dataset.rows[0], 2),
+            "PARTITION p0 VALUES LESS THAN (2), PARTITION p1 VALUES LESS THAN (MAXVALUE)"
+        );
     }
 }
