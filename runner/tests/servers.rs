@@ -391,7 +391,7 @@ fn data_past_the_packet_limit_is_no_crash() {
 fn spider_is_given_the_case_over_real_shards() {
     let (server, desk) = (UsersServer::start("SHARDIFF_SPIDER_IMAGE"), Desk::new());
     let before = server.ask("SHOW DATABASES");
-    desk.write("a.sql", format!("-- @shards 3\n{BOATS}"));
+    desk.write("a.sql", format!("-- @shards 3\n{}", BOATS.replace("boats", "`small boats`")));
     assert_eq!(
         verdicts(
             &desk.run(&format!("replay a.sql --json --target {}", server.url("spider"))).exits(0).json()
@@ -407,4 +407,9 @@ fn spider_is_given_the_case_over_real_shards() {
         .unwrap()
         .1;
     assert_eq!((&*created, server.ask("SHOW DATABASES")), ("4", before));
+
+    // Spider cannot send a FLOAT to its shards, which must not end the run.
+    desk.write("b.sql", "-- @table t hash(a)\nCREATE TABLE t (a INT, r FLOAT); INSERT INTO t VALUES (1, 0.5); SELECT a FROM t");
+    let replay = format!("replay a.sql b.sql --jobs 1 --json --target {}", server.url("spider"));
+    assert_eq!(verdicts(&desk.run(&replay).exits(0).json()), [1, 0, 1, 0]);
 }

@@ -60,6 +60,8 @@ pub struct Session {
     wanted: Staged,
     via: Via,
     is_loaded: bool,
+    /// Some case has been, so the set-up as such is sound.
+    has_loaded: bool,
     expects_crashes: bool,
 }
 
@@ -80,6 +82,11 @@ fn before_the_query(setback: Setback) -> Setback {
     }
 }
 
+/// A want of rights or of space, or a mistake in a profile, would be the same for the cases that follow.
+fn is_about_the_case(refusal: Code) -> bool {
+    !matches!(refusal, Code::SYNTAX | Code(1021 | 1030 | 1044 | 1045 | 1105 | 1114 | 1142 | 1227 | 1290))
+}
+
 fn new_system(server: &Server, options: &SessionOptions) -> Result<Box<dyn System>, Failure> {
     let name = format!("{PREFIX}{}", random::name(12)?);
     Ok(system::open(&server.url(), server.version(), &name, options.profile.as_ref()))
@@ -98,6 +105,7 @@ impl Session {
             wanted: Staged::default(),
             via: Via::Text,
             is_loaded: false,
+            has_loaded: false,
             expects_crashes: false,
         })
     }
@@ -331,8 +339,17 @@ impl Session {
         self.generation = generation;
         let link = self.link.insert(link);
         if !self.is_loaded {
-            self.system.load(link, &self.wanted).map_err(before_the_query)?;
-            self.is_loaded = true;
+            let may_pass_over = self.has_loaded && self.wanted.sharding.is_some();
+            self.system.load(link, &self.wanted).map_err(|setback| match before_the_query(setback) {
+                Setback::Denied { error, .. } if may_pass_over && is_about_the_case(error.code) => {
+                    let cause = self.system.meaning(error);
+                    Setback::Failed(Failure::unsupported(format!(
+                        "tables that the target will not load ({cause})"
+                    )))
+                }
+                other => other,
+            })?;
+            (self.is_loaded, self.has_loaded) = (true, true);
         }
         work(&mut *self.system, link, &self.wanted)
     }

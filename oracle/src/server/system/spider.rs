@@ -63,7 +63,8 @@ impl Spider {
             statements.extend(plain.iter().map(Table::to_string));
         }
         statements.push(format!("USE {database}"));
-        let quoted = |text: &str| text.replace('\\', "\\\\").replace('"', "\\\"");
+        // Each parameter is a list, which Spider splits at its spaces.
+        let quoted = |text: &str| text.replace('\\', "\\\\").replace('"', "\\\"").replace(' ', "\\ ");
         let link = |shard| format!("database \"{database}_{shard}\"");
         for (position, table) in plain.iter().enumerate() {
             let (user, password, name) = (quoted(&self.url.user), quoted(password), quoted(&table.name));

@@ -24,8 +24,6 @@ pub(super) struct Profiled {
     profile: Arc<Profile>,
     database: OwnDatabase,
     approximations: Vec<String>,
-    /// The kinds of key whose statements have worked. A later refusal is about the case, not the profile.
-    proven: Vec<VindexKind>,
 }
 
 /// The partitions that split the table's own keys evenly.
@@ -119,13 +117,7 @@ impl Profile {
 
 impl Profiled {
     pub(super) fn new(base: Box<dyn System>, profile: Arc<Profile>, name: &str) -> Self {
-        Self {
-            base,
-            profile,
-            database: OwnDatabase::new(name),
-            approximations: Vec::new(),
-            proven: Vec::new(),
-        }
+        Self { base, profile, database: OwnDatabase::new(name), approximations: Vec::new() }
     }
 }
 
@@ -146,28 +138,14 @@ impl System for Profiled {
     fn load(&mut self, link: &mut dyn Channel, staged: &Staged) -> Result<(), Setback> {
         let definitions;
         (definitions, self.approximations) = self.profile.definitions(staged);
-        let spread = |(position, table)| {
-            let wanted = staged.distribution(position);
-            let Distribution::Sharded(kind, _) = wanted else { return None };
-            let (_, key, approximation) = self.profile.choose(table, wanted);
-            key.map(|_| if approximation.is_some() { VindexKind::Hash } else { kind })
-        };
-        let mut unproven: Vec<VindexKind> =
-            staged.dataset.schema.tables.iter().enumerate().filter_map(spread).collect();
-        unproven.retain(|kind| !self.proven.contains(kind));
-        let is_proven = unproven.is_empty() && !self.proven.is_empty();
         let filled =
             self.database.load(link, definitions, &staged.dataset).map_err(|setback| match setback {
                 Setback::Denied { what, error } => match self.meaning(error.clone()) {
                     refusal @ Failure::Unsupported(_) => Setback::Failed(refusal),
-                    _ if is_proven => Setback::Failed(Failure::unsupported(format!(
-                        "tables that the profile's statements cannot make ({error})"
-                    ))),
                     _ => Setback::Denied { what: format!("{what}, as the profile makes them"), error },
                 },
                 other => other,
             })?;
-        self.proven.append(&mut unproven);
         let statements = filled
             .into_iter()
             .flat_map(|table| self.profile.after_load(&staged.dataset.schema.tables[table]));
