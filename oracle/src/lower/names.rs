@@ -145,6 +145,7 @@ pub(super) fn position(key: &sql::Expr, items: usize) -> Result<Option<usize>> {
             Ok(Some(*number as usize - 1))
         }
         sql::Expr::Literal(Value::Int(number @ 0..)) => unknown(number),
+        sql::Expr::Literal(number) if number.is_big_unsigned() => unknown(number),
         _ => Ok(None),
     }
 }

@@ -31,10 +31,12 @@ pub(super) fn arrange(node: Node, order: Vec<SortKey>, limit: Option<sql::Limit>
 /// The item that `ORDER BY 2` or `GROUP BY 2` means.
 pub(super) fn position(expr: &sql::Expr, items: usize, clause: Clause) -> Result<Option<usize>> {
     match expr {
-        sql::Expr::Literal(Value::Int(number @ 0..)) => match (*number as usize).checked_sub(1) {
-            Some(index) if index < items => Ok(Some(index)),
-            _ => reject(Code::UNKNOWN_COLUMN, format!("Unknown column '{number}' in '{}'", clause.name())),
-        },
+        sql::Expr::Literal(Value::Int(number)) if (1..=items as i64).contains(number) => {
+            Ok(Some(*number as usize - 1))
+        }
+        sql::Expr::Literal(number) if matches!(number, Value::Int(0..)) || number.is_big_unsigned() => {
+            reject(Code::UNKNOWN_COLUMN, format!("Unknown column '{number}' in '{}'", clause.name()))
+        }
         _ => Ok(None),
     }
 }

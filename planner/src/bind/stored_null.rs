@@ -28,7 +28,17 @@ pub(super) fn is_stored(derived: &Query, position: usize) -> bool {
 impl Binder<'_> {
     /// Whether a scalar subquery takes its value from a temporary table, constant or not.
     pub(super) fn reads_stored_rows(&self, query: &Query) -> bool {
-        let Body::Select(select) = &query.body else { return matches!(query.body, Body::Set { .. }) };
+        let select = match &query.body {
+            Body::Select(select) => select,
+            // A second ORDER BY sorts the stored rows of the first, unless that is one row of constants.
+            Body::Nested(inner) => {
+                let is_tableless = matches!(&inner.body, Body::Select(select) if select.from.is_none());
+                let is_one_row = is_tableless && inner.limit.is_none_or(|limit| limit.count > 0);
+                return (!query.order_by.is_empty() && !is_one_row) || self.reads_stored_rows(inner);
+            }
+            Body::Set { .. } => return true,
+            Body::Values(_) => return false,
+        };
         let (Some(from), [Item::Expr { expr, .. }]) = (&select.from, &select.items[..]) else { return false };
         let reads_column = match expr {
             Expr::Aggregate { args, .. } => matches!(args[..], [Expr::Column { .. }]),
