@@ -239,6 +239,7 @@ impl Binder<'_> {
         self.columns[column].strength = typed.strength;
         self.columns[column].hidden_digits = typed.hidden_digits;
         self.columns[column].signedness = typed.signedness;
+        self.columns[column].stored_null = typed.stored_null;
         column
     }
 }
