@@ -134,7 +134,7 @@ fn a_run_whose_container_is_killed_goes_on_and_loses_no_finding() {
 #[ignore = "needs Docker"]
 fn a_server_that_stays_away_leaves_the_case_that_was_under_way() {
     let (desk, server) = (Desk::new(), UsersServer::start("SHARDIFF_MYSQL_IMAGE"));
-    let fuzz = format!("fuzz --seed 1 --duration 1h --jobs 1 --target {} {PORTABLE}", server.url("mysql"));
+    let fuzz = format!("fuzz --seed 2 --duration 1h --jobs 1 --target {} {PORTABLE}", server.url("mysql"));
     let child = desk.command(&fuzz).spawn().unwrap();
     wait_until(|| !server.ask("SHOW DATABASES LIKE 'shardiff%'").is_empty());
     docker(&["kill", &server.id]);
@@ -183,7 +183,7 @@ fn a_users_server_is_left_as_it_was_and_its_password_is_never_shown() {
     );
 
     let child = desk
-        .command("fuzz --seed 1 --max-findings 1 --fault count-bug")
+        .command("fuzz --seed 2 --max-findings 1 --fault count-bug")
         .env("SHARDIFF_ORACLE", &url)
         .spawn()
         .unwrap();
@@ -359,7 +359,7 @@ fn what_only_servers_understand_is_judged_and_shrunk_between_two() {
 #[ignore = "needs Docker"]
 fn a_target_is_also_asked_through_parameters_and_views() {
     let (server, desk) = (UsersServer::start("SHARDIFF_MYSQL_IMAGE"), Desk::new());
-    let fuzz = format!("fuzz --seed 1 --cases 200 --json {PORTABLE} --target {}", server.url("mysql"));
+    let fuzz = format!("fuzz --seed 2 --cases 200 --json {PORTABLE} --target {}", server.url("mysql"));
     let [agree, ..] = verdicts(&desk.run(&fuzz).json());
     assert!(agree >= 190, "{agree}");
     for counter in ["Com_stmt_execute", "Com_create_view", "Com_update"] {
