@@ -35,13 +35,17 @@ pub(crate) fn contains(expr: &Expr, wanted: fn(Child) -> bool) -> bool {
     found
 }
 
-/// Whether this very expression is a number in an ORDER BY or a GROUP BY, and so names an item.
-pub(crate) fn is_position(root: &Query, expr: &Expr) -> bool {
-    let is_key = |query: &&Query| {
+/// Whether this very expression is a key of an ORDER BY or a GROUP BY.
+pub(crate) fn is_key(root: &Query, expr: &Expr) -> bool {
+    queries(root).iter().any(|query| {
         let groups = if let Body::Select(select) = &query.body { &select.group_by[..] } else { &[] };
         query.order_by.iter().map(|key| &key.expr).chain(groups).any(|key| std::ptr::eq(key, expr))
-    };
-    matches!(expr, Expr::Literal(Value::Int(_))) && queries(root).iter().any(is_key)
+    })
+}
+
+/// Whether this very expression is a number that is a key, and so names an item.
+pub(crate) fn is_position(root: &Query, expr: &Expr) -> bool {
+    matches!(expr, Expr::Literal(Value::Int(_))) && is_key(root, expr)
 }
 
 pub(crate) fn each_expression_mut(root: &mut Query, visit: &mut dyn FnMut(&mut Expr)) {

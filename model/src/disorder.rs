@@ -8,19 +8,22 @@ use crate::{Code, Failure};
 pub enum Disorder {
     /// A row is not where its shard key says.
     MisplacedRow = 1,
-    /// A lookup vindex does not list the values that its column holds.
+    /// A lookup vindex lists a value that no row has.
     StaleLookup,
     /// The copies of a reference table differ.
     UnequalCopies,
     /// The write failed, and changed rows all the same.
     PartialWrite,
     OtherTableChanged,
+    /// A lookup vindex lacks a value that a row has.
+    IncompleteLookup,
 }
 
 impl Disorder {
     pub fn of(code: Code) -> Option<Self> {
         use Disorder::*;
-        let all = [MisplacedRow, StaleLookup, UnequalCopies, PartialWrite, OtherTableChanged];
+        let all =
+            [MisplacedRow, StaleLookup, UnequalCopies, PartialWrite, OtherTableChanged, IncompleteLookup];
         all.into_iter().find(|disorder| *disorder as u16 == code.0)
     }
 
@@ -28,6 +31,7 @@ impl Disorder {
         match self {
             Self::MisplacedRow => "misplaced-row",
             Self::StaleLookup => "stale-lookup",
+            Self::IncompleteLookup => "incomplete-lookup",
             Self::UnequalCopies => "unequal-copies",
             Self::PartialWrite => "partial-write",
             Self::OtherTableChanged => "other-table-changed",

@@ -89,16 +89,11 @@ fn placed(shards: Vec<Vec<Row>>, home: impl Fn(&Row) -> usize) -> Outcome {
 fn check_lookup(lookup: &Vindex, held: Vec<&Value>) -> Result<(), Failure> {
     let (listed, known): (HashSet<&Value>, HashSet<&Value>) =
         (lookup.values.iter().collect(), held.iter().copied().collect());
-    let unlisted = held
-        .iter()
-        .find(|value| !listed.contains(*value))
-        .map(|value| format!("it lacks {value}, which a row has"));
-    let stale = || {
-        lookup
-            .values
-            .iter()
-            .find(|value| !known.contains(value))
-            .map(|value| format!("it lists {value}, which no row has"))
-    };
-    unlisted.or_else(stale).map_or(Ok(()), |what| Err(Disorder::StaleLookup.failure(what)))
+    if let Some(value) = held.iter().find(|value| !listed.contains(*value)) {
+        return Err(Disorder::IncompleteLookup.failure(format!("it lacks {value}, which a row has")));
+    }
+    match lookup.values.iter().find(|value| !known.contains(value)) {
+        Some(value) => Err(Disorder::StaleLookup.failure(format!("it lists {value}, which no row has"))),
+        None => Ok(()),
+    }
 }

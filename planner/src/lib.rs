@@ -218,9 +218,7 @@ impl Plan<'_> {
 
     /// A word for each part of the planner that it relies on, such as `gateway-limit`.
     pub fn traits(&self) -> BTreeSet<&'static str> {
-        let mut traits = BTreeSet::new();
-        traits::at_gateway(&self.root, &mut traits);
-        traits
+        traits::of(&self.root, &self.prepared.0.root)
     }
 
     /// The plan as a tree. With the traffic of a run, each route shows its counts.

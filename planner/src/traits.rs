@@ -6,11 +6,37 @@ use std::collections::BTreeSet;
 
 use shardiff_model::sql::AggregateFunction::{Avg, Sum};
 
-use crate::ir::{Accumulate, Digest, Method, Node, Reach, Subquery};
+use crate::ir::{Accumulate, Digest, Expr, Method, Node, Reach, Subquery};
 
 pub(crate) type Traits = BTreeSet<&'static str>;
 
-pub(crate) fn at_gateway(node: &Node, traits: &mut Traits) {
+/// `query` is the tree that `plan` was made from.
+pub(crate) fn of(plan: &Node, query: &Node) -> Traits {
+    let mut traits = Traits::new();
+    at_gateway(plan, &mut traits);
+    // A join must take such a condition apart from the rest. Where it fails to, the plan has no trace of it.
+    let is_joined = |site| {
+        any_subquery(plan, &|planned| planned.site == site && matches!(planned.method, Method::Keyed(_)))
+    };
+    if any_subquery(query, &|asked| asked.body.any(&tests_outer_row_alone) && is_joined(asked.site)) {
+        traits.insert("gateway-guard");
+    }
+    traits
+}
+
+fn any_subquery(node: &Node, wanted: &dyn Fn(&Subquery) -> bool) -> bool {
+    let mut found = false;
+    node.inputs(&mut |input| found |= any_subquery(input, wanted));
+    node.subqueries(&mut |subquery| found |= wanted(subquery) || any_subquery(&subquery.body, wanted));
+    found
+}
+
+fn tests_outer_row_alone(node: &Node) -> bool {
+    let Node::Filter { input, conjuncts } = node else { return false };
+    conjuncts.iter().map(Expr::free).any(|read| !read.is_empty() && !read.meets(&input.outputs()))
+}
+
+fn at_gateway(node: &Node, traits: &mut Traits) {
     let mut note = |name, holds: bool| traits.extend(holds.then_some(name));
     match node {
         Node::Route(route) => {

@@ -110,6 +110,35 @@ fn a_strategys_bug_does_not_shrink_into_one_that_every_plan_has() {
 }
 
 #[test]
+fn a_rewrites_bug_does_not_shrink_into_one_of_an_operator_that_it_lacked() {
+    let desk = Desk::new();
+    let case =
+        "-- @table t hash(a)\n-- @table u hash(b)\nCREATE TABLE t (a INT, c INT); CREATE TABLE u (b INT);
+        INSERT INTO t VALUES (1, 5);
+        SELECT (SELECT COUNT(*) FROM u WHERE u.b = t.c AND t.a > 0 GROUP BY u.b) FROM t";
+    desk.write("a.sql", case);
+    let both = "--fault count-default-under-having,outer-only-condition-dropped";
+    let small = desk.run(&format!("shrink a.sql {both}")).exits(0).stdout;
+    desk.run_with_input("replay - --fault count-default-under-having", &small).exits(1);
+    assert!(!small.contains("+text"), "{small}");
+}
+
+#[test]
+fn a_lookup_that_lacks_a_row_is_told_from_one_that_has_too_many() {
+    let desk = Desk::new();
+    let case =
+        "-- @table t lookup(a)\nCREATE TABLE t (a INT, b INT); INSERT INTO t VALUES (1, 1), (1, 2), (3, 2);
+        DELETE FROM t WHERE b = 2";
+    desk.write("a.sql", case);
+    for (fault, manner) in
+        [("lookup-loses-shared-value", "incomplete-lookup"), ("lookup-not-told", "stale-lookup")]
+    {
+        let small = desk.run(&format!("shrink a.sql --fault {fault}")).exits(0).stdout;
+        assert!(small.contains(&format!("-- @signature wrong-rows:{manner}")), "{small}");
+    }
+}
+
+#[test]
 fn a_shrink_brings_in_no_construct_that_another_bug_needs() {
     let desk = Desk::new();
     desk.write(

@@ -58,6 +58,10 @@ pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
         }
     }
     options.extend(columns.into_iter().cloned());
+    // A number there is a position, so a constant key would end as a string that the bug does not need.
+    if tree::is_key(query, expr) {
+        options.retain(|option| !matches!(option, Expr::Literal(value) if !matches!(value, Value::Int(_))));
+    }
     Some(
         options
             .into_iter()

@@ -103,7 +103,7 @@ pub fn shrink(case: &Case, fails: &mut dyn FnMut(&Case) -> Trial) -> Shrunk {
     let complete = shrinker.run().is_some();
     let unchanged = shrinker.best.query.as_ref() == case.query.outline().ok()
         && shrinker.best.action.as_ref() == case.query.write().map(|write| &write.action);
-    let mut smallest = shrinker.case(&shrinker.best);
+    let mut smallest = shrinker.case(&shrinker.best, shrinker.text(&shrinker.best));
     if unchanged {
         smallest.query = case.query.clone();
     }
@@ -137,15 +137,20 @@ impl Shrinker<'_> {
     fn adopt_first(&mut self, candidates: Vec<Draft>) -> Option<bool> {
         for candidate in candidates {
             let size = size::of(&candidate);
-            if size >= self.size {
+            if size
+                .cmp(&self.size)
+                .then_with(|| size::spelling(&candidate).cmp(&size::spelling(&self.best)))
+                .is_ge()
+            {
                 continue;
             }
-            let case = self.case(&candidate);
+            let text = self.text(&candidate);
             let same_database = candidate.database == self.best.database
                 && (candidate.thresholds, candidate.via) == (self.best.thresholds, self.best.via);
-            if same_database && !self.passed.insert(case.query.text().into()) {
+            if same_database && !self.passed.insert(text.clone()) {
                 continue;
             }
+            let case = self.case(&candidate, text);
             self.trials += 1;
             match (self.fails)(&case) {
                 Trial::Abort => return None,
@@ -162,14 +167,17 @@ impl Shrinker<'_> {
         Some(false)
     }
 
-    /// Through text, so that what is judged is exactly what a saved file would hold.
-    fn case(&self, draft: &Draft) -> Case {
-        let query = match (draft.query.clone(), draft.action.clone()) {
-            (None, _) => self.original.query.clone(),
-            (Some(query), None) => Statement::parse(Statement::from(query).text()),
-            (Some(query), Some(action)) => Statement::parse(Write::new(action, query).to_string()),
-        };
-        let mut case = Case::new(draft.database.clone(), query);
+    fn text(&self, draft: &Draft) -> String {
+        match (draft.query.clone(), draft.action.clone()) {
+            (None, _) => self.original.query.text().into(),
+            (Some(query), None) => Statement::from(query).text().into(),
+            (Some(query), Some(action)) => Write::new(action, query).to_string(),
+        }
+    }
+
+    /// From the draft's text, so that what is judged is exactly what a saved file would hold.
+    fn case(&self, draft: &Draft, text: String) -> Case {
+        let mut case = Case::new(draft.database.clone(), Statement::parse(text));
         case.notes.settings.clone_from(&self.original.notes.settings);
         (case.notes.thresholds, case.notes.via) = (draft.thresholds, draft.via);
         case

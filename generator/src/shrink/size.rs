@@ -20,7 +20,14 @@ pub(super) struct Size {
     schema: usize,
     layout: usize,
     values: usize,
-    spelling: usize,
+}
+
+/// It decides between two drafts of the same [`Size`].
+pub(super) fn spelling(draft: &Draft) -> usize {
+    let tables = &draft.database.dataset.schema.tables;
+    let columns = tables.iter().flat_map(|table| &table.columns);
+    let names = tables.iter().map(|table| &table.name).chain(columns.map(|column| &column.name));
+    draft.query.as_ref().map_or(0, |query| query.to_string().len()) + names.map(String::len).sum::<usize>()
 }
 
 pub(super) fn of(draft: &Draft) -> Size {
@@ -49,8 +56,6 @@ pub(super) fn of(draft: &Draft) -> Size {
         Some(Distribution::Sharded(VindexKind::Hash, column)) => 2 + usize::from(*column > 0),
         _ => 12,
     });
-    let names =
-        dataset.schema.tables.iter().map(|table| &table.name).chain(columns().map(|column| &column.name));
     Size {
         query,
         rows: dataset.row_count(),
@@ -59,8 +64,6 @@ pub(super) fn of(draft: &Draft) -> Size {
         schema: schema.chain(dataset.schema.tables.iter().map(|table| 4 + 2 * table.keys.len())).sum(),
         layout: sharding.shards + layout.sum::<usize>(),
         values: literals + dataset.rows.iter().flatten().flatten().map(value_weight).sum::<usize>(),
-        spelling: draft.query.as_ref().map_or(0, |query| query.to_string().len())
-            + names.map(String::len).sum::<usize>(),
     }
 }
 

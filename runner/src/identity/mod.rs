@@ -28,6 +28,7 @@ use crate::judge::{Conditions, Judge, Judgement};
 pub(crate) use data::tags;
 pub(crate) use manner::{null_manner, of as manner};
 pub(crate) use message::{gist, is_internal};
+pub(crate) use plans::operators;
 pub(crate) use precedents::Precedents;
 use syntax::kinds;
 pub(crate) use syntax::makings;

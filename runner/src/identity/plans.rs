@@ -1,5 +1,7 @@
 //! Says what a failure needs of the bundled planner.
 
+use std::collections::BTreeSet;
+
 use shardiff_model::Case;
 use shardiff_oracle::Verdict;
 use shardiff_planner::Strategy;
@@ -11,12 +13,36 @@ fn failed(verdict: &Verdict) -> bool {
     matches!(verdict, Verdict::Mismatch(_))
 }
 
-/// What all the failing plans of the loaded case have in common, and what sets them apart from the rest.
-pub(super) fn needs(target: &Target, case: &Case, judgement: &Judgement, conditions: &Conditions) -> Words {
+/// What all the failing plans of the loaded case have in common.
+fn traits(
+    target: &Target,
+    case: &Case,
+    judgement: &Judgement,
+    conditions: &Conditions,
+) -> BTreeSet<&'static str> {
     let failing = judgement.attempts.iter().filter(|(_, verdict)| failed(verdict));
-    let common =
-        failing.map(|(attempt, _)| target.traits(case, conditions, attempt.forced)).reduce(|a, b| &a & &b);
-    let mut needs: Words = common.into_iter().flatten().map(String::from).collect();
+    let of_each = failing.map(|(attempt, _)| target.traits(case, conditions, attempt.forced));
+    of_each.reduce(|a, b| &a & &b).unwrap_or_default()
+}
+
+/// The same without what the layout decides: where an operator runs, and how rows are counted.
+pub(crate) fn operators(
+    target: &Target,
+    case: &Case,
+    judgement: &Judgement,
+    conditions: &Conditions,
+) -> BTreeSet<&'static str> {
+    let operator = |name: &'static str| match name {
+        "counted-rows" => Some("limit"),
+        _ => name.strip_prefix("gateway-").or(name.strip_prefix("shard-")),
+    };
+    traits(target, case, judgement, conditions).into_iter().filter_map(operator).collect()
+}
+
+/// What the failing plans have in common, and what sets them apart from the rest.
+pub(super) fn needs(target: &Target, case: &Case, judgement: &Judgement, conditions: &Conditions) -> Words {
+    let mut needs: Words =
+        traits(target, case, judgement, conditions).into_iter().map(String::from).collect();
     if judgement.attempts.iter().all(|(_, verdict)| failed(verdict)) {
         needs.insert("every-plan".into());
         return needs;

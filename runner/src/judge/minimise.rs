@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use shardiff_generator::{Trial, shrink};
-use shardiff_model::{Case, Code, Failure, MismatchClass};
+use shardiff_model::{Case, Code, Database, Failure, MismatchClass};
 use shardiff_oracle::{Reference, Verdict};
 
 use super::likeness::Likeness;
@@ -88,15 +88,20 @@ struct Descent<'a, 's> {
     wanted: Option<Symptom>,
     deadline: Instant,
     makings: BTreeSet<String>,
+    /// If the failure is that of a rewrite, the operators of its plan, to which no step may add.
+    operators: Option<BTreeSet<&'static str>>,
     /// The manner that must be kept, if any.
     manner: Option<String>,
     /// The manners that a candidate may not have.
     barred: &'static [&'static str],
     likeness: Likeness,
+    /// `likeness` has turned down a step, which a looser one may take.
+    has_held_back: bool,
     /// What must stay right.
     control: Option<Control>,
     /// Of the last candidate that failed.
     judgement: Option<Judgement>,
+    database: Database,
     failure: Option<Error>,
 }
 
@@ -107,9 +112,12 @@ impl<'a, 's> Descent<'a, 's> {
             wanted,
             deadline,
             makings: makings(case),
+            operators: None,
             manner: None,
             barred: &[],
             likeness: Likeness::Symptom,
+            has_held_back: false,
+            database: case.database.clone(),
             control: None,
             judgement: None,
             failure: None,
@@ -139,28 +147,43 @@ impl<'a, 's> Descent<'a, 's> {
         if matches!(&judgement, Ok(Some(judgement)) if self.judge.is_server_crash(judgement)) {
             self.deadline += started.elapsed().saturating_sub(RESTART_ALLOWANCE);
         }
-        match judgement {
-            Ok(Some(judgement))
-                if symptom(&judgement) == self.wanted
-                    && !self.barred.contains(&&*identity::manner(&judgement))
-                    && self
-                        .judgement
-                        .as_ref()
-                        .is_none_or(|before| self.likeness.holds(before, &judgement))
-                    && (self.manner.is_none() || self.manner == identity::null_manner(&judgement))
-                    && self.control.is_none_or(|control| {
-                        self.judge.spares(control, candidate, &judgement, conditions)
-                    }) =>
-            {
-                (self.judgement, self.makings) = (Some(judgement), makings);
-                Trial::Fails
-            }
-            Ok(_) => Trial::Passes,
+        let judgement = match judgement {
+            Ok(Some(judgement)) if self.is_wanted(&judgement) => judgement,
+            Ok(_) => return Trial::Passes,
             Err(error) => {
                 self.failure = Some(error.during(candidate));
-                Trial::Abort
+                return Trial::Abort;
             }
+        };
+        if self.judgement.as_ref().is_some_and(|before| !self.likeness.holds(before, &judgement)) {
+            self.has_held_back = true;
+            return Trial::Passes;
         }
+        let operators = self
+            .operators
+            .as_ref()
+            .map(|_| identity::operators(&self.judge.target, candidate, &judgement, conditions));
+        if let (Some(after), Some(before), Some(_)) = (&operators, &self.operators, &self.judgement)
+            && !after.is_subset(before)
+        {
+            return Trial::Passes;
+        }
+        if self.control.is_some_and(|control| !self.judge.spares(control, candidate, &judgement, conditions))
+        {
+            return Trial::Passes;
+        }
+        self.operators = operators;
+        // On other data the shrinker tries everything anew.
+        self.has_held_back &= candidate.database == self.database;
+        (self.judgement, self.makings, self.database) =
+            (Some(judgement), makings, candidate.database.clone());
+        Trial::Fails
+    }
+
+    fn is_wanted(&self, judgement: &Judgement) -> bool {
+        symptom(judgement) == self.wanted
+            && !self.barred.contains(&&*identity::manner(judgement))
+            && (self.manner.is_none() || self.manner == identity::null_manner(judgement))
     }
 
     /// Like [`Self::shrink`], but it takes the surest steps first.
@@ -171,10 +194,17 @@ impl<'a, 's> Descent<'a, 's> {
             true => &[Likeness::Values, Likeness::Manner, Likeness::Symptom],
             false => &[Likeness::Symptom],
         };
-        stages.iter().all(|&likeness| {
-            self.likeness = likeness;
-            self.shrink(case, conditions)
-        })
+        for &likeness in stages {
+            (self.likeness, self.has_held_back) = (likeness, false);
+            if !self.shrink(case, conditions) {
+                return false;
+            }
+            if !self.has_held_back {
+                break;
+            }
+        }
+        self.likeness = Likeness::Symptom;
+        true
     }
 
     /// Whether it came to an end.
@@ -289,6 +319,7 @@ impl Judge<'_> {
         let has_other_plans = conditions.strategies == Strategies::All && !self.blames_server(&first);
         let mut case = Case { expect: None, ..case.clone() };
         let mut descent = Descent::new(self, &case, symptom(&first), deadline);
+        descent.operators = first.spares_nested_loop().then(BTreeSet::new);
         // Another system may have so many bugs that a shrink would leave a rare one of NULLs for a plainer one.
         descent.manner = identity::null_manner(&first).filter(|_| is_outside);
         // A failure that does not happen again cannot be shrunk.
@@ -298,7 +329,9 @@ impl Judge<'_> {
         // Once the case is small, a plan other than the first to fail may fail on a smaller one still.
         if complete && has_other_plans {
             descent.trial(&case, conditions);
-            complete = descent.shrink(&mut case, conditions);
+            if descent.judgement.as_ref().is_some_and(|judgement| !judgement.correlations.is_empty()) {
+                complete = descent.shrink(&mut case, conditions);
+            }
         }
         let Descent { judgement, failure, .. } = descent;
         self.expect_crashes(false);
