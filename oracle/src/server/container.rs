@@ -14,6 +14,8 @@ pub(super) struct Recipe {
     pub(super) command: Vec<String>,
     /// A folder to keep in memory.
     pub(super) scratch: Option<&'static str>,
+    /// A machine that runs one can run a second beside it.
+    pub(super) is_light: bool,
 }
 
 impl Recipe {

@@ -20,6 +20,8 @@ pub struct Server {
     /// What to start a container from; `None` for a user's server.
     image: Option<(String, Recipe)>,
     place: Mutex<Place>,
+    /// Started at the first death, to take over at the next. Each crash is tried again, and then shrunk.
+    spare: Mutex<Option<Place>>,
     version: String,
     /// An idle connection. If it still answers when another is lost, the server has not died.
     witness: Mutex<Option<Link>>,
@@ -28,14 +30,21 @@ pub struct Server {
     /// Statements share this. A session takes it alone to find out whether its query kills the server.
     pub(super) gate: RwLock<()>,
     pub(super) outage: Mutex<Outage>,
-    /// It was waited for in vain, so nobody waits again unless it answers first.
-    is_gone: AtomicBool,
+    /// Why it was waited for in vain. Nobody waits again unless it answers first.
+    absence: Mutex<Option<Failure>>,
     cancelled: Arc<AtomicBool>,
 }
 
 struct Place {
     url: ServerUrl,
     container: Option<Box<dyn shardiff_docker::Container>>,
+}
+
+impl Place {
+    fn start(image: &str, recipe: &Recipe) -> Result<Self, Failure> {
+        let (container, url) = recipe.start(image)?;
+        Ok(Self { url, container: Some(container) })
+    }
 }
 
 /// One death of the server, as the sessions that were cut off work out whose query it was.
@@ -78,8 +87,7 @@ impl Server {
         cancelled: Arc<AtomicBool>,
     ) -> Result<Arc<Self>, Failure> {
         let recipe = system::recipe(scheme, shards)?;
-        let (container, url) = recipe.start(image)?;
-        let place = Place { url, container: Some(container) };
+        let place = Place::start(image, &recipe)?;
         let link = wait(&place, PATIENCE, &cancelled)?;
         Ok(Self::new(Some((image.into(), recipe)), place, link, cancelled))
     }
@@ -90,17 +98,18 @@ impl Server {
         link: Link,
         cancelled: Arc<AtomicBool>,
     ) -> Arc<Self> {
-        let (generation, gate, outage, is_gone) = Default::default();
+        let (spare, generation, gate, outage, absence) = Default::default();
         let (version, witness) = (link.version.clone(), Mutex::new(Some(link)));
         Arc::new(Self {
             image,
             place: Mutex::new(place),
+            spare,
             version,
             witness,
             generation,
             gate,
             outage,
-            is_gone,
+            absence,
             cancelled,
         })
     }
@@ -127,6 +136,7 @@ impl Server {
     pub fn stop(&self) {
         self.cancelled.store(true, Ordering::SeqCst);
         lock(&self.place).container = None;
+        *lock(&self.spare) = None;
     }
 
     pub(super) fn url(&self) -> ServerUrl {
@@ -149,22 +159,33 @@ impl Server {
     /// time at which it started, if it says.
     pub(super) fn recover(&self) -> Result<Option<std::time::SystemTime>, Failure> {
         self.generation.fetch_add(1, Ordering::SeqCst);
-        let mut place = lock(&self.place);
-        let patience =
-            if self.is_gone.swap(true, Ordering::SeqCst) { Duration::ZERO } else { RETURN_PATIENCE };
-        let link = match (wait(&place, patience, &self.cancelled), &self.image) {
+        let (mut place, mut absence) = (lock(&self.place), lock(&self.absence));
+        let patience = if absence.is_some() { Duration::ZERO } else { RETURN_PATIENCE };
+        let returned = match (wait(&place, patience, &self.cancelled), &self.image) {
             (Err(_), Some((image, recipe))) if !self.cancelled.load(Ordering::SeqCst) => {
-                place.container = None;
-                let (container, url) = recipe.start(image)?;
-                *place = Place { url, container: Some(container) };
-                wait(&place, PATIENCE, &self.cancelled)
+                self.replace(&mut place, image, recipe)
             }
             (answered, _) => answered,
-        }?;
-        self.is_gone.store(false, Ordering::SeqCst);
+        };
+        let link = returned.map_err(|failure| absence.get_or_insert(failure).clone())?;
+        *absence = None;
         let booted = link.booted;
         *lock(&self.witness) = Some(link);
         Ok(booted)
+    }
+
+    fn replace(&self, place: &mut Place, image: &str, recipe: &Recipe) -> Result<Link, Failure> {
+        let mut spare = lock(&self.spare);
+        let is_running = |spare: &Place| spare.container.iter().all(|own| own.last_words().is_none());
+        *place = match spare.take().filter(is_running) {
+            Some(spare) => spare,
+            None => Place::start(image, recipe)?,
+        };
+        if recipe.is_light {
+            // Without one, the next death only costs more time.
+            *spare = Place::start(image, recipe).ok();
+        }
+        wait(place, PATIENCE, &self.cancelled)
     }
 }
 
@@ -185,8 +206,7 @@ fn wait(place: &Place, patience: Duration, cancelled: &AtomicBool) -> Result<Lin
             return Err(Failure::Infrastructure("interrupted while waiting for the server".into()));
         }
         if Instant::now() > deadline {
-            let waited = patience.max(RETURN_PATIENCE).as_secs();
-            let cause = Trouble::on_connecting(trouble, &place.url);
+            let (cause, waited) = (trouble.on_connecting(&place.url), patience.as_secs());
             return Err(Failure::Infrastructure(format!("{cause}; gave up after {waited} s")));
         }
         std::thread::sleep(Duration::from_millis(100));

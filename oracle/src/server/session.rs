@@ -281,16 +281,18 @@ impl Session {
             Err(Setback::Trouble(Trouble::Lost(why))) => why,
             other => return self.conclude(other),
         };
-        let cut_off = self.link.take().and_then(|link| link.booted);
+        let (cut_off, port) = (self.link.take().and_then(|link| link.booted), server.url().port);
         lock(&server.outage).suspects += 1;
         drop(shared);
 
         // Every session that was cut off now tries its query again, alone.
         let _alone = server.gate.write().unwrap_or_else(PoisonError::into_inner);
         let retried = server.recover().map(|booted| {
-            let same_server = cut_off.zip(booted).is_some_and(|(before, after)| {
-                after.duration_since(before).map_or(true, |gap| gap < Duration::from_millis(1500))
-            });
+            // A spare container may have started in the same second.
+            let same_server = server.url().port == port
+                && cut_off.zip(booted).is_some_and(|(before, after)| {
+                    after.duration_since(before).map_or(true, |gap| gap < Duration::from_millis(1500))
+                });
             (same_server, self.attempt_twice(work))
         });
         let recurred = retried.as_ref().is_ok_and(|(_, second)| is_lost(second));

@@ -46,6 +46,7 @@ fn recipe(_shards: usize) -> Result<Recipe, Failure> {
         ],
         command: ARGUMENTS.map(String::from).into(),
         scratch: Some("/var/lib/mysql"),
+        is_light: true,
         url: ServerUrl { password, ..root_at("mysql", 3306) },
     })
 }

@@ -31,7 +31,7 @@ fn ranges(table: &Table, column: usize, rows: &[Row], shards: usize) -> String {
     let order = |a: &Value, b: &Value| a.compare(b, table.columns[column].declared.collation());
     let mut keys: Vec<&Value> = rows.iter().map(|row| &row[column]).filter(|key| !key.is_null()).collect();
     // MySQL makes a table with a bound past 2^63, and then cannot open it.
-    keys.retain(|key| table.columns[column].declared.ty() != Some(Type::Int) || matches!(key, Value::Int(_)));
+    keys.retain(|key| table.columns[column].declared.ty() != Some(Type::Int) || !key.is_big_unsigned());
     keys.sort_by(|a, b| order(a, b));
     let mut bounds: Vec<&Value> =
         (1..shards).filter_map(|shard| keys.get(shard * keys.len() / shards).copied()).collect();
