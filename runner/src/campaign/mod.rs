@@ -122,8 +122,7 @@ impl Running<'_> {
                 if !setup.tests_planner() {
                     case.notes.via = generator.via(index, &case.query);
                 }
-                let mut judgement =
-                    judge.judge(&case, &self.conditions).map_err(|error| error.during(&case))?;
+                let mut judgement = judge.judge(&case, &self.conditions)?;
                 // Both sides refuse it, which is no test of either.
                 if let (Some(error), Verdict::Agree) = (judgement.reference.rejection(), &judgement.verdict)
                     && error.code != Code::TARGET_IS_READ

@@ -1,8 +1,7 @@
 //! Runs the same work on several threads.
 
-use std::sync::{Mutex, PoisonError};
-
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, PoisonError};
 
 use crate::error::{Error, Result};
 

@@ -42,7 +42,6 @@ impl Shards for Bridge {
     }
 
     fn change(&mut self, changes: &[Change]) -> Result<(), Failure> {
-        self.kept = None;
         self.store.change(changes)
     }
 }
@@ -52,6 +51,7 @@ impl Bridge {
         Self { store, kept: None }
     }
 
+    /// A case that changes the shards must not keep answers.
     pub(super) fn start_case(&mut self, keeps_answers: bool) {
         self.kept = keeps_answers.then(Vec::new);
     }

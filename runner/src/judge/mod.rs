@@ -118,8 +118,8 @@ impl Judge<'_> {
     }
 
     pub(crate) fn judge(&mut self, case: &Case, conditions: &Conditions) -> Result<Judgement> {
-        let reference = self.reference(case)?;
-        self.compare(case, reference, conditions)
+        let judgement = self.reference(case).and_then(|reference| self.compare(case, reference, conditions));
+        judgement.map_err(|error| error.during(case))
     }
 
     pub(crate) fn reference(&mut self, case: &Case) -> Result<Reference> {
