@@ -31,7 +31,12 @@ impl Statement {
                 Ok(query) => Self { text, tree: Err(lacking), other: Some(Box::new(Other::Foreign(query))) },
                 Err(error) => Self { text, tree: Err(error), other: None },
             },
-            tree => Self { text, tree, other: None },
+            tree => {
+                if let Ok(query) = &tree {
+                    sql::keep(&text, query);
+                }
+                Self { text, tree, other: None }
+            }
         }
     }
 

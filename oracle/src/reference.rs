@@ -164,6 +164,7 @@ impl Examiner<'_> {
             digits,
             deadline: Instant::now().checked_add(self.timeout),
             max_rows: Some(MAX_ROWS),
+            is_one_off: true,
         }
     }
 
@@ -190,7 +191,7 @@ impl Examiner<'_> {
             Err(_) => return Reference::undecided(Doubt::Inexact("a query this slow".into())),
         };
         if let Ok(rows) = &reference.answer {
-            let usual = self.settings(StandIn::Null, digits);
+            let usual = Settings { is_one_off: false, ..self.settings(StandIn::Null, digits) };
             let changes = |settings| {
                 let other = self.sqlite.run(&lowered.sql, &[], &lowered.shapes, settings).0;
                 other.is_ok_and(|other| {

@@ -48,6 +48,18 @@ fn small(layout: Layout) -> Option<(usize, Layout)> {
     Some((stack, Layout::from_size_align((stack + 1) * STEP, STEP).ok()?))
 }
 
+/// The next block may have left the cache since it was freed, and taking it means reading it.
+#[inline]
+fn prefetch(block: *mut u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it is only a hint, which may be given for any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(block.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = block;
+}
+
 // SAFETY: a small block always comes from, and goes back to, the inner allocator with its stack's
 // layout, which fits what was asked for. It is on at most one stack, and only while it is free.
 unsafe impl<A: GlobalAlloc> GlobalAlloc for Recycling<A> {
@@ -61,6 +73,7 @@ unsafe impl<A: GlobalAlloc> GlobalAlloc for Recycling<A> {
                 return unsafe { self.0.alloc(rounded) };
             }
             top.set(unsafe { block.cast::<*mut u8>().read() });
+            prefetch(top.get());
             room.set(room.get() + 1);
             block
         })

@@ -66,7 +66,8 @@ pub fn read_text(file: &Path) -> std::result::Result<String, ReadError> {
 
 pub(crate) fn read_bytes(file: &Path) -> std::result::Result<Vec<u8>, ReadError> {
     let failed = |problem| ReadError { file: file.into(), place: None, problem };
-    let mut bytes = Vec::new();
+    // Most cases then take one read.
+    let mut bytes = Vec::with_capacity(8 << 10);
     let mut read = || match file.as_os_str() == "-" {
         true => std::io::stdin().take(MAX_BYTES + 1).read_to_end(&mut bytes),
         false => std::fs::File::open(file)?.take(MAX_BYTES + 1).read_to_end(&mut bytes),

@@ -9,7 +9,7 @@ use shardiff_model::{Code, Type};
 use super::names::{Clause, Field, Grouping, Key, Scope, Selected, position};
 use super::term::{Looseness, Shape, Sign, Term};
 use super::variety::Variety;
-use super::{Lowerer, Result, comma_list, invalid, separated};
+use super::{Lowerer, Result, comma_list, invalid, numbered, separated};
 use crate::Doubt;
 
 impl Grouping<'_> {
@@ -18,7 +18,7 @@ impl Grouping<'_> {
             self.columns.push(sql);
             self.columns.len() - 1
         });
-        format!("t{}.c{position}", self.source)
+        numbered([("t", self.source), (".c", position)])
     }
 }
 

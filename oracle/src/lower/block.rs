@@ -97,7 +97,7 @@ impl<'a> Lowerer<'a> {
         let mergeable =
             self.purpose == Purpose::Probe && !grouped && !select.distinct && !list.contains(" OVER (");
         Ok(Rows {
-            sql: format!("SELECT {}{list}{rest}{having}", if select.distinct { "DISTINCT " } else { "" }),
+            sql: ["SELECT ", if select.distinct { "DISTINCT " } else { "" }, &list, &rest, &having].concat(),
             unfiltered: mergeable.then(|| format!("SELECT {list}{}", self.every_combination(&scope.fields))),
             shapes: late
                 .terms

@@ -5,7 +5,7 @@ use shardiff_model::{Code, Collation, SqlError, Type, Value};
 
 use super::term::{EXPLICIT, IMPLICIT, Shape, Term};
 use super::variety::Variety;
-use super::{Lowerer, Purpose, Result, Stop, beyond, comma_list, invalid, separated};
+use super::{Lowerer, Purpose, Result, Stop, beyond, comma_list, invalid, numbered, separated};
 
 pub(super) fn wrong_width<T>(expected: usize) -> Result<T> {
     Err(Stop::Invalid(SqlError::operand_columns(expected)))
@@ -74,7 +74,7 @@ impl<'a> Lowerer<'a> {
                 self.parameters.len() - 1
             }
         };
-        Term { sql: format!("?{}", position + 1), ..term }
+        Term { sql: numbered([("?", position + 1)]), ..term }
     }
 
     fn binary(&mut self, op: BinaryOp, left: &'a sql::Expr, right: &'a sql::Expr) -> Result<Term> {
@@ -86,8 +86,8 @@ impl<'a> Lowerer<'a> {
         Ok(Term::truth_value(match op {
             BinaryOp::Arithmetic(op) => return Ok(super::arithmetic::apply(op, left, right)),
             BinaryOp::Xor => format!("((NOT {}) <> (NOT {}))", left.condition(), right.condition()),
-            BinaryOp::Or => format!("({} OR {})", left.condition(), right.condition()),
-            _ => format!("({} AND {})", left.condition(), right.condition()),
+            BinaryOp::Or => ["(", &left.condition(), " OR ", &right.condition(), ")"].concat(),
+            _ => ["(", &left.condition(), " AND ", &right.condition(), ")"].concat(),
         }))
     }
 
@@ -233,12 +233,8 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn compare(&mut self, op: Comparison, mut pair: [Term; 2]) -> Result<String> {
         self.comparable(&mut pair)?;
-        Ok(format!(
-            "({} {} {})",
-            pair[0].collated(),
-            if op == Comparison::NullSafeEq { "IS" } else { op.symbol() },
-            pair[1].sql
-        ))
+        let symbol = if op == Comparison::NullSafeEq { "IS" } else { op.symbol() };
+        Ok(["(", &pair[0].collated(), " ", symbol, " ", &pair[1].sql, ")"].concat())
     }
 
     pub(super) fn compare_rows(

@@ -11,7 +11,7 @@ use shardiff_model::{Code, Type};
 use super::names::{Clause, Field, Scope, find_field, unknown};
 use super::rows::{Rows, Use, select_list};
 use super::term::{Shape, Term};
-use super::{Lowerer, Purpose, Result, comma_list, invalid, separated};
+use super::{Lowerer, Purpose, Result, comma_list, invalid, numbered, separated};
 use crate::storage;
 
 struct Part<'a> {
@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn lower_from(&mut self, from: &'a Source) -> Result<(String, String)> {
         let part = self.part(from, &[], false)?;
         self.scope().fields = part.fields;
-        Ok((format!(" FROM {}", part.sql), part.own_shard))
+        Ok(([" FROM ", &part.sql].concat(), part.own_shard))
     }
 
     /// `left` is what a lateral table may read. `is_padded` says that an outer join may pad it.
@@ -95,12 +95,13 @@ impl<'a> Lowerer<'a> {
             self.reads.len(),
             source,
         );
+        let short = numbered([("t", source)]);
         // A subquery takes SQLite longer to prepare, but a condition in WHERE would drop padded rows.
         let (stored, own_shard) = match self.purpose {
             Purpose::Shard if is_padded => {
                 (format!("(SELECT * FROM {stored} WHERE shard = ?1)"), String::new())
             }
-            Purpose::Shard => (stored, format!("t{source}.shard = ?1 AND ")),
+            Purpose::Shard => (stored, [&short, ".shard = ?1 AND "].concat()),
             _ => (stored, String::new()),
         };
         let fields = columns.iter().enumerate().map(|(position, column)| {
@@ -117,7 +118,7 @@ impl<'a> Lowerer<'a> {
                 merged: false,
             }
         });
-        Ok(Part { sql: format!("{stored} t{source}"), fields: fields.collect(), is_join: false, own_shard })
+        Ok(Part { sql: [&stored, " ", &short].concat(), fields: fields.collect(), is_join: false, own_shard })
     }
 
     fn derived(

@@ -185,6 +185,25 @@ impl Lowerer<'_> {
     }
 }
 
+/// Adds `word` and then `number`, as in `t3`. Most of a lowered query is such names, and `format!` is slow.
+fn push_numbered(text: &mut String, word: &str, number: usize) {
+    if number < 10 {
+        text.push_str(word);
+    } else {
+        push_numbered(text, word, number / 10);
+    }
+    text.push(char::from(b'0' + (number % 10) as u8));
+}
+
+/// Of words that each have a number after them.
+fn numbered<const N: usize>(parts: [(&str, usize); N]) -> String {
+    let mut text = String::with_capacity(16);
+    for (word, number) in parts {
+        push_numbered(&mut text, word, number);
+    }
+    text
+}
+
 fn comma_list(parts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     separated(parts, ", ")
 }

@@ -6,7 +6,7 @@ use shardiff_model::sql::{self, same_name};
 use shardiff_model::{Code, Value};
 
 use super::term::{Shape, Term};
-use super::{Lowerer, Result, beyond, invalid};
+use super::{Lowerer, Result, beyond, invalid, numbered};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Clause {
@@ -262,7 +262,7 @@ impl<'a> Lowerer<'a> {
         if self.sources[*source].packed {
             format!("sd_unpack(t{source}.value, {position})")
         } else {
-            format!("t{source}.c{position}")
+            numbered([("t", *source), (".c", *position)])
         }
     }
 }

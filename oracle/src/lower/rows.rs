@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::comma_list;
+use super::push_numbered;
 use super::term::{Shape, Term};
 
 /// What a query's rows are for.
@@ -42,7 +42,13 @@ impl Rows<'_> {
 }
 
 pub(super) fn select_list(terms: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    comma_list(terms.into_iter().enumerate().map(|(position, sql)| format!("{} c{position}", sql.as_ref())))
+    let mut list = String::with_capacity(64);
+    for (position, sql) in terms.into_iter().enumerate() {
+        list.push_str(if position == 0 { "" } else { ", " });
+        list.push_str(sql.as_ref());
+        push_numbered(&mut list, " c", position);
+    }
+    list
 }
 
 /// The column by which to sort for `column`. If that is a new one, it is added.

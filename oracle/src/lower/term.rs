@@ -155,7 +155,7 @@ impl Term {
     /// The text to compare, group or order by.
     pub(super) fn collated(&self) -> String {
         match self.ty() {
-            Type::Text(collation) => format!("{} COLLATE {}", self.sql, collation.name()),
+            Type::Text(collation) => [&self.sql, " COLLATE ", collation.name()].concat(),
             _ => self.sql.clone(),
         }
     }
@@ -208,7 +208,7 @@ impl Term {
         match self.ty() {
             Type::Null | Type::Double => self,
             Type::Date | Type::DateTime => self.numeric().double(),
-            _ => Self::new(format!("sd_double({})", self.counted().sql), Type::Double),
+            _ => Self::new(["sd_double(", &self.counted().sql, ")"].concat(), Type::Double),
         }
     }
 

@@ -16,7 +16,7 @@ use std::time::Instant;
 
 use rusqlite::config::DbConfig;
 use rusqlite::types::Value as Stored;
-use rusqlite::{Connection, ErrorCode};
+use rusqlite::{Connection, ErrorCode, Statement};
 use shardiff_model::{Code, Failure, Outcome, Row, Schema, Subtype, Table, Type, Value};
 
 use crate::lower::Shape;
@@ -48,6 +48,8 @@ pub(crate) struct Settings {
     pub(crate) deadline: Option<Instant>,
     /// Reading stops one row past this.
     pub(crate) max_rows: Option<usize>,
+    /// The statement is not likely to be run again. SQLite prepares one faster that it need not keep.
+    pub(crate) is_one_off: bool,
 }
 
 /// What the functions noticed during one statement.
@@ -196,7 +198,7 @@ impl Sqlite {
         shapes: &[Shape],
         settings: Settings,
     ) -> (Outcome, Noticed) {
-        let Settings { stand_in, range_stand_in, digits, deadline, max_rows } = settings;
+        let Settings { stand_in, range_stand_in, digits, deadline, max_rows, is_one_off } = settings;
         *self.shared.lock() = State {
             stand_in,
             range_stand_in,
@@ -205,7 +207,7 @@ impl Sqlite {
             members: self.members.clone(),
             ..State::default()
         };
-        let rows = self.connection.prepare_cached(sql).and_then(|mut statement| {
+        let query = |statement: &mut Statement| {
             for (number, value) in (1..=statement.parameter_count()).zip(parameters) {
                 statement.raw_bind_parameter(number, storage::store(value))?;
             }
@@ -219,12 +221,13 @@ impl Sqlite {
                     .collect()
             };
             let most = max_rows.map_or(usize::MAX, |rows| rows.saturating_add(1));
-            let rows = statement.raw_query().mapped(read).take(most).collect();
-            if sql.len() > MAX_CACHED_BYTES {
-                statement.discard();
-            }
-            rows
-        });
+            statement.raw_query().mapped(read).take(most).collect()
+        };
+        let rows = if is_one_off || sql.len() > MAX_CACHED_BYTES {
+            self.connection.prepare(sql).and_then(|mut statement| query(&mut statement))
+        } else {
+            self.connection.prepare_cached(sql).and_then(|mut statement| query(&mut statement))
+        };
         let State {
             error,
             overflowed,

@@ -4,6 +4,7 @@ mod call;
 mod dialect;
 mod expr;
 mod foreign;
+mod last;
 mod pure;
 mod query;
 mod tokens;
@@ -15,6 +16,7 @@ use sqlparser::tokenizer::{Token, TokenWithSpan};
 use super::{Query, Write};
 use crate::{Code, Failure, SqlError};
 
+pub(crate) use last::keep;
 pub use tokens::is_write;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -59,6 +61,9 @@ fn invalid<T>(code: Code, message: impl Into<String>) -> Result<T> {
 
 /// Reads one query, with or without its semicolon.
 pub fn parse_query(text: &str) -> Result<Query> {
+    if let Some(query) = last::take(text) {
+        return Ok(query);
+    }
     narrow(*parse(text, tokens::read(text, false)?, Parser::parse_query)?)
 }
 
