@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use shardiff_generator::{CASES_PER_DATABASE, Generator, Parents};
-use shardiff_model::{Case, Code};
+use shardiff_model::{Case, Code, Database};
 use shardiff_oracle::Verdict;
 use shardiff_reports::Report;
 
@@ -111,47 +111,64 @@ impl Running<'_> {
         while let Some(block) = schedule.next() {
             let mut database = generator.database(block.start);
             database.sharding.shards = setup.args.shards.unwrap_or(database.sharding.shards);
-            for index in block.clone() {
+            let indexes: Vec<u64> = block.collect();
+            for batch in indexes.chunks(judge.batch_size(&database)) {
                 if self.must_stop() {
                     return Ok(());
                 }
-                let mut case = match self.mutant(&mut judge, index)? {
-                    Some(mutant) => mutant,
-                    None => generator.case_on(index, &database),
-                };
-                if !setup.tests_planner() {
-                    case.notes.via = generator.via(index, &case.query);
-                }
-                let mut judgement = judge.judge(&case, &self.conditions)?;
-                // Both sides refuse it, which is no test of either.
-                if let (Some(error), Verdict::Agree) = (judgement.reference.rejection(), &judgement.verdict)
-                    && error.code != Code::TARGET_IS_READ
-                {
-                    judgement.verdict = Verdict::Inconclusive(format!(
-                        "the generated query is not valid (error {})",
-                        error.code
-                    ));
-                }
-                tally.count(&judgement);
-                self.name_unjudged(index, &judgement.verdict);
-                if coverage::is_sampled(index) {
-                    coverage::record(
-                        &mut tally.coverage,
-                        &judge,
-                        &case,
-                        &judgement,
-                        self.started.elapsed().as_secs_f64(),
-                    );
-                }
-                if judgement.mismatch().is_some() {
-                    let found = Instant::now();
-                    self.pursue(&mut judge, case, judgement, index)?;
-                    if !setup.tests_planner() {
-                        tally.add_shrink(found.elapsed());
+                let cases = batch.iter().map(|&index| self.case(&mut judge, index, &database));
+                let cases = cases.collect::<Result<Vec<Case>>>()?;
+                let tasks: Vec<_> = cases.iter().map(|case| (case, &self.conditions)).collect();
+                let judgements = judge.judge_all(&tasks);
+                for ((&index, case), judgement) in batch.iter().zip(cases).zip(judgements) {
+                    if self.campaign.findings.is_full() {
+                        return Ok(());
                     }
+                    self.take(&mut judge, tally, (index, case), judgement?)?;
                 }
             }
-            self.progress.advance(block.end - block.start, self.campaign.findings.count());
+            self.progress.advance(indexes.len() as u64, self.campaign.findings.count());
+        }
+        Ok(())
+    }
+
+    fn case(&self, judge: &mut Judge, index: u64, database: &Database) -> Result<Case> {
+        let Campaign { setup, generator, .. } = self.campaign;
+        let mut case = self.mutant(judge, index)?.unwrap_or_else(|| generator.case_on(index, database));
+        if !setup.tests_planner() {
+            case.notes.via = generator.via(index, &case.query);
+        }
+        Ok(case)
+    }
+
+    /// Counts a judged case, and pursues it if it has failed.
+    fn take(
+        &self,
+        judge: &mut Judge,
+        tally: &mut Tally,
+        (index, case): (u64, Case),
+        mut judgement: Judgement,
+    ) -> Result<()> {
+        // Both sides refuse it, which is no test of either.
+        if let (Some(error), Verdict::Agree) = (judgement.reference.rejection(), &judgement.verdict)
+            && error.code != Code::TARGET_IS_READ
+        {
+            judgement.verdict =
+                Verdict::Inconclusive(format!("the generated query is not valid (error {})", error.code));
+        }
+        tally.count(&judgement);
+        self.name_unjudged(index, &judgement.verdict);
+        if coverage::is_sampled(index) {
+            judge.load(&case.database)?;
+            let seconds = self.started.elapsed().as_secs_f64();
+            coverage::record(&mut tally.coverage, judge, &case, &judgement, seconds);
+        }
+        if judgement.mismatch().is_some() {
+            let found = Instant::now();
+            self.pursue(judge, case, judgement, index)?;
+            if !self.campaign.setup.tests_planner() {
+                tally.add_shrink(found.elapsed());
+            }
         }
         Ok(())
     }

@@ -1,12 +1,12 @@
 //! `shardiff replay`.
 
-use std::path::Path;
-use std::sync::Arc;
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use shardiff_corpus::{Entry, Series};
-use shardiff_model::{Case, MismatchClass};
+use shardiff_model::{Case, Database, MismatchClass, Sharding};
 use shardiff_oracle::Verdict;
 use shardiff_reports::{Answer, Finding, Report, Status};
 
@@ -19,12 +19,36 @@ use crate::{identity, interrupt, output};
 /// What came of one file.
 #[derive(Default)]
 struct Replayed {
+    /// Among all the files.
+    number: usize,
     cases: u64,
     /// With their cases numbered within the file.
     findings: Vec<Finding>,
     fixed: Vec<String>,
     unjudged: Vec<String>,
     unreadable: Vec<String>,
+}
+
+/// A case that has been read, and is yet to be judged.
+struct Queued {
+    /// Among the files that were read with it.
+    file: usize,
+    entry: Entry,
+    conditions: Conditions,
+}
+
+impl Queued {
+    fn database(&self) -> &Database {
+        &self.entry.case.database
+    }
+
+    fn under(&self, sharding: &Sharding) -> Cow<'_, Case> {
+        let mut case = Cow::Borrowed(&self.entry.case);
+        if case.database.sharding != *sharding {
+            case.to_mut().database.sharding = sharding.clone();
+        }
+        case
+    }
 }
 
 pub(super) fn run(args: &Replay) -> Result<Exit> {
@@ -42,22 +66,24 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
     let shares = Shares::new(files.len(), jobs);
     let progress = Progress::new("files", Some(files.len() as u64), None);
     let found = AtomicUsize::new(0);
-    let workers = in_parallel(jobs, <(Tally, Vec<_>)>::default, |(tally, done)| {
-        let mut replayer =
-            Replayer { args, setup: &setup, judge: setup.judge()?, series: Series::default(), tally };
-        for number in shares.take().take_while(|_| !interrupt::requested()) {
-            let mut replayed = Replayed::default();
-            let mut outcome = replayer.file(&files[number], &mut replayed);
-            if outcome.as_ref().is_err_and(|error| matches!(error.exit(), Exit::BadInput)) {
-                replayed.unreadable.extend(outcome.err().map(|error| error.to_string()));
-                outcome = Ok(());
-            }
-            progress.advance(
-                1,
-                found.fetch_add(replayed.findings.len(), Ordering::Relaxed) + replayed.findings.len(),
-            );
-            done.push((number, replayed));
-            outcome?;
+    let workers = in_parallel(jobs, <(Tally, Vec<Replayed>)>::default, |(tally, done)| {
+        let mut replayer = Replayer {
+            args,
+            files: &files,
+            setup: &setup,
+            judge: setup.judge()?,
+            series: Series::default(),
+            tally,
+        };
+        let mut numbers = shares.take().take_while(|_| !interrupt::requested()).peekable();
+        while numbers.peek().is_some() {
+            let (mut queued, mut replayed) = (Vec::new(), Vec::new());
+            let read = replayer.read_ahead(&mut numbers, &mut queued, &mut replayed);
+            let outcome = replayer.replay(&queued, &mut replayed);
+            let findings = replayed.iter().map(|file| file.findings.len()).sum::<usize>();
+            progress.advance(replayed.len() as u64, found.fetch_add(findings, Ordering::Relaxed) + findings);
+            done.append(&mut replayed);
+            outcome.and(read)?;
         }
         Ok(())
     });
@@ -69,9 +95,9 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
         replayed.extend(done);
         report.failures.extend(outcome.err().map(|error| error.to_string()));
     }
-    replayed.sort_by_key(|(number, _)| *number);
+    replayed.sort_by_key(|file| file.number);
     let (mut before, mut findings) = (0, Vec::new());
-    for (_, mut file) in replayed {
+    for mut file in replayed {
         file.findings.iter_mut().for_each(|finding| finding.case += before);
         before += file.cases;
         findings.append(&mut file.findings);
@@ -88,6 +114,7 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
 
 struct Replayer<'a> {
     args: &'a Replay,
+    files: &'a [PathBuf],
     setup: &'a Setup,
     judge: Judge<'a>,
     series: Series,
@@ -95,56 +122,92 @@ struct Replayer<'a> {
 }
 
 impl Replayer<'_> {
-    fn file(&mut self, file: &Path, replayed: &mut Replayed) -> Result<()> {
-        if self.args.bless {
-            self.bless(file)?;
-        }
-        let entries =
-            super::with_conditions(self.series.read_file(file)?, file, self.setup, Strategies::All)?;
-        // Queries on the same data go together, so that each layout is loaded once for them all.
-        for group in entries
-            .chunk_by(|(a, _), (b, _)| Arc::ptr_eq(&a.case.database.dataset, &b.case.database.dataset))
-            .flat_map(|group| group.chunks(100))
-        {
-            let mut worst: Vec<Option<(Case, Judgement)>> = group.iter().map(|_| None).collect();
-            for sharding in self.setup.layouts(&group[0].0.case) {
-                for ((entry, conditions), worst) in
-                    group.iter().zip(&mut worst).take_while(|_| !interrupt::requested())
-                {
-                    let mut case = entry.case.clone();
-                    case.database.sharding = sharding.clone();
-                    let judgement = match &entry.recording {
-                        Some(recording) => self.judge.judge_recorded(&case, conditions, recording),
-                        None => self.judge.judge(&case, conditions),
-                    }?;
-                    let replaces = worst.as_ref().is_none_or(|(_, so_far)| judgement.is_worse_than(so_far));
-                    let passed_over = if replaces {
-                        worst.replace((case, judgement)).map(|(_, earlier)| earlier)
-                    } else {
-                        Some(judgement)
-                    };
-                    passed_over.iter().for_each(|judgement| self.tally.add_comparisons(judgement));
+    /// Reads files until it has as many cases as are worth judging together.
+    fn read_ahead(
+        &mut self,
+        numbers: &mut impl Iterator<Item = usize>,
+        queued: &mut Vec<Queued>,
+        replayed: &mut Vec<Replayed>,
+    ) -> Result<()> {
+        for number in numbers {
+            let (file, mut result) = (replayed.len(), Replayed { number, ..Replayed::default() });
+            match self.read(&self.files[number]) {
+                Ok(entries) => queued.extend(entries.into_iter().map(|(entry, conditions)| Queued {
+                    file,
+                    entry,
+                    conditions,
+                })),
+                Err(error) if matches!(error.exit(), Exit::BadInput) => {
+                    result.unreadable.push(error.to_string())
                 }
+                Err(error) => return Err(error),
             }
-            for ((entry, conditions), (case, judgement)) in group.iter().zip(worst.into_iter().flatten()) {
-                match check_valid(entry, file, &judgement.reference) {
-                    Ok(()) => self.conclude(file, entry, &case, &judgement, conditions, replayed),
-                    Err(error) => replayed.unreadable.push(error.to_string()),
-                }
+            replayed.push(result);
+            if queued.last().is_some_and(|last| queued.len() >= self.judge.batch_size(last.database())) {
+                break;
             }
         }
         Ok(())
     }
 
-    fn conclude(
+    fn read(&mut self, file: &Path) -> Result<Vec<(Entry, Conditions)>> {
+        if self.args.bless {
+            self.bless(file)?;
+        }
+        super::with_conditions(self.series.read_file(file)?, file, self.setup, Strategies::All)
+    }
+
+    fn replay(&mut self, queued: &[Queued], replayed: &mut [Replayed]) -> Result<()> {
+        // Queries on the same data go together, so that each layout is loaded once for them all.
+        for group in queued.chunk_by(|a, b| a.database() == b.database()).flat_map(|group| group.chunks(100))
+        {
+            let mut worst = Vec::with_capacity(group.len());
+            let outcome = self
+                .setup
+                .layouts(&group[0].entry.case)
+                .iter()
+                .try_for_each(|sharding| self.judge_under(sharding, group, &mut worst));
+            for (queued, (case, judgement)) in group.iter().zip(worst) {
+                let replayed = &mut replayed[queued.file];
+                match check_valid(&queued.entry, &self.files[replayed.number], &judgement.reference) {
+                    Ok(()) => self.conclude(queued, &case, &judgement, replayed),
+                    Err(error) => replayed.unreadable.push(error.to_string()),
+                }
+            }
+            outcome?;
+        }
+        Ok(())
+    }
+
+    /// Judges a group under one more layout, and keeps the worst judgement so far of each case.
+    fn judge_under<'q>(
         &mut self,
-        file: &Path,
-        entry: &Entry,
-        case: &Case,
-        judgement: &Judgement,
-        conditions: &Conditions,
-        replayed: &mut Replayed,
-    ) {
+        sharding: &Sharding,
+        group: &'q [Queued],
+        worst: &mut Vec<(Cow<'q, Case>, Judgement)>,
+    ) -> Result<()> {
+        let cases: Vec<_> = group.iter().map(|queued| queued.under(sharding)).collect();
+        let tasks: Vec<_> =
+            cases.iter().zip(group).map(|(case, queued)| (&**case, &queued.conditions)).collect();
+        let judgements = self.judge.judge_all(&tasks);
+        for (position, (case, judgement)) in cases.into_iter().zip(judgements).enumerate() {
+            let mut judgement = judgement?;
+            if let Some(recording) = &group[position].entry.recording {
+                self.judge.check_recording(&case, &mut judgement, recording);
+            }
+            match worst.get_mut(position) {
+                None => worst.push((case, judgement)),
+                Some(so_far) if judgement.is_worse_than(&so_far.1) => {
+                    self.tally.add_comparisons(&std::mem::replace(so_far, (case, judgement)).1)
+                }
+                Some(_) => self.tally.add_comparisons(&judgement),
+            }
+        }
+        Ok(())
+    }
+
+    fn conclude(&mut self, queued: &Queued, case: &Case, judgement: &Judgement, replayed: &mut Replayed) {
+        let (Queued { entry, conditions, .. }, file) = (queued, &self.files[replayed.number]);
         self.tally.count(judgement);
         let place = format!("{}:{}", file.display(), entry.line);
         match &judgement.verdict {

@@ -1,5 +1,6 @@
 //! Runs one case on the target and the oracle, and gives the verdict.
 
+mod batch;
 mod beneath;
 mod bridge;
 mod describe;
@@ -127,15 +128,21 @@ impl Judge<'_> {
         Ok(self.oracle.ask(&case.query, case.expect.as_ref())?)
     }
 
-    /// `reference` is the last that was asked for.
-    fn compare(
+    /// The oracle still holds the case's data.
+    fn compare(&mut self, case: &Case, reference: Reference, conditions: &Conditions) -> Result<Judgement> {
+        self.target.load(&case.database)?;
+        let run = self.target.attempt(case, conditions, Some(&reference), false);
+        self.weigh(case, reference, run, conditions)
+    }
+
+    /// The verdict on a run of a case whose database is loaded.
+    fn weigh(
         &mut self,
         case: &Case,
         mut reference: Reference,
+        (attempts, correlations): target::Run,
         conditions: &Conditions,
     ) -> Result<Judgement> {
-        self.target.load(&case.database)?;
-        let (attempts, correlations) = self.target.attempt(case, conditions, Some(&reference), false);
         let mut judged = Vec::with_capacity(attempts.len());
         for attempt in attempts {
             let verdict = self.oracle.judge(&case.query, &mut reference, &attempt.outcome)?;
@@ -237,14 +244,9 @@ impl Judge<'_> {
         Ok(())
     }
 
-    /// Also checks a sqllogictest result: against the oracle, or else against the target itself.
-    pub(crate) fn judge_recorded(
-        &mut self,
-        case: &Case,
-        conditions: &Conditions,
-        recording: &Recording,
-    ) -> Result<Judgement> {
-        let mut judgement = self.judge(case, conditions)?;
+    /// Checks a sqllogictest result: against the oracle, which still holds the case's data, or else
+    /// against the target itself.
+    pub(crate) fn check_recording(&self, case: &Case, judgement: &mut Judgement, recording: &Recording) {
         let reference = &judgement.reference;
         let either_way = |outcome: &Outcome| {
             recording.expects_error()
@@ -275,7 +277,6 @@ impl Judge<'_> {
             }
             (other, _) => other.clone(),
         };
-        Ok(judgement)
     }
 }
 

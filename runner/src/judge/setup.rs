@@ -162,6 +162,11 @@ impl Setup {
         }
     }
 
+    /// Whether it is the planner, with its shards on SQLite.
+    pub(super) fn has_embedded_target(&self) -> bool {
+        self.tests_planner() && self.shards.is_empty()
+    }
+
     pub(crate) fn tests_planner(&self) -> bool {
         self.target.is_none()
     }

@@ -1,14 +1,16 @@
 //! The system under test.
 
 use std::collections::BTreeSet;
+use std::iter::zip;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use shardiff_model::{Case, Database, Failure, Layout, Outcome};
 use shardiff_oracle::{Reference, Session, ShardStore};
-use shardiff_planner::{Correlation, Decision, Limits, Plan, Planner, Step, Strategy, Traffic};
+use shardiff_planner::{Correlation, Decision, Limits, Plan, Planner, Prepared, Step, Strategy, Traffic};
 
 use super::Conditions;
+use super::batch::Task;
 use super::bridge::Bridge;
 use super::panics::guarded;
 use crate::cli::Strategies;
@@ -31,6 +33,9 @@ fn time_for(case: &Case, timeout: Duration) -> Duration {
     timeout.saturating_mul(u32::try_from(1 + rows / 100).unwrap_or(u32::MAX))
 }
 
+/// A case's attempts, and the correlation of each of its subqueries.
+pub(crate) type Run = (Vec<Attempt>, Vec<Correlation>);
+
 /// One run of a query on the target.
 pub(crate) struct Attempt {
     pub(crate) forced: Option<Strategy>,
@@ -47,6 +52,14 @@ pub(crate) struct Explanation {
     pub(crate) columns: Vec<String>,
     pub(crate) plan: Step,
     pub(crate) decisions: Vec<Decision>,
+}
+
+impl Explanation {
+    fn of(prepared: &Prepared, plan: &Plan, traffic: &Traffic) -> Option<Self> {
+        let step = guarded(|| Ok(plan.explain(Some(traffic)))).ok()?;
+        let columns = prepared.column_names().map(String::from).collect();
+        Some(Self { columns, plan: step, decisions: plan.decisions().to_vec() })
+    }
 }
 
 impl Attempt {
@@ -127,80 +140,94 @@ impl Target {
         Ok(())
     }
 
-    /// Runs the case, whose database is loaded, under each distinct plan. Also gives the
-    /// correlation of each subquery.
+    /// Runs the case, whose database is loaded, under each distinct plan.
     pub(crate) fn attempt(
         &mut self,
         case: &Case,
         conditions: &Conditions,
         reference: Option<&Reference>,
         explain: bool,
-    ) -> (Vec<Attempt>, Vec<Correlation>) {
-        let (database, layout) = self.loaded.as_ref().expect("a case's database is loaded before it runs");
-        let planner = planner(database, layout, case, conditions);
-        let prepared = guarded(|| planner.prepare(case.query.text()));
-        let correlations =
-            prepared.as_ref().map(|prepared| prepared.correlations().to_vec()).unwrap_or_default();
-        let (shards, row_cap, timeout, prepared) = match (&mut self.engine, prepared) {
-            (Engine::Server(session), _) => {
-                session.use_settings(&case.notes.settings);
-                session.use_via(case.notes.via);
-                let outcome = reference
-                    .map(|reference| session.ask(&case.query, reference))
-                    .unwrap_or_else(|| session.run(&case.query));
-                return (vec![Attempt::of(None, outcome)], correlations);
-            }
-            (_, Err(failure)) => return (vec![Attempt::of(None, Err(failure))], correlations),
-            (Engine::Planner { shards, row_cap, timeout }, Ok(prepared)) => {
-                (shards, *row_cap, time_for(case, *timeout), prepared)
-            }
+    ) -> Run {
+        let Engine::Server(session) = &mut self.engine else {
+            return self.attempt_all(&[(case, conditions)], explain).remove(0);
         };
+        let (database, layout) = self.loaded.as_ref().expect("a case's database is loaded before it runs");
+        let prepared = guarded(|| planner(database, layout, case, conditions).prepare(case.query.text()));
+        session.use_settings(&case.notes.settings);
+        session.use_via(case.notes.via);
+        let outcome = reference
+            .map(|reference| session.ask(&case.query, reference))
+            .unwrap_or_else(|| session.run(&case.query));
+        (vec![Attempt::of(None, outcome)], correlations(&prepared))
+    }
 
-        let has_several_plans = conditions.strategies == Strategies::All && !correlations.is_empty();
-        shards.start_case(has_several_plans && case.query.write().is_none());
-        let (mut plans, mut attempts): (Vec<Plan>, _) = (Vec::new(), Vec::new());
-        for forced in conditions.strategies.each() {
-            if let (Some(own), Some(strategy)) = (plans.first(), forced)
-                && !own.may_differ_under(strategy)
-            {
-                continue;
-            }
-            let plan = match guarded(|| Ok(planner.plan(&prepared, forced))) {
-                Ok(plan) if plans.iter().any(|earlier| earlier.same_as(&plan)) => continue,
-                Ok(plan) => plan,
-                Err(failure) => {
-                    attempts.push(Attempt::of(forced, Err(failure)));
-                    continue;
+    /// The same for several cases of the loaded database, on the bundled planner.
+    pub(super) fn attempt_all(&mut self, tasks: &[Task], explain: bool) -> Vec<Run> {
+        let (Engine::Planner { shards, row_cap, timeout }, Some((database, layout))) =
+            (&mut self.engine, &self.loaded)
+        else {
+            unreachable!("the planner's shards are loaded before a case runs")
+        };
+        let planners: Vec<Planner> =
+            tasks.iter().map(|(case, conditions)| planner(database, layout, case, conditions)).collect();
+        let prepared: Vec<_> = zip(tasks, &planners)
+            .map(|((case, _), planner)| guarded(|| planner.prepare(case.query.text())))
+            .collect();
+        let plans: Vec<_> = zip(tasks, zip(&planners, &prepared))
+            .map(|((_, conditions), (planner, prepared))| match prepared {
+                Ok(prepared) => distinct_plans(planner, prepared, conditions.strategies),
+                Err(failure) => vec![(None, Err(failure.clone()))],
+            })
+            .collect();
+
+        let run = |((case, _), (prepared, plans)): (&Task, (_, Vec<Planned>))| {
+            shards.start_case(plans.len() > 1 && case.query.write().is_none());
+            let attempt = |(forced, plan): Planned| {
+                let plan = match plan {
+                    Ok(plan) => plan,
+                    Err(failure) => return Attempt::of(forced, Err(failure)),
+                };
+                let mut traffic = if explain { Traffic::logged() } else { Traffic::default() };
+                let limits = Limits::new(*row_cap, Instant::now().checked_add(time_for(case, *timeout)));
+                let outcome = shards.answer(&plan, case, (database, layout), limits, &mut traffic);
+                let explained = Result::as_ref(prepared).ok().filter(|_| explain);
+                Attempt {
+                    forced,
+                    outcome,
+                    choices: plan
+                        .decisions()
+                        .iter()
+                        .map(|decision| (decision.site, decision.strategy))
+                        .collect(),
+                    needs_gateway: plan.needs_gateway(),
+                    explanation: explained.and_then(|prepared| Explanation::of(prepared, &plan, &traffic)),
+                    traffic,
                 }
             };
-            let mut traffic = if explain { Traffic::logged() } else { Traffic::default() };
-            let limits = Limits::new(row_cap, Instant::now().checked_add(timeout));
-            let outcome = shards.answer(&plan, case, (database, layout), limits, &mut traffic);
-            let columns = || prepared.column_names().map(String::from).collect();
-            let explanation = explain
-                .then(|| {
-                    guarded(|| {
-                        Ok(Explanation {
-                            columns: columns(),
-                            plan: plan.explain(Some(&traffic)),
-                            decisions: plan.decisions().to_vec(),
-                        })
-                    })
-                    .ok()
-                })
-                .flatten();
-            let choices =
-                plan.decisions().iter().map(|decision| (decision.site, decision.strategy)).collect();
-            attempts.push(Attempt {
-                forced,
-                outcome,
-                choices,
-                needs_gateway: plan.needs_gateway(),
-                traffic,
-                explanation,
-            });
-            plans.push(plan);
-        }
-        (attempts, correlations)
+            (plans.into_iter().map(attempt).collect(), correlations(prepared))
+        };
+        zip(tasks, zip(&prepared, plans)).map(run).collect()
     }
+}
+
+fn correlations(prepared: &Result<Prepared, Failure>) -> Vec<Correlation> {
+    prepared.as_ref().map(|prepared| prepared.correlations().to_vec()).unwrap_or_default()
+}
+
+/// The strategy that was forced, and the plan, unless the planner panicked.
+type Planned<'a> = (Option<Strategy>, Result<Plan<'a>, Failure>);
+
+fn distinct_plans<'a>(planner: &'a Planner, prepared: &Prepared, strategies: Strategies) -> Vec<Planned<'a>> {
+    let mut plans: Vec<Planned> = Vec::new();
+    for forced in strategies.each() {
+        let earlier = || plans.iter().filter_map(|(_, plan)| plan.as_ref().ok());
+        if earlier().next().zip(forced).is_some_and(|(own, strategy)| !own.may_differ_under(strategy)) {
+            continue;
+        }
+        let plan = guarded(|| Ok(planner.plan(prepared, forced)));
+        if !plan.as_ref().is_ok_and(|plan| earlier().any(|earlier| earlier.same_as(plan))) {
+            plans.push((forced, plan));
+        }
+    }
+    plans
 }
