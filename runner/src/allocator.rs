@@ -14,7 +14,7 @@ const STEP: usize = 16;
 const SIZES: usize = 64;
 /// Of each size, a thread keeps at most this many bytes. They are lost when it ends, so only threads
 /// that call [`enable`] keep any.
-const KEPT_BYTES: u32 = 32 << 10;
+const KEPT_BYTES: u32 = 256 << 10;
 
 /// Freed blocks of one size, each of which holds the address of the next.
 struct Stack {

@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use shardiff_model::{ColumnType, Type, Value};
+use shardiff_model::{ColumnType, Type, Value, sql};
 use sqlparser::dialect::MySqlDialect;
 use sqlparser::tokenizer::{Location, Token, TokenWithSpan, Tokenizer};
 
@@ -49,11 +49,11 @@ impl<'a> Words<'a> {
                 Problem::TooLarge(format!("this statement is longer than {} MiB", MAX_BYTES >> 20)).at(base)
             );
         }
-        let mut tokens =
-            Tokenizer::new(&MySqlDialect {}, text).tokenize_with_location().map_err(|error| {
-                Problem::Syntax(error.message)
-                    .at(base + offset_of(text, error.location.line as usize, error.location.column as usize))
-            })?;
+        let any_tokens = || Tokenizer::new(&MySqlDialect {}, text).tokenize_with_location();
+        let mut tokens = sql::plain_tokens(text).map_or_else(any_tokens, Ok).map_err(|error| {
+            Problem::Syntax(error.message)
+                .at(base + offset_of(text, error.location.line as usize, error.location.column as usize))
+        })?;
         tokens.retain(|token| !matches!(token.token, Token::Whitespace(_)));
         Ok(Self { text, base, tokens, offsets: OnceCell::new(), position: 0 })
     }

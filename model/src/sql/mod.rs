@@ -17,7 +17,7 @@ mod write;
 pub use ast::*;
 pub use function::{AggregateFunction, Function, WindowFunction};
 pub use names::{Identifier, same_name};
-pub use parse::{ParseError, count_tokens, is_write, narrow, parse_query, parse_write};
+pub use parse::{ParseError, count_tokens, is_write, narrow, parse_query, parse_write, plain_tokens};
 pub(crate) use parse::{keep, parse_foreign};
 pub use sites::{Position, Site, SubqueryKind, sites};
 pub use walk::{Child, ChildMut};

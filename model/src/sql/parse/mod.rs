@@ -5,6 +5,7 @@ mod dialect;
 mod expr;
 mod foreign;
 mod last;
+mod plain;
 mod pure;
 mod query;
 mod tokens;
@@ -17,6 +18,7 @@ use super::{Query, Write};
 use crate::{Code, Failure, SqlError};
 
 pub(crate) use last::keep;
+pub use plain::plain_tokens;
 pub use tokens::is_write;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

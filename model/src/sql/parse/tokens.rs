@@ -3,7 +3,7 @@
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer, Whitespace};
 
-use super::{ParseError, Result, dialect};
+use super::{ParseError, Result, dialect, plain_tokens};
 use crate::sql::names::is_reserved;
 
 const MAX_BYTES: usize = 1 << 20;
@@ -115,8 +115,8 @@ pub(super) fn read(text: &str, is_write: bool) -> Result<Vec<TokenWithSpan>> {
     if text.len() > MAX_BYTES {
         return Err(ParseError::TooLarge(format!("it is longer than {MAX_BYTES} bytes")));
     }
-    let mut tokens = Vec::with_capacity(text.len() / 2);
-    Tokenizer::new(&dialect::MySql, text).tokenize_with_location_into_buf(&mut tokens).map_err(|error| {
+    let any_tokens = || Tokenizer::new(&dialect::MySql, text).tokenize_with_location();
+    let mut tokens = plain_tokens(text).map_or_else(any_tokens, Ok).map_err(|error| {
         let (line, column) = (error.location.line as usize, error.location.column as usize);
         ParseError::Syntax { line, column, message: format!("syntax error: {}", error.message) }
     })?;
