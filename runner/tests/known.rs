@@ -139,6 +139,51 @@ fn a_lookup_that_lacks_a_row_is_told_from_one_that_has_too_many() {
 }
 
 #[test]
+fn a_shrink_leaves_no_need_that_only_stood_in_for_a_plainer_one() {
+    let desk = Desk::new();
+    for (fault, case, needless) in [
+        ("not-in-ignores-nulls", "CREATE TABLE t (a INT); SELECT 0 NOT IN (SELECT MAX(a) FROM t)", "aggregate"),
+        (
+            "join-matches-nulls",
+            "CREATE TABLE t (a INT); INSERT INTO t VALUES (NULL);
+            SELECT 0 FROM t JOIN t u ON t.a = u.a WHERE CASE WHEN EXISTS (SELECT 0 WHERE 0) THEN 0 ELSE 1 END",
+            "+case",
+        ),
+        (
+            "window-run-per-shard",
+            "-- @shards 2\n-- @table t hash(s)\nCREATE TABLE t (s VARBINARY(8));
+            INSERT INTO t VALUES ('a'), (NULL); SELECT COUNT(*) OVER () FROM t",
+            "+text",
+        ),
+        (
+            "stale-range-bounds",
+            "-- @shards 2\n-- @table t range(a)\nCREATE TABLE t (a INT); INSERT INTO t VALUES (0), (1);
+            SELECT 0 FROM t WHERE a IN (SELECT 1)",
+            "by-pullout",
+        ),
+        (
+            "limit-shared-by-all-keys",
+            "-- @table t hash(a)\nCREATE TABLE t (a INT); INSERT INTO t VALUES (0), (NULL);
+            SELECT (SELECT 0 FROM t LEFT JOIN t x ON u.a LIMIT 1) FROM t u",
+            "+outer-join",
+        ),
+    ] {
+        desk.write("a.sql", case);
+        let small = desk.run(&format!("shrink a.sql --fault {fault}")).exits(0).stdout;
+        assert!(small.contains("-- @signature") && !small.contains(needless), "{small}");
+    }
+}
+
+#[test]
+fn a_write_that_fails_through_a_wrong_read_stands_for_that_read() {
+    let desk = Desk::new();
+    desk.write("bug.sql", "CREATE TABLE t (a INT NOT NULL); INSERT INTO t SELECT 0 NOT IN (SELECT NULL)");
+    desk.run("known bug.sql").exits(0);
+    let report = desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN} --disable write --json")).json();
+    assert_eq!(with_status(&report, "known")[0]["file"], "corpus/cases/bug.sql");
+}
+
+#[test]
 fn a_shrink_brings_in_no_construct_that_another_bug_needs() {
     let desk = Desk::new();
     desk.write(

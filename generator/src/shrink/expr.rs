@@ -1,8 +1,8 @@
 //! Edits of one expression.
 
 use shardiff_model::sql::{
-    AggregateFunction, BinaryOp, Body, Child, Comparison, Expr, Item, Quantifier, Window, WindowFunction,
-    same_name,
+    AggregateFunction, BinaryOp, Body, Child, Comparison, Expr, IsTest, Item, Quantifier, Query, Window,
+    WindowFunction, same_name,
 };
 use shardiff_model::{Dataset, Value};
 
@@ -127,7 +127,13 @@ fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
                 branches,
                 otherwise: otherwise.clone(),
             });
-            fewer
+            // It may be there only to turn a condition round, or to give NULL a value.
+            let turned = branches.iter().take(1).flat_map(|(condition, _)| {
+                let is = |test, negated| Expr::Is { expr: Box::new(condition.clone()), test, negated };
+                [Expr::Not(Box::new(condition.clone())), is(IsTest::True, false), is(IsTest::True, true)]
+            });
+            turned
+                .chain(fewer)
                 .chain([Expr::Case { operand: operand.clone(), branches: branches.clone(), otherwise: None }])
                 .collect()
         }
@@ -180,7 +186,9 @@ fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
                     _ => None,
                 },
             );
-            narrower.chain([Expr::InSubquery { expr, query, negated: false }]).collect()
+            let equal = lone_constant(&query)
+                .map(|item| Expr::binary(BinaryOp::Compare(Comparison::Eq), (*expr).clone(), item.clone()));
+            narrower.chain(equal).chain([Expr::InSubquery { expr, query, negated: false }]).collect()
         }
         Expr::Quantified { expr, query, quantifier, .. } => {
             let listed = |negated| Expr::InSubquery { expr: expr.clone(), query: query.clone(), negated };
@@ -191,6 +199,16 @@ fn variations(expr: &Expr, dataset: &Dataset) -> Vec<Expr> {
             ]
         }
         _ => Vec::new(),
+    }
+}
+
+/// The item of a query such as `SELECT 1`.
+fn lone_constant(query: &Query) -> Option<&Expr> {
+    let Body::Select(select) = &query.body else { return None };
+    match (&select.items[..], &select.from, &select.filter) {
+        ([Item::Expr { expr: Expr::Literal(Value::Null), .. }], ..) => None,
+        ([Item::Expr { expr: expr @ Expr::Literal(_), .. }], None, None) => Some(expr),
+        _ => None,
     }
 }
 

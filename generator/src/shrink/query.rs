@@ -2,8 +2,8 @@
 
 use shardiff_model::Value;
 use shardiff_model::sql::{
-    BinaryOp, Body, Child, Comparison, Constraint, Expr, Item, Join, JoinKind, Limit, Query, Select, SetOp,
-    Source,
+    AggregateFunction, BinaryOp, Body, Child, Comparison, Constraint, Expr, Item, Join, JoinKind, Limit,
+    Query, Select, SetOp, Source,
 };
 
 use super::Draft;
@@ -179,6 +179,13 @@ fn block_edits(select: &Select, draft: &Draft) -> Vec<Select> {
         Select { group_by: Vec::new(), having: None, ..select.clone() },
         Select { from: None, ..select.clone() },
     ];
+    // An aggregate of no rows may be there only for its NULL.
+    if let [Item::Expr { expr: Expr::Aggregate { function, .. }, alias }] = &select.items[..]
+        && *function != AggregateFunction::Count
+    {
+        let items = vec![Item::Expr { expr: Expr::Literal(Value::Null), alias: alias.clone() }];
+        options.push(Select { items, ..Select::default() });
+    }
     // A condition that is wrong shows more plainly as a value.
     if let Some(filter) = &select.filter {
         let items = vec![Item::Expr { expr: filter.clone(), alias: None }];
@@ -218,6 +225,11 @@ fn block_edits(select: &Select, draft: &Draft) -> Vec<Select> {
             filter: Some(on.clone()),
             ..select.clone()
         }));
+        // That of an outer join drops no row, and may be there only for what it reads.
+        if join.kind == JoinKind::Left {
+            let items = vec![Item::Expr { expr: on.clone(), alias: None }];
+            options.push(Select { items, from: Some(join.left.clone()), ..select.clone() });
+        }
     }
     options
 }

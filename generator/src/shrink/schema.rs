@@ -146,7 +146,14 @@ pub(super) fn simplify_columns(draft: &Draft, place: usize) -> Option<Vec<Draft>
     let declared = &definition.columns[column].declared;
     // On a user's tables, a finding should hold as they are declared.
     if *declared != ColumnType::INT && !draft.keeps_names {
-        options.push(numbered(draft, declared.ty().unwrap_or(Type::Null), &|other| other == declared));
+        // The type may matter only in that a value is true, or for where a key puts its row. Other
+        // numbers can do that too.
+        let is_shard_key = matches!(
+            draft.database.sharding.tables[table], Some(Distribution::Sharded(_, key)) if key == column
+        );
+        let tries = if is_shard_key && draft.database.sharding.shards > 1 { 5 } else { 2 };
+        let ty = declared.ty().unwrap_or(Type::Null);
+        options.extend((0..tries).map(|first| numbered(draft, ty, first, &|other| other == declared)));
     }
     if declared.collation() != Collation::Default && !draft.keeps_names {
         options.push(draft.edited(|dataset, _| {
@@ -171,7 +178,7 @@ pub(super) fn simplify_types(draft: &Draft, place: usize) -> Option<Vec<Draft>> 
     let ty = *[Type::Text(collation.unwrap_or_default()), Type::DateTime, Type::Double]
         .get(place)
         .filter(|_| !draft.keeps_names)?;
-    let numbered = numbered(draft, ty, &|declared| declared.ty().is_some_and(|own| are_akin(own, ty)));
+    let numbered = numbered(draft, ty, 0, &|declared| declared.ty().is_some_and(|own| are_akin(own, ty)));
     Some(keys_hold(&numbered.database.dataset).then_some(numbered).into_iter().collect())
 }
 
@@ -180,8 +187,8 @@ fn are_akin(a: Type, b: Type) -> bool {
 }
 
 /// Turns the chosen columns into integers, and with them the constants that they are likely to meet.
-/// Each value becomes its rank among them all, so that they still compare as they did.
-fn numbered(draft: &Draft, ty: Type, is_chosen: &dyn Fn(&ColumnType) -> bool) -> Draft {
+/// Each value becomes its rank among them all, from `first` on, so that they still compare as they did.
+fn numbered(draft: &Draft, ty: Type, first: i64, is_chosen: &dyn Fn(&ColumnType) -> bool) -> Draft {
     let dataset = &draft.database.dataset;
     let places = (0..).map_while(|place| nth_column(dataset, place));
     let declared = |(table, column): (usize, usize)| &dataset.schema.tables[table].columns[column].declared;
@@ -202,7 +209,9 @@ fn numbered(draft: &Draft, ty: Type, is_chosen: &dyn Fn(&ColumnType) -> bool) ->
     let order = |a: &Value, b: &Value| a.compare(b, ty.collation());
     values.sort_by(|a, b| order(a, b));
     values.dedup_by(|a, b| order(a, b).is_eq());
-    let rank = |value: &Value| Value::Int(values.partition_point(|other| order(other, value).is_lt()) as i64);
+    let rank = |value: &Value| {
+        Value::Int(first + values.partition_point(|other| order(other, value).is_lt()) as i64)
+    };
 
     let mut copy = draft.edited(|dataset, _| {
         for &(table, column) in &chosen {

@@ -59,11 +59,11 @@ impl Judgement {
         self.attempts.iter().any(|(attempt, verdict)| attempt.is_nested_loop() && *verdict == Verdict::Agree)
     }
 
-    /// A wrong value in a key or a condition shows as a wrong order, or as error 1242 coming or going.
+    /// A wrong value shows as a wrong order, or as an error of some row that comes or goes.
     pub(crate) fn may_be_an_effect(&self) -> bool {
         symptom(self).is_some_and(|Symptom { class, expected, actual, .. }| match class {
             MismatchClass::MissingError | MismatchClass::SpuriousError => {
-                expected.xor(actual) == Some(Code::SUBQUERY_OVERFLOW)
+                expected.xor(actual).is_some_and(|code| code.depends_on_rows() || code.refuses_a_row())
             }
             _ => class == MismatchClass::WrongOrder,
         })
@@ -358,9 +358,11 @@ impl Judge<'_> {
             Symptom { gist: None, class: MismatchClass::WrongRows, expected: None, actual: None };
         let control = minimal.judgement.spares_nested_loop().then_some(Control::NestedLoop);
         // A subquery that has too many rows cannot be why error 1242 is missing, nor the other way round.
-        let barred: &[&str] = match minimal.judgement.mismatch() {
-            Some(MismatchClass::MissingError) => &["rows-added", "value-for-null"],
-            Some(MismatchClass::SpuriousError) => &["rows-lost", "null-for-value"],
+        let barred: &[&str] = match symptom(&minimal.judgement) {
+            Some(Symptom { expected: Some(Code::SUBQUERY_OVERFLOW), .. }) => {
+                &["rows-added", "value-for-null"]
+            }
+            Some(Symptom { actual: Some(Code::SUBQUERY_OVERFLOW), .. }) => &["rows-lost", "null-for-value"],
             _ => &[],
         };
         let mut descent =
