@@ -78,7 +78,7 @@ mod tests {
 
     #[test]
     fn a_batch_gives_each_case_the_judgement_that_it_gets_alone() {
-        let generator = Generator::new(4, Weights::default());
+        let generator = Generator::new(4, Weights::default()).with_writes();
         let cases: Vec<Case> =
             (0..150).map(|index| generator.case_on(index, &generator.database(index))).collect();
         let setup = Setup::new(&SystemArgs::default()).unwrap();
