@@ -195,6 +195,24 @@ fn a_shrink_brings_in_no_construct_that_another_bug_needs() {
 }
 
 #[test]
+fn a_write_that_needs_several_shards_keeps_its_table_sharded() {
+    let desk = Desk::new();
+    let table = "-- @shards 4\n-- @table t hash(a)\nCREATE TABLE t (a INT); INSERT INTO t VALUES (1);";
+    desk.write("a.sql", format!("{table}\nUPDATE t SET a = 4"));
+    let small = desk.run("shrink a.sql --fault moved-row-stays,unsharded-as-reference").exits(0).stdout;
+    desk.run_with_input("replay - --fault moved-row-stays", &small).exits(1);
+}
+
+#[test]
+fn a_lookup_entry_that_two_rows_must_share_is_decisive() {
+    let desk = Desk::new();
+    let table = "-- @table t lookup(a)\nCREATE TABLE t (a INT, b INT); INSERT INTO t VALUES (1, 0), (1, 1);";
+    desk.write("a.sql", format!("{table}\nDELETE FROM t WHERE b = 1"));
+    let small = desk.run("shrink a.sql --fault lookup-loses-shared-value").exits(0).stdout;
+    assert!(small.contains("wrong-rows:incomplete-lookup+shared-entry+"), "{small}");
+}
+
+#[test]
 fn marking_keeps_the_rest_of_the_file_and_can_be_undone() {
     let desk = Desk::new();
     let original = "-- What it shows.\r\n-- @shards 2\r\nSELECT 1;\r\n";

@@ -26,6 +26,11 @@ pub(super) fn simplify_layout(draft: &Draft, place: usize) -> Option<Vec<Draft>>
         Distribution::Unsharded,
         Distribution::default_for(draft.database.dataset.schema.tables.get(table)?),
     ];
+    // Where a write needs several shards, the placing of its rows is what goes wrong. An unsharded
+    // table has other code for that.
+    if sharding.shards > 1 && draft.target() == Some(table) {
+        simpler.retain(|simpler| *simpler != Distribution::Unsharded);
+    }
     let laid_out = |distribution, shards| {
         draft.edited(|_, sharding| (sharding.tables[table], sharding.shards) = (Some(distribution), shards))
     };

@@ -1,6 +1,6 @@
 //! Edits of what a write does, and of how a statement is sent.
 
-use shardiff_model::sql::{Action, Body, Item, OnRepeat, same_name};
+use shardiff_model::sql::{Action, Body, Item, OnRepeat, Write, same_name};
 use shardiff_model::{Case, Via};
 
 use super::Draft;
@@ -46,6 +46,12 @@ pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
 }
 
 impl Draft {
+    /// The position of the table that it writes to.
+    pub(super) fn target(&self) -> Option<usize> {
+        let write = Write::new(self.action.clone()?, self.query.clone()?);
+        write.target(&self.database.dataset.schema).ok().map(|(table, _)| table)
+    }
+
     pub(super) fn inserts_into(&self, name: &str) -> bool {
         matches!(&self.action, Some(Action::Insert { table, .. }) if table == name)
     }

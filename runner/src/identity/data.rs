@@ -1,6 +1,6 @@
 //! Says what a minimal case needs of its data and its layout.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use shardiff_model::sql::{Child, Expr};
 use shardiff_model::{Case, Collation, Distribution, Residence, Row, Subtype, Type, Value, Via, VindexKind};
@@ -39,6 +39,19 @@ fn is_spread(case: &Case) -> bool {
         let holders = shards.iter().filter(|tables| !tables[table].is_empty());
         *residence != Residence::Reference && holders.count() > 1
     })
+}
+
+/// The table that a write changes, and how that is laid out.
+fn target(case: &Case) -> Option<(usize, Distribution)> {
+    let (table, _) = case.query.write()?.target(&case.database.dataset.schema).ok()?;
+    Some((table, case.database.sharding.tables[table]?))
+}
+
+/// Whether two rows of the table that a write changes share one entry of its lookup vindex.
+fn shares_a_lookup_entry(case: &Case) -> bool {
+    let Some((table, Distribution::Sharded(VindexKind::Lookup, key))) = target(case) else { return false };
+    let mut seen = HashSet::new();
+    !case.database.dataset.rows[table].iter().all(|row| seen.insert(&row[key]))
 }
 
 /// Which of `null`, `empty` and `duplicate` it needs, for a finding's title.
@@ -106,6 +119,11 @@ pub(super) fn needs(case: &Case, observed: &[Observation]) -> BTreeSet<&'static 
         (
             "vindex",
             laid_out(|table| matches!(table, Distribution::Sharded(kind, _) if *kind != VindexKind::Hash)),
+        ),
+        ("shared-entry", shares_a_lookup_entry(case)),
+        (
+            "unsharded-target",
+            sharding.shards > 1 && matches!(target(case), Some((_, Distribution::Unsharded))),
         ),
         ("reference", laid_out(|table| *table == Distribution::Reference)),
     ];

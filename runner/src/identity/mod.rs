@@ -56,6 +56,7 @@ const DECISIVE: &[&str] = &[
     "merged-order",
     "outer-join",
     "reference",
+    "shared-entry",
     "text",
     "vindex",
     "window",
