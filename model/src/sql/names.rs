@@ -1,6 +1,5 @@
 //! Identifiers: when two are the same, and when one needs quotes.
 
-use std::collections::HashSet;
 use std::fmt;
 use std::sync::LazyLock;
 
@@ -34,7 +33,7 @@ const RESERVED: &str = "\
 ";
 
 pub(crate) fn is_reserved(word: &str) -> bool {
-    static WORDS: LazyLock<HashSet<&[u8]>> =
+    static WORDS: LazyLock<foldhash::HashSet<&[u8]>> =
         LazyLock::new(|| RESERVED.split_whitespace().map(str::as_bytes).collect());
     let mut upper = [0; 32];
     // Most names are one letter or hold a digit, and few reserved words do.
@@ -48,6 +47,7 @@ pub(crate) fn is_reserved(word: &str) -> bool {
 }
 
 /// Whether two column names, or two aliases of columns, are the same. Case does not count.
+#[inline]
 pub fn same_name(a: &str, b: &str) -> bool {
     a.eq_ignore_ascii_case(b) || (!a.is_ascii() && a.to_lowercase() == b.to_lowercase())
 }

@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use sqlparser::ast::{CastKind, DataType, Expr, Ident, UnaryOperator, Value};
+use sqlparser::ast::{CastKind, DataType, Expr, Ident, ObjectName, UnaryOperator, Value};
 use sqlparser::dialect::{Dialect, MySqlDialect, Precedence};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
@@ -78,8 +78,9 @@ impl Dialect for MySql {
 
     /// Adds `!a`, `(VALUES …)` and `((SELECT …) UNION …)`, and keeps NOT from binding tightly to EXISTS.
     ///
-    /// It also takes names and numbers at once: sqlparser would first try each as a
-    /// type and format an error, which doubles the time of a parse.
+    /// It also takes the usual operands at once: sqlparser would first try each as a type and format
+    /// an error, which doubles the time of a parse. A parenthesis is left to it, since it remembers
+    /// where one failed, and so does not try a faulty query again at each level.
     fn parse_prefix(&self, parser: &mut Parser) -> Option<Result<Expr, ParserError>> {
         let name = |token: &Token| match token {
             Token::Word(word) if word.keyword == Keyword::NoKeyword && word.quote_style.is_none() => {
@@ -119,6 +120,14 @@ impl Dialect for MySql {
             (table, Token::Period) if !matches!(ahead(3), Token::Period | Token::LParen) => {
                 (Expr::CompoundIdentifier(vec![name(table)?, name(ahead(2))?]), 3)
             }
+            (Token::SingleQuotedString(_), _) => return Some(parser.parse_value().map(Expr::Value)),
+            (Token::Word(word), _) if word.keyword == Keyword::NULL => (Expr::value(Value::Null), 1),
+            (function, Token::LParen) => {
+                let function = ObjectName::from(vec![name(function)?]);
+                parser.advance_token();
+                return Some(parser.parse_function(function));
+            }
+            (column, Token::Comma | Token::RParen) => (Expr::Identifier(name(column)?), 1),
             _ => return None,
         };
         (0..length).for_each(|_| parser.advance_token());

@@ -74,9 +74,12 @@ pub fn is_write(text: &str) -> bool {
     if first != "WITH" && !first.is_empty() && first.bytes().all(|byte| byte.is_ascii_uppercase()) {
         return ["INSERT", "REPLACE", "UPDATE", "DELETE"].contains(&first);
     }
-    let mut tokens = Vec::new();
-    // The tokens before a mistake are enough.
-    let _ = Tokenizer::new(&dialect::MySql, text).tokenize_with_location_into_buf(&mut tokens);
+    let tokens = plain_tokens(text).unwrap_or_else(|| {
+        let mut tokens = Vec::new();
+        // The tokens before a mistake are enough.
+        let _ = Tokenizer::new(&dialect::MySql, text).tokenize_with_location_into_buf(&mut tokens);
+        tokens
+    });
     let (mut depth, mut is_after_with) = (0, false);
     for token in tokens {
         match token.token {
