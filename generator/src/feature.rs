@@ -182,7 +182,7 @@ impl Weights {
 
     /// The factor multiplies the odds, so that no factor makes a chance certain.
     pub(crate) fn chance(&self, dice: &mut Dice, feature: Feature, percent: usize) -> bool {
-        dice.weighted([self.scale(Some(feature), percent), self.scale(None, 100 - percent)].into_iter())
-            == Some(0)
+        let odds = self.scale(Some(feature), percent);
+        dice.below(odds + self.scale(None, 100 - percent)) < odds
     }
 }

@@ -39,25 +39,34 @@ impl Profile {
                 kinds.filter_map(|(position, column)| Some((Kind::of(&column.declared)?, index, position))),
             );
         }
-        let values = || dataset.rows.iter().flat_map(|rows| rows.iter().take(50)).flatten();
-        let is_long = |value: &Value| match value {
-            Value::Int(int) => int.unsigned_abs() >= 100_000,
-            Value::Decimal(number) => number.digits() > 7,
-            _ => false,
-        };
-        let is_ascii = |value: &Value| !matches!(value, Value::Text(text) if !text.bytes().all(|byte| matches!(byte, b' '..=b'~')));
-        let largest = dataset.rows.iter().map(Vec::len).max().unwrap_or(0);
-        let is_round = |value: &Value| !matches!(value, Value::Double(number) if number.abs() > 1e9 || (number * 1024.0).fract() != 0.0);
         let definitions = dataset.schema.tables.iter().flat_map(|table| &table.columns);
         let carried = definitions.filter(|column| column.declared.ty().is_none());
-        Self {
+        let mut profile = Self {
             columns,
             carried: carried.map(|column| column.name.clone()).collect(),
-            last_dates: values().filter_map(Value::as_moment).any(|moment| moment.year() > 9000),
-            long_numbers: values().any(is_long),
-            round_doubles: values().all(is_round),
-            ascii: values().all(is_ascii),
-            largest,
+            last_dates: false,
+            long_numbers: false,
+            round_doubles: true,
+            ascii: true,
+            largest: dataset.rows.iter().map(Vec::len).max().unwrap_or(0),
+        };
+        for value in dataset.rows.iter().flat_map(|rows| rows.iter().take(50)).flatten() {
+            profile.note(value);
+        }
+        profile
+    }
+
+    fn note(&mut self, value: &Value) {
+        match value {
+            Value::Null => {}
+            Value::Int(int) => self.long_numbers |= int.unsigned_abs() >= 100_000,
+            Value::Decimal(number) => self.long_numbers |= number.digits() > 7,
+            Value::Double(number) => {
+                self.round_doubles &= number.abs() <= 1e9 && (number * 1024.0).fract() == 0.0
+            }
+            Value::Text(text) => self.ascii &= text.bytes().all(|byte| matches!(byte, b' '..=b'~')),
+            Value::Date(date) => self.last_dates |= date.year() > 9000,
+            Value::DateTime(moment) => self.last_dates |= moment.year() > 9000,
         }
     }
 
