@@ -269,15 +269,13 @@ impl Plan<'_> {
             }
             outcome => outcome?,
         };
-        let positions = result.positions(&self.outputs);
-        let shown = |(value, &column): (_, &ColumnId)| match self.columns[column].ty {
-            Type::Decimal(scale) => eval::round_to(&value, scale),
-            ty => exec::conform(value, ty),
-        };
-        Ok(result
-            .rows
-            .iter()
-            .map(|row| exec::pick(row, &positions).into_iter().zip(&self.outputs).map(shown).collect())
-            .collect())
+        let mut rows = result.into_rows_of(&self.outputs);
+        for (value, &column) in rows.iter_mut().flat_map(|row| row.iter_mut().zip(&self.outputs)) {
+            *value = match self.columns[column].ty {
+                Type::Decimal(scale) => eval::round_to(value, scale),
+                ty => exec::conform(std::mem::take(value), ty),
+            };
+        }
+        Ok(rows)
     }
 }

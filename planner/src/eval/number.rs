@@ -101,6 +101,9 @@ pub(super) fn to_decimal(value: &Value, precision: u8, scale: u8) -> Value {
 }
 
 pub(crate) fn round_to(value: &Value, scale: u8) -> Value {
+    if matches!(value, Value::Decimal(number) if number.fractional_digit_count() == i64::from(scale)) {
+        return value.clone();
+    }
     value.as_decimal().map_or(Value::Null, |number| {
         Value::decimal(number.with_scale_round(scale.into(), RoundingMode::HalfUp))
     })

@@ -92,9 +92,7 @@ impl Executor<'_> {
         };
         let Some(tail) = &keyed.tail else { return Ok(Rc::default()) };
         self.slots[keyed.slot.0].rows = rows;
-        let result = self.run(&tail.node)?;
-        let positions = result.positions(&subquery.outputs);
-        let set = Rc::new(RowSet::new(result.rows.iter().map(|row| pick(row, &positions)).collect()));
+        let set = Rc::new(RowSet::new(self.run(&tail.node)?.into_rows_of(&subquery.outputs)));
         if let Some(key) = key {
             self.table(keyed.slot)?.buckets.insert(key, Bucket::Ready(set.clone()));
         }

@@ -42,6 +42,17 @@ impl Relation {
         };
         columns.iter().map(position).collect()
     }
+
+    /// Its rows with just these columns. They are never all held twice.
+    pub(crate) fn into_rows_of(mut self, columns: &[ColumnId]) -> Vec<Row> {
+        if self.columns != columns {
+            let positions = self.positions(columns);
+            for row in &mut self.rows {
+                *row = pick(row, &positions);
+            }
+        }
+        self.rows
+    }
 }
 
 pub(crate) fn pick(row: &[Value], positions: &[usize]) -> Row {

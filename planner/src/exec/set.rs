@@ -3,7 +3,7 @@
 use shardiff_model::Row;
 use shardiff_model::sql::SetOp;
 
-use super::{Executor, Map, Relation, pick};
+use super::{Executor, Map, Relation};
 use crate::Result;
 use crate::ir::{Arm, Set};
 
@@ -37,8 +37,6 @@ impl Executor<'_> {
     }
 
     fn arm(&mut self, arm: &Arm) -> Result<Vec<Row>> {
-        let relation = self.run(&arm.node)?;
-        let positions = relation.positions(&arm.columns);
-        Ok(relation.rows.iter().map(|row| pick(row, &positions)).collect())
+        Ok(self.run(&arm.node)?.into_rows_of(&arm.columns))
     }
 }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use shardiff_model::{Collation, Row, Threshold, Value};
 
 use super::row_set::RowSet;
-use super::{Executor, Map, Relation, pick};
+use super::{Executor, Map, Relation};
 use crate::Result;
 use crate::ir::{Digest, Expr, Memo, Method, Subquery};
 
@@ -141,8 +141,6 @@ impl Executor<'_> {
     }
 
     pub(super) fn fetch(&mut self, subquery: &Subquery) -> Result<Vec<Row>> {
-        let relation = self.run(&subquery.body)?;
-        let positions = relation.positions(&subquery.carried());
-        Ok(expand(&subquery.digest, relation.rows.iter().map(|row| pick(row, &positions)).collect()))
+        Ok(expand(&subquery.digest, self.run(&subquery.body)?.into_rows_of(&subquery.carried())))
     }
 }

@@ -84,7 +84,10 @@ impl Executor<'_> {
                 }
             }
         }
-        relation.rows.iter_mut().zip(results).for_each(|(row, result)| row.push(result));
+        for (row, result) in relation.rows.iter_mut().zip(results) {
+            row.reserve_exact(1);
+            row.push(result);
+        }
         relation.columns.push(call.output);
         Ok(relation)
     }
