@@ -164,7 +164,7 @@ impl Examiner<'_> {
             digits,
             deadline: Instant::now().checked_add(self.timeout),
             max_rows: Some(MAX_ROWS),
-            is_one_off: true,
+            shard: None,
         }
     }
 
@@ -179,8 +179,8 @@ impl Examiner<'_> {
             Err(Stop::Invalid(error)) => return Reference::rejected(error),
             Err(Stop::Beyond(what)) => return Reference::undecided(Doubt::Inexact(what)),
         };
-        let (outcome, noticed) =
-            self.sqlite.run(&lowered.sql, &[], &lowered.shapes, self.settings(StandIn::Null, digits));
+        let mut query = self.sqlite.query(&lowered.sql, &lowered.shapes);
+        let (outcome, noticed) = query.run(self.settings(StandIn::Null, digits));
         let mut reference = match outcome {
             Ok(rows) if rows.len() > MAX_ROWS => {
                 return Reference::undecided(Doubt::Ambiguous("its result is too large to compare"));
@@ -191,10 +191,9 @@ impl Examiner<'_> {
             Err(_) => return Reference::undecided(Doubt::Inexact("a query this slow".into())),
         };
         if let Ok(rows) = &reference.answer {
-            let usual = Settings { is_one_off: false, ..self.settings(StandIn::Null, digits) };
-            let changes = |settings| {
-                let other = self.sqlite.run(&lowered.sql, &[], &lowered.shapes, settings).0;
-                other.is_ok_and(|other| {
+            let usual = self.settings(StandIn::Null, digits);
+            let mut changes = |settings| {
+                query.run(settings).0.is_ok_and(|other| {
                     arranged(other, &lowered).answer.is_ok_and(|other| !reference.accepts(rows, &other))
                 })
             };
@@ -245,7 +244,7 @@ impl Examiner<'_> {
         };
         // A probe that cannot be run rules nothing out.
         let overflows = |probe: &String| {
-            self.sqlite.run(probe, &[], &[], settings).0.map_or(true, |rows| !rows.is_empty())
+            self.sqlite.query(probe, &[]).run(settings).0.map_or(true, |rows| !rows.is_empty())
         };
         let mut class = OverflowClass::Never;
         for risk in lowered.risks.iter().filter(|risk| risk.error == error && overflows(&risk.for_any_rows)) {
@@ -260,7 +259,8 @@ impl Examiner<'_> {
     pub(crate) fn observe(&self, query: &sql::Query) -> Vec<crate::Observation> {
         let watch = |lowered: Lowered| {
             self.sqlite
-                .run(&lowered.sql, &[], &[], self.settings(StandIn::Null, Digits::Usual))
+                .query(&lowered.sql, &[])
+                .run(self.settings(StandIn::Null, Digits::Usual))
                 .1
                 .observations
         };

@@ -10,6 +10,7 @@
 //! An unsigned integer past SQLite's range is kept as a decimal, since a BLOB sorts after every INTEGER.
 
 use std::fmt::Write;
+use std::hash::BuildHasher;
 
 use bigdecimal::num_bigint::{BigInt, Sign};
 use bigdecimal::{BigDecimal, RoundingMode};
@@ -21,7 +22,7 @@ const EXPONENT_BIAS: i64 = 1 << 15;
 
 /// Tables are named by place and width, so that one serves dataset after dataset.
 pub(crate) fn table_name(index: usize, width: usize) -> String {
-    format!("d{index}_{width}")
+    crate::lower::numbered([("d", index), ("_", width)])
 }
 
 pub(crate) fn encode_decimal(number: &BigDecimal) -> Vec<u8> {
@@ -75,7 +76,9 @@ pub(crate) fn raw(stored: ValueRef) -> Value {
 
 pub(crate) fn typed(value: Value, ty: Type) -> Value {
     match (&value, ty) {
-        (Value::Decimal(number), Type::Decimal(scale)) => {
+        (Value::Decimal(number), Type::Decimal(scale))
+            if number.fractional_digit_count() != i64::from(scale) =>
+        {
             Value::decimal(number.with_scale_round(scale.into(), RoundingMode::HalfUp))
         }
         (Value::Decimal(number), Type::Int) => Value::decimal(number.with_scale(0)),
@@ -86,6 +89,42 @@ pub(crate) fn typed(value: Value, ty: Type) -> Value {
             DateTime::from_timestamp_micros(*micros).map(|moment| Value::DateTime(moment.naive_utc())).into()
         }
         _ => value,
+    }
+}
+
+/// Reads the values of one result. A long one mostly comes of a join, and so has few distinct strings
+/// and decimals, each of which is then held once.
+#[derive(Default)]
+pub(crate) struct Reader {
+    count: usize,
+    known: foldhash::HashMap<(u64, Type), (Box<[u8]>, Value)>,
+}
+
+impl Reader {
+    const SHORT: usize = 200;
+    const MAX_KNOWN: usize = 10_000;
+
+    pub(crate) fn read(&mut self, stored: ValueRef, ty: Type) -> Value {
+        self.count += 1;
+        let bytes = match (stored, ty) {
+            (ValueRef::Text(bytes), Type::Text(_))
+            | (ValueRef::Blob(bytes), Type::Decimal(_) | Type::Int)
+                if self.count > Self::SHORT =>
+            {
+                bytes
+            }
+            _ => return typed(raw(stored), ty),
+        };
+        let key = (self.known.hasher().hash_one(bytes), ty);
+        if let Some((_, value)) = self.known.get(&key).filter(|(known, _)| **known == *bytes) {
+            return value.clone();
+        }
+        if self.known.len() == Self::MAX_KNOWN {
+            self.known.clear();
+        }
+        let value = typed(raw(stored), ty);
+        self.known.insert(key, (bytes.into(), value.clone()));
+        value
     }
 }
 
@@ -138,6 +177,16 @@ mod tests {
             prop_assert_eq!(decode_decimal(&encode_decimal(&a)), Some(a.clone()));
             prop_assert_eq!(encode_decimal(&a).cmp(&encode_decimal(&b)), a.cmp(&b));
         }
+    }
+
+    #[test]
+    fn a_long_result_holds_a_repeated_decimal_once_for_each_scale() {
+        let (mut reader, stored) = (Reader::default(), encode_decimal(&BigDecimal::new(15.into(), 1)));
+        let mut read = |scale| reader.read(ValueRef::Blob(&stored), Type::Decimal(scale));
+        let rows: Vec<[Value; 2]> = (0..300).map(|_| [read(1), read(3)]).collect();
+        assert!(rows.iter().all(|row| row.each_ref().map(Value::plain) == ["1.5", "1.500"]));
+        let [.., [Value::Decimal(a), _], [Value::Decimal(b), _]] = &rows[..] else { panic!("{rows:?}") };
+        assert!(std::sync::Arc::ptr_eq(a, b));
     }
 
     #[test]

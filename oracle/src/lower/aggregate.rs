@@ -18,7 +18,30 @@ impl Grouping<'_> {
             self.columns.push(sql);
             self.columns.len() - 1
         });
+        self.name_of(position)
+    }
+
+    fn name_of(&self, position: usize) -> String {
         numbered([("t", self.source), (".c", position)])
+    }
+
+    /// If `terms` are just the keys and the aggregates, as they are in most statements that a shard
+    /// gets, one block does for the two. They are then written out, and this gives the keys' positions.
+    pub(super) fn compute_in_place(&self, terms: &mut [Term]) -> Option<Vec<usize>> {
+        let names: Vec<String> = (0..self.columns.len()).map(|position| self.name_of(position)).collect();
+        let column_of = |term: &Term| {
+            let column = names.iter().position(|name| *name == term.sql)?;
+            // Under another collation, a key would make other groups.
+            self.keys.get(column).is_none_or(|(_, shape)| shape.ty == term.ty()).then_some(column)
+        };
+        let columns: Vec<usize> = terms.iter().map(column_of).collect::<Option<_>>()?;
+        let place = |wanted: usize| columns.iter().position(|&column| column == wanted);
+        let mut places: Vec<usize> = (0..names.len()).map(place).collect::<Option<_>>()?;
+        places.truncate(self.keys.len());
+        for (term, column) in terms.iter_mut().zip(columns) {
+            term.sql.clone_from(&self.columns[column]);
+        }
+        Some(places)
     }
 }
 
@@ -82,7 +105,7 @@ impl<'a> Lowerer<'a> {
         };
         let position = keys.iter().position(|(key, _)| matches!(key, Key::Expr(key) if same(key)))?;
         self.reads.push(*source);
-        Some(Term::new(format!("t{source}.c{position}"), keys[position].1))
+        Some(Term::new(scope.grouping.name_of(position), keys[position].1))
     }
 
     pub(super) fn read_from_group(&mut self, level: usize, field: &Field<'a>) -> Term {
@@ -90,7 +113,7 @@ impl<'a> Lowerer<'a> {
         let grouping = &mut self.scopes[level].grouping;
         self.reads.push(grouping.source);
         match grouping.keys.iter().position(|(key, _)| matches!(key, Key::Field(key) if key.is(field))) {
-            Some(position) => Term::new(format!("t{}.c{position}", grouping.source), field.shape.picked()),
+            Some(position) => Term::new(grouping.name_of(position), field.shape.picked()),
             None => {
                 grouping.ungrouped.push(field.clone());
                 Term::new(grouping.export(format!("min({sql})")), field.shape.picked())
@@ -143,11 +166,15 @@ impl<'a> Lowerer<'a> {
             ));
         }
         // SQLite, too, gives an aggregate to the innermost block whose columns it reads.
-        let anchor = self.scopes[owner].fields.first().map_or_else(
-            || format!("t{}_row.c0", self.scopes[owner].grouping.source),
-            |field| self.field_sql(field),
-        );
-        let call = if nearest < owner { format!("{call} FILTER (WHERE {anchor} IS {anchor})") } else { call };
+        let call = if nearest < owner {
+            let anchor = self.scopes[owner].fields.first().map_or_else(
+                || format!("t{}_row.c0", self.scopes[owner].grouping.source),
+                |field| self.field_sql(field),
+            );
+            format!("{call} FILTER (WHERE {anchor} IS {anchor})")
+        } else {
+            call
+        };
 
         let read = self.reads.split_off(reads);
         self.reads.extend(read.into_iter().filter(|&source| self.sources[source].level < owner));
@@ -203,7 +230,8 @@ impl<'a> Lowerer<'a> {
                 ("sd_mean", Shape { unrounded: true, ..Type::Decimal((ty.scale() + 4).min(30)).into() })
             }
         };
-        (format!("{name}({distinct}{})", arg.collated()), shape)
+        let [collate, collation] = arg.collation();
+        ([name, "(", distinct, &arg.sql, collate, collation, ")"].concat(), shape)
     }
 
     pub(super) fn window(&mut self, window: &'a sql::Window) -> Result<Term> {

@@ -6,10 +6,10 @@ use shardiff_model::sql::{self, Child, Item};
 use shardiff_model::{Code, Value};
 
 use super::names::{Clause, Field, Scope, Selected, position};
-use super::rows::{Rows, Use, select_list, sorted_by};
+use super::rows::{Rows, Use, collated_list, select_list, sorted_by};
 use super::term::Term;
 use super::variety::Variety;
-use super::{Lowerer, Purpose, Result, comma_list, invalid};
+use super::{Lowerer, Purpose, Result, invalid, numbered, push_numbered};
 use crate::Doubt;
 
 /// What is computed after grouping.
@@ -27,6 +27,15 @@ fn has_aggregate(expr: &sql::Expr) -> bool {
         found = found || matches!(child, Child::Expr(operand) if has_aggregate(operand))
     });
     found
+}
+
+fn group_by(positions: impl IntoIterator<Item = usize>) -> String {
+    let mut clause = String::new();
+    for position in positions {
+        let word = if clause.is_empty() { " GROUP BY " } else { ", " };
+        push_numbered(&mut clause, word, position + 1);
+    }
+    clause
 }
 
 impl<'a> Lowerer<'a> {
@@ -77,22 +86,22 @@ impl<'a> Lowerer<'a> {
         let scope = self.scopes.pop().unwrap_or_default();
         if grouped {
             self.check_grouping(select, &scope)?;
-            let keys = scope.grouping.keys.len();
-            let group_by = if keys == 0 {
-                String::new()
+            let grouping = &scope.grouping;
+            let is_plain = self.purpose == Purpose::Shard && late.having.is_none() && !select.distinct;
+            if let Some(keys) = is_plain.then(|| grouping.compute_in_place(&mut late.terms)).flatten() {
+                rest += &group_by(keys);
             } else {
-                format!(" GROUP BY {}", comma_list((1..=keys).map(|key| key.to_string())))
-            };
-            let inner = format!("SELECT {}{rest}{group_by}", select_list(&scope.grouping.columns));
-            self.describe_source(group, scope.grouping.columns.len(), || inner.clone(), reads, first_source);
-            rest = format!(" FROM ({inner}) t{group} WHERE 1");
+                let list = select_list(&grouping.columns);
+                let inner = ["SELECT ", &list, &rest, &group_by(0..grouping.keys.len())].concat();
+                self.describe_source(group, grouping.columns.len(), || inner.clone(), reads, first_source);
+                rest = [" FROM (", &inner, &numbered([(") t", group)]), " WHERE 1"].concat();
+            }
         }
         if usage == Use::Result && self.purpose == Purpose::Probe {
             self.outermost.clone_from(&rest);
         }
 
-        let terms = late.terms.iter().map(Term::collated);
-        let list = select_list(terms);
+        let list = collated_list(&late.terms);
         let having = late.having.map_or(String::new(), |having| format!(" AND {having}"));
         let mergeable =
             self.purpose == Purpose::Probe && !grouped && !select.distinct && !list.contains(" OVER (");
@@ -164,12 +173,14 @@ impl<'a> Lowerer<'a> {
         grouping.columns.truncate(grouping.keys.len());
         grouping.ungrouped.clear();
 
-        let mut late = Late::default();
+        let mut late = Late { terms: Vec::with_capacity(self.scope().items.len()), ..Late::default() };
         self.guards = (usage == Use::Result && self.purpose == Purpose::Probe).then(Vec::new);
         let mut hazards = Vec::new();
         for position in 0..self.scope().items.len() {
             let (first, mut term) = (self.hazards.len(), self.item(position)?);
-            hazards.push(first..self.hazards.len());
+            if first < self.hazards.len() {
+                hazards.push((position, first..self.hazards.len()));
+            }
             if usage != Use::Result && term.shape.variety == Variety::Hex {
                 term.shape = term.shape.passed_on();
             }
@@ -195,7 +206,6 @@ impl<'a> Lowerer<'a> {
             |position: usize| select.distinct || late.order.iter().any(|&(column, _)| column == position);
         hazards
             .into_iter()
-            .enumerate()
             .filter(|(position, _)| is_key(*position))
             .for_each(|(_, hazards)| self.expose(hazards));
         let grouping = &mut self.scope().grouping;

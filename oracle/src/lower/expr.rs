@@ -5,14 +5,18 @@ use shardiff_model::{Code, Collation, SqlError, Type, Value};
 
 use super::term::{EXPLICIT, IMPLICIT, Shape, Term};
 use super::variety::Variety;
-use super::{Lowerer, Purpose, Result, Stop, beyond, comma_list, invalid, numbered, separated};
+use super::{Lowerer, Purpose, Result, Stop, beyond, invalid, numbered, separated};
 
 pub(super) fn wrong_width<T>(expected: usize) -> Result<T> {
     Err(Stop::Invalid(SqlError::operand_columns(expected)))
 }
 
 pub(super) fn not_if(negated: bool, sql: String) -> Term {
-    Term::truth_value(if negated { format!("(NOT {sql})") } else { sql })
+    Term::truth_value(if negated { ["(NOT ", &sql, ")"].concat() } else { sql })
+}
+
+fn may_be_row(expr: &sql::Expr) -> bool {
+    matches!(expr, sql::Expr::Row(_) | sql::Expr::Subquery(_))
 }
 
 fn can_leave_range(expr: &sql::Expr) -> bool {
@@ -60,25 +64,27 @@ impl<'a> Lowerer<'a> {
     /// A nested loop sends a shard the same statement with other values. As parameters, they let
     /// SQLite prepare it once.
     fn literal(&mut self, value: &Value) -> Term {
-        const MAX_PARAMETERS: usize = 16;
-        let term = Term::of(value);
-        if self.purpose != Purpose::Shard {
-            return term;
-        }
-        // The first is the shard's number.
-        let position = match self.parameters[1..].iter().position(|known| known == value) {
-            Some(position) => position + 1,
-            None if self.parameters.len() == MAX_PARAMETERS => return term,
+        const MAX_CONSTANTS: usize = 15;
+        let position = match self.constants.iter().position(|known| known == value) {
+            Some(position) => position,
+            None if self.purpose != Purpose::Shard || self.constants.len() == MAX_CONSTANTS => {
+                return Term::of(value);
+            }
             None => {
-                self.parameters.push(value.clone());
-                self.parameters.len() - 1
+                self.constants.push(value.clone());
+                self.constants.len() - 1
             }
         };
-        Term { sql: numbered([("?", position + 1)]), ..term }
+        // The first parameter is the shard's number.
+        Term::standing_for(value, numbered([("?", position + 2)]))
     }
 
     fn binary(&mut self, op: BinaryOp, left: &'a sql::Expr, right: &'a sql::Expr) -> Result<Term> {
         if let BinaryOp::Compare(op) = op {
+            if !may_be_row(left) && !may_be_row(right) {
+                let pair = [self.expr(left)?, self.expr(right)?];
+                return self.compare(op, pair).map(Term::truth_value);
+            }
             let (left, right) = (self.row(left)?, self.row(right)?);
             return self.compare_rows(op, left, right).map(Term::truth_value);
         }
@@ -108,7 +114,7 @@ impl<'a> Lowerer<'a> {
                 not_if(
                     *negated,
                     match test {
-                        IsTest::Null => format!("({} IS NULL)", operand.sql),
+                        IsTest::Null => ["(", &operand.sql, " IS NULL)"].concat(),
                         IsTest::True => format!("({} IS TRUE)", operand.condition()),
                         IsTest::False => format!("({} IS FALSE)", operand.condition()),
                     },
@@ -234,7 +240,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn compare(&mut self, op: Comparison, mut pair: [Term; 2]) -> Result<String> {
         self.comparable(&mut pair)?;
         let symbol = if op == Comparison::NullSafeEq { "IS" } else { op.symbol() };
-        Ok(["(", &pair[0].collated(), " ", symbol, " ", &pair[1].sql, ")"].concat())
+        let [collate, collation] = pair[0].collation();
+        Ok(["(", &pair[0].sql, collate, collation, " ", symbol, " ", &pair[1].sql, ")"].concat())
     }
 
     pub(super) fn compare_rows(
@@ -284,11 +291,9 @@ impl<'a> Lowerer<'a> {
         if left.len() == 1 && rows.iter().all(|row| row.len() == 1 && alike(left[0].ty(), row[0].ty())) {
             let mut terms: Vec<Term> = left.into_iter().chain(rows.into_iter().flatten()).collect();
             self.comparable(&mut terms)?;
-            return Ok(format!(
-                "({} IN ({}))",
-                terms[0].collated(),
-                comma_list(terms[1..].iter().map(|term| format!("+{}", term.sql)))
-            ));
+            let list = separated(terms[1..].iter().map(|term| &term.sql), ", +");
+            let opening = if list.is_empty() { " IN (" } else { " IN (+" };
+            return Ok(["(", &terms[0].collated(), opening, &list, "))"].concat());
         }
         let mut tests = rows
             .into_iter()
@@ -327,13 +332,11 @@ impl<'a> Lowerer<'a> {
         values.push(otherwise.map_or(Ok(Term::of(&Value::Null)), |otherwise| self.expr(otherwise))?);
         self.guards.iter_mut().for_each(|guards| guards.truncate(depth));
         let shape = self.branches(&mut values)?;
-        let arms = conditions
-            .iter()
-            .zip(&values)
-            .map(|(condition, value)| format!("WHEN {condition} THEN {}", value.sql));
-        Ok(Term::new(
-            format!("(CASE {} ELSE {} END)", separated(arms, " "), values[conditions.len()].sql),
-            shape,
-        ))
+        let mut words = vec!["(CASE"];
+        for (condition, value) in conditions.iter().zip(&values) {
+            words.extend([" WHEN ", condition, " THEN ", &value.sql]);
+        }
+        words.extend([" ELSE ", &values[conditions.len()].sql, " END)"]);
+        Ok(Term::new(words.concat(), shape))
     }
 }

@@ -173,7 +173,7 @@ impl<'a> Lowerer<'a> {
         let sql = if lateral {
             format!("{} t{source}", packed(&rows.sql, width))
         } else {
-            format!("({}) t{source}", rows.sql)
+            ["(", &rows.sql, &numbered([(") t", source)])].concat()
         };
         let fields =
             rows.names.into_iter().zip(rows.shapes).enumerate().map(|(position, (name, shape))| Field {
@@ -229,13 +229,13 @@ impl<'a> Lowerer<'a> {
                 (on, std::mem::take(&mut self.scope().fields))
             }
         };
-        let word = if outer { "LEFT JOIN" } else { "JOIN" };
+        let word = if outer { " LEFT JOIN " } else { " JOIN " };
         // A cross join needs no parentheses, and without them a lateral table can see past it.
         let operand =
             if other.is_join && (outer || on.is_some()) { format!("({})", other.sql) } else { other.sql };
-        let on = on.map_or(String::new(), |on| format!(" ON {on}"));
+        let (before_on, on) = on.as_deref().map_or(("", ""), |on| (" ON ", on));
         Ok(Part {
-            sql: format!("{} {word} {operand}{on}", kept.sql),
+            sql: [&kept.sql, word, &operand, before_on, on].concat(),
             fields,
             is_join: true,
             own_shard: kept.own_shard + &other.own_shard,

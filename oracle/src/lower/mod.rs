@@ -70,8 +70,8 @@ fn beyond<T>(what: impl Into<String>) -> Result<T> {
 
 pub(crate) struct Lowered {
     pub(crate) sql: String,
-    /// For a shard: its number, which the caller fills in, and the statement's first constants.
-    pub(crate) parameters: Vec<Value>,
+    /// For a shard: the values of the parameters after the first, which is the shard's number.
+    pub(crate) constants: Vec<Value>,
     /// Of every column of `sql`. Those past `width` are only there to be ordered by.
     pub(crate) shapes: Vec<Shape>,
     pub(crate) width: usize,
@@ -112,7 +112,7 @@ struct Lowerer<'a> {
     schema: &'a Schema,
     purpose: Purpose,
     scopes: Vec<names::Scope<'a>>,
-    parameters: Vec<Value>,
+    constants: Vec<Value>,
     ctes: Vec<(&'a sql::Cte, usize)>,
     /// Everything that has been given an alias: `t0`, `t1` and so on.
     sources: Vec<probe::Source>,
@@ -136,11 +136,11 @@ pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Re
     let mut lowerer = Lowerer {
         schema,
         purpose,
-        scopes: Vec::new(),
-        parameters: vec![Value::Null],
+        scopes: Vec::with_capacity(4),
+        constants: Vec::new(),
         ctes: Vec::new(),
         sources: Vec::new(),
-        reads: Vec::new(),
+        reads: Vec::with_capacity(32),
         guards: None,
         hazards: Vec::new(),
         outermost: String::new(),
@@ -158,7 +158,7 @@ pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Re
     let order = rows.order.iter().map(|(column, _)| *column).collect();
     Ok(Lowered {
         sql: rows.sql,
-        parameters: lowerer.parameters,
+        constants: lowerer.constants,
         shapes: rows.shapes,
         width,
         names,
@@ -196,7 +196,7 @@ fn push_numbered(text: &mut String, word: &str, number: usize) {
 }
 
 /// Of words that each have a number after them.
-fn numbered<const N: usize>(parts: [(&str, usize); N]) -> String {
+pub(crate) fn numbered<const N: usize>(parts: [(&str, usize); N]) -> String {
     let mut text = String::with_capacity(16);
     for (word, number) in parts {
         push_numbered(&mut text, word, number);

@@ -6,9 +6,9 @@ use shardiff_model::Code;
 use shardiff_model::sql::{self, Body, SetOp};
 
 use super::names::{Clause, Field, Scope, position};
-use super::rows::{Rows, Use, select_list, sorted_by};
+use super::rows::{Rows, Use, collated_list, select_list, sorted_by};
 use super::term::{IMPLICIT, Shape, Term};
-use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid};
+use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid, numbered};
 
 fn names(columns: impl IntoIterator<Item = usize>) -> String {
     comma_list(columns.into_iter().map(|column| format!("c{column}")))
@@ -46,17 +46,19 @@ impl<'a> Lowerer<'a> {
     }
 
     fn limit(&mut self, mut rows: Rows<'a>, limit: Option<sql::Limit>, usage: Use) -> Rows<'a> {
+        if limit.is_none() && usage != Use::Result {
+            rows.order.clear();
+            return rows;
+        }
         let direction = |descending: bool| if descending { " DESC" } else { "" };
         let by_position = clause(
             "ORDER BY",
-            comma_list(rows.order.iter().map(|&(column, down)| format!("{}{}", column + 1, direction(down)))),
+            comma_list(
+                rows.order.iter().map(|&(column, down)| numbered([("", column + 1)]) + direction(down)),
+            ),
         );
         let Some(sql::Limit { count, offset }) = limit else {
-            if usage == Use::Result {
-                rows.sql += &by_position;
-            } else {
-                rows.order.clear();
-            }
+            rows.sql += &by_position;
             return rows;
         };
         let (count, offset) = (count.min(1 << 60), offset.min(1 << 60));
@@ -75,12 +77,12 @@ impl<'a> Lowerer<'a> {
                 clause("PARTITION BY", names(keys())),
                 clause("PARTITION BY", names(keys().chain(0..width))),
             );
-            let numbered = format!(
+            let ranked = format!(
                 "SELECT *, row_number() OVER ({order}) n, rank() OVER ({order}) r, count(*) OVER ({ties}) p, count(*) OVER ({twins}) s FROM ({})",
                 rows.sql
             );
             rows.sql = format!(
-                "SELECT {} FROM ({numbered}) WHERE sd_cut(n, r, p, s, {offset}, {count}){by_position}",
+                "SELECT {} FROM ({ranked}) WHERE sd_cut(n, r, p, s, {offset}, {count}){by_position}",
                 names(0..rows.shapes.len())
             );
         }
@@ -132,8 +134,7 @@ impl<'a> Lowerer<'a> {
             order.push((sorted_by(column, &mut terms), key.descending));
         }
         self.scopes.pop();
-        let sql =
-            format!("SELECT {} FROM ({}) t{source}", select_list(terms.iter().map(Term::collated)), rows.sql);
+        let sql = format!("SELECT {} FROM ({}) t{source}", collated_list(&terms), rows.sql);
         Ok(Rows {
             sql,
             shapes: terms.iter().map(|term| term.shape).collect(),
@@ -203,7 +204,7 @@ impl<'a> Lowerer<'a> {
                 } else {
                     String::new()
                 };
-                format!("SELECT {}{copy} FROM ({}) arm", select_list(columns()), sql[side])
+                ["SELECT ", &collated_list(&lines[side]), &copy, " FROM (", sql[side], ") arm"].concat()
             });
             let columns = shapes
                 .iter()

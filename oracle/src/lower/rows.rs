@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::push_numbered;
 use super::term::{Shape, Term};
+use super::{numbered, push_numbered};
 
 /// What a query's rows are for.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,9 +36,20 @@ impl Rows<'_> {
     /// The visible columns, as a query that selects from this one under `alias` reads them.
     pub(super) fn columns(&self, alias: &str) -> Vec<Term> {
         (0..self.names.len())
-            .map(|position| Term::new(format!("{alias}.c{position}"), self.shapes[position]))
+            .map(|position| Term::new([alias, &numbered([(".c", position)])].concat(), self.shapes[position]))
             .collect()
     }
+}
+
+/// A select list in which each string has its collation.
+pub(super) fn collated_list(terms: &[Term]) -> String {
+    let mut list = String::with_capacity(terms.iter().map(|term| term.sql.len() + 36).sum());
+    for (position, term) in terms.iter().enumerate() {
+        let [collate, collation] = term.collation();
+        list.extend([if position == 0 { "" } else { ", " }, &term.sql, collate, collation]);
+        push_numbered(&mut list, " c", position);
+    }
+    list
 }
 
 pub(super) fn select_list(terms: impl IntoIterator<Item = impl AsRef<str>>) -> String {

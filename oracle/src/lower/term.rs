@@ -114,6 +114,10 @@ impl Term {
     }
 
     pub(super) fn of(value: &Value) -> Self {
+        Self::standing_for(value, storage::literal(value))
+    }
+
+    pub(super) fn standing_for(value: &Value, sql: String) -> Self {
         let literal = matches!(value, Value::Int(_) | Value::Text(_) | Value::Null).then(|| value.clone());
         let shape = match value {
             _ if value.is_big_unsigned() => Shape::integer(Sign::UnsignedBig),
@@ -121,7 +125,7 @@ impl Term {
             Value::DateTime(moment) => Shape { ragged: moment.nanosecond() > 0, ..Type::DateTime.into() },
             _ => value.ty().into(),
         };
-        Self { literal, ..Self::new(storage::literal(value), shape) }
+        Self { sql, shape, literal }
     }
 
     pub(super) fn is_unsigned(&self) -> bool {
@@ -154,10 +158,13 @@ impl Term {
 
     /// The text to compare, group or order by.
     pub(super) fn collated(&self) -> String {
-        match self.ty() {
-            Type::Text(collation) => [&self.sql, " COLLATE ", collation.name()].concat(),
-            _ => self.sql.clone(),
-        }
+        let [collate, collation] = self.collation();
+        [&self.sql, collate, collation].concat()
+    }
+
+    /// The words that follow it there.
+    pub(super) fn collation(&self) -> [&'static str; 2] {
+        if let Type::Text(collation) = self.ty() { [" COLLATE ", collation.name()] } else { [""; 2] }
     }
 
     /// As a number that SQLite can take as true or false.

@@ -47,7 +47,8 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         }))
     }),
     ("sd_member", |args, state| {
-        let members = state.members.get(&(int(&args[1]) as usize, int(&args[2]) as usize));
+        let column = (int(&args[1]) as usize, int(&args[2]) as usize);
+        let members = state.members.as_ref().and_then(|members| members.get(&column));
         let place = members.and_then(|members| members.iter().position(|member| *member == args[0].plain()));
         Ok(place.map(|place| place as i64 + 1).into())
     }),

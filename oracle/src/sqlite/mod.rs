@@ -4,6 +4,7 @@ mod bytes;
 mod dates;
 mod functions;
 mod numbers;
+mod query;
 mod repertoire;
 mod shards;
 mod state;
@@ -12,25 +13,22 @@ mod tuning;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::Instant;
 
+use rusqlite::Connection;
 use rusqlite::config::DbConfig;
 use rusqlite::types::Value as Stored;
-use rusqlite::{Connection, ErrorCode, Statement};
-use shardiff_model::{Code, Failure, Outcome, Row, Schema, Subtype, Table, Type, Value};
+use shardiff_model::{Failure, Outcome, Row, Schema, Subtype, Table, Type};
 
 use crate::lower::Shape;
-use crate::{Doubt, Observation, storage};
-use state::{Members, Shared, State};
+use crate::storage;
+use state::{Members, Shared};
 
+pub(crate) use query::Settings;
 pub use shards::SqliteShards;
 pub(crate) use state::{Digits, StandIn};
 
 /// A table with more rows than this is worth indexing.
 const LARGE: usize = 200;
-
-/// A longer statement holds a long list, and is not sent again.
-const MAX_CACHED_BYTES: usize = 4000;
 
 pub(crate) struct Sqlite {
     connection: Connection,
@@ -38,30 +36,6 @@ pub(crate) struct Sqlite {
     /// The tables that exist, and whether each has indexes.
     tables: BTreeMap<String, bool>,
     members: Arc<Members>,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Settings {
-    pub(crate) stand_in: StandIn,
-    pub(crate) range_stand_in: StandIn,
-    pub(crate) digits: Digits,
-    pub(crate) deadline: Option<Instant>,
-    /// Reading stops one row past this.
-    pub(crate) max_rows: Option<usize>,
-    /// The statement is not likely to be run again. SQLite prepares one faster that it need not keep.
-    pub(crate) is_one_off: bool,
-}
-
-/// What the functions noticed during one statement.
-pub(crate) struct Noticed {
-    pub(crate) overflowed: bool,
-    pub(crate) out_of_range: bool,
-    pub(crate) unverified: Option<String>,
-    pub(crate) rounded: bool,
-    pub(crate) cut_a_tie: bool,
-    pub(crate) warned: bool,
-    pub(crate) doubt: Option<Doubt>,
-    pub(crate) observations: Vec<Observation>,
 }
 
 fn broken(error: rusqlite::Error) -> Failure {
@@ -128,7 +102,7 @@ impl Sqlite {
         let types = table.columns.iter().map(|column| column.declared.ty().unwrap_or(Type::Null));
         let shapes: Vec<Shape> = [Type::Int].into_iter().chain(types).map(Shape::from).collect();
         let sql = format!("SELECT * FROM {}", storage::table_name(index, table.columns.len()));
-        self.run(&sql, &[], &shapes, Settings::default()).0
+        self.query(&sql, &shapes).kept(true).run(Settings::default()).0
     }
 
     fn execute(&self, sql: &str) -> rusqlite::Result<()> {
@@ -188,71 +162,6 @@ impl Sqlite {
                 .execute_batch(&format!("CREATE INDEX {name}_{position} ON {name} (c{position}{collate})"))?;
         }
         self.connection.execute_batch(&format!("ANALYZE {name}"))
-    }
-
-    /// A query that SQLite itself will not run comes back as unsupported.
-    pub(crate) fn run(
-        &self,
-        sql: &str,
-        parameters: &[Value],
-        shapes: &[Shape],
-        settings: Settings,
-    ) -> (Outcome, Noticed) {
-        let Settings { stand_in, range_stand_in, digits, deadline, max_rows, is_one_off } = settings;
-        *self.shared.lock() = State {
-            stand_in,
-            range_stand_in,
-            digits,
-            deadline,
-            members: self.members.clone(),
-            ..State::default()
-        };
-        let query = |statement: &mut Statement| {
-            for (number, value) in (1..=statement.parameter_count()).zip(parameters) {
-                statement.raw_bind_parameter(number, storage::store(value))?;
-            }
-            let read = |row: &rusqlite::Row| {
-                shapes
-                    .iter()
-                    .enumerate()
-                    .map(|(position, shape)| {
-                        Ok(storage::typed(storage::raw(row.get_ref(position)?), shape.ty))
-                    })
-                    .collect()
-            };
-            let most = max_rows.map_or(usize::MAX, |rows| rows.saturating_add(1));
-            statement.raw_query().mapped(read).take(most).collect()
-        };
-        let rows = if is_one_off || sql.len() > MAX_CACHED_BYTES {
-            self.connection.prepare(sql).and_then(|mut statement| query(&mut statement))
-        } else {
-            self.connection.prepare_cached(sql).and_then(|mut statement| query(&mut statement))
-        };
-        let State {
-            error,
-            overflowed,
-            out_of_range,
-            unverified,
-            rounded,
-            cut_a_tie,
-            warned,
-            doubt,
-            observations,
-            ..
-        } = std::mem::take(&mut *self.shared.lock());
-        let outcome = rows.map_err(|failure| match error {
-            Some(error) if error.code == Code::NOT_SUPPORTED => Failure::Unsupported(error.message),
-            Some(error) => error.into(),
-            None if failure.sqlite_error_code() == Some(ErrorCode::OperationInterrupted) => Failure::Timeout,
-            None => Failure::unsupported(match failure {
-                rusqlite::Error::SqlInputError { msg, .. } => format!("a query that SQLite refuses ({msg})"),
-                other => format!("a query that SQLite refuses ({other})"),
-            }),
-        });
-        (
-            outcome,
-            Noticed { overflowed, out_of_range, unverified, rounded, cut_a_tie, warned, doubt, observations },
-        )
     }
 
     pub(crate) fn connection(&self) -> &Connection {

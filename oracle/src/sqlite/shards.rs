@@ -4,9 +4,12 @@
 //! number of its shard, and a statement is prepared once and run for each shard in turn. It reads
 //! every table through that number, and so sees one shard's rows and no others.
 
+use std::collections::VecDeque;
+use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::time::Instant;
 
+use foldhash::fast::FixedState;
 use shardiff_model::{Change, Dataset, Failure, Layout, Row, Value, sql};
 
 use super::{Settings, Sqlite};
@@ -18,6 +21,30 @@ pub struct SqliteShards {
     database: Option<Sqlite>,
     dataset: Arc<Dataset>,
     shards: usize,
+    recent: Recent,
+}
+
+/// The hashes of the last few statements. Most are sent just once, but a nested loop repeats its own.
+#[derive(Default)]
+struct Recent(VecDeque<u64>);
+
+impl Recent {
+    const LENGTH: usize = 16;
+    /// A longer statement holds a long list, and is not sent again.
+    const MAX_BYTES: usize = 4000;
+
+    fn repeats(&mut self, sql: &str) -> bool {
+        if sql.len() > Self::MAX_BYTES {
+            return false;
+        }
+        let hash = FixedState::default().hash_one(sql);
+        let repeats = self.0.contains(&hash);
+        if !repeats {
+            self.0.truncate(Self::LENGTH - 1);
+            self.0.push_front(hash);
+        }
+        repeats
+    }
 }
 
 impl SqliteShards {
@@ -42,22 +69,18 @@ impl ShardStore for SqliteShards {
         max_rows: usize,
         deadline: Option<Instant>,
     ) -> Result<Vec<Vec<Row>>, Failure> {
-        let database = self.loaded()?;
-        let mut answers = Vec::new();
+        let mut answers = Vec::with_capacity(self.shards);
         for (query, shards) in statements {
-            let mut lowered =
-                lower(query, &self.dataset.schema, Purpose::Shard).map_err(|stop| match stop {
-                    Stop::Invalid(error) => Failure::Sql(error),
-                    Stop::Beyond(what) => Failure::unsupported(format!("{what}, on SQLite shards")),
-                })?;
+            let lowered = lower(query, &self.dataset.schema, Purpose::Shard).map_err(|stop| match stop {
+                Stop::Invalid(error) => Failure::Sql(error),
+                Stop::Beyond(what) => Failure::unsupported(format!("{what}, on SQLite shards")),
+            })?;
             let settings = Settings { deadline, max_rows: Some(max_rows), ..Settings::default() };
+            let repeats = self.recent.repeats(&lowered.sql);
+            let query = self.loaded()?.query(&lowered.sql, &lowered.shapes[..lowered.width]);
+            let mut query = query.with_constants(&lowered.constants).kept(repeats);
             for &shard in *shards {
-                lowered.parameters[0] = Value::Int(shard as i64);
-                answers.push(
-                    database
-                        .run(&lowered.sql, &lowered.parameters, &lowered.shapes[..lowered.width], settings)
-                        .0?,
-                );
+                answers.push(query.run(Settings { shard: Some(shard), ..settings }).0?);
             }
         }
         Ok(answers)

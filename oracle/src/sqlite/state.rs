@@ -41,7 +41,7 @@ pub(super) struct State {
     pub(super) range_stand_in: StandIn,
     pub(super) digits: Digits,
     pub(super) deadline: Option<Instant>,
-    pub(super) members: Arc<Members>,
+    pub(super) members: Option<Arc<Members>>,
     pub(super) error: Option<SqlError>,
     pub(super) overflowed: bool,
     pub(super) out_of_range: bool,
