@@ -36,6 +36,27 @@ pub(crate) fn enable() {
     });
 }
 
+/// Gives back the blocks that this thread keeps. After a large result they lie all over its pages, and
+/// each holds a whole page in memory.
+pub(crate) fn release() {
+    STACKS.with(|stacks| {
+        for (stack, steps) in stacks.iter().zip(1..) {
+            let Ok(layout) = Layout::from_size_align(steps * STEP, STEP) else { continue };
+            let (mut block, mut room) = (stack.top.replace(null_mut()), stack.room.replace(0));
+            while !block.is_null() {
+                // SAFETY: the block is free, and has this layout. With no room it goes to the inner allocator.
+                unsafe {
+                    let next = block.cast::<*mut u8>().read();
+                    std::alloc::dealloc(block, layout);
+                    block = next;
+                }
+                room += 1;
+            }
+            stack.room.set(room);
+        }
+    });
+}
+
 pub(crate) struct Recycling<A>(pub(crate) A);
 
 /// The stack for a small layout, and the layout of all its blocks.
@@ -130,5 +151,16 @@ mod tests {
         bytes.truncate(300);
         bytes.shrink_to_fit();
         assert!(bytes.iter().enumerate().all(|(number, &byte)| byte == number as u8));
+    }
+
+    #[test]
+    fn after_a_release_no_block_is_kept_and_all_the_room_is_back() {
+        let stacks = || super::STACKS.with(|all| all.each_ref().map(|one| (one.top.get(), one.room.get())));
+        super::enable();
+        let empty = stacks();
+        drop(std::hint::black_box((1..2000).map(|size| vec![1_u8; size]).collect::<Vec<_>>()));
+        assert!(stacks().iter().all(|(top, _)| !top.is_null()));
+        super::release();
+        assert_eq!(stacks(), empty);
     }
 }

@@ -105,6 +105,7 @@ impl Running<'_> {
     }
 
     fn work(&self, tally: &mut Tally) -> Result<()> {
+        const LARGE_ROWS: usize = 200;
         let Campaign { setup, generator, schedule, .. } = self.campaign;
         let mut judge = setup.judge()?;
 
@@ -128,6 +129,9 @@ impl Running<'_> {
                 }
             }
             self.progress.advance(indexes.len() as u64, self.campaign.findings.count());
+            if database.dataset.row_count() > LARGE_ROWS {
+                crate::allocator::release();
+            }
         }
         Ok(())
     }
