@@ -9,7 +9,10 @@ use std::alloc::{GlobalAlloc, Layout};
 use std::cell::Cell;
 use std::ptr::{copy_nonoverlapping, null_mut};
 
-/// Small sizes are rounded up to a multiple of this, which is also their alignment.
+use libmimalloc_sys::{mi_free, mi_malloc, mi_malloc_aligned, mi_realloc};
+
+/// Small sizes are rounded up to a multiple of this. mimalloc aligns a block of that size or more
+/// to it unasked, whereas asking for an alignment takes its slow path.
 const STEP: usize = 16;
 const SIZES: usize = 64;
 /// Of each size, a thread keeps at most this many bytes. They are lost when it ends, so only threads
@@ -20,6 +23,18 @@ const KEPT_BYTES: u32 = 256 << 10;
 struct Stack {
     top: Cell<*mut u8>,
     room: Cell<u32>,
+}
+
+impl Stack {
+    #[inline]
+    fn pop(&self) -> Option<*mut u8> {
+        let block = Some(self.top.get()).filter(|block| !block.is_null())?;
+        // SAFETY: `dealloc` wrote the address when it put the block here.
+        self.top.set(unsafe { block.cast::<*mut u8>().read() });
+        prefetch(self.top.get());
+        self.room.set(self.room.get() + 1);
+        Some(block)
+    }
 }
 
 thread_local! {
@@ -40,33 +55,33 @@ pub(crate) fn enable() {
 /// each holds a whole page in memory.
 pub(crate) fn release() {
     STACKS.with(|stacks| {
-        for (stack, steps) in stacks.iter().zip(1..) {
-            let Ok(layout) = Layout::from_size_align(steps * STEP, STEP) else { continue };
-            let (mut block, mut room) = (stack.top.replace(null_mut()), stack.room.replace(0));
-            while !block.is_null() {
-                // SAFETY: the block is free, and has this layout. With no room it goes to the inner allocator.
-                unsafe {
-                    let next = block.cast::<*mut u8>().read();
-                    std::alloc::dealloc(block, layout);
-                    block = next;
-                }
-                room += 1;
+        for stack in stacks {
+            while let Some(block) = stack.pop() {
+                // SAFETY: the block is mimalloc's, and nothing uses it.
+                unsafe { mi_free(block.cast()) };
             }
-            stack.room.set(room);
         }
     });
 }
 
-pub(crate) struct Recycling<A>(pub(crate) A);
+pub(crate) struct Recycling;
 
-/// The stack for a small layout, and the layout of all its blocks.
-#[inline]
-fn small(layout: Layout) -> Option<(usize, Layout)> {
-    let stack = layout.size().wrapping_sub(1) / STEP;
-    if stack >= SIZES || layout.align() > STEP {
-        return None;
+enum Class {
+    /// With the number of its stack.
+    Small(usize),
+    Large,
+    Overaligned,
+}
+
+impl Class {
+    #[inline]
+    fn of(layout: Layout) -> Self {
+        match layout.size().wrapping_sub(1) / STEP {
+            _ if layout.align() > STEP => Self::Overaligned,
+            stack @ ..SIZES => Self::Small(stack),
+            _ => Self::Large,
+        }
     }
-    Some((stack, Layout::from_size_align((stack + 1) * STEP, STEP).ok()?))
 }
 
 /// The next block may have left the cache since it was freed, and taking it means reading it.
@@ -81,32 +96,27 @@ fn prefetch(block: *mut u8) {
     let _ = block;
 }
 
-// SAFETY: a small block always comes from, and goes back to, the inner allocator with its stack's
-// layout, which fits what was asked for. It is on at most one stack, and only while it is free.
-unsafe impl<A: GlobalAlloc> GlobalAlloc for Recycling<A> {
+// SAFETY: every block comes from mimalloc, and a small one has its stack's size, which fits what was
+// asked for. It is on at most one stack, and only while it is free.
+unsafe impl GlobalAlloc for Recycling {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let Some((stack, rounded)) = small(layout) else { return unsafe { self.0.alloc(layout) } };
-        STACKS.with(|stacks| {
-            let Stack { top, room } = &stacks[stack];
-            let block = top.get();
-            if block.is_null() {
-                return unsafe { self.0.alloc(rounded) };
-            }
-            top.set(unsafe { block.cast::<*mut u8>().read() });
-            prefetch(top.get());
-            room.set(room.get() + 1);
-            block
-        })
+        match Class::of(layout) {
+            Class::Small(stack) => STACKS
+                .with(|stacks| stacks[stack].pop())
+                .unwrap_or_else(|| unsafe { mi_malloc((stack + 1) * STEP).cast() }),
+            Class::Large => unsafe { mi_malloc(layout.size()).cast() },
+            Class::Overaligned => unsafe { mi_malloc_aligned(layout.size(), layout.align()).cast() },
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        let Some((stack, rounded)) = small(layout) else { return unsafe { self.0.dealloc(block, layout) } };
+        let Class::Small(stack) = Class::of(layout) else { return unsafe { mi_free(block.cast()) } };
         STACKS.with(|stacks| {
             let Stack { top, room } = &stacks[stack];
             if room.get() == 0 {
-                return unsafe { self.0.dealloc(block, rounded) };
+                return unsafe { mi_free(block.cast()) };
             }
             unsafe { block.cast::<*mut u8>().write(top.get()) };
             top.set(block);
@@ -117,9 +127,9 @@ unsafe impl<A: GlobalAlloc> GlobalAlloc for Recycling<A> {
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         let Ok(wanted) = Layout::from_size_align(size, layout.align()) else { return null_mut() };
-        match (small(layout), small(wanted)) {
-            (None, None) => unsafe { self.0.realloc(block, layout, size) },
-            (old, new) if old == new => block,
+        match (Class::of(layout), Class::of(wanted)) {
+            (Class::Large, Class::Large) => unsafe { mi_realloc(block.cast(), size).cast() },
+            (Class::Small(old), Class::Small(new)) if old == new => block,
             _ => unsafe {
                 let moved = self.alloc(wanted);
                 if !moved.is_null() {
@@ -134,6 +144,27 @@ unsafe impl<A: GlobalAlloc> GlobalAlloc for Recycling<A> {
 
 #[cfg(test)]
 mod tests {
+    use std::alloc::{GlobalAlloc, Layout};
+
+    use super::Recycling;
+
+    #[test]
+    fn every_block_is_aligned_as_was_asked_before_and_after_it_grows() {
+        let sizes = (1..3000).step_by(7).chain([40_000, 700_000]);
+        for (size, align) in sizes.flat_map(|size| [8, 16, 64, 4096].map(|align| (size, align))) {
+            let [layout, grown] = [size, size * 3].map(|size| Layout::from_size_align(size, align).unwrap());
+            // SAFETY: no size is zero, and each block is used with the layout that it has.
+            unsafe {
+                for block in [(); 4].map(|()| Recycling.alloc(layout)) {
+                    assert_eq!(block.addr() % align, 0, "{layout:?}");
+                    let block = Recycling.realloc(block, layout, grown.size());
+                    assert_eq!(block.addr() % align, 0, "{grown:?}");
+                    Recycling.dealloc(block, grown);
+                }
+            }
+        }
+    }
+
     #[test]
     fn a_freed_block_is_the_next_one_of_its_size_and_growing_keeps_the_bytes() {
         super::enable();

@@ -17,7 +17,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 #[global_allocator]
-static ALLOCATOR: allocator::Recycling<mimalloc::MiMalloc> = allocator::Recycling(mimalloc::MiMalloc);
+static ALLOCATOR: allocator::Recycling = allocator::Recycling;
 
 /// Enough for the deepest query that the reader lets through. Only what is used is committed.
 const STACK_BYTES: usize = 512 << 20;
