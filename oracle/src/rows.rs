@@ -93,7 +93,8 @@ pub(crate) fn difference(expected: &[Row], actual: &[Row], collations: &[Collati
     let by = |cell: fn(&Value, &Value, Collation) -> Ordering| {
         move |a: &Row, b: &Row| {
             let collations = collations.iter().copied().chain(std::iter::repeat(Collation::Exact));
-            let mut cells = a.iter().zip(b).zip(collations).map(|((a, b), collation)| cell(a, b, collation));
+            let unlike = a.iter().zip(b).zip(collations).filter(|((a, b), _)| a != b);
+            let mut cells = unlike.map(|((a, b), collation)| cell(a, b, collation));
             cells.find(|order| order.is_ne()).unwrap_or(a.len().cmp(&b.len()))
         }
     };

@@ -9,7 +9,6 @@
 //!
 //! An unsigned integer past SQLite's range is kept as a decimal, since a BLOB sorts after every INTEGER.
 
-use std::fmt::Write;
 use std::hash::BuildHasher;
 
 use bigdecimal::num_bigint::{BigInt, Sign};
@@ -129,10 +128,11 @@ impl Reader {
 }
 
 fn hex(bytes: &[u8]) -> String {
-    bytes.iter().fold(String::from("x'"), |mut text, byte| {
-        let _ = write!(text, "{byte:02x}");
-        text
-    }) + "'"
+    let mut text = String::with_capacity(2 * bytes.len() + 3);
+    let halves = bytes.iter().flat_map(|byte| [byte >> 4, byte & 0xf]);
+    text.push_str("x'");
+    text.extend(halves.filter_map(|half| char::from_digit(half.into(), 16)));
+    text + "'"
 }
 
 pub(crate) fn literal(value: &Value) -> String {
@@ -146,7 +146,7 @@ pub(crate) fn literal(value: &Value) -> String {
         }
         Stored::Real(double) => format!("({double:.1})"),
         Stored::Text(text) if text.contains('\0') => format!("('' || {})", hex(text.as_bytes())),
-        Stored::Text(text) => format!("'{}'", text.replace('\'', "''")),
+        Stored::Text(text) => ["'", &text.replace('\'', "''"), "'"].concat(),
         Stored::Blob(bytes) => hex(&bytes),
     }
 }

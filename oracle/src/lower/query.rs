@@ -8,7 +8,7 @@ use shardiff_model::sql::{self, Body, SetOp};
 use super::names::{Clause, Field, Scope, position};
 use super::rows::{Rows, Use, collated_list, select_list, sorted_by};
 use super::term::{IMPLICIT, Shape, Term};
-use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid, numbered};
+use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid, numbered, separated};
 
 fn names(columns: impl IntoIterator<Item = usize>) -> String {
     comma_list(columns.into_iter().map(|column| format!("c{column}")))
@@ -168,15 +168,14 @@ impl<'a> Lowerer<'a> {
         let mut lines = rows.iter().map(|row| self.exprs(row)).collect::<Result<Vec<_>>>()?;
         self.scopes.pop();
         let shapes = self.align(&mut lines)?;
-        let tuples = comma_list(
-            lines.iter().map(|line| format!("({})", comma_list(line.iter().map(|term| &term.sql)))),
-        );
+        let tuples =
+            separated(lines.iter().map(|line| comma_list(line.iter().map(|term| &term.sql))), "), (");
         let list = select_list(
             (1..).zip(&shapes).map(|(number, &shape)| Term::new(format!("column{number}"), shape).collated()),
         );
         let names = (0..shapes.len()).map(|position| format!("column_{position}").into()).collect();
         Ok(Rows {
-            sql: format!("SELECT {list} FROM (VALUES {tuples})"),
+            sql: ["SELECT ", &list, " FROM (VALUES (", &tuples, "))"].concat(),
             names,
             shapes,
             order: Vec::new(),

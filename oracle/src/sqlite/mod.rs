@@ -56,13 +56,13 @@ impl Sqlite {
 
     /// Replaces the data. Each shard has the rows of each table of the schema.
     pub(crate) fn load(&mut self, schema: &Schema, shards: &[impl AsRef<[Vec<Row>]>]) -> Result<(), Failure> {
-        self.shared.lock().deadline = None;
-        self.execute("BEGIN").map_err(broken)?;
-        for (index, table) in schema.tables.iter().enumerate() {
-            let parts: Vec<&[Row]> = shards.iter().map(|tables| &tables.as_ref()[index][..]).collect();
-            self.fill(index, table, &parts).map_err(broken)?;
-        }
-        self.execute("COMMIT").map_err(broken)
+        self.writing(|sqlite| {
+            for (index, table) in schema.tables.iter().enumerate() {
+                let parts: Vec<&[Row]> = shards.iter().map(|tables| &tables.as_ref()[index][..]).collect();
+                sqlite.fill(index, table, &parts)?;
+            }
+            Ok(())
+        })
     }
 
     /// Replaces one table's rows, or adds a table after the others.
@@ -72,10 +72,16 @@ impl Sqlite {
         table: &Table,
         shards: &[&[Row]],
     ) -> Result<(), Failure> {
+        self.writing(|sqlite| sqlite.fill(index, table, shards))
+    }
+
+    /// A transaction is left open after it, so that each query does not have to open its own.
+    fn writing(&mut self, write: impl FnOnce(&mut Self) -> rusqlite::Result<()>) -> Result<(), Failure> {
         self.shared.lock().deadline = None;
-        self.execute("BEGIN").map_err(broken)?;
-        self.fill(index, table, shards).map_err(broken)?;
-        self.execute("COMMIT").map_err(broken)
+        if self.connection.is_autocommit() {
+            self.execute("BEGIN").map_err(broken)?;
+        }
+        write(self).and_then(|()| self.execute("COMMIT")).and_then(|()| self.execute("BEGIN")).map_err(broken)
     }
 
     /// Takes one row with exactly these values out of a shard, if it has one.

@@ -153,6 +153,7 @@ pub(crate) struct ColumnSet {
 }
 
 impl ColumnSet {
+    #[inline]
     pub(crate) fn insert(&mut self, column: ColumnId) {
         let bit = 1 << (column.0 % 128);
         match (column.index() / 128).checked_sub(1) {
