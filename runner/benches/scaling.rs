@@ -3,7 +3,7 @@
 
 mod support;
 
-use support::{best_of_three, shardiff};
+use support::{quickest, shardiff};
 
 const QUERIES: [(&str, &str); 6] = [
     ("EXISTS", "SELECT id FROM a WHERE EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND b.v > 90)"),
@@ -35,7 +35,7 @@ fn main() {
     for (name, query) in QUERIES {
         let [small, large] = [10_000, 100_000].map(|rows| {
             std::fs::write(folder.path().join("case.sql"), case(rows, query)).unwrap();
-            best_of_three(|| shardiff(folder.path(), "run case.sql"))
+            quickest((0..3).map(|_| shardiff(folder.path(), "run case.sql")))
         });
         assert!(large.json["error"].is_null(), "{name}: {}", large.json["message"]);
         println!(

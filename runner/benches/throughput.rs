@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 
 use shardiff_generator::{CASES_PER_DATABASE, Generator, Weights};
 use shardiff_oracle::Oracle;
-use support::{best_of_three, shardiff};
+use support::{quickest, shardiff};
 
 const CASES: u64 = 20_000;
+const ROUNDS: usize = 5;
 
 /// It has no writes, so neither have the runs that are compared with it.
 /// Only preparing and stepping are timed: not generating, lowering or loading.
@@ -39,15 +40,20 @@ fn main() {
     let fuzz = |flags: &str, cases: u64| {
         shardiff(folder.path(), &format!("fuzz --seed 1 --cases {cases} --disable write {flags}"))
     };
-    let bare = (0..3).map(|_| baseline()).fold(f64::MAX, f64::min);
-    let one = best_of_three(|| fuzz("--strategy auto --jobs 1", CASES));
-    let two = best_of_three(|| fuzz("--strategy auto --jobs 2", CASES));
+    // They take turns, since the speed of a shared machine drifts from minute to minute.
+    let (mut bare, mut one, mut two) = (f64::MAX, Vec::new(), Vec::new());
+    for _ in 0..ROUNDS {
+        bare = bare.min(baseline());
+        one.push(fuzz("--strategy auto --jobs 1", CASES));
+        two.push(fuzz("--strategy auto --jobs 2", CASES));
+    }
+    let (one, two) = (quickest(one), quickest(two));
     let (all, longer) =
         (fuzz("--strategy all --jobs 2", CASES), fuzz("--strategy auto --jobs 2", CASES * 10));
     let rate = |seconds: f64| CASES as f64 / seconds;
     println!("baseline                   {:6.0} queries/s", rate(bare));
     println!(
-        "--strategy auto, one job   {:6.0} cases/s, {:.1} times the baseline's cost",
+        "--strategy auto, one job   {:6.0} cases/s, {:.2} times the baseline's cost",
         rate(one.seconds),
         one.seconds / bare
     );

@@ -55,7 +55,7 @@ pub(crate) fn shardiff(folder: &Path, args: &str) -> Measured {
     }
 }
 
-/// The quickest of three runs, which is the one that other processes disturbed least.
-pub(crate) fn best_of_three(run: impl Fn() -> Measured) -> Measured {
-    (0..3).map(|_| run()).min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap()
+/// The quickest run is the one that other processes disturbed least.
+pub(crate) fn quickest(runs: impl IntoIterator<Item = Measured>) -> Measured {
+    runs.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap()
 }
