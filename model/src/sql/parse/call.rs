@@ -36,8 +36,8 @@ pub(super) fn frame(frame: wide::WindowFrame) -> Result<Frame> {
     };
     let end = frame.end_bound.unwrap_or(Bound::CurrentRow);
     if frame.units == wide::WindowFrameUnits::Groups
-        || frame.start_bound == Bound::Following(None)
-        || end == Bound::Preceding(None)
+        || matches!(frame.start_bound, Bound::Following(None))
+        || matches!(end, Bound::Preceding(None))
     {
         return unsupported("this window frame");
     }
@@ -71,12 +71,11 @@ impl Narrower {
 
     pub(super) fn call(&mut self, expr: wide::Expr) -> Result<Expr> {
         use wide::Expr as E;
-        const PLAIN: wide::CeilFloorKind =
-            wide::CeilFloorKind::DateTimeField(wide::DateTimeField::NoDateTime);
+        use wide::{CeilFloorKind::DateTimeField, DateTimeField::NoDateTime};
         let (name, args) = match expr {
             E::Function(function) => return self.function(function),
-            E::Ceil { expr, field } if field == PLAIN => ("CEIL", vec![*expr]),
-            E::Floor { expr, field } if field == PLAIN => ("FLOOR", vec![*expr]),
+            E::Ceil { expr, field: DateTimeField(NoDateTime) } => ("CEIL", vec![*expr]),
+            E::Floor { expr, field: DateTimeField(NoDateTime) } => ("FLOOR", vec![*expr]),
             E::Extract { field, expr, .. } => (date_unit(&field)?.name(), vec![*expr]),
             E::Position { expr, r#in } => ("INSTR", vec![*r#in, *expr]),
             E::Substring { expr, substring_from, substring_for, .. } => (
