@@ -1,6 +1,5 @@
 //! The command line and the campaign loop: the only crate that wires the others together.
 
-mod allocator;
 mod campaign;
 mod cli;
 mod commands;
@@ -15,9 +14,6 @@ mod probe;
 use std::process::ExitCode;
 
 use clap::Parser;
-
-#[global_allocator]
-static ALLOCATOR: allocator::Recycling = allocator::Recycling;
 
 /// Enough for the deepest query that the reader lets through. Only what is used is committed.
 const STACK_BYTES: usize = 512 << 20;

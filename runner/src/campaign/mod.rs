@@ -130,7 +130,7 @@ impl Running<'_> {
             }
             self.progress.advance(indexes.len() as u64, self.campaign.findings.count());
             if database.dataset.row_count() > LARGE_ROWS {
-                crate::allocator::release();
+                shardiff_allocator::release();
             }
         }
         Ok(())

@@ -43,7 +43,7 @@ thread_local! {
 }
 
 /// For a thread that lives as long as a run.
-pub(crate) fn enable() {
+pub fn enable() {
     STACKS.with(|stacks| {
         for (stack, steps) in stacks.iter().zip(1..) {
             stack.room.set(KEPT_BYTES / (steps * STEP as u32));
@@ -53,7 +53,7 @@ pub(crate) fn enable() {
 
 /// Gives back the blocks that this thread keeps. After a large result they lie all over its pages, and
 /// each holds a whole page in memory.
-pub(crate) fn release() {
+pub fn release() {
     STACKS.with(|stacks| {
         for stack in stacks {
             while let Some(block) = stack.pop() {
@@ -64,7 +64,10 @@ pub(crate) fn release() {
     });
 }
 
-pub(crate) struct Recycling;
+#[global_allocator]
+static ALLOCATOR: Recycling = Recycling;
+
+struct Recycling;
 
 enum Class {
     /// With the number of its stack.
