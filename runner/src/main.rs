@@ -24,7 +24,7 @@ fn thread() -> std::thread::Builder {
 
 fn main() -> ExitCode {
     let command = cli::Cli::parse().command;
-    judge::install_panic_hook();
+    shardiff_harness::install_panic_hook();
     let outcome = match thread().spawn(|| commands::run(command)).map(std::thread::JoinHandle::join) {
         Ok(Ok(outcome)) => outcome,
         Ok(Err(_)) => Err(error::Error::Internal),

@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::time::Duration;
 
+use shardiff_harness::Strategies;
 use shardiff_model::Case;
 use shardiff_oracle::Verdict;
 
-use crate::cli::Strategies;
 use crate::error::Result;
 use crate::identity::Precedents;
 use crate::judge::{Judge, Setup};

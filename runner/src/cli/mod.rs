@@ -11,7 +11,7 @@ use clap::{Args, Parser, Subcommand};
 
 pub(crate) use grammar::{Grammar, GrammarArgs};
 pub(crate) use system::{Endpoint, SystemArgs};
-pub(crate) use values::{Partition, Strategies, fault_named};
+pub(crate) use values::{Partition, fault_named, strategies_named};
 
 pub(crate) const DEFAULT_CORPUS: &str = "corpus/cases";
 

@@ -5,10 +5,11 @@ use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use shardiff_harness::Strategies;
 use shardiff_oracle::ServerUrl;
 use shardiff_planner::Limits;
 
-use super::values::{self, Strategies};
+use super::values;
 use crate::error::{Error, Result};
 
 /// Endpoints are plain strings here, because clap would repeat a bad one, password and all.
@@ -58,7 +59,7 @@ pub(crate) struct SystemArgs {
     #[arg(long, value_name = "N", value_parser = values::shards)]
     pub(crate) shards: Option<usize>,
     /// auto is the planner's own choice, and all judges every distinct plan [default: the case's own; else auto for run and explain, and all elsewhere]
-    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Strategies::names()).try_map(|name| name.parse::<Strategies>()))]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Strategies::names()).try_map(|name| values::strategies_named(&name)))]
     pub(crate) strategy: Option<Strategies>,
     /// Plant a known bug in the planner; may be repeated. "none" switches off a case's own
     #[arg(long, value_name = "NAME", value_delimiter = ',')]

@@ -3,8 +3,9 @@
 use std::str::FromStr;
 use std::time::Duration;
 
+use shardiff_harness::Strategies;
 use shardiff_model::MAX_SHARDS;
-use shardiff_planner::{Fault, Strategy};
+use shardiff_planner::Fault;
 
 /// The K-th of N parts, with K counted from 0.
 #[derive(Clone, Copy, Debug)]
@@ -27,44 +28,10 @@ impl FromStr for Partition {
     }
 }
 
-/// Which plans of a query to judge.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Strategies {
-    All,
-    /// `None` is the planner's own choice.
-    One(Option<Strategy>),
-}
-
-impl Strategies {
-    pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-        ["auto", "all"].into_iter().chain(Strategy::all().map(Strategy::name))
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::All => "all",
-            Self::One(forced) => forced.map_or("auto", Strategy::name),
-        }
-    }
-
-    pub(crate) fn each(self) -> impl Iterator<Item = Option<Strategy>> {
-        let every = [None].into_iter().chain(Strategy::all().map(Some));
-        every.filter(move |&forced| self == Self::All || self == Self::One(forced))
-    }
-}
-
-impl FromStr for Strategies {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        match name {
-            "all" => Ok(Self::All),
-            "auto" => Ok(Self::One(None)),
-            _ => Strategy::from_name(name).map(|strategy| Self::One(Some(strategy))).ok_or_else(|| {
-                format!("there is no strategy '{name}'; did you mean '{}'?", nearest(name, Self::names()))
-            }),
-        }
-    }
+pub(crate) fn strategies_named(name: &str) -> Result<Strategies, String> {
+    Strategies::from_name(name).ok_or_else(|| {
+        format!("there is no strategy '{name}'; did you mean '{}'?", nearest(name, Strategies::names()))
+    })
 }
 
 pub(crate) fn fault_named(name: &str) -> Result<Fault, String> {

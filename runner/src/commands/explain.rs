@@ -1,12 +1,13 @@
 //! `shardiff explain`.
 
 use serde::Serialize;
+use shardiff_harness::Strategies;
 use shardiff_model::{Case, Failure, sql};
 use shardiff_planner::{Decision, Plan, Planner, Step};
 use shardiff_reports::{PlanStep, Sent, printable};
 
 use super::run::{Document, exit_for};
-use crate::cli::{Explain, Strategies};
+use crate::cli::Explain;
 use crate::error::{Error, Exit, Result};
 use crate::judge::{Attempt, Conditions, plan_step};
 use crate::output;

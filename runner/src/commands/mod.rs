@@ -15,8 +15,9 @@ mod shrink;
 use std::path::{Path, PathBuf};
 
 use shardiff_corpus::Entry;
+use shardiff_harness::Strategies;
 
-use crate::cli::{Command, Strategies};
+use crate::cli::Command;
 use crate::error::{Error, Exit, Result};
 use crate::judge::{Conditions, Setup};
 

@@ -6,12 +6,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use shardiff_corpus::{Entry, Series};
+use shardiff_harness::Strategies;
 use shardiff_model::{Case, Database, MismatchClass, Sharding};
 use shardiff_oracle::Verdict;
 use shardiff_reports::{Answer, Finding, Report, Status};
 
 use crate::campaign::{Progress, Shares, Tally, in_parallel};
-use crate::cli::{Replay, Strategies};
+use crate::cli::Replay;
 use crate::error::{Exit, Result};
 use crate::judge::{Conditions, Judge, Judgement, Setup, check_valid, expectation};
 use crate::{identity, interrupt, output};

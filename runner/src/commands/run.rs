@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 use serde_json::value::RawValue;
+use shardiff_harness::Strategies;
 use shardiff_model::{Failure, Value, row_literal};
 use shardiff_reports::printable;
 
-use crate::cli::{Run, Strategies, SystemArgs};
+use crate::cli::{Run, SystemArgs};
 use crate::error::{Error, Exit, Result};
 use crate::judge::{Attempt, Setup};
 use crate::output;

@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
+use shardiff_harness::Strategies;
 use shardiff_reports::finding_text;
 
-use crate::cli::{Shrink, Strategies};
+use crate::cli::Shrink;
 use crate::error::{Error, Exit, Result};
 use crate::judge::{Setup, check_valid};
 use crate::output;

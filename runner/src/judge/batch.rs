@@ -3,9 +3,10 @@
 //! The code that one case passes through is larger than a core's cache. Each stage runs about a third
 //! faster when it goes from case to case than when it takes turns with the others.
 
-use shardiff_model::{Case, Database};
+use shardiff_harness::Task;
+use shardiff_model::Database;
 
-use super::{Conditions, Judge, Judgement};
+use super::{Judge, Judgement};
 use crate::error::Result;
 use crate::interrupt;
 
@@ -13,9 +14,6 @@ use crate::interrupt;
 const MAX_CASES: usize = 64;
 /// On larger tables the answers are too large to hold, and the time goes to the rows anyway.
 const MAX_ROWS: usize = 200;
-
-/// A case, and how to run it.
-pub(crate) type Task<'a> = (&'a Case, &'a Conditions);
 
 impl Judge<'_> {
     /// How many cases on this database are worth judging together.

@@ -1,12 +1,12 @@
 //! Turns a mismatch into a finding that a person can read.
 
+use shardiff_harness::Strategies;
 use shardiff_model::sql::Identifier;
 use shardiff_model::{Case, MismatchClass, Row};
 use shardiff_planner::Step;
 use shardiff_reports::{Answer, Finding, PlanStep, Sent, ShardData, TableData};
 
 use super::{Conditions, Judge, Judgement, Minimal};
-use crate::cli::Strategies;
 use crate::identity;
 
 /// How many shard statements, and how many levels of a plan, a report shows.

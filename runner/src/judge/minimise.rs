@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use shardiff_generator::{Trial, shrink};
+use shardiff_harness::Strategies;
 use shardiff_model::{Case, Code, Database, Failure, MismatchClass};
 use shardiff_oracle::{Reference, Verdict};
 
 use super::likeness::Likeness;
 use super::{Conditions, Judge, Judgement, expectation};
-use crate::cli::Strategies;
 use crate::error::Error;
 use crate::identity::{self, Signature};
 use crate::interrupt;

@@ -2,38 +2,27 @@
 
 mod batch;
 mod beneath;
-mod bridge;
 mod describe;
 mod likeness;
 mod minimise;
-mod panics;
 mod reached;
 mod setup;
-mod target;
 
 use std::path::Path;
 
 use shardiff_corpus::{Entry, Recording};
+use shardiff_harness::{Run, Strategies};
 use shardiff_model::sql::ParseError;
 use shardiff_model::{Case, Database, Expectation, Failure, MismatchClass, Outcome, OverflowClass};
 use shardiff_oracle::{Observation, Oracle, Reference, Verdict, is_dropped_connection};
-use shardiff_planner::{Correlation, Fault, Strategy};
+use shardiff_planner::{Correlation, Strategy};
 
-use crate::cli::Strategies;
 use crate::error::Result;
 
 pub(crate) use describe::plan_step;
 pub(crate) use minimise::Minimal;
-pub(crate) use panics::install_panic_hook;
 pub(crate) use setup::Setup;
-pub(crate) use target::{Attempt, Target};
-
-/// How the bundled planner is run.
-#[derive(Clone, Debug)]
-pub(crate) struct Conditions {
-    pub(crate) strategies: Strategies,
-    pub(crate) faults: Vec<Fault>,
-}
+pub(crate) use shardiff_harness::{Attempt, Conditions, Target};
 
 /// One worker's own databases and connections.
 pub(crate) struct Judge<'s> {
@@ -140,7 +129,7 @@ impl Judge<'_> {
         &mut self,
         case: &Case,
         mut reference: Reference,
-        (attempts, correlations): target::Run,
+        (attempts, correlations): Run,
         conditions: &Conditions,
     ) -> Result<Judgement> {
         let mut judged = Vec::with_capacity(attempts.len());

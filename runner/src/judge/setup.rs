@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use shardiff_harness::Strategies;
 use shardiff_model::{Case, Code, Sharding};
 use shardiff_oracle::{
     Consult, MySqlShards, Oracle, Profile, Session, SessionOptions, ShardStore, SqliteShards,
@@ -10,7 +11,7 @@ use shardiff_planner::Fault;
 
 use super::reached::{Reached, read_profile};
 use super::{Conditions, Judge, Target};
-use crate::cli::{Endpoint, Strategies, SystemArgs, fault_named};
+use crate::cli::{Endpoint, SystemArgs, fault_named, strategies_named};
 use crate::error::{Error, Result};
 use crate::{interrupt, output};
 
@@ -140,7 +141,7 @@ impl Setup {
         default: Strategies,
     ) -> std::result::Result<Conditions, String> {
         case.database.sharding.shards = self.args.shards.unwrap_or(case.database.sharding.shards);
-        let recorded = case.notes.strategy.as_deref().map(str::parse).transpose()?;
+        let recorded = case.notes.strategy.as_deref().map(strategies_named).transpose()?;
         let faults = match &self.faults {
             Some(faults) => faults.clone(),
             None => case

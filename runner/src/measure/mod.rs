@@ -8,10 +8,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use shardiff_generator::Generator;
+use shardiff_harness::Strategies;
 use shardiff_planner::Fault;
 
 use crate::campaign::{Progress, in_parallel};
-use crate::cli::Strategies;
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::judge::{Conditions, Judge, Setup};

@@ -7,7 +7,7 @@ use shardiff_model::{Case, Change, Database, Failure, Layout, Outcome, Row, sql}
 use shardiff_oracle::{Aftermath, ShardStore};
 use shardiff_planner::{Limits, Plan, Request, Shards, Traffic};
 
-use super::panics::guarded;
+use crate::panics::guarded;
 
 /// Later statements are mostly the turns of a nested loop, which no other plan sends.
 const MAX_KEPT: usize = 12;
@@ -19,8 +19,8 @@ struct Answered {
     answers: Vec<Vec<Row>>,
 }
 
-pub(super) struct Bridge {
-    pub(super) store: Box<dyn ShardStore>,
+pub(crate) struct Bridge {
+    pub(crate) store: Box<dyn ShardStore>,
     /// `None` for a case whose answers are not kept.
     kept: Option<Vec<Answered>>,
 }
@@ -47,17 +47,17 @@ impl Shards for Bridge {
 }
 
 impl Bridge {
-    pub(super) fn new(store: Box<dyn ShardStore>) -> Self {
+    pub(crate) fn new(store: Box<dyn ShardStore>) -> Self {
         Self { store, kept: None }
     }
 
     /// A case that changes the shards must not keep answers.
-    pub(super) fn start_case(&mut self, keeps_answers: bool) {
+    pub(crate) fn start_case(&mut self, keeps_answers: bool) {
         self.kept = keeps_answers.then(Vec::new);
     }
 
     /// A write's answer is what it leaves in its table. The shards are then put back as they were.
-    pub(super) fn answer(
+    pub(crate) fn answer(
         &mut self,
         plan: &Plan,
         case: &Case,

@@ -9,11 +9,9 @@ use shardiff_model::{Case, Database, Failure, Layout, Outcome};
 use shardiff_oracle::{Reference, Session, ShardStore};
 use shardiff_planner::{Correlation, Decision, Limits, Plan, Planner, Prepared, Step, Strategy, Traffic};
 
-use super::Conditions;
-use super::batch::Task;
-use super::bridge::Bridge;
-use super::panics::guarded;
-use crate::cli::Strategies;
+use crate::bridge::Bridge;
+use crate::panics::guarded;
+use crate::{Conditions, Strategies, Task};
 
 fn planner<'a>(
     database: &'a Database,
@@ -34,24 +32,24 @@ fn time_for(case: &Case, timeout: Duration) -> Duration {
 }
 
 /// A case's attempts, and the correlation of each of its subqueries.
-pub(crate) type Run = (Vec<Attempt>, Vec<Correlation>);
+pub type Run = (Vec<Attempt>, Vec<Correlation>);
 
 /// One run of a query on the target.
-pub(crate) struct Attempt {
-    pub(crate) forced: Option<Strategy>,
-    pub(crate) outcome: Outcome,
+pub struct Attempt {
+    pub forced: Option<Strategy>,
+    pub outcome: Outcome,
     /// Each subquery's number and strategy.
-    pub(crate) choices: Vec<(usize, Strategy)>,
-    pub(crate) needs_gateway: bool,
-    pub(crate) traffic: Traffic,
+    pub choices: Vec<(usize, Strategy)>,
+    pub needs_gateway: bool,
+    pub traffic: Traffic,
     /// Only when it was asked for.
-    pub(crate) explanation: Option<Explanation>,
+    pub explanation: Option<Explanation>,
 }
 
-pub(crate) struct Explanation {
-    pub(crate) columns: Vec<String>,
-    pub(crate) plan: Step,
-    pub(crate) decisions: Vec<Decision>,
+pub struct Explanation {
+    pub columns: Vec<String>,
+    pub plan: Step,
+    pub decisions: Vec<Decision>,
 }
 
 impl Explanation {
@@ -63,7 +61,7 @@ impl Explanation {
 }
 
 impl Attempt {
-    pub(super) fn is_nested_loop(&self) -> bool {
+    pub fn is_nested_loop(&self) -> bool {
         self.choices.iter().all(|(_, strategy)| *strategy == Strategy::Apply)
     }
 
@@ -84,27 +82,27 @@ enum Engine {
     Server(Box<Session>),
 }
 
-pub(crate) struct Target {
+pub struct Target {
     engine: Engine,
     loaded: Option<(Database, Layout)>,
 }
 
 impl Target {
-    pub(super) fn planner(store: Box<dyn ShardStore>, row_cap: usize, timeout: Duration) -> Self {
+    pub fn planner(store: Box<dyn ShardStore>, row_cap: usize, timeout: Duration) -> Self {
         Self { engine: Engine::Planner { shards: Bridge::new(store), row_cap, timeout }, loaded: None }
     }
 
-    pub(super) fn server(session: Session) -> Self {
+    pub fn server(session: Session) -> Self {
         Self { engine: Engine::Server(Box::new(session)), loaded: None }
     }
 
-    pub(super) fn expect_crashes(&mut self, expected: bool) {
+    pub fn expect_crashes(&mut self, expected: bool) {
         if let Engine::Server(session) = &mut self.engine {
             session.expect_crashes(expected);
         }
     }
 
-    pub(crate) fn session(&mut self) -> Option<&mut Session> {
+    pub fn session(&mut self) -> Option<&mut Session> {
         match &mut self.engine {
             Engine::Server(session) => Some(session),
             Engine::Planner { .. } => None,
@@ -112,7 +110,7 @@ impl Target {
     }
 
     /// The parts of the planner that one plan of the loaded case relies on.
-    pub(crate) fn traits(
+    pub fn traits(
         &self,
         case: &Case,
         conditions: &Conditions,
@@ -124,7 +122,7 @@ impl Target {
             .unwrap_or_default()
     }
 
-    pub(crate) fn load(&mut self, database: &Database) -> Result<(), Failure> {
+    pub fn load(&mut self, database: &Database) -> Result<(), Failure> {
         if self.loaded.as_ref().is_some_and(|(loaded, _)| {
             loaded.sharding == database.sharding
                 && (Arc::ptr_eq(&loaded.dataset, &database.dataset) || loaded.dataset == database.dataset)
@@ -141,7 +139,7 @@ impl Target {
     }
 
     /// Runs the case, whose database is loaded, under each distinct plan.
-    pub(crate) fn attempt(
+    pub fn attempt(
         &mut self,
         case: &Case,
         conditions: &Conditions,
@@ -162,7 +160,7 @@ impl Target {
     }
 
     /// The same for several cases of the loaded database, on the bundled planner.
-    pub(super) fn attempt_all(&mut self, tasks: &[Task], explain: bool) -> Vec<Run> {
+    pub fn attempt_all(&mut self, tasks: &[Task], explain: bool) -> Vec<Run> {
         let (Engine::Planner { shards, row_cap, timeout }, Some((database, layout))) =
             (&mut self.engine, &self.loaded)
         else {

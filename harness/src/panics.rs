@@ -10,7 +10,7 @@ thread_local! {
     static PANIC: RefCell<Option<String>> = const { RefCell::new(None) };
 }
 
-pub(crate) fn install_panic_hook() {
+pub fn install_panic_hook() {
     let default = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |info| {
         PANIC.with_borrow_mut(|caught| match caught {
@@ -22,7 +22,7 @@ pub(crate) fn install_panic_hook() {
     }));
 }
 
-pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
+pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
     PANIC.set(Some(String::new()));
     let outcome = catch_unwind(AssertUnwindSafe(work));
     let message = PANIC.take().unwrap_or_default();
