@@ -1,4 +1,4 @@
-//! The command line and the campaign loop: the only crate that wires the others together.
+//! The command line and the campaign loop.
 
 mod campaign;
 mod cli;
