@@ -96,7 +96,13 @@ pub(crate) fn typed(value: Value, ty: Type) -> Value {
 #[derive(Default)]
 pub(crate) struct Reader {
     count: usize,
-    known: foldhash::HashMap<(u64, Type), (Box<[u8]>, Value)>,
+    /// By the hash of the stored bytes.
+    known: foldhash::HashMap<(u64, Type), Known>,
+}
+
+struct Known {
+    bytes: Box<[u8]>,
+    value: Value,
 }
 
 impl Reader {
@@ -115,14 +121,14 @@ impl Reader {
             _ => return typed(raw(stored), ty),
         };
         let key = (self.known.hasher().hash_one(bytes), ty);
-        if let Some((_, value)) = self.known.get(&key).filter(|(known, _)| **known == *bytes) {
-            return value.clone();
+        if let Some(known) = self.known.get(&key).filter(|known| *known.bytes == *bytes) {
+            return known.value.clone();
         }
         if self.known.len() == Self::MAX_KNOWN {
             self.known.clear();
         }
         let value = typed(raw(stored), ty);
-        self.known.insert(key, (bytes.into(), value.clone()));
+        self.known.insert(key, Known { bytes: bytes.into(), value: value.clone() });
         value
     }
 }

@@ -68,6 +68,8 @@ impl Judge<'_> {
 #[cfg(test)]
 mod tests {
     use shardiff_generator::{Generator, Weights};
+    use shardiff_harness::Conditions;
+    use shardiff_model::Case;
     use shardiff_planner::Fault;
 
     use super::*;
