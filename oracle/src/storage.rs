@@ -21,7 +21,7 @@ const EXPONENT_BIAS: i64 = 1 << 15;
 
 /// Tables are named by place and width, so that one serves dataset after dataset.
 pub(crate) fn table_name(index: usize, width: usize) -> String {
-    crate::lower::numbered([("d", index), ("_", width)])
+    format!("d{index}_{width}")
 }
 
 pub(crate) fn encode_decimal(number: &BigDecimal) -> Vec<u8> {

@@ -196,7 +196,7 @@ fn push_numbered(text: &mut String, word: &str, number: usize) {
 }
 
 /// Of words that each have a number after them.
-pub(crate) fn numbered<const N: usize>(parts: [(&str, usize); N]) -> String {
+fn numbered<const N: usize>(parts: [(&str, usize); N]) -> String {
     let mut text = String::with_capacity(16);
     for (word, number) in parts {
         push_numbered(&mut text, word, number);
