@@ -31,17 +31,20 @@ impl Statement {
                 Ok(query) => Self { text, tree: Err(lacking), other: Some(Box::new(Other::Foreign(query))) },
                 Err(error) => Self { text, tree: Err(error), other: None },
             },
-            tree => {
-                if let Ok(query) = &tree {
-                    sql::keep(&text, query);
-                }
-                Self { text, tree, other: None }
-            }
+            tree => Self { text, tree, other: None },
         }
     }
 
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The same statement in the only spelling that a server may be sent. Its text is checked afresh,
+    /// however the statement was made.
+    #[doc(hidden)]
+    pub fn guarded(&self) -> Result<Self, ParseError> {
+        self.outline().map_err(ParseError::clone)?;
+        Ok(Self { text: sql::guard(&self.text)?, ..self.clone() })
     }
 
     /// If it is a query, and shardiff understands all of it.

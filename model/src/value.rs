@@ -1,13 +1,14 @@
 //! SQL values.
 
 use std::cmp::Ordering;
-use std::fmt::{self, Write};
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use bigdecimal::{BigDecimal, ToPrimitive};
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 
+use crate::sql::StringLiteral;
 use crate::{Collation, Type};
 
 pub type Row = Vec<Value>;
@@ -236,21 +237,7 @@ impl fmt::Display for Value {
             Self::Double(double) => write!(f, "{double:e}"),
             Self::Date(_) | Self::DateTime(_) => write!(f, "'{}'", self.plain()),
             Self::Text(_) if self.has_high_bytes() => write!(f, "x'{}'", self.to_hex()),
-            Self::Text(text) => {
-                f.write_char('\'')?;
-                for c in text.chars() {
-                    match c {
-                        '\'' => f.write_str("''")?,
-                        '\\' => f.write_str("\\\\")?,
-                        '\n' => f.write_str("\\n")?,
-                        '\r' => f.write_str("\\r")?,
-                        '\0' => f.write_str("\\0")?,
-                        '\x1a' => f.write_str("\\Z")?,
-                        c => f.write_char(c)?,
-                    }
-                }
-                f.write_char('\'')
-            }
+            Self::Text(text) => StringLiteral(text).fmt(f),
         }
     }
 }

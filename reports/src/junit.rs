@@ -19,8 +19,7 @@ pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
         (Duration::try_from_secs_f64(report.seconds).unwrap_or_default(), terminal::summary(report));
     let mut suite = TestSuite::new("shardiff");
     // A failure that has a test of its own is not counted twice.
-    let explained =
-        report.failing().next().is_some() || !report.failures.is_empty() || !report.unreadable.is_empty();
+    let explained = report.failing().next().is_some() || report.errors().next().is_some();
     let status = if report.passed() || explained {
         TestCaseStatus::success()
     } else {
@@ -38,7 +37,7 @@ pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
         status.set_type(finding.class.name());
         suite.add_test_case(test(&finding.file, status, &finding.title(), &terminal::finding(finding)));
     }
-    for (number, error) in report.failures.iter().chain(&report.unreadable).enumerate() {
+    for (number, error) in report.errors().enumerate() {
         suite.add_test_case(test(
             &format!("error {}", number + 1),
             TestCaseStatus::non_success(NonSuccessKind::Error),

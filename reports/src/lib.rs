@@ -9,6 +9,7 @@ mod fold;
 mod html;
 mod junit;
 mod markdown;
+mod parts;
 mod report;
 mod terminal;
 mod upstream;
@@ -17,6 +18,7 @@ mod words;
 pub use coverage::{Cell, Coverage};
 pub use finding::{Answer, Finding, Form, PlanStep, Resemblance, Sent, ShardData, Status, TableData};
 pub use fold::{covers, fold};
+pub use parts::Part;
 pub use report::{Counts, Report, ReportError};
 pub use terminal::{finding as finding_text, printable, summary as summary_text};
 
@@ -33,3 +35,19 @@ pub const FORMATS: &[(&str, Format)] = &[
 
 /// The file that [`Report::from_json`] reads back.
 pub const JSON_FILE: &str = "report.json";
+
+/// Whether this file of a report folder was written by some release of shardiff, and so may be replaced.
+#[doc(hidden)]
+pub fn is_report_file(name: &str, contents: &str) -> bool {
+    match name {
+        JSON_FILE => !matches!(Report::from_json(contents), Err(ReportError::Json(_))),
+        "junit.xml" => {
+            contents.contains(r#"<testsuites name="shardiff""#)
+                && contents.contains("cases without a finding")
+        }
+        "summary.md" => {
+            ["## ✅ shardiff: ", "## ❌ shardiff: "].iter().any(|start| contents.starts_with(start))
+        }
+        _ => contents.contains(html::MARK),
+    }
+}

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::words::plural;
-use crate::{Coverage, Finding, Status, fold};
+use crate::{Coverage, Finding, Part, Status, fold, parts};
 
 /// The version of `report.json` that is written, and the newest that is read.
 const FORMAT: u64 = 1;
@@ -124,6 +124,18 @@ pub struct Report {
     pub unreadable: Vec<String>,
     /// What stopped the run: a server, Docker or the disk.
     pub failures: Vec<String>,
+    /// What the run was to judge and did not. It fails the run.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unfinished: Vec<String>,
+    /// The partitions that a merge lacked or was given twice. A further merge may make up for them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub gaps: Vec<String>,
+    /// What went wrong once and not again, such as a server's restart. It does not fail the run.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub incidents: Vec<String>,
+    /// The partitions that it holds. Merging needs them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parts: Vec<Part>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub coverage: Option<Coverage>,
     /// One finding for each distinct signature, before folding. Merging needs them.
@@ -147,7 +159,15 @@ impl Report {
     }
 
     /// Runs that went on side by side take as long as the longest.
-    pub fn merge(&mut self, other: Self) {
+    pub fn merge(&mut self, mut other: Self) {
+        if !other.parts.is_empty() && other.parts.iter().all(|part| part.of > 1 && self.parts.contains(part))
+        {
+            // Its cases have been counted, but a timed run may have got further, and found more.
+            (other.counts, other.coverage) = Default::default();
+            let is_new = |found: &Finding| self.variants.iter().all(|own| own.signature != found.signature);
+            [&mut other.variants, &mut other.findings].into_iter().for_each(|found| found.retain(is_new));
+        }
+        self.parts.extend(other.parts);
         self.counts.merge(other.counts);
         self.seconds = self.seconds.max(other.seconds);
         self.strict |= other.strict;
@@ -157,6 +177,8 @@ impl Report {
             (&mut self.fixed, other.fixed),
             (&mut self.unreadable, other.unreadable),
             (&mut self.failures, other.failures),
+            (&mut self.unfinished, other.unfinished),
+            (&mut self.incidents, other.incidents),
         ] {
             own.extend(others);
             own.sort();
@@ -169,6 +191,21 @@ impl Report {
         let theirs = if other.variants.is_empty() { other.findings } else { other.variants };
         let variants = std::mem::take(&mut self.variants);
         self.set_variants(variants.into_iter().chain(theirs));
+    }
+
+    /// Ends a merge, by noting each partition that is missing or is there twice.
+    pub fn check_parts(&mut self) {
+        self.gaps = parts::gaps(&self.parts);
+    }
+
+    /// Whether all that was to be judged has been read and run.
+    pub fn is_complete(&self) -> bool {
+        self.unreadable.is_empty() && self.unfinished.is_empty() && self.gaps.is_empty()
+    }
+
+    /// What fails the run, apart from the findings.
+    pub fn errors(&self) -> impl Iterator<Item = &String> {
+        [&self.failures, &self.unreadable, &self.unfinished, &self.gaps].into_iter().flatten()
     }
 
     /// Whether something was found that fails the run.
@@ -186,10 +223,7 @@ impl Report {
     }
 
     pub(crate) fn passed(&self) -> bool {
-        !self.has_mismatch()
-            && !self.judged_nothing()
-            && self.failures.is_empty()
-            && self.unreadable.is_empty()
+        !self.has_mismatch() && !self.judged_nothing() && self.errors().next().is_none()
     }
 
     pub(crate) fn combinations(&self) -> usize {
@@ -216,6 +250,7 @@ impl Report {
                 "{} could not be read; no mismatch in {cases}",
                 plural(self.unreadable.len() as u64, "file")
             ),
+            () if !self.is_complete() => format!("The run is incomplete; no mismatch in {cases}"),
             () if self.judged_nothing() => "Nothing could be judged".into(),
             () if known > 0 => format!("No mismatch in {cases}, but for {}", plural(known, "known finding")),
             () => format!("No mismatch in {cases}"),
@@ -225,12 +260,7 @@ impl Report {
 
     /// What a reader must be told apart from the findings.
     pub(crate) fn notices(&self) -> Vec<String> {
-        self.failures
-            .iter()
-            .chain(&self.unreadable)
-            .map(|error| format!("error: {error}"))
-            .chain(self.advice())
-            .collect()
+        self.errors().map(|error| format!("error: {error}")).chain(self.advice()).collect()
     }
 
     /// What the reader should do, though nothing has failed.
@@ -245,6 +275,7 @@ impl Report {
         self.fixed
             .iter()
             .map(|file| format!("fixed: {file} no longer fails; remove its @known"))
+            .chain(self.incidents.iter().map(|incident| format!("not a finding: {incident}")))
             .chain(refused)
     }
 
@@ -254,7 +285,7 @@ impl Report {
 
     /// The same document without what only merging needs.
     pub fn to_brief_json(&self) -> Result<String, ReportError> {
-        self.document(&Self { coverage: None, variants: Vec::new(), ..self.clone() })
+        self.document(&Self { coverage: None, variants: Vec::new(), parts: Vec::new(), ..self.clone() })
     }
 
     fn document(&self, report: &Self) -> Result<String, ReportError> {

@@ -19,7 +19,7 @@ impl Exit {
         match () {
             () if !report.failures.is_empty() => Self::Environment,
             () if report.has_mismatch() => Self::Mismatch,
-            () if report.judged_nothing() || !report.unreadable.is_empty() => Self::BadInput,
+            () if report.judged_nothing() || !report.is_complete() => Self::BadInput,
             () => Self::Passed,
         }
     }

@@ -4,6 +4,7 @@ mod campaign;
 mod cli;
 mod commands;
 mod error;
+mod folder;
 mod identity;
 mod interrupt;
 mod judge;

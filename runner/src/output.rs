@@ -3,9 +3,10 @@
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
-use shardiff_reports::{FORMATS, Report, finding_text, printable, summary_text};
+use shardiff_reports::{Report, finding_text, printable, summary_text};
 
 use crate::error::{Error, Exit, Result};
+use crate::folder::ReportFolder;
 
 /// More than this would push the summary off the screen.
 const MAX_FINDINGS_SHOWN: usize = 10;
@@ -34,50 +35,12 @@ pub(crate) fn write(path: &Path, contents: &[u8]) -> Result<()> {
     shardiff_corpus::write_atomically(path, contents).map_err(Error::disk(path))
 }
 
-/// Where a report folder keeps its own copy of a finding, so that the folder can travel alone.
-pub(crate) fn copy_of(file: &str, folder: &Path) -> std::path::PathBuf {
-    folder.join("findings").join(Path::new(file).file_name().unwrap_or("case.sql".as_ref()))
-}
-
-fn write_folder(report: &Report, folder: &Path) -> Result<()> {
-    // Only the copies that the last report here made are removed, never a file of the user's.
-    let earlier = std::fs::read_to_string(folder.join(shardiff_reports::JSON_FILE))
-        .ok()
-        .and_then(|text| Report::from_json(&text).ok());
-    let wanted = |copy: &Path| report.findings.iter().any(|finding| copy_of(&finding.file, folder) == copy);
-    let is_fuzz = !report.seeds.is_empty();
-    for finding in earlier.iter().flat_map(|earlier| &earlier.findings).filter(|_| is_fuzz) {
-        let copy = copy_of(&finding.file, folder);
-        if !wanted(&copy)
-            && copy != Path::new(&finding.file)
-            && std::fs::read_to_string(&copy).is_ok_and(|text| text == finding.text)
-            && Path::new(&finding.file).exists()
-        {
-            if std::fs::read_to_string(copy.with_extension("md")).ok() == finding.upstream {
-                let _ = std::fs::remove_file(copy.with_extension("md"));
-            }
-            let _ = std::fs::remove_file(copy);
-        }
-    }
-    for finding in report.findings.iter().filter(|finding| finding.signature.is_some()) {
-        let copy = copy_of(&finding.file, folder);
-        if !copy.exists() {
-            write(&copy, finding.text.as_bytes())?;
-        }
-    }
-    for finding in &report.findings {
-        if let Some(upstream) = &finding.upstream {
-            write(&copy_of(&finding.file, folder).with_extension("md"), upstream.as_bytes())?;
-        }
-    }
-    FORMATS.iter().try_for_each(|(name, render)| write(&folder.join(name), render(report)?.as_bytes()))
-}
-
 /// Writes the report folder, and then shows the report even if that failed.
-pub(crate) fn publish(mut report: Report, folder: &Path, json: bool) -> Result<Exit> {
-    let written =
-        write_folder(&report, folder).map_err(|error| report.failures.push(error.to_string())).is_ok();
-    report.failures.iter().chain(&report.unreadable).for_each(|error| note(&format!("error: {error}")));
+pub(crate) fn publish(mut report: Report, folder: Option<&ReportFolder>, json: bool) -> Result<Exit> {
+    let written = folder.filter(|folder| {
+        folder.write(&report).map_err(|error| report.failures.push(error.to_string())).is_ok()
+    });
+    report.errors().for_each(|error| note(&format!("error: {error}")));
     if json {
         note(summary_text(&report).trim_end());
         print(&report.to_brief_json()?)?;
@@ -90,8 +53,8 @@ pub(crate) fn publish(mut report: Report, folder: &Path, json: bool) -> Result<E
     }
     print(&text)?;
     print(&summary_text(&report))?;
-    if written {
-        print(&printable(&format!("  report: {}\n", folder.join("index.html").display())))?;
+    if let Some(folder) = written {
+        print(&printable(&format!("  report: {}\n", folder.page().display())))?;
     }
     Ok(Exit::of(&report))
 }

@@ -26,7 +26,10 @@ enum OnRepeat {
 type Given = (usize, Vec<Option<Value>>);
 
 /// The row's value of each unique key that it has no NULL in, with the key's position.
-fn unique_values<'a>(table: &'a Table, row: &'a Row) -> impl Iterator<Item = (usize, Vec<ValueKey>)> + 'a {
+pub(super) fn unique_values<'a>(
+    table: &'a Table,
+    row: &'a Row,
+) -> impl Iterator<Item = (usize, Vec<ValueKey>)> + 'a {
     let unique = table.keys.iter().enumerate().filter(|(_, key)| key.is_unique());
     let part = |&column: &usize| row[column].key(table.columns[column].declared.collation());
     let values = unique.map(move |(number, key)| (number, key.columns.iter().map(part).collect::<Vec<_>>()));

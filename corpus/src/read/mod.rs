@@ -1,5 +1,6 @@
 //! Reads case files.
 
+mod budget;
 mod column;
 mod created_as;
 mod databases;
@@ -9,6 +10,7 @@ mod entry;
 mod insert;
 mod invalid;
 mod paste;
+mod point_writes;
 mod reference;
 mod respell;
 mod schema;
@@ -47,8 +49,6 @@ pub use series::Series;
 pub use variables::is_plain_setting;
 
 const MAX_BYTES: u64 = 64 << 20;
-/// Each query that follows a change to the data needs a copy of it.
-const MAX_COPIED_ROWS: usize = 5_000_000;
 
 /// Reads a case file, a sqllogictest file (`.slt` or `.test`), or standard input for `-`.
 pub fn read_file(file: &Path) -> std::result::Result<Vec<Entry>, ReadError> {
@@ -134,7 +134,6 @@ struct Reader {
     /// What `@format` says, if there is one.
     format: Option<u64>,
     started: bool,
-    copied_rows: usize,
 }
 
 pub(crate) fn read_cases(text: &str, style: encoding::Style) -> Result<Vec<Found>> {
@@ -285,20 +284,7 @@ impl Reader {
         let Some(Asked { statement: query, via }) = self.script.take(text, range.start, writes)? else {
             return Ok(());
         };
-        let dataset = self.script.databases.tables.dataset.clone();
-        if self
-            .found
-            .last()
-            .is_some_and(|earlier| !std::sync::Arc::ptr_eq(&earlier.entry.case.database.dataset, &dataset))
-        {
-            self.copied_rows += dataset.row_count();
-        }
-        if self.copied_rows > MAX_COPIED_ROWS {
-            return Err(Problem::TooLarge(
-                "the data changes between too many queries; split the file".into(),
-            )
-            .at(range.start));
-        }
+        let dataset = self.script.data_for_a_case(range.start)?;
         let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
         let mut case = Case { notes: self.notes.clone(), ..Case::new(Database { dataset, sharding }, query) };
         case.notes.settings.clone_from(&self.script.session.kept);

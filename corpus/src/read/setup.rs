@@ -7,6 +7,7 @@ use chrono::TimeDelta;
 use shardiff_model::{Dataset, KeyKind, Table, Value};
 use sqlparser::tokenizer::Token;
 
+use super::budget::Budget;
 use super::column::{Charset, Filler};
 use super::table::{self, Details, data};
 use super::views::View;
@@ -36,6 +37,7 @@ pub(crate) struct Tables {
     /// The offset from UTC in which the values of TIMESTAMP columns now stand.
     zone: TimeDelta,
     pub(super) values: usize,
+    pub(super) budget: Budget,
 }
 
 impl Tables {
@@ -203,7 +205,7 @@ impl Tables {
     /// A TIMESTAMP is one instant, which each session sees in its own time zone.
     pub(super) fn show_in_zone(&mut self, zone: TimeDelta) {
         let shift = zone - std::mem::replace(&mut self.zone, zone);
-        if shift.is_zero() {
+        if shift.is_zero() || !self.has_timestamps() {
             return;
         }
         let moved = |value: &mut Value| {
@@ -222,6 +224,7 @@ impl Tables {
                     moved(default);
                 }
             }
+            self.budget.load(self.dataset.rows[index].len());
             self.index_again(index);
         }
     }

@@ -104,7 +104,7 @@ pub(crate) fn read(text: &str) -> Result<Vec<Entry>, Located> {
             continue;
         }
         let Some(asked) = script.take(sql, start, Writes::SetUp)? else { continue };
-        let (query, dataset) = (asked.statement, script.databases.tables.dataset.clone());
+        let (query, dataset) = (asked.statement, script.data_for_a_case(start)?);
         let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
         let mut case = Case::new(Database { dataset, sharding }, query);
         case.notes.settings.clone_from(&script.session.kept);

@@ -18,7 +18,8 @@ fn is_odd_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a')
 }
 
-/// Also turns odd spaces outside strings and comments into plain ones, in place.
+/// Also turns odd spaces outside strings and comments into plain ones, in place. One that follows `--`
+/// stays, since a plain one would make a comment of what MySQL reads as code.
 pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
     let (mut pieces, mut odd) = (Vec::new(), Vec::new());
     let mut delimiter = String::from(";");
@@ -45,9 +46,10 @@ pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
                 .map(|end| start + end + 4)
                 .ok_or_else(|| Problem::Syntax("this comment is never closed".into()).at(start))
         };
-        // MySQL wants a space after the dashes, but between statements they can mean nothing else.
+        // MySQL wants a plain space after the dashes, but between statements they can mean nothing else.
+        let is_plain_space = |c: char| c.is_ascii() && c.is_whitespace();
         let dashes = rest.starts_with("--")
-            && (statement.is_none() || rest[2..].chars().next().is_none_or(char::is_whitespace));
+            && (statement.is_none() || rest[2..].chars().next().is_none_or(is_plain_space));
         if dashes || c == '#' {
             at = line_end();
             pieces.push(Piece::Comment { text: start + if dashes { 2 } else { 1 }..at, whole: start..at });
@@ -68,7 +70,7 @@ pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
         } else if c == super::paste::END_OF_BLOCK && rest[1..].starts_with("  ") {
             at += 1;
             pieces.extend(statement.take().map(|text| Piece::Statement { end: text.end, text }));
-        } else if is_odd_space(c) {
+        } else if is_odd_space(c) && (c.is_ascii_whitespace() || !text[..at].ends_with("--")) {
             at += c.len_utf8();
             odd.extend((!c.is_ascii_whitespace()).then_some(start..at));
         } else {

@@ -2,9 +2,10 @@
 //! refused by name.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use shardiff_model::sql::{self, Child, Expr, Limit, ParseError, Write, same_name};
-use shardiff_model::{Code, Expectation, KeyKind, Statement, Value, Via};
+use shardiff_model::{Code, Dataset, Expectation, KeyKind, Statement, Value, Via};
 use shardiff_oracle::EvaluationError;
 use sqlparser::tokenizer::Token;
 
@@ -68,9 +69,26 @@ pub(crate) struct Script {
     prepared: HashMap<String, String>,
     /// The last case, if it is a write that has yet to take effect, and where it is.
     pending: Option<(Statement, usize)>,
+    /// The data of the last case.
+    asked_of: Option<Arc<Dataset>>,
 }
 
 impl Script {
+    /// The tables as they stand, for the case at offset `base`.
+    pub(crate) fn data_for_a_case(&mut self, base: usize) -> Result<Arc<Dataset>> {
+        let tables = &mut self.databases.tables;
+        if self
+            .asked_of
+            .replace(tables.dataset.clone())
+            .is_some_and(|last| !Arc::ptr_eq(&last, &tables.dataset))
+        {
+            tables.budget.load(tables.dataset.row_count());
+        }
+        let cause = "Each query that follows a change loads the data afresh; split the file, or change the data less often";
+        tables.budget.check(cause).map_err(|problem| problem.at(base))?;
+        Ok(tables.dataset.clone())
+    }
+
     /// Lets the last case take effect, if it is a write. `recorded` is the answer that the file gives it.
     pub(crate) fn settle(&mut self, recorded: Option<&Expectation>) -> Result<()> {
         let Some((statement, base)) = self.pending.take() else { return Ok(()) };
@@ -107,6 +125,8 @@ impl Script {
 
     /// `text` is at offset `base` of its file.
     pub(crate) fn take(&mut self, text: &str, base: usize, writes: Writes) -> Result<Option<Asked>> {
+        let cause = "A write goes over them all, unless its WHERE starts with `column = constant`; insert the rows as they end up";
+        self.databases.tables.budget.check(cause).map_err(|problem| problem.at(base))?;
         if is_query(text) {
             return self.ask(text, base).map(Some);
         }
@@ -229,6 +249,8 @@ impl Script {
         let (text, start) = created.query;
         let statement = self.standing_alone(text, start)?.statement;
         super::entry::check_statement(&statement, None, start)?;
+        let tables = &mut self.databases.tables;
+        tables.budget.load(tables.dataset.row_count());
         let selected = statement
             .tree()
             .map_err(|error| EvaluationError::Uncertain(error.to_string()))

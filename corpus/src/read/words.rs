@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use shardiff_model::{ColumnType, Type, Value, sql};
 use sqlparser::dialect::MySqlDialect;
-use sqlparser::tokenizer::{Location, Token, TokenWithSpan, Tokenizer};
+use sqlparser::tokenizer::{Location, Token, TokenWithSpan};
 
 use crate::error::{Located, offset_of};
 use crate::{Problem, encoding};
@@ -49,8 +49,7 @@ impl<'a> Words<'a> {
                 Problem::TooLarge(format!("this statement is longer than {} MiB", MAX_BYTES >> 20)).at(base)
             );
         }
-        let any_tokens = || Tokenizer::new(&MySqlDialect {}, text).tokenize_with_location();
-        let mut tokens = sql::plain_tokens(text).map_or_else(any_tokens, Ok).map_err(|error| {
+        let mut tokens = sql::tokenize(&MySqlDialect {}, text).map_err(|error| {
             Problem::Syntax(error.message)
                 .at(base + offset_of(text, error.location.line as usize, error.location.column as usize))
         })?;
@@ -212,7 +211,12 @@ impl<'a> Words<'a> {
         loop {
             match self.next() {
                 Token::EOF => return text,
-                Token::SingleQuotedString(string) => text += &Value::text(string).to_string(),
+                Token::SingleQuotedString(string)
+                | Token::DoubleQuotedString(string)
+                | Token::NationalStringLiteral(string) => text += &Value::text(string).to_string(),
+                Token::Word(word) if word.quote_style.is_some() => {
+                    text += &sql::Identifier(&word.value).to_string()
+                }
                 token => {
                     depth += i64::from(token == Token::LParen) - i64::from(token == Token::RParen);
                     text += &token.to_string();

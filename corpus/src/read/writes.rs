@@ -41,6 +41,11 @@ impl Tables {
     }
 
     pub(super) fn apply(&mut self, write: &Write, session: &mut Session) -> Result<(), EvaluationError> {
+        let (index, _) = write.target(&self.dataset.schema).map_err(EvaluationError::Sql)?;
+        if let Some(places) = self.candidates(write, index) {
+            return self.apply_at(write, index, &places, session);
+        }
+        self.budget.load(self.dataset.row_count());
         let rows = session.evaluator.rows_after(&self.dataset, write)?;
         self.take_rows(write, rows, session)
     }
@@ -53,11 +58,30 @@ impl Tables {
         session: &Session,
     ) -> Result<(), EvaluationError> {
         let (index, _) = write.target(&self.dataset.schema).map_err(EvaluationError::Sql)?;
+        self.finish_rows(write, index, &self.dataset.clone().rows[index], &mut rows, session)?;
+        if rows != self.dataset.rows[index] {
+            Arc::make_mut(&mut self.dataset).rows[index].clone_from(&rows);
+            rows.iter().for_each(|row| self.forget_unknown_collations(index, row));
+            self.index_again(index);
+        }
+        Ok(())
+    }
+
+    /// Does to each of `rows` that was not there `before` what the oracle knows nothing of: it sets
+    /// the columns that follow the clock, and moves the table's counter on.
+    pub(super) fn finish_rows(
+        &mut self,
+        write: &Write,
+        index: usize,
+        before: &[Row],
+        rows: &mut [Row],
+        session: &Session,
+    ) -> Result<(), EvaluationError> {
         let (table, details) = (&self.dataset.schema.tables[index], &mut self.details[index]);
         let is_set = |column: usize| write.assignments().any(|(set, _)| table.column(set) == Some(column));
         let stamped: Vec<usize> =
             details.follow_clock.iter().copied().filter(|&column| !is_set(column)).collect();
-        let before: HashSet<&Row> = self.dataset.rows[index].iter().collect();
+        let before: HashSet<&Row> = before.iter().collect();
         let now = Value::DateTime(session.clock() + session.time_zone().unwrap_or_default());
         for row in rows.iter_mut().filter(|row| !before.contains(&**row)) {
             for (position, (value, column)) in row.iter_mut().zip(&table.columns).enumerate() {
@@ -67,11 +91,6 @@ impl Tables {
                     details.next_id = details.next_id.max(id.saturating_add(1));
                 }
             }
-        }
-        if rows != self.dataset.rows[index] {
-            Arc::make_mut(&mut self.dataset).rows[index].clone_from(&rows);
-            rows.iter().for_each(|row| self.forget_unknown_collations(index, row));
-            self.index_again(index);
         }
         Ok(())
     }

@@ -16,9 +16,12 @@ mod write;
 
 pub use ast::*;
 pub use function::{AggregateFunction, Function, WindowFunction};
+pub(crate) use names::StringLiteral;
 pub use names::{Identifier, same_name};
-pub use parse::{ParseError, count_tokens, is_write, narrow, parse_query, parse_write, plain_tokens};
-pub(crate) use parse::{keep, parse_foreign};
+pub use parse::{ParseError, count_tokens, is_write, narrow, parse_query, parse_write};
+#[doc(hidden)]
+pub use parse::{check_name, tokenize};
+pub(crate) use parse::{guard, parse_foreign};
 pub use sites::{Position, Site, SubqueryKind, sites};
 pub use walk::{Child, ChildMut};
 pub use write::{Action, OnRepeat, Write};

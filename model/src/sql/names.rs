@@ -1,6 +1,6 @@
-//! Identifiers: when two are the same, and when one needs quotes.
+//! Names and strings: when two names are the same, and how each is quoted.
 
-use std::fmt;
+use std::fmt::{self, Write};
 use std::sync::LazyLock;
 
 /// The words that MySQL or MariaDB reserves.
@@ -46,6 +46,13 @@ pub(crate) fn is_reserved(word: &str) -> bool {
         })
 }
 
+/// Whether MySQL 8.4 itself reserves the word, and not only MariaDB or a later release.
+pub(crate) fn is_reserved_in_mysql(word: &str) -> bool {
+    const ELSEWHERE: &str =
+        "CUBE EXTERNAL GENERAL LIBRARY OFFSET PAGE_CHECKSUM POSITION QUALIFY RETURNING SLOW TABLESAMPLE";
+    is_reserved(word) && !ELSEWHERE.split(' ').any(|other| other.eq_ignore_ascii_case(word))
+}
+
 /// Whether two column names, or two aliases of columns, are the same. Case does not count.
 #[inline]
 pub fn same_name(a: &str, b: &str) -> bool {
@@ -60,6 +67,32 @@ impl fmt::Display for Identifier<'_> {
         let plain = self.0.starts_with(|c: char| c.is_ascii_alphabetic())
             && self.0.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
             && !is_reserved(self.0);
-        if plain { f.write_str(self.0) } else { write!(f, "`{}`", self.0.replace('`', "``")) }
+        if plain { f.write_str(self.0) } else { f.write_str(&quoted(self.0)) }
+    }
+}
+
+pub(crate) fn quoted(name: &str) -> String {
+    format!("`{}`", name.replace('`', "``"))
+}
+
+/// Prints a string on one line. No quote is escaped with a backslash, so the string ends at the same
+/// place under `NO_BACKSLASH_ESCAPES`.
+pub(crate) struct StringLiteral<'a>(pub(crate) &'a str);
+
+impl fmt::Display for StringLiteral<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_char('\'')?;
+        for c in self.0.chars() {
+            match c {
+                '\'' => f.write_str("''")?,
+                '\\' => f.write_str("\\\\")?,
+                '\n' => f.write_str("\\n")?,
+                '\r' => f.write_str("\\r")?,
+                '\0' => f.write_str("\\0")?,
+                '\x1a' => f.write_str("\\Z")?,
+                c => f.write_char(c)?,
+            }
+        }
+        f.write_char('\'')
     }
 }

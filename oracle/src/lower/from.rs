@@ -11,7 +11,7 @@ use shardiff_model::{Code, Type};
 use super::names::{Clause, Field, Scope, find_field, unknown};
 use super::rows::{Rows, Use, select_list};
 use super::term::{Shape, Term};
-use super::{Lowerer, Purpose, Result, comma_list, invalid, numbered, separated};
+use super::{Lowerer, Purpose, Result, comma_list, inlining, invalid, numbered, separated};
 use crate::storage;
 
 struct Part<'a> {
@@ -157,6 +157,14 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(watch) = self.watch(query, &rows, &[]) {
             rows.sql = format!("SELECT * FROM ({}) WHERE {watch}", rows.sql);
+        }
+
+        if self.has_fences {
+            for sql in rows.unfiltered.iter_mut().chain([&mut rows.sql]) {
+                *sql = inlining::fenced(sql);
+            }
+        } else {
+            self.sources[source].inlined_size = self.inlined_size(&rows.sql, source + 1);
         }
 
         let mut outside = self.reads[reads..].iter().filter(|&&read| read < source).peekable();

@@ -15,6 +15,7 @@ mod block;
 mod expr;
 mod from;
 mod function;
+mod inlining;
 mod names;
 mod probe;
 mod query;
@@ -33,8 +34,10 @@ pub(crate) use term::Shape;
 pub(crate) use variety::Variety;
 
 /// Aliases and CTEs are written out at each use, so a short query can grow without bound.
+const FREE_TEXT: usize = 1 << 20;
 const MAX_TEXT: usize = 16 << 20;
 const MAX_STEPS: usize = 2_000_000;
+const EXPANDS: &str = "a query that expands this much";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Purpose {
@@ -130,9 +133,35 @@ struct Lowerer<'a> {
     has_average_arm: bool,
     widens_average: bool,
     steps: usize,
+    /// Whether each derived table is kept from being inlined.
+    has_fences: bool,
+    /// How long a text may grow.
+    max_text: usize,
 }
 
 pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Result<Lowered> {
+    if inlining::nests_too_many_copies(query) {
+        return beyond(EXPANDS);
+    }
+    lower_with(query, schema, purpose, false)
+}
+
+/// A text of [`FREE_TEXT`], and as much again as a query of this size could need.
+fn max_text(query: &sql::Query, schema: &Schema) -> usize {
+    const BYTES_PER_TERM: usize = 400;
+    let (mut bytes, widest) =
+        (FREE_TEXT, schema.tables.iter().map(|table| table.columns.len()).max().unwrap_or(1));
+    sql::Child::Query(query).descend(&mut |part| {
+        bytes += match part {
+            sql::Child::Expr(sql::Expr::Literal(Value::Text(text))) => BYTES_PER_TERM + 8 * text.len(),
+            sql::Child::Expr(_) => BYTES_PER_TERM,
+            sql::Child::Query(_) => BYTES_PER_TERM * widest,
+        }
+    });
+    bytes.min(MAX_TEXT)
+}
+
+fn lower_with(query: &sql::Query, schema: &Schema, purpose: Purpose, has_fences: bool) -> Result<Lowered> {
     let mut lowerer = Lowerer {
         schema,
         purpose,
@@ -150,9 +179,14 @@ pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Re
         has_average_arm: false,
         widens_average: false,
         steps: 0,
+        has_fences,
+        max_text: max_text(query, schema),
     };
     let is_named = purpose == Purpose::Names;
     let rows = lowerer.query(query, if is_named { rows::Use::Table } else { rows::Use::Result })?;
+    if !has_fences && lowerer.needs_fences(&rows.sql) {
+        return lower_with(query, schema, purpose, true);
+    }
     let names = rows.names.iter().filter(|_| is_named).map(ToString::to_string).collect();
     let (width, risks) = (rows.names.len(), lowerer.risks());
     let order = rows.order.iter().map(|(column, _)| *column).collect();
@@ -177,11 +211,7 @@ impl Lowerer<'_> {
 
     fn check_growth(&mut self, sql: &str) -> Result<()> {
         self.steps += 1;
-        if sql.len() > MAX_TEXT || self.steps > MAX_STEPS {
-            beyond("a query that expands this much")
-        } else {
-            Ok(())
-        }
+        if sql.len() > self.max_text || self.steps > MAX_STEPS { beyond(EXPANDS) } else { Ok(()) }
     }
 }
 

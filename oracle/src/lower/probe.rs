@@ -21,6 +21,8 @@ pub(super) struct Source {
     pub(super) packed: bool,
     /// An outer join may put a row of NULLs in its place.
     pub(super) padded: bool,
+    /// If it is a derived table, at most how long one of its columns is when SQLite inlines it.
+    pub(super) inlined_size: usize,
     rows: String,
     width: usize,
     reads: Vec<usize>,

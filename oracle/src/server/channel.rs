@@ -9,6 +9,8 @@ pub(super) enum Trouble {
     Lost(String),
     /// The server said nothing for too long, and may still be at work.
     Silent,
+    /// The server has no room on its disk or in its memory. That says nothing about the statement.
+    Exhausted(SqlError),
     /// The driver would not pass a packet this large. The server is none the worse.
     TooLarge,
 }
@@ -71,6 +73,11 @@ pub(super) trait Channel {
             Trouble::Refused(error) => Setback::Denied { what: what.into(), error },
             other => other.into(),
         })
+    }
+
+    /// The same for a statement that the user gave on the command line or in a profile.
+    fn configure(&mut self, sql: &str, what: &str) -> Result<(), Setback> {
+        self.require(sql, what)
     }
 
     /// A refusal does no harm.

@@ -3,6 +3,9 @@
 use shardiff_docker::{Container, Launch, StartError};
 use shardiff_model::Failure;
 
+use super::channel::Channel;
+use super::random;
+use super::system::PREFIX;
 use super::url::ServerUrl;
 
 /// How to run the image of one kind of server.
@@ -16,6 +19,8 @@ pub(super) struct Recipe {
     pub(super) scratch: Option<&'static str>,
     /// A machine that runs one can run a second beside it.
     pub(super) is_light: bool,
+    /// Whether it has MySQL's CREATE USER and GRANT.
+    pub(super) has_accounts: bool,
 }
 
 impl Recipe {
@@ -29,6 +34,22 @@ impl Recipe {
         let url = ServerUrl { host: host.into(), port, ..self.url.clone() };
         Ok((container, url))
     }
+}
+
+/// Makes an account that has only the databases with our prefix, so that even a statement which got past
+/// the guard could reach nothing else.
+pub(super) fn create_account(root: &mut dyn Channel, url: &ServerUrl) -> Result<ServerUrl, Failure> {
+    let account = ServerUrl { user: "shardiff".into(), password: random::name(24)?, ..url.clone() };
+    let (ServerUrl { user, password, .. }, databases) = (&account, PREFIX.replace('_', "\\_"));
+    root.execute(&format!("CREATE USER '{user}'@'%' IDENTIFIED BY '{password}'"))
+        .and_then(|()| root.execute(&format!("GRANT ALL ON `{databases}%`.* TO '{user}'@'%'")))
+        .map_err(|trouble| {
+            Failure::Infrastructure(format!(
+                "cannot make an account in the container: {}",
+                trouble.on_connecting(&account)
+            ))
+        })?;
+    Ok(account)
 }
 
 fn advice(image: &str, scheme: &str, error: &StartError) -> String {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use shardiff_model::{DEFAULT_SHARDS, Failure};
 
 use super::channel::Trouble;
-use super::container::Recipe;
+use super::container::{self, Recipe};
 use super::link::{self, Link};
 use super::system::{self, Product, Profile};
 use super::url::ServerUrl;
@@ -29,7 +29,7 @@ pub struct Server {
     pub(super) generation: AtomicU64,
     /// Statements share this. A session takes it alone to find out whether its query kills the server.
     pub(super) gate: RwLock<()>,
-    pub(super) outage: Mutex<Outage>,
+    outage: Mutex<Outage>,
     /// Why it was waited for in vain. Nobody waits again unless it answers first.
     absence: Mutex<Option<Failure>>,
     cancelled: Arc<AtomicBool>,
@@ -38,23 +38,37 @@ pub struct Server {
 struct Place {
     url: ServerUrl,
     container: Option<Box<dyn shardiff_docker::Container>>,
+    /// The container's root, once `url` is that of an account with only its own databases.
+    owner: Option<ServerUrl>,
 }
 
 impl Place {
     fn start(image: &str, recipe: &Recipe) -> Result<Self, Failure> {
         let (container, url) = recipe.start(image)?;
-        Ok(Self { url, container: Some(container) })
+        Ok(Self { url, container: Some(container), owner: None })
+    }
+
+    /// Waits for a new container, and takes from the sessions every right that a case does not need.
+    fn open(&mut self, recipe: &Recipe, cancelled: &AtomicBool) -> Result<Link, Failure> {
+        let mut link = wait(self, PATIENCE, cancelled)?;
+        if recipe.has_accounts {
+            let account = container::create_account(&mut link, &self.url)?;
+            self.owner = Some(std::mem::replace(&mut self.url, account));
+        }
+        Ok(link)
     }
 }
 
 /// One death of the server, as the sessions that were cut off work out whose query it was.
 #[derive(Default)]
-pub(super) struct Outage {
-    pub(super) suspects: usize,
-    pub(super) explained: bool,
+struct Outage {
+    suspects: usize,
+    is_explained: bool,
+    /// A sentence for each earlier death that no query brought about again.
+    unexplained: Vec<String>,
 }
 
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -71,7 +85,7 @@ impl Server {
         let patience = Duration::from_secs(30);
         link::tighten(&mut url, patience);
         let link = greet(&url, patience).map_err(|trouble| trouble.on_connecting(&url))?;
-        Ok(Self::new(None, Place { url, container: None }, link, cancelled))
+        Ok(Self::new(None, Place { url, container: None, owner: None }, link, cancelled))
     }
 
     /// Starts a container of MySQL or MariaDB, and waits until it answers or `cancelled` is set.
@@ -87,8 +101,8 @@ impl Server {
         cancelled: Arc<AtomicBool>,
     ) -> Result<Arc<Self>, Failure> {
         let recipe = system::recipe(scheme, shards)?;
-        let place = Place::start(image, &recipe)?;
-        let link = wait(&place, PATIENCE, &cancelled)?;
+        let mut place = Place::start(image, &recipe)?;
+        let link = place.open(&recipe, &cancelled)?;
         Ok(Self::new(Some((image.into(), recipe)), place, link, cancelled))
     }
 
@@ -143,6 +157,33 @@ impl Server {
         lock(&self.place).url.clone()
     }
 
+    pub(super) fn owner(&self) -> Option<ServerUrl> {
+        lock(&self.place).owner.clone()
+    }
+
+    /// Notes that the server has died under one more session's statement.
+    pub(super) fn suspect_a_session(&self) {
+        lock(&self.outage).suspects += 1;
+    }
+
+    /// Notes that a suspect has tried its statement again. `why` is what it saw the first time.
+    pub(super) fn clear_a_session(&self, explains_it: bool, why: &str) {
+        let mut outage = lock(&self.outage);
+        outage.suspects -= 1;
+        outage.is_explained |= explains_it;
+        if outage.suspects == 0 && !std::mem::take(&mut outage.is_explained) {
+            outage
+                .unexplained
+                .push(format!("the server went away ({why}), and every statement passed when it was back"));
+        }
+    }
+
+    /// The deaths that no query brought about again, such as restarts.
+    #[doc(hidden)]
+    pub fn unexplained_outages(&self) -> Vec<String> {
+        lock(&self.outage).unexplained.clone()
+    }
+
     pub(super) fn is_disposable(&self) -> bool {
         self.image.is_some()
     }
@@ -155,9 +196,8 @@ impl Server {
         witness.is_some()
     }
 
-    /// Waits for the server to answer again, in a new container if its own has stopped. Gives the
-    /// time at which it started, if it says.
-    pub(super) fn recover(&self) -> Result<Option<std::time::SystemTime>, Failure> {
+    /// Waits for the server to answer again, in a new container if its own has stopped.
+    pub(super) fn recover(&self) -> Result<(), Failure> {
         self.generation.fetch_add(1, Ordering::SeqCst);
         let (mut place, mut absence) = (lock(&self.place), lock(&self.absence));
         let patience = if absence.is_some() { Duration::ZERO } else { RETURN_PATIENCE };
@@ -169,9 +209,8 @@ impl Server {
         };
         let link = returned.map_err(|failure| absence.get_or_insert(failure).clone())?;
         *absence = None;
-        let booted = link.booted;
         *lock(&self.witness) = Some(link);
-        Ok(booted)
+        Ok(())
     }
 
     fn replace(&self, place: &mut Place, image: &str, recipe: &Recipe) -> Result<Link, Failure> {
@@ -185,7 +224,7 @@ impl Server {
             // Without one, the next death only costs more time.
             *spare = Place::start(image, recipe).ok();
         }
-        wait(place, PATIENCE, &self.cancelled)
+        place.open(recipe, &self.cancelled)
     }
 }
 

@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 use std::io::ErrorKind;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use mysql::prelude::Queryable;
 use mysql::{Conn, DriverError, OptsBuilder, SslOpts};
 use shardiff_model::{Code, Failure, Row, SqlError, Value};
 
-use super::channel::{Channel, Trouble};
+use super::channel::{Channel, Setback, Trouble};
 use super::url::{ServerUrl, Tls};
 use super::wire;
 
@@ -20,6 +20,9 @@ impl Trouble {
             }
             Self::Refused(error) => {
                 format!("{url} refused the connection: {}", url.redact(&error.to_string()))
+            }
+            Self::Exhausted(SqlError { code, message }) => {
+                format!("{url} is out of disk space, files or memory (error {code}: {message})")
             }
             Self::Lost(why) => format!(
                 "cannot connect to {url}: {why}. Check that the server is running there, and its TLS settings"
@@ -36,6 +39,9 @@ impl From<mysql::Error> for Trouble {
         match error {
             mysql::Error::MySqlError(error) if is_outage(error.code, &error.message) => {
                 Self::Lost(error.message)
+            }
+            mysql::Error::MySqlError(error) if is_exhaustion(error.code, &error.message) => {
+                Self::Exhausted(SqlError::new(Code(error.code), error.message))
             }
             mysql::Error::MySqlError(error) => Self::Refused(SqlError::new(Code(error.code), error.message)),
             other if timed_out(&other) => Self::Silent,
@@ -66,6 +72,14 @@ fn is_outage(code: u16, message: &str) -> bool {
     matches!(code, 1053 | 1927 | 4031) || is_lost || (code == Code::INTERNAL.0 && says(&NO_SHARD))
 }
 
+/// MySQL's errors below 100 are those of the operating system's files and memory.
+fn is_exhaustion(code: u16, message: &str) -> bool {
+    const FULL_DISK_OR_TABLE: [u16; 4] = [1021, 1026, 1114, 3675];
+    (1..100).contains(&code)
+        || FULL_DISK_OR_TABLE.contains(&code)
+        || message.contains("No space left on device") && code == 1030
+}
+
 fn timed_out(error: &mysql::Error) -> bool {
     let io = match error {
         mysql::Error::IoError(error) => Some(error),
@@ -86,8 +100,8 @@ pub(super) struct Link {
     conn: Conn,
     pub(super) dialect: Option<Dialect>,
     pub(super) version: String,
-    /// When the server started, if it says.
-    pub(super) booted: Option<SystemTime>,
+    /// The account that may do anything, if the server is a container of ours.
+    pub(super) owner: Option<ServerUrl>,
 }
 
 fn connect(url: &ServerUrl, tls: Tls, patience: Duration) -> mysql::Result<Conn> {
@@ -137,11 +151,8 @@ impl Link {
             }
             other => other,
         }?;
-        let mut link = Self { conn, dialect: None, version: String::new(), booted: None };
+        let mut link = Self { conn, dialect: None, version: String::new(), owner: None };
         link.version = link.scalar("SELECT VERSION()")?;
-        let uptime =
-            link.scalar("SHOW GLOBAL STATUS LIKE 'Uptime'").ok().and_then(|seconds| seconds.parse().ok());
-        link.booted = uptime.and_then(|seconds| SystemTime::now().checked_sub(Duration::from_secs(seconds)));
         Ok(link)
     }
 
@@ -155,6 +166,21 @@ impl Link {
 }
 
 impl Channel for Link {
+    /// In a container, a session's account has only its own databases. What the user asks of the server
+    /// as a whole, such as a SET GLOBAL, is done by its owner.
+    fn configure(&mut self, sql: &str, what: &str) -> Result<(), Setback> {
+        match (self.require(sql, what), &self.owner) {
+            (Err(Setback::Denied { error, .. }), Some(owner))
+                if matches!(error.code.0, 1044 | 1142 | 1227) =>
+            {
+                Self::open(owner, Duration::from_secs(60))?.require(sql, what)?;
+                // Any of its statements that are about the session must still be run in this one.
+                Ok(sql.split(';').try_for_each(|statement| self.offer(statement))?)
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
     fn execute(&mut self, sql: &str) -> Result<(), Trouble> {
         let mut results = self.conn.query_iter(self.spell(sql))?;
         // The error of a later statement arrives only when its result is read.

@@ -10,6 +10,7 @@ mod delivery;
 mod host;
 mod link;
 mod random;
+mod recovery;
 mod session;
 mod shards;
 mod switches;
@@ -20,6 +21,7 @@ mod writing;
 
 pub use self::url::{ServerUrl, UrlError};
 pub use host::Server;
-pub use session::{Session, SessionOptions, has_stayed_away, is_dropped_connection};
+pub use recovery::{has_stayed_away, is_dropped_connection};
+pub use session::{Session, SessionOptions};
 pub use shards::MySqlShards;
 pub use system::{Inspection, Product, Profile, ProfileError, ShardStatement, Unsharded};

@@ -1,13 +1,14 @@
 //! Tables of our own on a server, and a connection to them that outlives the server's crashes.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
+use shardiff_model::sql::check_name;
 use shardiff_model::{Code, Database, Dataset, Failure, Outcome, Statement, Via};
 
 use super::channel::{Channel, Setback, Trouble};
-use super::host::{Server, lock};
+use super::host::Server;
 use super::link::Link;
 use super::system::{self, Inspection, PREFIX, Profile, Staged, System, Unsharded};
 use super::{carried, delivery, random, writing};
@@ -15,19 +16,6 @@ use super::{carried, delivery, random, writing};
 const MAX_ROWS: usize = 2_000_000;
 /// How much longer than its own timeout a server gets before the client gives up on it.
 const GRACE: Duration = Duration::from_secs(10);
-const DROPPED: &str = "the server drops the connection on this query, and lives on";
-
-const STAYED_AWAY: &str = "the server died and did not come back";
-
-/// Whether the statement under way may have killed the server for good.
-pub fn has_stayed_away(failure: &Failure) -> bool {
-    matches!(failure, Failure::Infrastructure(what) if what.starts_with(STAYED_AWAY))
-}
-
-/// Whether this crash took only one connection with it, so that it costs no restart.
-pub fn is_dropped_connection(failure: &Failure) -> bool {
-    matches!(failure, Failure::Crash(what) if what == DROPPED)
-}
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -48,29 +36,25 @@ impl SessionOptions {
 }
 
 pub struct Session {
-    server: Arc<Server>,
+    pub(super) server: Arc<Server>,
     options: SessionOptions,
     settings: Vec<String>,
     system: Box<dyn System>,
-    link: Option<Link>,
+    pub(super) link: Option<Link>,
     /// The server's, when it was last connected to.
     generation: u64,
     /// The data as it was given, and whether its carried columns are to have their own types.
     given: (Arc<Dataset>, bool),
     wanted: Staged,
     via: Via,
-    is_loaded: bool,
+    pub(super) is_loaded: bool,
     /// Some case has been, so the set-up as such is sound.
     has_loaded: bool,
-    expects_crashes: bool,
+    pub(super) expects_crashes: bool,
 }
 
 /// Something to do once the case is loaded. It is done again if the connection is lost meanwhile.
-type Work<'a, T> = &'a dyn Fn(&mut dyn System, &mut dyn Channel, &Staged) -> Result<T, Setback>;
-
-fn is_lost<T>(attempt: &Result<T, Setback>) -> bool {
-    matches!(attempt, Err(Setback::Trouble(Trouble::Lost(_))))
-}
+pub(super) type Work<'a, T> = &'a dyn Fn(&mut dyn System, &mut dyn Channel, &Staged) -> Result<T, Setback>;
 
 /// An error to one of our own statements says nothing about the query.
 fn before_the_query(setback: Setback) -> Setback {
@@ -84,7 +68,7 @@ fn before_the_query(setback: Setback) -> Setback {
 
 /// A want of rights or of space, or a mistake in a profile, would be the same for the cases that follow.
 fn is_about_the_case(refusal: Code) -> bool {
-    !matches!(refusal, Code::SYNTAX | Code(1021 | 1030 | 1044 | 1045 | 1105 | 1114 | 1142 | 1227 | 1290))
+    !matches!(refusal, Code::SYNTAX | Code(1030 | 1044 | 1045 | 1105 | 1142 | 1227 | 1290))
 }
 
 fn new_system(server: &Server, options: &SessionOptions) -> Result<Box<dyn System>, Failure> {
@@ -153,10 +137,26 @@ impl Session {
         self.expects_crashes = expected;
     }
 
-    /// Runs a case's statement. One that could not be read in full is never sent, since only reading
-    /// it shows that it stays inside its database. What a write changes is gone before the next.
+    /// The statement as the server may be sent it. Only what passes the guard is known to stay inside
+    /// its database, and that goes for a copy that is printed from its tree too.
+    fn guarded(&self, statement: &Statement) -> Result<Statement, Failure> {
+        let tables = &self.wanted.dataset.schema.tables;
+        let columns = tables.iter().flat_map(|table| &table.columns).map(|column| &column.name);
+        let checked =
+            tables.iter().map(|table| &table.name).chain(columns).try_for_each(|name| check_name(name));
+        let guarded = checked.and_then(|()| statement.guarded()).map_err(|error| Failure::from(&error))?;
+        if self.via != Via::Text || self.system.renames_tables() {
+            let reprint = guarded.with_outline(guarded.outline()?.clone());
+            reprint.guarded().map_err(|error| {
+                Failure::unsupported(format!("a statement that cannot be reprinted ({error})"))
+            })?;
+        }
+        Ok(guarded)
+    }
+
+    /// Runs a case's statement, if it passes the guard. What a write changes is gone before the next.
     pub fn run(&mut self, query: &Statement) -> Outcome {
-        query.outline().map_err(Failure::from)?;
+        let query = &self.guarded(query)?;
         let via = self.via;
         let send = |system: &dyn System, link: &mut dyn Channel, staged: &Staged| {
             delivery::send(system, link, &staged.dataset.schema, (query, via), MAX_ROWS)
@@ -188,22 +188,21 @@ impl Session {
 
     /// `None` if the system gives no way to ask.
     pub fn run_unsharded(&mut self, query: &Statement) -> Option<Unsharded> {
-        query.outline().ok()?;
+        let query = &self.guarded(query).ok()?;
         self.perform(&|system, link, staged| system.run_unsharded(link, staged, query, MAX_ROWS)).ok()?
     }
 
     /// What the server can tell of how it runs the query. It is asked nothing about a query that
     /// is not `safe`, since planning it could kill it again.
     pub fn inspect(&mut self, query: &Statement, safe: bool) -> Inspection {
-        let mut inspection = Inspection::default();
-        if query.outline().is_ok() {
-            let asked = safe.then_some(query);
-            inspection =
-                self.perform(&|system, link, staged| system.inspect(link, staged, asked)).unwrap_or_default();
-        }
-        let own = self.settings.iter().filter(|setting| !self.options.init.contains(setting));
-        let settings: String =
-            self.options.init.iter().chain(own).map(|setting| format!("{setting};\n")).collect();
+        let Ok(query) = &self.guarded(query) else { return Inspection::default() };
+        let asked = safe.then_some(query);
+        let mut inspection =
+            self.perform(&|system, link, staged| system.inspect(link, staged, asked)).unwrap_or_default();
+        let url = self.server.url();
+        let init = self.options.init.iter().map(|statement| url.redact_statement(statement));
+        let own = self.settings.iter().filter(|setting| !self.options.init.contains(setting)).cloned();
+        let settings: String = init.chain(own).map(|setting| setting + ";\n").collect();
         let mut script = self.system.script(&self.wanted, query);
         if self.via != Via::Text
             && let Some(last) = script.rfind(query.text())
@@ -214,7 +213,7 @@ impl Session {
         if let Some(Ok((table, _))) = query.write().map(|write| write.target(&self.wanted.dataset.schema)) {
             script += &format!("SELECT * FROM {};\n", self.system.name_in_script(&self.wanted, table));
         }
-        inspection.script = self.server.url().redact(&(settings + &script));
+        inspection.script = settings + &script;
         inspection
     }
 
@@ -266,73 +265,7 @@ impl Session {
         self.perform(&|_, link, _| Ok(link.query(sql, max_rows)?))
     }
 
-    fn perform<T>(&mut self, work: Work<T>) -> Result<T, Failure> {
-        let server = self.server.clone();
-        if self.expects_crashes {
-            let _alone = server.gate.write().unwrap_or_else(PoisonError::into_inner);
-            let attempt = self.attempt_twice(work);
-            if is_lost(&attempt) {
-                server.recover()?;
-            }
-            return self.conclude(attempt);
-        }
-        let shared = server.gate.read().unwrap_or_else(PoisonError::into_inner);
-        let why = match self.attempt_twice(work) {
-            Err(Setback::Trouble(Trouble::Lost(why))) => why,
-            other => return self.conclude(other),
-        };
-        let (cut_off, port) = (self.link.take().and_then(|link| link.booted), server.url().port);
-        lock(&server.outage).suspects += 1;
-        drop(shared);
-
-        // Every session that was cut off now tries its query again, alone.
-        let _alone = server.gate.write().unwrap_or_else(PoisonError::into_inner);
-        let retried = server.recover().map(|booted| {
-            // A spare container may have started in the same second.
-            let same_server = server.url().port == port
-                && cut_off.zip(booted).is_some_and(|(before, after)| {
-                    after.duration_since(before).map_or(true, |gap| gap < Duration::from_millis(1500))
-                });
-            (same_server, self.attempt_twice(work))
-        });
-        let recurred = retried.as_ref().is_ok_and(|(_, second)| is_lost(second));
-        let mut outage = lock(&server.outage);
-        outage.suspects -= 1;
-        outage.explained |= recurred;
-        let unexplained = outage.suspects == 0 && !std::mem::take(&mut outage.explained);
-        drop(outage);
-        match retried {
-            Err(failure) => Err(Failure::Infrastructure(format!("{STAYED_AWAY} ({why}): {failure}"))),
-            Ok(_) if recurred => {
-                self.link = None;
-                // If it stays away, the next statement finds that out; this finding is not lost.
-                let _ = server.recover();
-                Err(Failure::Crash(format!("the server dies on this query ({why})")))
-            }
-            Ok((false, _)) if unexplained => Err(Failure::Crash(format!(
-                "the server died during this query, though not when it was run again ({why})"
-            ))),
-            Ok((_, second)) => self.conclude(second),
-        }
-    }
-
-    /// A live server may close a connection for reasons of its own, but not twice on one query.
-    /// So this ends in [`Trouble::Lost`] only if the server has died.
-    fn attempt_twice<T>(&mut self, work: Work<T>) -> Result<T, Setback> {
-        for _ in 0..2 {
-            let attempt = self.attempt(work);
-            if !is_lost(&attempt) || !self.server.has_survived() {
-                return attempt;
-            }
-            self.link = None;
-        }
-        Err(Setback::Failed(match self.is_loaded {
-            true => Failure::Crash(DROPPED.into()),
-            false => Failure::unsupported("tables whose loading makes the server drop the connection"),
-        }))
-    }
-
-    fn attempt<T>(&mut self, work: Work<T>) -> Result<T, Setback> {
+    pub(super) fn attempt<T>(&mut self, work: Work<T>) -> Result<T, Setback> {
         let generation = self.server.generation.load(Ordering::SeqCst);
         let link = match self.link.take() {
             Some(link) if self.generation == generation => link,
@@ -344,7 +277,7 @@ impl Session {
             let may_pass_over = self.has_loaded && self.wanted.sharding.is_some();
             self.system.load(link, &self.wanted).map_err(|setback| match before_the_query(setback) {
                 Setback::Denied { error, .. } if may_pass_over && is_about_the_case(error.code) => {
-                    let cause = self.system.meaning(error);
+                    let cause = self.server.url().redact(&self.system.meaning(error).to_string());
                     Setback::Failed(Failure::unsupported(format!(
                         "tables that the target will not load ({cause})"
                     )))
@@ -356,7 +289,7 @@ impl Session {
         work(&mut *self.system, link, &self.wanted)
     }
 
-    fn conclude<T>(&mut self, attempt: Result<T, Setback>) -> Result<T, Failure> {
+    pub(super) fn conclude<T>(&mut self, attempt: Result<T, Setback>) -> Result<T, Failure> {
         attempt.map_err(|setback| {
             let url = self.server.url();
             match setback {
@@ -368,15 +301,19 @@ impl Session {
                 Setback::Trouble(Trouble::Lost(why)) => {
                     Failure::Crash(format!("the server dies on this query ({why})"))
                 }
-                Setback::Trouble(Trouble::Refused(mut error)) => {
-                    error.message = url.redact(&error.message);
-                    match self.system.meaning(error.clone()) {
-                        Failure::Timeout if self.options.unsupported.contains(&error.code) => {
-                            Failure::Unsupported(error.to_string())
-                        }
-                        meaning => meaning,
+                Setback::Trouble(Trouble::Refused(error)) => match self.system.meaning(error.clone()) {
+                    Failure::Timeout if self.options.unsupported.contains(&error.code) => {
+                        Failure::Unsupported(error.to_string())
                     }
-                }
+                    meaning => meaning,
+                },
+                Setback::Trouble(Trouble::Exhausted(error)) => match self.system.meaning(error.clone()) {
+                    refusal @ Failure::Unsupported(_) => refusal,
+                    _ if self.options.unsupported.contains(&error.code) => {
+                        Failure::Unsupported(error.to_string())
+                    }
+                    _ => Trouble::Exhausted(error).on_connecting(&url),
+                },
                 Setback::Trouble(Trouble::TooLarge) => {
                     self.link = None;
                     Failure::unsupported("a row or a statement larger than the server's max_allowed_packet")
@@ -405,14 +342,14 @@ impl Session {
         if restarted && self.server.is_disposable() {
             self.system = new_system(&self.server, &self.options).map_err(Setback::Failed)?;
         }
-        link.dialect = self.system.dialect();
+        (link.dialect, link.owner) = (self.system.dialect(), self.server.owner());
         self.is_loaded = false;
         self.system.set_up(&mut link, self.options.timeout)?;
         if restarted && !self.server.is_disposable() {
             self.system.remove(&mut link)?;
         }
         for statement in &self.options.init {
-            link.require(statement, "--target-init")?;
+            link.configure(statement, "--target-init")?;
         }
         // Without a switch that it asks for, a case would pass for no reason.
         for statement in &self.settings {

@@ -109,6 +109,23 @@ impl ServerUrl {
     pub fn redact(&self, text: &str) -> String {
         if self.password.is_empty() { text.into() } else { text.replace(&self.password, "***") }
     }
+
+    /// For a statement of the user's that is to be run again. A password can only be a whole word of
+    /// a string there, so one such as `test` is left alone in a name.
+    #[doc(hidden)]
+    pub fn redact_statement(&self, statement: &str) -> String {
+        let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
+        let is_password = |&(start, found): &(usize, &str)| {
+            let (before, after) = (&statement[..start], &statement[start + found.len()..]);
+            let is_quoted = ['\'', '"'].iter().any(|&quote| before.matches(quote).count() % 2 == 1);
+            !found.is_empty() && is_quoted && !before.ends_with(is_in_word) && !after.starts_with(is_in_word)
+        };
+        let mut redacted = statement.to_string();
+        for (start, found) in statement.rmatch_indices(&self.password).filter(is_password) {
+            redacted.replace_range(start..start + found.len(), "***");
+        }
+        redacted
+    }
 }
 
 /// Everything but the password.

@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 use rusqlite::Connection;
 use rusqlite::config::DbConfig;
+use rusqlite::limits::Limit;
 use rusqlite::types::Value as Stored;
 use shardiff_model::{Failure, Outcome, Row, Schema, Subtype, Table, Type};
 
@@ -29,6 +30,8 @@ pub(crate) use state::{Digits, StandIn};
 
 /// A table with more rows than this is worth indexing.
 const LARGE: usize = 200;
+/// MySQL's usual `max_allowed_packet`, past which it builds no string either.
+const MAX_VALUE_BYTES: i32 = 64 << 20;
 
 pub(crate) struct Sqlite {
     connection: Connection,
@@ -47,6 +50,7 @@ impl Sqlite {
         tuning::apply();
         let (mut connection, shared) = (Connection::open_in_memory().map_err(broken)?, Shared::default());
         functions::register(&mut connection, &shared).map_err(broken)?;
+        connection.set_limit(Limit::SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES).map_err(broken)?;
         connection.set_prepared_statement_cache_capacity(48);
         // Otherwise SQLite may prepare a statement again for each value that is bound to it.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true).map_err(broken)?;

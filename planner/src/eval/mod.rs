@@ -84,7 +84,7 @@ pub(crate) fn apply(op: Op, args: &[Value], ty: Type) -> Result<Value> {
         Op::In(collation) => {
             any(args[1..].iter().map(|item| compare(Comparison::Eq, &args[0], item, collation))).into()
         }
-        Op::Function(Function::ConcatWs, _) => text::concat_ws(args),
+        Op::Function(Function::ConcatWs, _) => text::concat_ws(args)?,
         _ if args.iter().any(Value::is_null) => Value::Null,
         Op::Not => (truth(&args[0]) == Some(false)).into(),
         Op::Xor => (truth(&args[0]) != truth(&args[1])).into(),

@@ -52,11 +52,22 @@ pub(super) fn like(text: &str, pattern: &str, escape: char, collation: Collation
     }
 }
 
-pub(super) fn concat_ws(args: &[Value]) -> Value {
+pub(super) fn concat_ws(args: &[Value]) -> Result<Value> {
     if args[0].is_null() {
-        Value::Null
+        return Ok(Value::Null);
+    }
+    let (separator, parts) = (of(&args[0]), || args[1..].iter().filter(|arg| !arg.is_null()).map(of));
+    check_joined(parts().map(|part| part.len() + separator.len()).sum())?;
+    Ok(Value::text(parts().join(separator)))
+}
+
+/// Nested derived tables can double a string at each level. MySQL stops at `max_allowed_packet` too.
+fn check_joined(bytes: usize) -> Result<()> {
+    const MAX_BYTES: usize = 32 << 20;
+    if bytes > MAX_BYTES {
+        Err(Failure::unsupported(format!("a string of more than {MAX_BYTES} bytes")))
     } else {
-        Value::text(args[1..].iter().filter(|arg| !arg.is_null()).map(of).join(of(&args[0])))
+        Ok(())
     }
 }
 
@@ -92,7 +103,8 @@ pub(super) fn call(function: Function, args: &[Value], collation: Collation) -> 
             };
             return Ok(Value::Int((0..=text.len()).find(at).map_or(0, |start| start as i64 + 1)));
         }
-        Concat => args.iter().map(of).collect(),
+        Concat => check_joined(args.iter().map(|arg| of(arg).len()).sum())
+            .map(|()| args.iter().map(of).collect())?,
         Upper => recase(text, char::to_uppercase),
         Lower => recase(text, char::to_lowercase),
         Substring => {

@@ -28,6 +28,13 @@ fn opaque(test: sql::Expr) -> sql::Expr {
     sql::Expr::Call { function: sql::Function::Coalesce, args: vec![test] }
 }
 
+fn is_large(expr: &sql::Expr) -> bool {
+    const MAX_REPEATED_TERMS: usize = 5000;
+    let mut terms = 0;
+    sql::Child::Expr(expr).descend(&mut |_| terms += 1);
+    terms > MAX_REPEATED_TERMS
+}
+
 fn with_left(test: Test, left: sql::Expr, query: sql::Query) -> sql::Expr {
     let (expr, query) = (Box::new(left), Box::new(query));
     match test {
@@ -126,6 +133,11 @@ impl Renderer<'_> {
                     .collect();
                 self.rows_bound += list.len();
                 in_list(self.widened(left, subquery), list)
+            }
+            // A comparison for each value would double such a test at each level that it is nested.
+            (test @ Test::Any(_), _) if rows.len() > 1 && is_large(&left) => {
+                let values = rows.iter().map(|row| vec![literals(Some(row))]).collect();
+                with_left(test, left, sql::Body::Values(values).into())
             }
             (Test::Any(op), _) => {
                 let terms = rows.iter().map(|row| compare(op, left.clone(), literals(Some(row))));

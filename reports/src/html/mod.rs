@@ -9,6 +9,9 @@ use serde::Serialize;
 use crate::coverage::Grid;
 use crate::{Finding, Report, ReportError};
 
+/// Every release has written this into its page.
+pub(crate) const MARK: &str = "script-src 'unsafe-inline'\">\n<title>shardiff: ";
+
 #[derive(Serialize)]
 struct Shown<'a> {
     title: String,

@@ -130,6 +130,8 @@ impl Findings {
         let file = match precedents.covering(&minimal.signature).filter(|_| is_shrunk) {
             Some(precedent) => {
                 finding.status = if precedent.is_known() { Status::Known } else { Status::InCorpus };
+                // That file has its own faults and strategy, under which it may not fail.
+                finding.flags.extend(judge.flags_to_replay(&precedent.case, conditions));
                 precedent.file.clone()
             }
             None => {

@@ -90,6 +90,14 @@ impl Campaign<'_> {
         report.seconds = running.started.elapsed().as_secs_f64();
         drop(running);
         report.interrupted = interrupt::requested();
+        report.incidents = self.setup.incidents();
+        if let Some(total) = self.schedule.total().filter(|&total| self.strict && report.counts.cases < total)
+        {
+            let judged = report.counts.cases;
+            report.unfinished.push(format!(
+                "the run stopped after {judged} of its {total} cases, and --strict needs them all"
+            ));
+        }
         self.findings.finish(&mut report);
         report.failures.dedup();
         report
@@ -112,23 +120,15 @@ impl Running<'_> {
         while let Some(block) = schedule.next() {
             let mut database = generator.database(block.start);
             database.sharding.shards = setup.args.shards.unwrap_or(database.sharding.shards);
-            let indexes: Vec<u64> = block.collect();
-            for batch in indexes.chunks(judge.batch_size(&database)) {
+            for index in block {
                 if self.must_stop() {
                     return Ok(());
                 }
-                let cases = batch.iter().map(|&index| self.case(&mut judge, index, &database));
-                let cases = cases.collect::<Result<Vec<Case>>>()?;
-                let tasks: Vec<_> = cases.iter().map(|case| (case, &self.conditions)).collect();
-                let judgements = judge.judge_all(&tasks);
-                for ((&index, case), judgement) in batch.iter().zip(cases).zip(judgements) {
-                    if self.campaign.findings.is_full() {
-                        return Ok(());
-                    }
-                    self.take(&mut judge, tally, (index, case), judgement?)?;
-                }
+                let case = self.case(&mut judge, index, &database)?;
+                let judgement = judge.judge_surely(&case, &self.conditions)?;
+                self.take(&mut judge, tally, (index, case), judgement)?;
+                self.progress.advance(1, self.campaign.findings.count());
             }
-            self.progress.advance(indexes.len() as u64, self.campaign.findings.count());
             if database.dataset.row_count() > LARGE_ROWS {
                 shardiff_allocator::release();
             }
@@ -269,7 +269,7 @@ impl Running<'_> {
         if signature.is_some_and(|signature| findings.count_again(signature, sighting.index)) {
             return Ok(true);
         }
-        let judgement = judge.judge(earlier, &self.conditions)?;
+        let judgement = judge.judge_surely(earlier, &self.conditions)?;
         if judgement.mismatch().is_none() {
             return Ok(false);
         }

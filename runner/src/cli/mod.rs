@@ -27,8 +27,8 @@ Examples:
   shardiff replay bug.sql                       judge a case, a pasted bug report or a dump
   shardiff explain bug.sql --analyze            the plan, and what each shard was sent
 
-Exit codes: 0 no mismatch; 1 a mismatch; 2 bad usage or input, or nothing could be judged;
-3 a server, Docker or the disk failed."
+Exit codes: 0 no mismatch; 1 a mismatch; 2 bad usage or input, or a run that did not judge all that it
+was to; 3 a server, Docker or the disk failed."
 )]
 pub(crate) struct Cli {
     #[command(subcommand)]
@@ -113,6 +113,9 @@ pub(crate) struct Results {
     /// Where the JSON, JUnit, Markdown and HTML reports go
     #[arg(long, value_name = "DIR", default_value = "shardiff-report")]
     pub(crate) report: PathBuf,
+    /// Write no report folder, and leave the last one as it is. A later --report overrides this
+    #[arg(long, overrides_with = "report")]
+    pub(crate) no_report: bool,
     /// Fail on unsupported and inconclusive cases too
     #[arg(long)]
     pub(crate) strict: bool,

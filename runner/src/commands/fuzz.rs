@@ -5,10 +5,12 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
 use shardiff_generator::Parents;
+use shardiff_reports::Part;
 
 use crate::campaign::{Campaign, Findings, Schedule};
 use crate::cli::Fuzz;
 use crate::error::{Error, Exit, Result};
+use crate::folder::ReportFolder;
 use crate::judge::Setup;
 use crate::output;
 
@@ -16,8 +18,7 @@ const DEFAULT_CASES: u64 = 5000;
 
 pub(super) fn run(args: &Fuzz) -> Result<Exit> {
     let (mut grammar, results) = (args.grammar.load()?, &args.results);
-    // Better to learn this now than at the end of a night's run.
-    std::fs::create_dir_all(&results.report).map_err(Error::disk(&results.report))?;
+    let folder = (!results.no_report).then(|| ReportFolder::claim(&results.report)).transpose()?;
     let parents = parents(&args.from)?;
     let setup = Setup::new(&args.system)?;
     if setup.has_slow_ddl() {
@@ -29,15 +30,16 @@ pub(super) fn run(args: &Fuzz) -> Result<Exit> {
     let described = format!("seed {seed}{}{mutating}: {}", grammar.describe(), setup.describe());
     output::note(&described);
 
+    let cases = args.cases.or(args.duration.is_none().then_some(DEFAULT_CASES));
+    let length = cases.map_or(String::new(), |cases| format!(", {cases} cases"));
+    let run = format!("seed {seed} ({}{length})", setup.kinds());
+    let settings = format!("{described} {}", setup.case_flags().join(" "));
     let campaign = Campaign {
         setup: &setup,
         seed,
         generator: grammar.generator(seed),
         parents,
-        schedule: Schedule::new(
-            args.cases.or(args.duration.is_none().then_some(DEFAULT_CASES)),
-            args.partition,
-        ),
+        schedule: Schedule::new(cases, args.partition),
         findings: Findings::new(&results.corpus, args.max_findings),
         duration: args.duration,
         shrink_timeout: args.shrink_timeout,
@@ -45,7 +47,8 @@ pub(super) fn run(args: &Fuzz) -> Result<Exit> {
     };
     let mut report = campaign.run(args.jobs.count());
     (report.setups, report.strict) = (vec![described], results.strict);
-    output::publish(report, &results.report, results.output.json)
+    report.parts = vec![Part::new(run, (args.partition.index + 1, args.partition.of), settings)];
+    output::publish(report, folder.as_ref(), results.output.json)
 }
 
 /// They are read before the run starts, so that its own findings do not change its cases.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use shardiff_corpus::{Entry, Series};
+use shardiff_corpus::Entry;
 use shardiff_harness::Strategies;
 use shardiff_model::{Case, Database, MismatchClass, Sharding};
 use shardiff_oracle::Verdict;
@@ -14,6 +14,7 @@ use shardiff_reports::{Answer, Finding, Report, Status};
 use crate::campaign::{Progress, Shares, Tally, in_parallel};
 use crate::cli::Replay;
 use crate::error::{Exit, Result};
+use crate::folder::ReportFolder;
 use crate::judge::{Conditions, Judge, Judgement, Setup, check_valid, expectation};
 use crate::{identity, interrupt, output};
 
@@ -28,12 +29,12 @@ struct Replayed {
     fixed: Vec<String>,
     unjudged: Vec<String>,
     unreadable: Vec<String>,
+    /// Whether each of its cases has been judged under each layout.
+    is_finished: bool,
 }
 
 /// A case that has been read, and is yet to be judged.
 struct Queued {
-    /// Among the files that were read with it.
-    file: usize,
     entry: Entry,
     conditions: Conditions,
 }
@@ -62,29 +63,22 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
         }
         files.extend(found);
     }
+    let folder =
+        (!results.no_report).then(|| ReportFolder::claim_for(&results.report, &files)).transpose()?;
     let setup = Setup::new(&args.system)?;
     let (started, jobs) = (Instant::now(), args.jobs.count().min(files.len()));
     let shares = Shares::new(files.len(), jobs);
     let progress = Progress::new("files", Some(files.len() as u64), None);
     let found = AtomicUsize::new(0);
     let workers = in_parallel(jobs, <(Tally, Vec<Replayed>)>::default, |(tally, done)| {
-        let mut replayer = Replayer {
-            args,
-            files: &files,
-            setup: &setup,
-            judge: setup.judge()?,
-            series: Series::default(),
-            tally,
-        };
-        let mut numbers = shares.take().take_while(|_| !interrupt::requested()).peekable();
-        while numbers.peek().is_some() {
-            let (mut queued, mut replayed) = (Vec::new(), Vec::new());
-            let read = replayer.read_ahead(&mut numbers, &mut queued, &mut replayed);
-            let outcome = replayer.replay(&queued, &mut replayed);
-            let findings = replayed.iter().map(|file| file.findings.len()).sum::<usize>();
-            progress.advance(replayed.len() as u64, found.fetch_add(findings, Ordering::Relaxed) + findings);
-            done.append(&mut replayed);
-            outcome.and(read)?;
+        let mut replayer = Replayer { args, files: &files, setup: &setup, judge: setup.judge()?, tally };
+        for number in shares.take().take_while(|_| !interrupt::requested()) {
+            let mut replayed = Replayed { number, ..Replayed::default() };
+            let outcome = replayer.replay(&mut replayed);
+            let findings = replayed.findings.len();
+            progress.advance(1, found.fetch_add(findings, Ordering::Relaxed) + findings);
+            done.push(replayed);
+            outcome?;
         }
         Ok(())
     });
@@ -97,6 +91,11 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
         report.failures.extend(outcome.err().map(|error| error.to_string()));
     }
     replayed.sort_by_key(|file| file.number);
+    let finished = replayed.iter().filter(|file| file.is_finished).count();
+    if finished < files.len() {
+        report.unfinished.push(format!("the replay stopped after {finished} of its {} files", files.len()));
+    }
+    report.incidents = setup.incidents();
     let (mut before, mut findings) = (0, Vec::new());
     for mut file in replayed {
         file.findings.iter_mut().for_each(|finding| finding.case += before);
@@ -110,7 +109,7 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
     report.failures.dedup();
     (report.seconds, report.interrupted) = (started.elapsed().as_secs_f64(), interrupt::requested());
     (report.setups, report.strict) = (vec![format!("replay: {}", setup.describe())], results.strict);
-    output::publish(report, &results.report, results.output.json)
+    output::publish(report, folder.as_ref(), results.output.json)
 }
 
 struct Replayer<'a> {
@@ -118,93 +117,77 @@ struct Replayer<'a> {
     files: &'a [PathBuf],
     setup: &'a Setup,
     judge: Judge<'a>,
-    series: Series,
     tally: &'a mut Tally,
 }
 
 impl Replayer<'_> {
-    /// Reads files until it has as many cases as are worth judging together.
-    fn read_ahead(
-        &mut self,
-        numbers: &mut impl Iterator<Item = usize>,
-        queued: &mut Vec<Queued>,
-        replayed: &mut Vec<Replayed>,
-    ) -> Result<()> {
-        for number in numbers {
-            let (file, mut result) = (replayed.len(), Replayed { number, ..Replayed::default() });
-            match self.read(&self.files[number]) {
-                Ok(entries) => queued.extend(entries.into_iter().map(|(entry, conditions)| Queued {
-                    file,
-                    entry,
-                    conditions,
-                })),
-                Err(error) if matches!(error.exit(), Exit::BadInput) => {
-                    result.unreadable.push(error.to_string())
-                }
-                Err(error) => return Err(error),
-            }
-            replayed.push(result);
-            if queued.last().is_some_and(|last| queued.len() >= self.judge.batch_size(last.database())) {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn read(&mut self, file: &Path) -> Result<Vec<(Entry, Conditions)>> {
+    fn read(&mut self, file: &Path) -> Result<Vec<Queued>> {
         if self.args.bless {
             self.bless(file)?;
         }
-        super::with_conditions(self.series.read_file(file)?, file, self.setup, Strategies::All)
+        let entries =
+            super::with_conditions(shardiff_corpus::read_file(file)?, file, self.setup, Strategies::All)?;
+        Ok(entries.into_iter().map(|(entry, conditions)| Queued { entry, conditions }).collect())
     }
 
-    fn replay(&mut self, queued: &[Queued], replayed: &mut [Replayed]) -> Result<()> {
+    fn replay(&mut self, replayed: &mut Replayed) -> Result<()> {
+        let file = &self.files[replayed.number];
+        let queued = match self.read(file) {
+            Err(error) if error.exit() == Exit::BadInput => {
+                replayed.unreadable.push(error.to_string());
+                Vec::new()
+            }
+            other => other?,
+        };
         // Queries on the same data go together, so that each layout is loaded once for them all.
         for group in queued.chunk_by(|a, b| a.database() == b.database()).flat_map(|group| group.chunks(100))
         {
             let mut worst = Vec::with_capacity(group.len());
-            let outcome = self
-                .setup
-                .layouts(&group[0].entry.case)
-                .iter()
-                .try_for_each(|sharding| self.judge_under(sharding, group, &mut worst));
+            let outcome = self.judge_group(group, &mut worst);
+            let is_finished = matches!(outcome, Ok(true));
             for (queued, (case, judgement)) in group.iter().zip(worst) {
-                let replayed = &mut replayed[queued.file];
-                match check_valid(&queued.entry, &self.files[replayed.number], &judgement.reference) {
+                match check_valid(&queued.entry, file, &judgement.reference) {
+                    // It might yet have failed under another layout.
+                    Ok(()) if !is_finished && judgement.mismatch().is_none() => {}
                     Ok(()) => self.conclude(queued, &case, &judgement, replayed),
                     Err(error) => replayed.unreadable.push(error.to_string()),
                 }
             }
-            outcome?;
+            if !outcome? {
+                return Ok(());
+            }
         }
+        replayed.is_finished = true;
         Ok(())
     }
 
-    /// Judges a group under one more layout, and keeps the worst judgement so far of each case.
-    fn judge_under<'q>(
+    /// Judges a group under each layout, and keeps the worst judgement of each case. It gives `false`
+    /// if it was interrupted.
+    fn judge_group<'q>(
         &mut self,
-        sharding: &Sharding,
         group: &'q [Queued],
         worst: &mut Vec<(Cow<'q, Case>, Judgement)>,
-    ) -> Result<()> {
-        let cases: Vec<_> = group.iter().map(|queued| queued.under(sharding)).collect();
-        let tasks: Vec<_> =
-            cases.iter().zip(group).map(|(case, queued)| (&**case, &queued.conditions)).collect();
-        let judgements = self.judge.judge_all(&tasks);
-        for (position, (case, judgement)) in cases.into_iter().zip(judgements).enumerate() {
-            let mut judgement = judgement?;
-            if let Some(recording) = &group[position].entry.recording {
-                self.judge.check_recording(&case, &mut judgement, recording);
-            }
-            match worst.get_mut(position) {
-                None => worst.push((case, judgement)),
-                Some(so_far) if judgement.is_worse_than(&so_far.1) => {
-                    self.tally.add_comparisons(&std::mem::replace(so_far, (case, judgement)).1)
+    ) -> Result<bool> {
+        for sharding in self.setup.layouts(&group[0].entry.case) {
+            for (position, queued) in group.iter().enumerate() {
+                if interrupt::requested() {
+                    return Ok(false);
                 }
-                Some(_) => self.tally.add_comparisons(&judgement),
+                let case = queued.under(&sharding);
+                let mut judgement = self.judge.judge_surely(&case, &queued.conditions)?;
+                if let Some(recording) = &queued.entry.recording {
+                    self.judge.check_recording(&case, &mut judgement, recording);
+                }
+                match worst.get_mut(position) {
+                    None => worst.push((case, judgement)),
+                    Some(so_far) if judgement.is_worse_than(&so_far.1) => {
+                        self.tally.add_comparisons(&std::mem::replace(so_far, (case, judgement)).1)
+                    }
+                    Some(_) => self.tally.add_comparisons(&judgement),
+                }
             }
         }
-        Ok(())
+        Ok(true)
     }
 
     fn conclude(&mut self, queued: &Queued, case: &Case, judgement: &Judgement, replayed: &mut Replayed) {
@@ -232,11 +215,7 @@ impl Replayer<'_> {
                     .iter()
                     .map(|fault| ("--fault", fault.clone()))
                     .chain(system.strategy.map(|strategies| ("--strategy", strategies.name().into())));
-                finding.flags.extend(
-                    overrides
-                        .chain(system.shards.map(|shards| ("--shards", shards.to_string())))
-                        .flat_map(|(flag, value)| [flag.into(), value]),
-                );
+                finding.flags.extend(overrides.flat_map(|(flag, value)| [flag.into(), value]));
                 finding.status = match &case.notes.known {
                     Some(_) if identity::has_changed(case, *class) => Status::New,
                     Some(_) => Status::Known,

@@ -7,6 +7,7 @@ use shardiff_planner::Step;
 use shardiff_reports::{Answer, Finding, PlanStep, Sent, ShardData, TableData};
 
 use super::{Conditions, Judge, Judgement, Minimal};
+use crate::folder::NO_REPORT;
 use crate::identity;
 
 /// How many shard statements, and how many levels of a plan, a report shows.
@@ -62,6 +63,7 @@ impl Judge<'_> {
         finding.query = case.query.text().into();
         finding.text = shardiff_corpus::print(case);
         finding.flags = self.setup.flags();
+        finding.flags.push(NO_REPORT.into());
         finding.shards = shard_data(case, sharded);
         if let Some(forced) = judgement.decisive().map(|attempt| attempt.forced).filter(|_| sharded) {
             finding.strategy = Some(Strategies::One(forced).name().into());
@@ -78,6 +80,20 @@ impl Judge<'_> {
             self.add_inspection(&mut finding, case, judgement);
         }
         finding
+    }
+
+    /// The flags with which a replay of a `stored` case runs under `conditions`, and not under its own.
+    pub(crate) fn flags_to_replay(&self, stored: &Case, conditions: &Conditions) -> Vec<String> {
+        let mut flags = Vec::new();
+        let faults: Vec<&str> = conditions.faults.iter().map(|fault| fault.name()).collect();
+        if self.setup.tests_planner() && stored.notes.faults != faults {
+            flags
+                .extend(["--fault".into(), if faults.is_empty() { "none".into() } else { faults.join(",") }]);
+        }
+        if self.setup.tests_planner() && stored.notes.strategy.is_some() {
+            flags.extend(["--strategy".into(), conditions.strategies.name().into()]);
+        }
+        flags
     }
 
     /// What an outside target tells of the case.

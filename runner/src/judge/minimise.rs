@@ -317,7 +317,7 @@ impl Judge<'_> {
         let forced = first.decisive().and_then(|attempt| attempt.forced);
         let narrowed = Conditions { strategies: Strategies::One(forced), ..conditions.clone() };
         let has_other_plans = conditions.strategies == Strategies::All && !self.blames_server(&first);
-        let mut case = Case { expect: None, ..case.clone() };
+        let (original, mut case) = (case, Case { expect: None, ..case.clone() });
         let mut descent = Descent::new(self, &case, symptom(&first), deadline);
         descent.operators = first.spares_nested_loop().then(BTreeSet::new);
         // Another system may have so many bugs that a shrink would leave a rare one of NULLs for a plainer one.
@@ -332,6 +332,12 @@ impl Judge<'_> {
             if descent.judgement.as_ref().is_some_and(|judgement| !judgement.correlations.is_empty()) {
                 complete = descent.shrink(&mut case, conditions);
             }
+        }
+        // Each step of a crash or a timeout was believed at once, though a restart or a pause looks the same.
+        let may_be_chance =
+            first.mismatch() == Some(MismatchClass::Timeout) || descent.judge.is_server_crash(&first);
+        if complete && may_be_chance && descent.trial(&case, conditions) == Trial::Passes {
+            (case, descent.judgement, complete) = (Case { expect: None, ..original.clone() }, None, false);
         }
         let Descent { judgement, failure, .. } = descent;
         self.expect_crashes(false);

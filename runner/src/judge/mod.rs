@@ -1,11 +1,11 @@
 //! Runs one case on the target and the oracle, and gives the verdict.
 
-mod batch;
 mod beneath;
 mod describe;
 mod likeness;
 mod minimise;
 mod reached;
+mod recurrence;
 mod setup;
 
 use std::path::Path;
@@ -162,7 +162,7 @@ impl Judge<'_> {
         for sharding in self.setup.layouts(case) {
             let mut case = Case { expect: None, ..case.clone() };
             case.database.sharding = sharding;
-            let judgement = self.judge(&case, conditions)?;
+            let judgement = self.judge_surely(&case, conditions)?;
             if judgement.mismatch().is_some() {
                 return Ok(Some((case, judgement)));
             }

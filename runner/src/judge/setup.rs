@@ -1,6 +1,6 @@
 //! Starts or reaches the servers that the flags name, and gives each worker its own sessions.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use shardiff_harness::Strategies;
 use shardiff_model::{Case, Code, Sharding};
@@ -30,6 +30,7 @@ pub(crate) struct Setup {
     shards: Vec<Reached>,
     /// `None` leaves each case its own.
     faults: Option<Vec<Fault>>,
+    incidents: Mutex<Vec<String>>,
 }
 
 impl Setup {
@@ -91,6 +92,7 @@ impl Setup {
                 .collect::<Result<_>>()?,
             faults: (!args.fault.is_empty()).then_some(faults),
             args: args.clone(),
+            incidents: Mutex::default(),
         })
     }
 
@@ -163,9 +165,48 @@ impl Setup {
         }
     }
 
-    /// Whether it is the planner, with its shards on SQLite.
-    pub(super) fn has_embedded_target(&self) -> bool {
-        self.tests_planner() && self.shards.is_empty()
+    /// Each server, with the flag that names it.
+    fn servers(&self) -> impl Iterator<Item = (&'static str, &Reached)> {
+        let flag = |consult: &Consult| if *consult == Consult::Always { "--oracle" } else { "--arbiter" };
+        let oracle = self.oracle.iter().map(move |(reached, consult)| (flag(consult), reached));
+        let target = self.target.iter().map(|target| ("--target", target));
+        oracle.chain(target).chain(self.shards.iter().map(|backend| ("--shard-backend", backend)))
+    }
+
+    pub(super) fn uses_servers(&self) -> bool {
+        self.servers().next().is_some()
+    }
+
+    /// What is tested against what, without the hosts and versions, which may differ between partitions.
+    pub(crate) fn kinds(&self) -> String {
+        let servers = self
+            .servers()
+            .map(|(flag, reached)| format!("{flag} {}", reached.endpoint.scheme().unwrap_or_default()));
+        let faults = self.faults.iter().flatten().map(|fault| format!("--fault {}", fault.name()));
+        let kinds: Vec<String> = servers.chain(faults).collect();
+        if kinds.is_empty() { "on SQLite".into() } else { kinds.join(" ") }
+    }
+
+    pub(super) fn note_incident(&self, incident: String) {
+        self.incidents.lock().unwrap_or_else(PoisonError::into_inner).push(incident);
+    }
+
+    /// What has gone wrong once and not again.
+    pub(crate) fn incidents(&self) -> Vec<String> {
+        const MAX_LISTED: usize = 20;
+        let mut incidents = self.incidents.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        for (_, reached) in self.servers() {
+            incidents.extend(
+                reached
+                    .server
+                    .unexplained_outages()
+                    .iter()
+                    .map(|outage| format!("{}: {outage}", reached.name())),
+            );
+        }
+        let more = incidents.split_off(incidents.len().min(MAX_LISTED)).len();
+        incidents.extend((more > 0).then(|| format!("{more} more like these")));
+        incidents
     }
 
     pub(crate) fn tests_planner(&self) -> bool {
@@ -220,13 +261,33 @@ impl Setup {
         statements.filter(|statement| shardiff_corpus::is_plain_setting(statement)).map(String::from)
     }
 
-    /// The flags that bring a replay to the same servers. They hold no password.
+    /// The flags that decide which cases a seed gives and how each is run, apart from the grammar's.
+    pub(crate) fn case_flags(&self) -> Vec<String> {
+        let strategy =
+            self.args.strategy.iter().flat_map(|chosen| ["--strategy".into(), chosen.name().into()]);
+        self.limit_flags().into_iter().chain(strategy).collect()
+    }
+
+    /// The flags that set limits, where they are not at their defaults.
+    fn limit_flags(&self) -> Vec<String> {
+        let (args, usual) = (&self.args, SystemArgs::default());
+        let codes: Vec<String> = args.unsupported_error.iter().map(u16::to_string).collect();
+        let given = [
+            ("--shards", args.shards.map(|shards| shards.to_string())),
+            (
+                "--timeout",
+                (args.timeout != usual.timeout)
+                    .then(|| humantime::format_duration(args.timeout).to_string().replace(' ', "")),
+            ),
+            ("--row-cap", (args.row_cap != usual.row_cap).then(|| args.row_cap.to_string())),
+            ("--unsupported-error", (!codes.is_empty()).then(|| codes.join(","))),
+        ];
+        given.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten().collect()
+    }
+
+    /// The flags that bring a replay to the same servers, under the same limits. They hold no password.
     pub(crate) fn flags(&self) -> Vec<String> {
-        let oracle = self.oracle.iter().map(|(reached, _)| ("--oracle", reached));
-        let servers: Vec<_> = oracle
-            .chain(self.target.iter().map(|target| ("--target", target)))
-            .chain(self.shards.iter().map(|backend| ("--shard-backend", backend)))
-            .collect();
+        let servers: Vec<_> = self.servers().collect();
         let mut flags: Vec<String> =
             servers.iter().flat_map(|(flag, reached)| [flag.to_string(), reached.value()]).collect();
         for scheme in ["mysql", "vitess"] {
@@ -242,8 +303,13 @@ impl Setup {
                 .target
                 .iter()
                 .find_map(|target| if let Endpoint::Url(url) = &target.endpoint { Some(url) } else { None });
-            flags.extend(["--target-init".into(), url.map_or_else(|| init.clone(), |url| url.redact(init))]);
+            let url = url.filter(|_| !shardiff_corpus::is_plain_setting(init));
+            flags.extend([
+                "--target-init".into(),
+                url.map_or_else(|| init.clone(), |url| url.redact_statement(init)),
+            ]);
         }
+        flags.extend(self.limit_flags());
         flags
     }
 }

@@ -2,7 +2,7 @@
 
 use sqlparser::ast as wide;
 
-use super::query::{Narrower, count, plain_name};
+use super::query::{Narrower, count, only_mysql, plain_name};
 use super::{Result, invalid, unsupported};
 use crate::Code;
 use crate::sql::*;
@@ -95,13 +95,24 @@ impl Narrower {
     }
 
     fn function(&mut self, function: wide::Function) -> Result<Expr> {
-        let name = plain_name(function.name)?.to_ascii_uppercase();
-        let list = match function.args {
+        let wide::Function {
+            name,
+            parameters,
+            args,
+            within_group,
+            filter,
+            null_treatment,
+            over,
+            uses_odbc_syntax: _,
+        } = function;
+        let name = plain_name(name)?.to_ascii_uppercase();
+        only_mysql(matches!(parameters, wide::FunctionArguments::None))?;
+        let list = match args {
             wide::FunctionArguments::List(list)
                 if list.clauses.is_empty()
-                    && function.filter.is_none()
-                    && function.null_treatment.is_none()
-                    && function.within_group.is_empty() =>
+                    && filter.is_none()
+                    && null_treatment.is_none()
+                    && within_group.is_empty() =>
             {
                 list
             }
@@ -123,7 +134,7 @@ impl Narrower {
         {
             return invalid(Code::SYNTAX, format!("{name} takes one argument"));
         }
-        match (function.over, aggregate) {
+        match (over, aggregate) {
             (Some(_), _) if distinct => unsupported("DISTINCT in a window function"),
             (Some(over), _) => self.window(&name, aggregate, args, over),
             (None, Some(function)) => Ok(Expr::Aggregate { function, args: self.exprs(args)?, distinct }),
@@ -203,7 +214,7 @@ impl Narrower {
     }
 
     /// Fills a window in from the named windows that it builds on.
-    pub(super) fn inherit(&self, over: wide::WindowType) -> Result<wide::WindowSpec> {
+    pub(super) fn inherit(&mut self, over: wide::WindowType) -> Result<wide::WindowSpec> {
         let mut spec = match over {
             wide::WindowType::WindowSpec(spec) => spec,
             wide::WindowType::NamedWindow(name) => wide::WindowSpec {
@@ -215,6 +226,7 @@ impl Narrower {
         };
         for _ in 0..=self.windows.len() {
             let Some(name) = spec.window_name.take() else { return Ok(spec) };
+            self.count_window_use()?;
             let Some(wide::NamedWindowDefinition(_, wide::NamedWindowExpr::WindowSpec(base))) =
                 self.windows.iter().find(|window| same_name(&window.0.value, &name.value))
             else {

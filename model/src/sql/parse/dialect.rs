@@ -82,9 +82,10 @@ impl Dialect for MySql {
     /// an error, which doubles the time of a parse. A parenthesis is left to it, since it remembers
     /// where one failed, and so does not try a faulty query again at each level.
     fn parse_prefix(&self, parser: &mut Parser) -> Option<Result<Expr, ParserError>> {
+        let start = parser.peek_token_ref().span;
         let name = |token: &Token| match token {
             Token::Word(word) if word.keyword == Keyword::NoKeyword && word.quote_style.is_none() => {
-                Some(Ident::new(&*word.value))
+                Some(Ident::with_span(start, &*word.value))
             }
             _ => None,
         };

@@ -170,6 +170,7 @@ impl Narrower {
     pub(super) fn expr(&mut self, expr: wide::Expr) -> Result<Expr> {
         use wide::Expr as E;
         match expr {
+            E::Convert { ref styles, .. } if !styles.is_empty() => unsupported("a style in CONVERT"),
             _ if self.is_lenient && super::foreign::is_foreign(&expr) => self.foreign(expr),
             E::Nested(inner) => self.expr(*inner),
             E::BinaryOp { left, op, right } => self.binary(*left, &op, *right),
@@ -209,9 +210,9 @@ impl Narrower {
             E::Identifier(name) if is_bare_call(&name) => {
                 return unsupported(format!("the function {}", name.value.to_ascii_uppercase()));
             }
-            E::Identifier(name) => Expr::Column { table: None, name: name.value },
+            E::Identifier(name) => Expr::Column { table: None, name: self.name(name)? },
             E::CompoundIdentifier(parts) => match <[_; 2]>::try_from(parts) {
-                Ok([table, name]) => Expr::column(table.value, name.value),
+                Ok([table, name]) => Expr::column(self.name(table)?, self.name(name)?),
                 Err(parts) => {
                     return Err(ParseError::Unsafe(format!(
                         "the qualified name {}",

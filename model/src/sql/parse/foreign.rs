@@ -1,7 +1,7 @@
 //! Narrows what shardiff does not understand, but knows to be pure.
 //!
 //! Each operand is narrowed like any other, so the guards reach all of it. Of the user's own text
-//! only plain words are kept, such as a type or a unit.
+//! only keywords are kept, such as a type or a unit. Names and strings are quoted afresh.
 
 use std::fmt::Display;
 
@@ -14,12 +14,24 @@ use super::query::{Narrower, plain_name};
 use super::{Result, unsupported};
 use crate::Collation;
 use crate::sql::foreign::Pieces;
-use crate::sql::{AggregateFunction, Expr, Item, Select, Source};
+use crate::sql::{AggregateFunction, Expr, Identifier, Item, Select, Source};
 
+/// Keywords, with at most one list of sizes among them: `DECIMAL(4,1) UNSIGNED`.
 fn words(part: impl Display) -> Result<String> {
     let text = part.to_string();
-    let is_plain = text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_ (),".contains(&byte));
+    let are_words = |text: &str| text.chars().all(|c| c.is_ascii_alphanumeric() || "_ ".contains(c));
+    let are_sizes = |text: &str| text.chars().all(|c| c.is_ascii_digit() || ", ".contains(c));
+    let sized = text.split_once('(').and_then(|(before, rest)| Some((before, rest.split_once(')')?)));
+    let is_plain = match sized {
+        Some((before, (sizes, after))) => are_words(before) && are_sizes(sizes) && are_words(after),
+        None => are_words(&text),
+    };
     if is_plain { Ok(text) } else { unsupported(format!("{text:.60}")) }
+}
+
+/// The name of a collation or of a character set.
+fn quoted_name(name: wide::ObjectName) -> Result<String> {
+    Ok(Identifier(&plain_name(name)?).to_string())
 }
 
 fn name_of(function: &wide::Function) -> String {
@@ -106,9 +118,9 @@ impl Narrower {
             E::Convert { expr, data_type: None, charset: Some(charset), .. } => Ok(start
                 .text("CONVERT(")
                 .operand(self.expr(*expr)?)
-                .text(format!(" USING {})", words(charset)?))),
+                .text(format!(" USING {})", quoted_name(charset)?))),
             E::Collate { expr, collation } => {
-                let name = words(plain_name(collation)?)?;
+                let name = quoted_name(collation)?;
                 Ok(start.text("(").operand(self.expr(*expr)?).text(format!(" COLLATE {name})")))
             }
             E::Extract { field, expr, .. } => Ok(start
@@ -182,6 +194,12 @@ impl Narrower {
         Ok(pieces)
     }
 
+    /// Narrows each expression of a window, only so that the guards see it.
+    pub(super) fn check_window(&mut self, window: wide::WindowSpec) -> Result<()> {
+        self.count_window_use()?;
+        self.foreign_window(Pieces::default(), wide::WindowType::WindowSpec(window)).map(drop)
+    }
+
     fn foreign_window(&mut self, pieces: Pieces, over: wide::WindowType) -> Result<Pieces> {
         let spec = self.inherit(over)?;
         // A named window cannot use one, and setting them aside rules out a cycle.
@@ -216,20 +234,48 @@ impl Narrower {
         Ok(keys.into_iter().chain(last).collect())
     }
 
-    /// Its list of columns holds only names, types and strings.
+    fn json_columns(&self, columns: Vec<wide::JsonTableColumn>) -> Result<String> {
+        use wide::{JsonTableColumn as Column, JsonTableColumnErrorHandling as Fallback};
+        let on = |event: &str, fallback| -> Result<String> {
+            Ok(match fallback {
+                None => String::new(),
+                Some(Fallback::Null) => format!(" NULL ON {event}"),
+                Some(Fallback::Error) => format!(" ERROR ON {event}"),
+                Some(Fallback::Default(value)) => format!(" DEFAULT {} ON {event}", literal(value.value)?),
+            })
+        };
+        let spell = |column| -> Result<String> {
+            Ok(match column {
+                Column::ForOrdinality(name) => format!("{} FOR ORDINALITY", Identifier(&self.name(name)?)),
+                Column::Nested(wide::JsonTableNestedColumn { path, columns }) => {
+                    format!("NESTED PATH {} {}", literal(path.value)?, self.json_columns(columns)?)
+                }
+                Column::Named(wide::JsonTableNamedColumn {
+                    name,
+                    r#type,
+                    path,
+                    exists,
+                    on_empty,
+                    on_error,
+                }) => {
+                    let (name, ty, path) = (self.name(name)?, words(r#type)?, literal(path.value)?);
+                    let (exists, on_empty, on_error) =
+                        (if exists { " EXISTS" } else { "" }, on("EMPTY", on_empty)?, on("ERROR", on_error)?);
+                    format!("{} {ty}{exists} PATH {path}{on_empty}{on_error}", Identifier(&name))
+                }
+            })
+        };
+        Ok(format!("COLUMNS ({})", columns.into_iter().map(spell).collect::<Result<Vec<_>>>()?.join(", ")))
+    }
+
     pub(super) fn json_table(
         &mut self,
         document: wide::Expr,
         path: wide::Value,
-        columns: &[wide::JsonTableColumn],
+        columns: Vec<wide::JsonTableColumn>,
         alias: String,
     ) -> Result<Source> {
-        let columns: Vec<String> = columns.iter().map(ToString::to_string).collect();
-        let columns = columns.join(", ");
-        if columns.contains(['\\', '\0']) {
-            return unsupported("a backslash in the columns of JSON_TABLE");
-        }
-        let rest = format!(", {} COLUMNS ({columns}))", literal(path)?);
+        let rest = format!(", {} {})", literal(path)?, self.json_columns(columns)?);
         let expr = Pieces::table_function().operand(self.expr(document)?).text(rest).finish();
         let query = Select { items: vec![Item::Expr { expr, alias: None }], ..Select::default() }.into();
         Ok(Source::Derived { query: Box::new(query), alias, columns: Vec::new(), lateral: true })

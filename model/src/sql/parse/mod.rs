@@ -4,22 +4,21 @@ mod call;
 mod dialect;
 mod expr;
 mod foreign;
-mod last;
-mod plain;
+mod guard;
 mod pure;
 mod query;
 mod tokens;
 mod write;
 
 use sqlparser::parser::{Parser, ParserError};
-use sqlparser::tokenizer::{Token, TokenWithSpan};
+use sqlparser::tokenizer::{Location, Token, TokenWithSpan};
 
 use super::{Query, Write};
 use crate::{Code, Failure, SqlError};
 
-pub(crate) use last::keep;
-pub use plain::plain_tokens;
 pub use tokens::is_write;
+#[doc(hidden)]
+pub use {guard::check_name, tokens::tokenize};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -38,6 +37,16 @@ pub enum ParseError {
     Unsafe(String),
     #[error("the query is too large: {0}")]
     TooLarge(String),
+}
+
+impl ParseError {
+    fn syntax(at: Location, message: &str) -> Self {
+        Self::Syntax {
+            line: at.line as usize,
+            column: at.column as usize,
+            message: format!("syntax error: {message}"),
+        }
+    }
 }
 
 impl From<&ParseError> for Failure {
@@ -63,9 +72,6 @@ fn invalid<T>(code: Code, message: impl Into<String>) -> Result<T> {
 
 /// Reads one query, with or without its semicolon.
 pub fn parse_query(text: &str) -> Result<Query> {
-    if let Some(query) = last::take(text) {
-        return Ok(query);
-    }
     narrow(*parse(text, tokens::read(text, false)?, Parser::parse_query)?)
 }
 
@@ -77,7 +83,21 @@ pub(crate) fn parse_foreign(text: &str) -> Result<Query> {
 
 /// Reads one INSERT, REPLACE, UPDATE or DELETE.
 pub fn parse_write(text: &str) -> Result<Write> {
-    parse(text, tokens::read(text, true)?, write::read)?.narrow()
+    parse(text, tokens::read(text, true)?, write::read)?.narrow(query::Narrower::default())
+}
+
+/// The only text that a server may be sent for a query or a write. It is this very text that is checked.
+pub(crate) fn guard(text: &str) -> Result<String> {
+    let is_write = is_write(text);
+    let spelled = guard::spell(text, &tokens::checked(text, is_write)?)?;
+    let tokens = tokens::read(&spelled, is_write)?;
+    let mut narrower = query::Narrower { is_lenient: !is_write, checks_names: true, ..Default::default() };
+    if is_write {
+        parse(&spelled, tokens, write::read)?.narrow(narrower)?;
+    } else {
+        narrower.query(*parse(&spelled, tokens, Parser::parse_query)?)?;
+    }
+    Ok(spelled)
 }
 
 fn parse<'a, T>(

@@ -1,13 +1,19 @@
 //! Narrows queries and FROM clauses.
+//!
+//! A server is sent every token of a statement, so no part of sqlparser's tree may be passed over
+//! unread. Its structs are taken apart without `..`, and a field that a later version adds will not compile.
 
 use sqlparser::ast as wide;
 
 use super::{ParseError, Result, invalid, unsupported};
 use crate::Code;
+use crate::sql::names::is_reserved_in_mysql;
 use crate::sql::*;
 
 /// MySQL's own limit.
 const MAX_JOINED_TABLES: usize = 61;
+/// A named window is written out at each use, so windows within windows multiply.
+const MAX_WINDOW_USES: usize = 2000;
 
 #[derive(Default)]
 pub(super) struct Narrower {
@@ -16,6 +22,14 @@ pub(super) struct Narrower {
     /// It takes what is pure, even if shardiff does not understand it.
     pub(super) is_lenient: bool,
     pub(super) is_write: bool,
+    /// It refuses a reserved word as a name, which a server would take for the start of a clause.
+    pub(super) checks_names: bool,
+    pub(super) window_uses: usize,
+}
+
+/// Refuses what sqlparser reads for the sake of other dialects.
+pub(super) fn only_mysql(is_mysql: bool) -> Result<()> {
+    refuse_if(!is_mysql, "a clause that MySQL does not have")
 }
 
 fn refuse_if(present: bool, feature: &str) -> Result<()> {
@@ -28,10 +42,6 @@ pub(super) fn plain_name(name: wide::ObjectName) -> Result<String> {
         Ok(_) => unsupported("a computed name"),
         Err(parts) => Err(ParseError::Unsafe(format!("the qualified name {}", wide::ObjectName(parts)))),
     }
-}
-
-fn alias_parts(alias: wide::TableAlias) -> (String, Vec<String>) {
-    (alias.name.value, alias.columns.into_iter().map(|column| column.name.value).collect())
 }
 
 pub(super) fn count(expr: &wide::Expr) -> Result<u64> {
@@ -57,24 +67,74 @@ fn limit(clause: wide::LimitClause) -> Result<Limit> {
 }
 
 impl Narrower {
+    pub(super) fn name(&self, name: wide::Ident) -> Result<String> {
+        if self.checks_names && name.quote_style.is_none() && is_reserved_in_mysql(&name.value) {
+            let message = format!("{} is a reserved word, and needs back-quotes as a name", name.value);
+            return Err(ParseError::syntax(name.span.start, &message));
+        }
+        Ok(name.value)
+    }
+
+    /// The name of a table or a column, which nothing may qualify.
+    pub(super) fn own_name(&self, name: wide::ObjectName) -> Result<String> {
+        match &name.0[..] {
+            [wide::ObjectNamePart::Identifier(only)] => self.name(only.clone()),
+            _ => plain_name(name),
+        }
+    }
+
+    fn alias(&self, alias: wide::TableAlias) -> Result<(String, Vec<String>)> {
+        let wide::TableAlias { name, columns, at, explicit: _ } = alias;
+        only_mysql(at.is_none() && columns.iter().all(|column| column.data_type.is_none()))?;
+        Ok((
+            self.name(name)?,
+            columns.into_iter().map(|column| self.name(column.name)).collect::<Result<_>>()?,
+        ))
+    }
+
+    pub(super) fn count_window_use(&mut self) -> Result<()> {
+        self.window_uses += 1;
+        if self.window_uses > MAX_WINDOW_USES {
+            return Err(ParseError::TooLarge(format!(
+                "it uses named windows more than {MAX_WINDOW_USES} times"
+            )));
+        }
+        Ok(())
+    }
+
     pub(super) fn query(&mut self, query: wide::Query) -> Result<Query> {
-        refuse_if(!query.locks.is_empty(), "a locking clause")?;
-        refuse_if(query.fetch.is_some() || query.for_clause.is_some(), "FETCH or FOR")?;
+        let wide::Query {
+            with: with_clause,
+            body,
+            order_by,
+            limit_clause,
+            fetch,
+            locks,
+            for_clause,
+            settings,
+            format_clause,
+            pipe_operators,
+        } = query;
+        refuse_if(!locks.is_empty(), "a locking clause")?;
+        refuse_if(fetch.is_some() || for_clause.is_some(), "FETCH or FOR")?;
+        only_mysql(settings.is_none() && format_clause.is_none() && pipe_operators.is_empty())?;
         let enclosing_windows = std::mem::take(&mut self.windows);
         let mut with = Vec::new();
-        if let Some(clause) = query.with {
+        if let Some(clause) = with_clause {
             refuse_if(clause.recursive && !self.is_lenient, "WITH RECURSIVE")?;
             with.extend(clause.recursive.then(Cte::mark_of_recursion));
             with.extend(self.ctes(clause.cte_tables)?);
         }
-        let mut inner = self.body(*query.body)?;
-        let order_by = match query.order_by.map(|clause| clause.kind) {
+        let mut inner = self.body(*body)?;
+        let order_by = match order_by {
             None => Vec::new(),
-            Some(wide::OrderByKind::Expressions(keys)) => self.order_keys(keys)?,
-            Some(wide::OrderByKind::All(_)) => return unsupported("ORDER BY ALL"),
+            Some(wide::OrderBy { kind: wide::OrderByKind::Expressions(keys), interpolate: None }) => {
+                self.order_keys(keys)?
+            }
+            Some(_) => return unsupported("this form of ORDER BY"),
         };
         self.windows = enclosing_windows;
-        let limit = query.limit_clause.map(limit).transpose()?;
+        let limit = limit_clause.map(limit).transpose()?;
         if with.is_empty() && order_by.is_empty() && limit.is_none() {
             return Ok(inner);
         }
@@ -87,20 +147,33 @@ impl Narrower {
     }
 
     pub(super) fn ctes(&mut self, ctes: Vec<wide::Cte>) -> Result<Vec<Cte>> {
-        let narrow = |cte: wide::Cte| match alias_parts(cte.alias) {
-            (name, _) if name.is_empty() => invalid(Code(1103), "Incorrect table name ''"),
-            (name, columns) => Ok(Cte { name, columns, query: self.query(*cte.query)? }),
+        let narrow = |wide::Cte { alias, query, from, materialized, closing_paren_token: _ }| {
+            only_mysql(from.is_none() && materialized.is_none())?;
+            match self.alias(alias)? {
+                (name, _) if name.is_empty() => invalid(Code(1103), "Incorrect table name ''"),
+                (name, columns) => Ok(Cte { name, columns, query: self.query(*query)? }),
+            }
         };
         ctes.into_iter().map(narrow).collect()
     }
 
     pub(super) fn order_keys(&mut self, keys: Vec<wide::OrderByExpr>) -> Result<Vec<OrderKey>> {
         (keys.into_iter())
-            .map(|key| {
-                refuse_if(key.options.nulls_first.is_some(), "NULLS FIRST or LAST")?;
-                let descending = matches!(key.options.sort, Some(wide::OrderBySort::Desc));
-                Ok(OrderKey { expr: self.expr(key.expr)?, descending })
-            })
+            .map(
+                |wide::OrderByExpr {
+                     expr,
+                     options: wide::OrderByOptions { sort, nulls_first },
+                     with_fill,
+                 }| {
+                    refuse_if(nulls_first.is_some(), "NULLS FIRST or LAST")?;
+                    let descending = matches!(sort, Some(wide::OrderBySort::Desc));
+                    only_mysql(
+                        with_fill.is_none()
+                            && (descending || matches!(sort, None | Some(wide::OrderBySort::Asc))),
+                    )?;
+                    Ok(OrderKey { expr: self.expr(expr)?, descending })
+                },
+            )
             .collect()
     }
 
@@ -138,12 +211,44 @@ impl Narrower {
     }
 
     fn select(&mut self, select: wide::Select) -> Result<Select> {
-        refuse_if(select.qualify.is_some(), "QUALIFY")?;
-        refuse_if(!select.lateral_views.is_empty(), "LATERAL VIEW")?;
-        refuse_if(matches!(select.distinct, Some(wide::Distinct::On(_))), "DISTINCT ON")?;
-        self.windows = select.named_window;
-        let items = select.projection.into_iter().map(|item| self.item(item)).collect::<Result<_>>()?;
-        let group_by = match select.group_by {
+        let wide::Select {
+            distinct,
+            projection,
+            from,
+            selection,
+            group_by,
+            having,
+            named_window,
+            qualify,
+            lateral_views,
+            top,
+            exclude,
+            into,
+            prewhere,
+            connect_by,
+            cluster_by,
+            distribute_by,
+            sort_by,
+            value_table_mode,
+            flavor,
+            // These hold no name and no expression.
+            select_token: _,
+            optimizer_hints: _,
+            select_modifiers: _,
+            top_before_distinct: _,
+            window_before_qualify: _,
+        } = select;
+        refuse_if(qualify.is_some(), "QUALIFY")?;
+        refuse_if(!lateral_views.is_empty(), "LATERAL VIEW")?;
+        refuse_if(matches!(distinct, Some(wide::Distinct::On(_))), "DISTINCT ON")?;
+        only_mysql(top.is_none() && exclude.is_none() && into.is_none() && prewhere.is_none())?;
+        only_mysql(
+            connect_by.is_empty() && cluster_by.is_empty() && distribute_by.is_empty() && sort_by.is_empty(),
+        )?;
+        only_mysql(value_table_mode.is_none() && matches!(flavor, wide::SelectFlavor::Standard))?;
+        self.define_windows(named_window)?;
+        let items = projection.into_iter().map(|item| self.item(item)).collect::<Result<_>>()?;
+        let group_by = match group_by {
             wide::GroupByExpr::Expressions(keys, modifiers) if modifiers.is_empty() => self.exprs(keys)?,
             wide::GroupByExpr::Expressions(keys, modifiers)
                 if self.is_lenient && modifiers == [wide::GroupByWithModifier::Rollup] =>
@@ -153,26 +258,50 @@ impl Narrower {
             _ => return unsupported("ROLLUP"),
         };
         Ok(Select {
-            distinct: select.distinct == Some(wide::Distinct::Distinct),
+            distinct: distinct == Some(wide::Distinct::Distinct),
             items,
-            from: self.from(select.from)?,
-            filter: select.selection.map(|filter| self.expr(filter)).transpose()?,
+            from: self.from(from)?,
+            filter: selection.map(|filter| self.expr(filter)).transpose()?,
             group_by,
-            having: select.having.map(|having| self.expr(having)).transpose()?,
+            having: having.map(|having| self.expr(having)).transpose()?,
         })
     }
 
+    /// A server reads a window that nothing uses too, so each is checked where it is defined.
+    fn define_windows(&mut self, windows: Vec<wide::NamedWindowDefinition>) -> Result<()> {
+        self.windows.clone_from(&windows);
+        for wide::NamedWindowDefinition(name, window) in windows {
+            self.name(name)?;
+            let wide::NamedWindowExpr::WindowSpec(window) = window else { return only_mysql(false) };
+            self.check_window(window)?;
+        }
+        Ok(())
+    }
+
     fn item(&mut self, item: wide::SelectItem) -> Result<Item> {
+        let is_plain = |options: wide::WildcardAdditionalOptions| {
+            let wide::WildcardAdditionalOptions {
+                opt_ilike,
+                opt_exclude,
+                opt_except,
+                opt_replace,
+                opt_rename,
+                opt_alias,
+                wildcard_token: _,
+            } = options;
+            only_mysql(opt_ilike.is_none() && opt_exclude.is_none() && opt_except.is_none())?;
+            only_mysql(opt_replace.is_none() && opt_rename.is_none() && opt_alias.is_none())
+        };
         Ok(match item {
             wide::SelectItem::UnnamedExpr(expr) => Item::Expr { expr: self.expr(expr)?, alias: None },
             wide::SelectItem::ExprWithAlias { expr, alias } => {
-                Item::Expr { expr: self.expr(expr)?, alias: Some(alias.value) }
+                Item::Expr { expr: self.expr(expr)?, alias: Some(self.name(alias)?) }
             }
-            wide::SelectItem::Wildcard(_) => Item::Star(None),
+            wide::SelectItem::Wildcard(options) => is_plain(options).map(|()| Item::Star(None))?,
             wide::SelectItem::QualifiedWildcard(
                 wide::SelectItemQualifiedWildcardKind::ObjectName(table),
-                _,
-            ) => Item::Star(Some(plain_name(table)?)),
+                options,
+            ) => Item::Star(Some(is_plain(options).and_then(|()| self.own_name(table))?)),
             other => return unsupported(other.to_string()),
         })
     }
@@ -202,8 +331,9 @@ impl Narrower {
     fn joins(&mut self, source: wide::TableWithJoins) -> Result<Source> {
         use wide::JoinOperator as Op;
         let mut left = self.factor(source.relation)?;
-        for join in source.joins {
-            let (kind, constraint) = match join.join_operator {
+        for wide::Join { relation, join_operator, global } in source.joins {
+            only_mysql(!global)?;
+            let (kind, constraint) = match join_operator {
                 Op::Join(on) | Op::Inner(on) | Op::CrossJoin(on) | Op::StraightJoin(on) => {
                     (JoinKind::Inner, on)
                 }
@@ -211,12 +341,12 @@ impl Narrower {
                 Op::Right(on) | Op::RightOuter(on) => (JoinKind::Right, on),
                 _ => return invalid(Code::SYNTAX, "MySQL has only inner, LEFT and RIGHT joins"),
             };
-            let right = self.factor(join.relation)?;
+            let right = self.factor(relation)?;
             let constraint = match constraint {
                 wide::JoinConstraint::On(on) => Constraint::On(self.expr(on)?),
-                wide::JoinConstraint::Using(names) => {
-                    Constraint::Using(names.into_iter().map(plain_name).collect::<Result<_>>()?)
-                }
+                wide::JoinConstraint::Using(names) => Constraint::Using(
+                    names.into_iter().map(|name| self.own_name(name)).collect::<Result<_>>()?,
+                ),
                 wide::JoinConstraint::Natural => Constraint::Natural,
                 wide::JoinConstraint::None if kind == JoinKind::Inner => Constraint::None,
                 _ => return invalid(Code::SYNTAX, "an outer join needs ON or USING"),
@@ -228,10 +358,30 @@ impl Narrower {
 
     fn factor(&mut self, factor: wide::TableFactor) -> Result<Source> {
         match factor {
-            wide::TableFactor::Table { name, alias, args: None, partitions, sample: None, .. } => {
-                let name = plain_name(name)?;
+            wide::TableFactor::Table {
+                name,
+                alias,
+                partitions,
+                with_hints,
+                version,
+                with_ordinality,
+                json_path,
+                inheritance,
+                args: None,
+                sample: None,
+                // USE INDEX and its like, which name only indexes of this table.
+                index_directives: _,
+            } => {
+                // `FROM DUAL` names no table.
+                let name = if name.to_string().eq_ignore_ascii_case("dual") {
+                    plain_name(name)
+                } else {
+                    self.own_name(name)
+                }?;
                 refuse_if(!partitions.is_empty(), "PARTITION")?;
-                match alias.map(alias_parts) {
+                only_mysql(with_hints.is_empty() && version.is_none() && !with_ordinality)?;
+                only_mysql(json_path.is_none() && inheritance.is_none())?;
+                match alias.map(|alias| self.alias(alias)).transpose()? {
                     Some((_, columns)) if !columns.is_empty() => {
                         invalid(Code::SYNTAX, "only a derived table takes a column list")
                     }
@@ -239,7 +389,7 @@ impl Narrower {
                 }
             }
             wide::TableFactor::Derived { lateral, subquery, alias: Some(alias), sample: None } => {
-                let (alias, columns) = alias_parts(alias);
+                let (alias, columns) = self.alias(alias)?;
                 Ok(Source::Derived { query: Box::new(self.query(*subquery)?), alias, columns, lateral })
             }
             wide::TableFactor::Derived { .. } => {
@@ -249,7 +399,9 @@ impl Narrower {
             wide::TableFactor::JsonTable { json_expr, json_path, columns, alias: Some(alias) }
                 if self.is_lenient =>
             {
-                self.json_table(json_expr, json_path.value, &columns, alias.name.value)
+                let (alias, names) = self.alias(alias)?;
+                only_mysql(names.is_empty())?;
+                self.json_table(json_expr, json_path.value, columns, alias)
             }
             _ => unsupported("a table function"),
         }

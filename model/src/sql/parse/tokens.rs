@@ -1,9 +1,10 @@
 //! Tokens, checked against the limits and the safety rules before anything recurses on them.
 
+use sqlparser::dialect::Dialect;
 use sqlparser::keywords::Keyword;
-use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer, Whitespace};
+use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer, TokenizerError, Whitespace};
 
-use super::{ParseError, Result, dialect, plain_tokens};
+use super::{ParseError, Result, dialect, guard};
 use crate::sql::names::is_reserved;
 
 const MAX_BYTES: usize = 1 << 20;
@@ -74,12 +75,9 @@ pub fn is_write(text: &str) -> bool {
     if first != "WITH" && !first.is_empty() && first.bytes().all(|byte| byte.is_ascii_uppercase()) {
         return ["INSERT", "REPLACE", "UPDATE", "DELETE"].contains(&first);
     }
-    let tokens = plain_tokens(text).unwrap_or_else(|| {
-        let mut tokens = Vec::new();
-        // The tokens before a mistake are enough.
-        let _ = Tokenizer::new(&dialect::MySql, text).tokenize_with_location_into_buf(&mut tokens);
-        tokens
-    });
+    let mut tokens = Vec::new();
+    // The tokens before a mistake are enough.
+    let _ = Tokenizer::new(&dialect::MySql, text).tokenize_with_location_into_buf(&mut tokens);
     let (mut depth, mut is_after_with) = (0, false);
     for token in tokens {
         match token.token {
@@ -98,35 +96,96 @@ pub fn is_write(text: &str) -> bool {
     false
 }
 
-/// Takes out the INTO that follows INSERT. Any other could write a file.
-fn drop_opening_into(tokens: &mut Vec<TokenWithSpan>) {
+/// The position of the INTO that follows INSERT. Any other could write a file.
+fn opening_into(tokens: &[TokenWithSpan], is_write: bool) -> Option<usize> {
     use Keyword::{DELAYED, HIGH_PRIORITY, IGNORE, INSERT, INTO, LOW_PRIORITY, REPLACE};
 
     let is_opening = |token: &TokenWithSpan| {
         matches!(token.token, Token::Whitespace(_))
             || matches!(keyword(token), INSERT | REPLACE | IGNORE | LOW_PRIORITY | HIGH_PRIORITY | DELAYED)
     };
-    if let Some(position) = tokens.iter().position(|token| !is_opening(token))
-        && keyword(&tokens[position]) == INTO
-    {
-        tokens.remove(position);
+    let position = tokens.iter().position(|token| !is_opening(token))?;
+    (is_write && keyword(&tokens[position]) == INTO).then_some(position)
+}
+
+/// sqlparser's tokens, with MySQL's escapes. sqlparser's own would make control characters of `\a` and `\f`.
+pub fn tokenize(
+    dialect: &dyn Dialect,
+    text: &str,
+) -> std::result::Result<Vec<TokenWithSpan>, TokenizerError> {
+    let mut tokens = Tokenizer::new(dialect, text).with_unescape(false).tokenize_with_location()?;
+    for token in &mut tokens {
+        match &mut token.token {
+            Token::SingleQuotedString(text) | Token::NationalStringLiteral(text) => unescape(text, '\''),
+            Token::DoubleQuotedString(text) => unescape(text, '"'),
+            Token::Word(word) if word.value.contains('`') => word.value = word.value.replace("``", "`"),
+            _ => {}
+        }
+    }
+    Ok(tokens)
+}
+
+fn unescape(text: &mut String, quote: char) {
+    if !text.contains(['\\', quote]) {
+        return;
+    }
+    let written = std::mem::take(text);
+    let mut chars = written.chars();
+    while let Some(c) = chars.next() {
+        let escaped = if c == '\\' || c == quote { chars.next() } else { None };
+        match escaped {
+            Some('0') => text.push('\0'),
+            Some('b') => text.push('\x08'),
+            Some('n') => text.push('\n'),
+            Some('r') => text.push('\r'),
+            Some('t') => text.push('\t'),
+            Some('Z') => text.push('\x1a'),
+            // These keep their backslash, for LIKE.
+            Some(wildcard @ ('%' | '_')) => text.extend([c, wildcard]),
+            other => text.push(other.unwrap_or(c)),
+        }
     }
 }
 
 /// The tokens of a statement, without white space, and with MySQL's synonyms spelled one way.
 pub(super) fn read(text: &str, is_write: bool) -> Result<Vec<TokenWithSpan>> {
+    for_parser(checked(text, is_write)?, is_write)
+}
+
+/// Every token of a statement, once none is found that is unsafe wherever it stands.
+pub(super) fn checked(text: &str, is_write: bool) -> Result<Vec<TokenWithSpan>> {
     if text.len() > MAX_BYTES {
         return Err(ParseError::TooLarge(format!("it is longer than {MAX_BYTES} bytes")));
     }
-    let any_tokens = || Tokenizer::new(&dialect::MySql, text).tokenize_with_location();
-    let mut tokens = plain_tokens(text).map_or_else(any_tokens, Ok).map_err(|error| {
-        let (line, column) = (error.location.line as usize, error.location.column as usize);
-        ParseError::Syntax { line, column, message: format!("syntax error: {}", error.message) }
-    })?;
-    if is_write {
-        drop_opening_into(&mut tokens);
+    let mut tokens = tokenize(&dialect::MySql, text)
+        .map_err(|error| ParseError::syntax(error.location, &error.message))?;
+    let opening = opening_into(&tokens, is_write);
+    let others = tokens.iter().enumerate().filter(|(position, _)| Some(*position) != opening);
+    others.into_iter().try_for_each(|(_, token)| check_safety(token))?;
+    quote_parts_of_names(&mut tokens);
+    Ok(tokens)
+}
+
+/// To MySQL a reserved word beside a period is a name, as in `order.key`.
+fn quote_parts_of_names(tokens: &mut [TokenWithSpan]) {
+    let mut follows_period = false;
+    for position in 0..tokens.len() {
+        let precedes_period = tokens.get(position + 1).is_some_and(|next| next.token == Token::Period);
+        match &mut tokens[position].token {
+            Token::Whitespace(_) => continue,
+            Token::Word(word) if (follows_period || precedes_period) && is_reserved(&word.value) => {
+                (word.quote_style, word.keyword) = (Some('`'), Keyword::NoKeyword);
+            }
+            _ => {}
+        }
+        follows_period = tokens[position].token == Token::Period;
     }
-    tokens.iter().try_for_each(|token| check_safety(&token.token))?;
+}
+
+fn for_parser(mut tokens: Vec<TokenWithSpan>, is_write: bool) -> Result<Vec<TokenWithSpan>> {
+    if let Some(position) = opening_into(&tokens, is_write) {
+        tokens.remove(position);
+    }
     tokens.retain(|token| !matches!(token.token, Token::Whitespace(_)));
     tokens.pop_if(|last| last.token == Token::SemiColon);
     let mut is_after_json_table = false;
@@ -147,15 +206,26 @@ pub(super) fn read(text: &str, is_write: bool) -> Result<Vec<TokenWithSpan>> {
     Ok(tokens)
 }
 
-fn check_safety(token: &Token) -> Result<()> {
-    let forbidden = match token {
+fn check_safety(token: &TokenWithSpan) -> Result<()> {
+    let forbidden = match &token.token {
+        // MySQL's, MariaDB's and TiDB's.
         Token::Whitespace(Whitespace::MultiLineComment(text))
-            if text.starts_with('!') || text.starts_with("M!") =>
+            if ["!", "M!", "T!"].iter().any(|mark| text.starts_with(mark)) =>
         {
             "an executable comment in its query"
         }
-        Token::Whitespace(Whitespace::MultiLineComment(hints)) if hints.starts_with('+') => {
+        Token::Whitespace(Whitespace::MultiLineComment(hints)) if guard::is_hint(hints) => {
             return check_hints(hints);
+        }
+        Token::Whitespace(Whitespace::SingleLineComment { prefix, comment })
+            if prefix == "--"
+                && let Some(space) = comment.chars().next().filter(|first| !first.is_ascii()) =>
+        {
+            let message = format!(
+                "-- is followed by U+{:04X} and not by a plain space, so MySQL reads no comment here",
+                u32::from(space)
+            );
+            return Err(ParseError::syntax(token.span.start, &message));
         }
         Token::Word(word) if word.keyword == Keyword::INTO => "INTO",
         Token::Word(word) if word.value.eq_ignore_ascii_case("LOAD_FILE") => "LOAD_FILE",
@@ -166,9 +236,14 @@ fn check_safety(token: &Token) -> Result<()> {
     Err(ParseError::Unsafe(forbidden.into()))
 }
 
-/// A hint only steers a server's optimiser, unless it sets a variable that the answer depends on.
+/// A hint only steers a server's optimiser, unless it sets a variable that the answer depends on or
+/// claims a share of the server.
 fn check_hints(hints: &str) -> Result<()> {
-    for setting in hints.to_ascii_lowercase().split("set_var").skip(1) {
+    let hints = hints.to_ascii_lowercase();
+    if hints.contains("resource_group") {
+        return Err(ParseError::Unsafe("the hint RESOURCE_GROUP".into()));
+    }
+    for setting in hints.split("set_var").skip(1) {
         let name = setting.trim_start_matches(|c: char| c == '(' || c.is_whitespace());
         let name = name.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').next().unwrap_or_default();
         if !["optimizer_", "join_", "eq_range_", "sort_buffer_"].iter().any(|prefix| name.starts_with(prefix))

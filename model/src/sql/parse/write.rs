@@ -6,7 +6,7 @@ use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
 use sqlparser::tokenizer::Token;
 
-use super::query::{Narrower, count, plain_name};
+use super::query::{Narrower, count};
 use super::{ParseError, Result, invalid, unsupported};
 use crate::sql::*;
 use crate::{Code, Value};
@@ -94,6 +94,9 @@ pub(super) fn read(parser: &mut Parser) -> Parsed<Wide> {
     ])?;
     eat(parser, &["LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED"]);
     match (verb, parser.parse_keyword(Keyword::IGNORE)) {
+        (Keyword::INSERT | Keyword::REPLACE, _) if !with.is_empty() => {
+            refuse(parser, "WITH before an INSERT")
+        }
         (Keyword::INSERT, false) => insert(parser, OnRepeat::Fail),
         (Keyword::INSERT, true) => insert(parser, OnRepeat::Ignore),
         (Keyword::REPLACE, false) => insert(parser, OnRepeat::Replace),
@@ -175,15 +178,6 @@ fn change(parser: &mut Parser, with: Vec<wide::Cte>, is_update: bool) -> Parsed<
     Ok(Wide::Change(Box::new(Change { with, targets, from, assignments, filter, order_by, limit })))
 }
 
-/// A column's name, and its table's if that is given.
-fn column_name(mut name: wide::ObjectName) -> Result<(Option<String>, String)> {
-    if name.0.len() > 2 {
-        return Err(ParseError::Unsafe(format!("the qualified name {name}")));
-    }
-    let column = plain_name(wide::ObjectName(name.0.pop().into_iter().collect()))?;
-    Ok(((!name.0.is_empty()).then(|| plain_name(name)).transpose()?, column))
-}
-
 fn has_own(expr: &Expr, is_wanted: fn(&Expr) -> bool) -> bool {
     let mut found = is_wanted(expr);
     expr.children(&mut |child| found |= matches!(child, Child::Expr(operand) if has_own(operand, is_wanted)));
@@ -191,15 +185,17 @@ fn has_own(expr: &Expr, is_wanted: fn(&Expr) -> bool) -> bool {
 }
 
 impl Wide {
-    pub(super) fn narrow(self) -> Result<Write> {
-        let mut narrower = Narrower { is_write: true, ..Narrower::default() };
+    pub(super) fn narrow(self, narrower: Narrower) -> Result<Write> {
+        let mut narrower = Narrower { is_write: true, ..narrower };
         match self {
             Self::Refused(what) => unsupported(what),
             Self::Change(change) => narrower.change(*change),
             Self::Insert { table, columns, on_repeat, rows } => {
-                let table = plain_name(table)?;
-                let columns =
-                    columns.into_iter().map(|name| Ok(column_name(name)?.1)).collect::<Result<_>>()?;
+                let table = narrower.own_name(table)?;
+                let columns = columns
+                    .into_iter()
+                    .map(|name| Ok(narrower.column_name(name)?.1))
+                    .collect::<Result<_>>()?;
                 let query = match rows {
                     Rows::Values(rows) => narrower.inserted_values(rows)?,
                     Rows::Query(query) => narrower.query(*query)?,
@@ -211,6 +207,15 @@ impl Wide {
 }
 
 impl Narrower {
+    /// A column's name, and its table's if that is given.
+    fn column_name(&self, mut name: wide::ObjectName) -> Result<(Option<String>, String)> {
+        if name.0.len() > 2 {
+            return Err(ParseError::Unsafe(format!("the qualified name {name}")));
+        }
+        let column = self.own_name(wide::ObjectName(name.0.pop().into_iter().collect()))?;
+        Ok(((!name.0.is_empty()).then(|| self.own_name(name)).transpose()?, column))
+    }
+
     fn inserted_values(&mut self, rows: Vec<Vec<wide::Expr>>) -> Result<Query> {
         let rows = rows.into_iter().map(|row| self.exprs(row)).collect::<Result<Vec<_>>>()?;
         if rows.iter().any(|row| row.len() != rows[0].len()) {
@@ -230,10 +235,11 @@ impl Narrower {
 
     fn change(&mut self, change: Change) -> Result<Write> {
         let with = self.ctes(change.with)?;
-        let mut targets = change.targets.into_iter().map(plain_name).collect::<Result<Vec<_>>>()?;
+        let mut targets =
+            change.targets.into_iter().map(|name| self.own_name(name)).collect::<Result<Vec<_>>>()?;
         let mut items = Vec::new();
         for (name, value) in change.assignments {
-            let (table, column) = column_name(name)?;
+            let (table, column) = self.column_name(name)?;
             targets.extend(table);
             items.push(Item::Expr { expr: self.expr(value)?, alias: Some(column) });
         }

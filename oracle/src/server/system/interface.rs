@@ -57,6 +57,11 @@ pub(in crate::server) trait System: Send + Sync {
         }
     }
 
+    /// Whether it is sent a copy of each statement, printed with other names for the tables.
+    fn renames_tables(&self) -> bool {
+        false
+    }
+
     /// Whether a view can be made and read at once.
     fn takes_views(&self) -> bool {
         true

@@ -47,6 +47,7 @@ fn recipe(_shards: usize) -> Result<Recipe, Failure> {
         command: ARGUMENTS.map(String::from).into(),
         scratch: Some("/var/lib/mysql"),
         is_light: true,
+        has_accounts: true,
         url: ServerUrl { password, ..root_at("mysql", 3306) },
     })
 }

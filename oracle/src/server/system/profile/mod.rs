@@ -132,7 +132,7 @@ impl System for Profiled {
     fn set_up(&mut self, link: &mut dyn Channel, timeout: Duration) -> Result<(), Setback> {
         self.database.forget();
         self.base.set_up(link, timeout)?;
-        self.profile.set_up.iter().try_for_each(|statement| link.require(statement, "the profile's set-up"))
+        self.profile.set_up.iter().try_for_each(|statement| link.configure(statement, "the profile's set-up"))
     }
 
     fn load(&mut self, link: &mut dyn Channel, staged: &Staged) -> Result<(), Setback> {

@@ -36,5 +36,6 @@ exec /vt/run.sh 8.0.40-Vitess"#;
         command: ["bash", "-c", start].map(String::from).into(),
         scratch: None,
         is_light: false,
+        has_accounts: false,
     })
 }

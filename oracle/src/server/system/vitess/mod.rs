@@ -265,6 +265,10 @@ impl System for Vitess {
         }
     }
 
+    fn renames_tables(&self) -> bool {
+        true
+    }
+
     /// vtgate knows a view only under `--enable-views`, and then only after a second.
     fn takes_views(&self) -> bool {
         false
