@@ -89,7 +89,7 @@ impl Generator {
 
     /// Whether the case has no subquery of a form that is avoided.
     pub fn admits(&self, case: &Case) -> bool {
-        case.query.outline().is_ok_and(|query| form::avoids(query, &case.database, &self.avoided))
+        case.query.ast().is_ok_and(|query| form::avoids(query, &case.database, &self.avoided))
     }
 
     /// The database of case `index`.

@@ -24,7 +24,7 @@ fn answer(oracle: &mut Oracle, case: &Case) -> Reference {
 }
 
 fn oracle() -> Oracle {
-    Oracle::new(None, Duration::from_secs(60)).unwrap()
+    Oracle::sqlite(Duration::from_secs(60)).unwrap()
 }
 
 fn generator(seed: u64) -> Generator {
@@ -78,7 +78,7 @@ fn writes_come_only_when_asked_for_and_read_back() {
         assert!(writes.iter().any(|case| case.query.text().starts_with(verb)), "{verb}");
     }
     for case in writes {
-        assert_eq!(Statement::parse(case.query.text()).outline().map(drop), Ok(()), "{}", case.query.text());
+        assert_eq!(Statement::parse(case.query.text()).ast().map(drop), Ok(()), "{}", case.query.text());
         assert!(generator(1).case(case.notes.index.unwrap()).query.tree().is_ok());
     }
 }

@@ -4,7 +4,7 @@
 //! them, so the first few answers are kept until the next case.
 
 use shardiff_model::{Case, Change, Database, Failure, Layout, Outcome, Row, sql};
-use shardiff_oracle::{Aftermath, ShardStore};
+use shardiff_oracle::{ShardStore, WriteCheck};
 use shardiff_planner::{Limits, Plan, Request, Shards, Traffic};
 
 use crate::panics::guarded;
@@ -69,7 +69,7 @@ impl Bridge {
         let (table, _) = write.target(&database.dataset.schema)?;
         let answer = guarded(|| {
             let written = plan.write(self, limits, traffic).expect("a write is planned as one");
-            Aftermath::new(database, layout, table).answer(
+            WriteCheck::new(database, layout, table).answer(
                 &mut *self.store,
                 written.outcome,
                 written.lookup.as_ref(),

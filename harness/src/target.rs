@@ -6,8 +6,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use shardiff_model::{Case, Database, Failure, Layout, Outcome};
-use shardiff_oracle::{Reference, Session, ShardStore};
+use shardiff_oracle::{Reference, ShardStore};
 use shardiff_planner::{Correlation, Decision, Limits, Plan, Planner, Prepared, Step, Strategy, Traffic};
+use shardiff_servers::Session;
 
 use crate::bridge::Bridge;
 use crate::panics::guarded;
@@ -153,9 +154,7 @@ impl Target {
         let prepared = guarded(|| planner(database, layout, case, conditions).prepare(case.query.text()));
         session.use_settings(&case.notes.settings);
         session.use_via(case.notes.via);
-        let outcome = reference
-            .map(|reference| session.ask(&case.query, reference))
-            .unwrap_or_else(|| session.run(&case.query));
+        let outcome = shardiff_oracle::server_answer(session, &case.query, reference);
         (vec![Attempt::of(None, outcome)], correlations(&prepared))
     }
 

@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use crate::Disorder;
-
 /// A MySQL error number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Code(pub u16);
@@ -65,12 +63,14 @@ impl fmt::Display for Code {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}{message}", Disorder::of(*code).map_or_else(|| format!("error {code}: "), |_| String::new()))]
+/// An error as MySQL gives it.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SqlError {
     pub code: Code,
     pub message: String,
 }
+
+impl std::error::Error for SqlError {}
 
 impl SqlError {
     pub fn new(code: Code, message: impl Into<String>) -> Self {

@@ -45,12 +45,6 @@ impl Failure {
         }
     }
 
-    /// Whether it says how a write has left the shards, and is no error of a server's.
-    #[doc(hidden)]
-    pub fn is_disorder(&self) -> bool {
-        crate::Disorder::of(self.code()).is_some()
-    }
-
     pub fn is_overflow(&self) -> bool {
         self.code() == Code::SUBQUERY_OVERFLOW
     }

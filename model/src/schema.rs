@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::sql::Identifier;
+use crate::names::{Identifier, same_name};
 use crate::{ColumnType, Row, row_literal};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ pub struct Table {
 impl Table {
     /// Column names ignore case.
     pub fn column(&self, name: &str) -> Option<usize> {
-        self.columns.iter().position(|column| crate::sql::same_name(&column.name, name))
+        self.columns.iter().position(|column| same_name(&column.name, name))
     }
 
     /// The sets of columns that identify a row: unique, and never NULL.

@@ -1,40 +1,47 @@
-//! A case's query or write, as text and as a tree.
+//! A case's query or write, as text and as a syntax tree.
+
+use std::sync::LazyLock;
 
 use crate::sql::{self, ParseError, Query, Write};
 
-/// A statement as text, which is what targets get, and as a tree, where it can be read as one.
+/// A query or a write in MySQL's dialect.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Statement {
     text: String,
-    tree: Result<Query, ParseError>,
-    other: Option<Box<Other>>,
+    kind: Kind,
 }
 
-/// What a statement may be instead of a query that shardiff understands.
 #[derive(Clone, Debug, PartialEq)]
-enum Other {
-    Write(Write),
-    Foreign(Query),
+enum Kind {
+    /// A query that shardiff understands in full.
+    Query(Query),
+    Write(Box<Write>),
+    /// A query that only a server can answer, though it is known to stay inside its database.
+    Passthrough {
+        ast: Query,
+        not_understood: ParseError,
+    },
+    Unreadable(ParseError),
 }
 
 impl Statement {
+    /// It never fails. A text that cannot be read is a statement whose [`Self::ast`] says why.
     pub fn parse(text: impl Into<String>) -> Self {
         let text = text.into();
-        if sql::is_write(&text) {
-            return match sql::parse_write(&text) {
-                Ok(write) => Self { text, ..write.into() },
-                Err(error) => Self { text, tree: Err(error), other: None },
-            };
-        }
-        match sql::parse_query(&text) {
-            Err(lacking @ ParseError::Unsupported(_)) => match sql::parse_foreign(&text) {
-                Ok(query) => Self { text, tree: Err(lacking), other: Some(Box::new(Other::Foreign(query))) },
-                Err(error) => Self { text, tree: Err(error), other: None },
-            },
-            tree => Self { text, tree, other: None },
-        }
+        let kind = if sql::is_write(&text) {
+            sql::parse_write(&text).map(|write| Kind::Write(Box::new(write)))
+        } else {
+            match sql::parse_query(&text) {
+                Err(not_understood @ ParseError::Unsupported(_)) => {
+                    sql::parse_passthrough(&text).map(|ast| Kind::Passthrough { ast, not_understood })
+                }
+                query => query.map(Kind::Query),
+            }
+        };
+        Self { text, kind: kind.unwrap_or_else(Kind::Unreadable) }
     }
 
+    /// Its SQL.
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -43,57 +50,62 @@ impl Statement {
     /// however the statement was made.
     #[doc(hidden)]
     pub fn guarded(&self) -> Result<Self, ParseError> {
-        self.outline().map_err(ParseError::clone)?;
-        Ok(Self { text: sql::guard(&self.text)?, ..self.clone() })
+        self.ast().map_err(ParseError::clone)?;
+        Ok(Self { text: sql::guard(&self.text)?, kind: self.kind.clone() })
     }
 
-    /// If it is a query, and shardiff understands all of it.
+    /// Its tree, if it is a query and shardiff understands all of it.
     pub fn tree(&self) -> Result<&Query, &ParseError> {
-        self.tree.as_ref()
-    }
-
-    pub fn write(&self) -> Option<&Write> {
-        if let Some(Other::Write(write)) = self.other.as_deref() { Some(write) } else { None }
-    }
-
-    /// Whether it is a query that only a server can answer, though it is known to stay inside its database.
-    pub fn is_foreign(&self) -> bool {
-        matches!(self.other.as_deref(), Some(Other::Foreign(_)))
-    }
-
-    /// The tree of any statement that may be sent to a server: the query, or what the write reads.
-    /// It is for walking, editing and printing. That of a foreign query cannot be evaluated.
-    pub fn outline(&self) -> Result<&Query, &ParseError> {
-        match self.other.as_deref() {
-            Some(Other::Write(write)) => Ok(&write.query),
-            Some(Other::Foreign(query)) => Ok(query),
-            None => self.tree(),
+        static NO_QUERY: LazyLock<ParseError> =
+            LazyLock::new(|| ParseError::Unsupported("a write as a query".into()));
+        match &self.kind {
+            Kind::Query(query) => Ok(query),
+            Kind::Write(_) => Err(&NO_QUERY),
+            Kind::Passthrough { not_understood: error, .. } | Kind::Unreadable(error) => Err(error),
         }
     }
 
-    /// A statement of the same kind, with this outline.
-    pub fn with_outline(&self, query: Query) -> Self {
-        match self.other.as_deref() {
-            Some(Other::Write(write)) => Write::new(write.action.clone(), query).into(),
-            Some(Other::Foreign(_)) => Self {
-                text: query.native_text(),
-                tree: self.tree.clone(),
-                other: Some(Box::new(Other::Foreign(query))),
+    /// Its tree, if it is an INSERT, a REPLACE, an UPDATE or a DELETE.
+    pub fn write(&self) -> Option<&Write> {
+        if let Kind::Write(write) = &self.kind { Some(write) } else { None }
+    }
+
+    /// Whether it is a query that shardiff only passes through to servers, and cannot answer itself.
+    pub fn is_passthrough(&self) -> bool {
+        matches!(self.kind, Kind::Passthrough { .. })
+    }
+
+    /// The tree of any statement that could be read: the query, or what the write reads. It is for
+    /// walking, editing and printing. That of a passthrough query cannot be evaluated.
+    pub fn ast(&self) -> Result<&Query, &ParseError> {
+        match &self.kind {
+            Kind::Query(ast) | Kind::Passthrough { ast, .. } => Ok(ast),
+            Kind::Write(write) => Ok(&write.query),
+            Kind::Unreadable(error) => Err(error),
+        }
+    }
+
+    /// A statement of the same kind, with this tree.
+    pub fn with_ast(&self, ast: Query) -> Self {
+        match &self.kind {
+            Kind::Write(write) => Write::new(write.action.clone(), ast).into(),
+            Kind::Passthrough { not_understood, .. } => Self {
+                text: ast.native_text(),
+                kind: Kind::Passthrough { ast, not_understood: not_understood.clone() },
             },
-            None => query.into(),
+            Kind::Query(_) | Kind::Unreadable(_) => ast.into(),
         }
     }
 }
 
 impl From<Query> for Statement {
     fn from(query: Query) -> Self {
-        Self { text: query.native_text(), tree: Ok(query), other: None }
+        Self { text: query.native_text(), kind: Kind::Query(query) }
     }
 }
 
 impl From<Write> for Statement {
     fn from(write: Write) -> Self {
-        let tree = Err(ParseError::Unsupported("a write as a query".into()));
-        Self { text: write.to_string(), tree, other: Some(Box::new(Other::Write(write))) }
+        Self { text: write.to_string(), kind: Kind::Write(Box::new(write)) }
     }
 }

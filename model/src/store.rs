@@ -3,7 +3,7 @@
 use bigdecimal::{BigDecimal, RoundingMode, ToPrimitive};
 use chrono::SubsecRound;
 
-use crate::{Code, Collation, Column, ColumnType, SqlError, Subtype, Value, parse_datetime};
+use crate::{Code, Collation, Column, ColumnKind, ColumnType, SqlError, Value, parse_datetime};
 
 const TRUNCATED: Code = Code(1265);
 const OUT_OF_RANGE: Code = Code(1264);
@@ -50,30 +50,30 @@ fn convert(value: &Value, declared: &ColumnType) -> Stored {
         ColumnType::Text(_) => text(value, usize::MAX).map(Value::text),
         ColumnType::Date => Ok(Value::Date(moment()?.round_subsecs(0).date())),
         ColumnType::DateTime(digits) => Ok(Value::DateTime(moment()?.round_subsecs((*digits).into()))),
-        ColumnType::Opaque(_) => match declared.subtype() {
-            Some(subtype) => convert_to_subtype(value, subtype),
-            None => Ok(Value::text(&*String::from_utf8_lossy(&value.to_bytes()))),
-        },
+        _ => convert_by_kind(value, declared),
     }
 }
 
-fn convert_to_subtype(value: &Value, subtype: Subtype) -> Stored {
+fn convert_by_kind(value: &Value, declared: &ColumnType) -> Stored {
     let bytes = |most: u32| Some(value.to_bytes().into_owned()).filter(|bytes| bytes.len() <= most as usize);
-    match subtype {
-        Subtype::Float => {
+    match declared.kind() {
+        ColumnKind::Native | ColumnKind::Carried => {
+            Ok(Value::text(&*String::from_utf8_lossy(&value.to_bytes())))
+        }
+        ColumnKind::Float => {
             let number = double(value)?;
             let fits = number.abs() <= f32::MAX.into();
             fits.then(|| Value::Double((number as f32).into())).ok_or(OUT_OF_RANGE)
         }
-        Subtype::Binary(length) => {
+        ColumnKind::Binary(length) => {
             let mut bytes = bytes(length).ok_or(TOO_LONG)?;
             bytes.resize(length as usize, 0);
             Ok(Value::binary(&bytes))
         }
-        Subtype::VarBinary(length) => Ok(Value::binary(&bytes(length).ok_or(TOO_LONG)?)),
-        Subtype::Blob => Ok(Value::binary(&value.to_bytes())),
-        Subtype::Enum { members, collation } => member(value, &members, collation),
-        Subtype::Bit(bits) => {
+        ColumnKind::VarBinary(length) => Ok(Value::binary(&bytes(length).ok_or(TOO_LONG)?)),
+        ColumnKind::Blob => Ok(Value::binary(&value.to_bytes())),
+        ColumnKind::Enum(collation) => member(value, declared, collation),
+        ColumnKind::Bit(bits) => {
             let number = match value {
                 Value::Text(_) => value.bytes_as_number(),
                 // A negative number gives its 64 bits.
@@ -88,18 +88,19 @@ fn convert_to_subtype(value: &Value, subtype: Subtype) -> Stored {
 }
 
 /// A string that is no member may still be the number of one.
-fn member(value: &Value, members: &[String], collation: Collation) -> Stored {
+fn member(value: &Value, declared: &ColumnType, collation: Collation) -> Stored {
     let number = match value {
         _ if value.ty().is_number() => value.as_double().map(|number| number as usize),
         _ => {
             let given = value.decoded().ok_or(TRUNCATED)?.plain();
             let given = given.trim_end_matches(' ');
-            let named = members.iter().position(|member| collation.compare(member, given).is_eq());
+            let is_named = |member: &str| member == given || collation.compare(member, given).is_eq();
+            let named = declared.members().position(|member| is_named(&member));
             named.map(|position| position + 1).or_else(|| given.parse().ok())
         }
     };
-    let member = number.and_then(|number| members.get(number.checked_sub(1)?));
-    member.map(|member| Value::text(&**member)).ok_or(TRUNCATED)
+    let member = number.and_then(|number| declared.members().nth(number.checked_sub(1)?));
+    member.map(|member| Value::text(&*member)).ok_or(TRUNCATED)
 }
 
 /// Only spaces may be cut off.
@@ -145,7 +146,7 @@ fn double(value: &Value) -> Result<f64, Code> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::IntWidth;
+    use crate::{ExtendedType, IntWidth};
 
     /// The answers are those of MySQL 9.7.
     #[test]
@@ -153,8 +154,8 @@ mod tests {
         let tiny = ColumnType::Int { width: IntWidth::Tiny, unsigned: false };
         let short = ColumnType::Varchar { length: 3, collation: Collation::Default };
         let members = vec!["x".into(), "y".into()];
-        let listed = ColumnType::from(Subtype::Enum { members, collation: Collation::Default });
-        let (pair, bits) = (Subtype::Binary(2).into(), Subtype::Bit(3).into());
+        let listed = ColumnType::from(ExtendedType::Enum { members, collation: Collation::Default });
+        let (pair, bits) = (ExtendedType::Binary(2).into(), ExtendedType::Bit(3).into());
         for (declared, value, stored) in [
             (&tiny, Value::text(" 1.5 "), Ok("2")),
             (&tiny, Value::Double(2.5), Ok("2")),

@@ -91,28 +91,13 @@ pub enum ColumnType {
     Date,
     /// With this many digits of fractional seconds.
     DateTime(u8),
-    /// Any other type, by its SQL. It is a [`Subtype`](crate::Subtype), or else one that shardiff
+    /// Any other type, by its SQL. It is an [`ExtendedType`](crate::ExtendedType), or else one that shardiff
     /// carries but cannot compute with, such as `JSON`. The planner refuses a query that reads such a column.
     Opaque(String),
 }
 
 impl ColumnType {
     pub const INT: Self = Self::Int { width: IntWidth::Normal, unsigned: false };
-
-    /// The type of a reference to the column; `None` when it is only carried.
-    pub fn ty(&self) -> Option<Type> {
-        Some(match self {
-            Self::Int { .. } => Type::Int,
-            Self::Decimal { scale, .. } => Type::Decimal(*scale),
-            Self::Double => Type::Double,
-            Self::Char { collation, .. } | Self::Varchar { collation, .. } | Self::Text(collation) => {
-                Type::Text(*collation)
-            }
-            Self::Date => Type::Date,
-            Self::DateTime(_) => Type::DateTime,
-            Self::Opaque(_) => return self.type_of_subtype(),
-        })
-    }
 
     pub fn collation(&self) -> Collation {
         self.ty().map_or(Collation::Exact, Type::collation)

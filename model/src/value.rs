@@ -8,7 +8,7 @@ use std::sync::Arc;
 use bigdecimal::{BigDecimal, ToPrimitive};
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 
-use crate::sql::StringLiteral;
+use crate::names::StringLiteral;
 use crate::{Collation, Type};
 
 pub type Row = Vec<Value>;

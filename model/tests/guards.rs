@@ -46,7 +46,7 @@ const REACHING_OUT: [&str; 22] = [
 ];
 
 fn is_sent(text: &str) -> bool {
-    Statement::parse(text).outline().is_ok()
+    Statement::parse(text).ast().is_ok()
 }
 
 #[test]
@@ -80,5 +80,5 @@ fn nor_is_a_statement_that_does_so_as_a_whole() {
 #[test]
 fn what_is_refused_is_named() {
     let statement = Statement::parse("SELECT GROUP_CONCAT(GET_LOCK('a', 1)) FROM t");
-    assert!(statement.outline().unwrap_err().to_string().contains("GET_LOCK"));
+    assert!(statement.ast().unwrap_err().to_string().contains("GET_LOCK"));
 }

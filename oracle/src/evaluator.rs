@@ -4,9 +4,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use shardiff_model::sql::{Query, Write};
-use shardiff_model::{Column, ColumnType, Dataset, Failure, IntWidth, Row, SqlError, Subtype, Type, Value};
+use shardiff_model::{
+    Column, ColumnType, Dataset, ExtendedType, Failure, IntWidth, Row, SqlError, Type, Value,
+};
 
-use crate::lower::{Purpose, Shape, Variety, lower};
+use crate::lower::{ExprType, Purpose, TypeDetail, lower};
 use crate::reference::{Examiner, ROUNDING, Reference};
 use crate::sqlite::{Digits, Sqlite};
 use crate::write;
@@ -52,16 +54,16 @@ fn certain(reference: &mut Reference) -> Result<Vec<Row>> {
 }
 
 /// The widest type of its kind, which holds any value of a query's column.
-fn column_type<'v>(shape: Shape, values: impl Iterator<Item = &'v Value>) -> ColumnType {
+fn column_type<'v>(shape: ExprType, values: impl Iterator<Item = &'v Value>) -> ColumnType {
     const USUAL_LENGTH: u32 = 255;
     let is_short = { values }.all(|value| value.to_bytes().len() <= USUAL_LENGTH as usize);
     let int = |width| ColumnType::Int { width, unsigned: shape.is_unsigned() };
     match (shape.variety, shape.ty) {
-        (Variety::Float, _) => Subtype::Float.into(),
-        (Variety::Long, _) => int(IntWidth::Normal),
-        (Variety::Bit(bytes), _) => Subtype::Bit(8 * bytes).into(),
+        (TypeDetail::Float, _) => ExtendedType::Float.into(),
+        (TypeDetail::Long, _) => int(IntWidth::Normal),
+        (TypeDetail::Bit(bytes), _) => ExtendedType::Bit(8 * bytes).into(),
         (variety, ty) if variety.is_bytes() || ty == Type::Null => {
-            if is_short { Subtype::VarBinary(USUAL_LENGTH) } else { Subtype::Blob }.into()
+            if is_short { ExtendedType::VarBinary(USUAL_LENGTH) } else { ExtendedType::Blob }.into()
         }
         (_, Type::Null | Type::Int) => int(IntWidth::Big),
         (_, Type::Decimal(scale)) => ColumnType::Decimal { precision: 65, scale },
@@ -69,7 +71,7 @@ fn column_type<'v>(shape: Shape, values: impl Iterator<Item = &'v Value>) -> Col
         (_, Type::Text(collation)) if is_short => ColumnType::Varchar { length: USUAL_LENGTH, collation },
         (_, Type::Text(collation)) => ColumnType::Text(collation),
         (_, Type::Date) => ColumnType::Date,
-        (_, Type::DateTime) => ColumnType::DateTime(if shape.ragged { 6 } else { 0 }),
+        (_, Type::DateTime) => ColumnType::DateTime(if shape.scale_unknown { 6 } else { 0 }),
     }
 }
 
@@ -98,7 +100,7 @@ impl Evaluator {
                 Err(uncertain(write::WARNING))
             }
             (Some(value), Some(&shape)) => {
-                write::hand_over(value, shape, column, &nothing.schema).map_err(uncertain)
+                write::coerce_for_assignment(value, shape, column, &nothing.schema).map_err(uncertain)
             }
             _ => Ok(Value::Null),
         }
@@ -109,9 +111,11 @@ impl Evaluator {
         let (rows, reference) = self.ask(dataset, query)?;
         let names =
             lower(query, &dataset.schema, Purpose::Names).map(|lowered| lowered.names).unwrap_or_default();
-        let column = |(position, (name, shape)): (usize, (String, Shape))| {
+        let column = |(position, (name, shape)): (usize, (String, ExprType))| {
             let declared = match shape.variety {
-                Variety::Enum(table, column) => dataset.schema.tables[table].columns[column].declared.clone(),
+                TypeDetail::Enum(table, column) => {
+                    dataset.schema.tables[table].columns[column].declared.clone()
+                }
                 _ => column_type(shape, rows.iter().map(|row| &row[position])),
             };
             Column { name, declared, nullable: true }

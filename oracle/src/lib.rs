@@ -5,35 +5,36 @@
 //! It flows one way. `lower` writes for `storage`, `sqlite` runs what it wrote, `reference` and
 //! `write` put the questions, and `rule` judges. `server` knows none of them, and `oracle` joins the two sides.
 
-mod aftermath;
-mod bare;
 mod doubt;
 mod evaluator;
+mod external_answer;
 mod lower;
 mod observation;
 mod oracle;
 mod reference;
+mod released;
 mod rows;
 mod rule;
-mod server;
+mod server_answer;
+mod server_shards;
 mod sqlite;
 mod storage;
 mod store;
 mod verdict;
 mod write;
+mod write_check;
 
-pub use aftermath::Aftermath;
 pub use evaluator::{EvaluationError, Evaluator};
 pub use observation::Observation;
 pub use oracle::{Consult, Oracle};
 pub use reference::Reference;
+pub use released::*;
 pub use rows::Difference;
-pub use server::{
-    Inspection, MySqlShards, Product, Profile, ProfileError, Server, ServerUrl, Session, SessionOptions,
-    ShardStatement, Unsharded, UrlError, has_stayed_away, is_dropped_connection,
-};
+pub use server_answer::server_answer;
+pub use server_shards::MySqlShards;
 pub use sqlite::SqliteShards;
 pub use store::ShardStore;
 pub use verdict::Verdict;
+pub use write_check::{WriteCheck, check_write};
 
 use doubt::Doubt;

@@ -9,10 +9,11 @@ use shardiff_model::{
     Value,
 };
 
-use crate::lower::{Purpose, Variety, lower};
+use crate::lower::{Purpose, TypeDetail, lower};
 use crate::reference::{Examiner, Reference};
 use crate::sqlite::{Digits, Sqlite};
-use crate::{Doubt, Observation, Session, Verdict, rule, write};
+use crate::{Doubt, Observation, Verdict, rule, server_answer, write};
+use shardiff_servers::Session;
 
 /// When a server is asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,8 +31,14 @@ pub struct Oracle {
 }
 
 impl Oracle {
-    pub fn new(server: Option<(Session, Consult)>, timeout: Duration) -> Result<Self, Failure> {
-        Ok(Self { sqlite: Sqlite::new()?, server, dataset: Arc::default(), timeout })
+    /// SQLite alone. `timeout` is for each statement.
+    pub fn sqlite(timeout: Duration) -> Result<Self, Failure> {
+        Ok(Self { sqlite: Sqlite::new()?, server: None, dataset: Arc::default(), timeout })
+    }
+
+    #[doc(hidden)]
+    pub fn with_server(self, server: Option<(Session, Consult)>) -> Self {
+        Self { server, ..self }
     }
 
     pub fn load(&mut self, dataset: &Arc<Dataset>) -> Result<(), Failure> {
@@ -119,10 +126,10 @@ impl Oracle {
     }
 
     fn consult(&mut self, query: &Statement, reference: &mut Reference) -> Result<(), Failure> {
-        let Some((session, _)) = self.server.as_mut().filter(|_| query.outline().is_ok()) else {
+        let Some((session, _)) = self.server.as_mut().filter(|_| query.ast().is_ok()) else {
             return Ok(());
         };
-        match session.ask(query, reference) {
+        match server_answer(session, query, Some(reference)) {
             Err(failure @ Failure::Infrastructure(_)) => return Err(failure),
             // What the server will not run is left to SQLite.
             Err(refusal) if refusal.code() == Code::NOT_SUPPORTED => {}
@@ -153,7 +160,7 @@ impl Oracle {
 
     /// Takes the answer of some other unsharded MySQL as a second reference. If it is wrong, the
     /// references disagree, and no target is blamed.
-    pub fn hear(&self, query: &Statement, reference: &mut Reference, answer: Outcome) {
+    pub fn add_second_opinion(&self, query: &Statement, reference: &mut Reference, answer: Outcome) {
         self.reconcile(query, reference, answer);
     }
 
@@ -167,7 +174,7 @@ impl Oracle {
                 reference.dissent = Some(other);
             }
             Verdict::Inconclusive(_) if matches!(reference.doubt, Some(Doubt::Inexact(_))) => {
-                *reference = Reference::bare(other, query)
+                *reference = Reference::external(other, query)
             }
             // MySQL has confirmed what SQLite could only approximate.
             Verdict::Agree if matches!(reference.doubt, Some(Doubt::Inexact(_))) => reference.doubt = None,
@@ -176,31 +183,38 @@ impl Oracle {
         }
     }
 
-    /// The optimiser switches without which a server answers the query rightly: `target`, or else
-    /// the oracle's own. A server that contradicts itself so has named the feature at fault.
-    pub fn cures(&mut self, query: &Statement, target: Option<&mut Session>) -> Vec<String> {
+    /// The optimiser switches without which a server answers the query rightly. A server that
+    /// contradicts itself so has named the feature at fault.
+    #[doc(hidden)]
+    pub fn cures_of(&mut self, session: &mut Session, query: &Statement) -> Vec<String> {
         let mut reference = self.ask_sqlite(query);
-        let own = self.server.as_mut().map(|(session, _)| session);
-        let Some(session) = target.or(own).filter(|_| reference.settled.is_none()) else { return Vec::new() };
-        let examiner = Examiner { sqlite: &self.sqlite, schema: &self.dataset.schema, timeout: self.timeout };
-        let mut switches = session.switches();
+        let mut switches = if reference.settled.is_none() { session.switches() } else { Vec::new() };
         switches.retain(|switch| {
-            let answer = session.run_without(switch, query);
-            rule::judge(&examiner, query.tree().ok(), &mut reference, &answer) == Verdict::Agree
+            let answer = session.without_switch(switch, |session| server_answer(session, query, None));
+            rule::judge(&self.examiner(), query.tree().ok(), &mut reference, &answer) == Verdict::Agree
         });
         switches
     }
 
+    /// The same for the oracle's own server.
+    #[doc(hidden)]
+    pub fn own_cures(&mut self, query: &Statement) -> Vec<String> {
+        let Some((mut session, consult)) = self.server.take() else { return Vec::new() };
+        let cures = self.cures_of(&mut session, query);
+        self.server = Some((session, consult));
+        cures
+    }
+
     /// The query's class for error 1242, worked out in full. `None` if it has no rows to judge by.
     pub fn classify(&self, query: &Statement, reference: &Reference) -> Option<OverflowClass> {
-        let tree = query.tree().ok().filter(|_| !reference.bare && reference.answer.is_ok());
+        let tree = query.tree().ok().filter(|_| !reference.is_external && reference.answer.is_ok());
         reference.class.or_else(|| tree.map(|tree| self.examiner().classify(tree, Code::SUBQUERY_OVERFLOW)))
     }
 
     /// What the rows of each of the query's [`sites`](shardiff_model::sql::sites) were like. Those
     /// past the end were never evaluated.
     pub fn observe(&self, query: &Statement) -> Vec<Observation> {
-        let read = query.outline().ok().filter(|_| !query.is_foreign());
+        let read = query.ast().ok().filter(|_| !query.is_passthrough());
         read.map(|tree| self.examiner().observe(tree)).unwrap_or_default()
     }
 
@@ -215,32 +229,11 @@ impl Oracle {
 /// A client is sent a BIT as bytes, and may have recorded it so.
 fn with_bits_as_numbers(mut rows: Vec<Row>, reference: &Reference) -> Vec<Row> {
     for (value, shape) in rows.iter_mut().flat_map(|row| row.iter_mut().zip(&reference.shapes)) {
-        if let (Value::Text(_), Variety::Bit(_)) = (&value, shape.variety)
+        if let (Value::Text(_), TypeDetail::Bit(_)) = (&value, shape.variety)
             && let Some(number) = value.bytes_as_number()
         {
             *value = Value::whole(number.into());
         }
     }
     rows
-}
-
-impl Session {
-    /// Like [`Self::run`], but also takes as unsupported a server's refusal of what only MySQL has,
-    /// and a write that depends on a unique key which the server checks only within each shard.
-    pub fn ask(&mut self, query: &Statement, reference: &Reference) -> Outcome {
-        let is_due = |code| reference.answer.as_ref().is_err_and(|failure| failure.code() == code);
-        // SQLite cannot judge it, which may be because it reads a column of a type that is only carried.
-        self.use_declared_types(query.write().is_none() && (reference.bare || reference.settled.is_some()));
-        let outcome = self.run(query);
-        let repeats_a_key = reference.write.as_ref().is_some_and(|write| write.repeats_a_key);
-        if repeats_a_key && matches!(outcome, Ok(_) | Err(Failure::Sql(_))) && !self.checks_all_keys(query) {
-            return Err(Failure::unsupported("a unique key that is checked only within each shard"));
-        }
-        outcome.map_err(|failure| match &failure {
-            Failure::Sql(error) if !is_due(error.code) => {
-                self.lacks(error.code, reference.needs_mysql).map_or(failure.clone(), Failure::unsupported)
-            }
-            _ => failure,
-        })
-    }
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use shardiff_model::{Code, Collation, Failure, Outcome, OverflowClass, Row, Schema, SqlError, sql};
 
-use crate::lower::{Lowered, Purpose, Shape, Stop, Variety, lower};
+use crate::lower::{ExprType, Lowered, Purpose, Stop, TypeDetail, lower};
 use crate::rows::{difference, jumbled};
 use crate::sqlite::{Digits, Settings, Sqlite, StandIn};
 use crate::{Doubt, Verdict};
@@ -32,7 +32,7 @@ pub struct Reference {
     /// Why MySQL would not run the query at all.
     pub(crate) rejection: Option<SqlError>,
     /// The answer was given whole by a server or a recording, so its class is unknown.
-    pub(crate) bare: bool,
+    pub(crate) is_external: bool,
     pub(crate) rounded: bool,
     pub(crate) needs_mysql: bool,
     /// The verdict for any target, when there is nothing to judge it by.
@@ -40,7 +40,7 @@ pub struct Reference {
     /// What the other reference said, if it disagreed.
     pub(crate) dissent: Option<Outcome>,
     /// Of the columns, if SQLite gave the answer.
-    pub(crate) shapes: Vec<Shape>,
+    pub(crate) shapes: Vec<ExprType>,
     pub(crate) strictness: Strictness,
     /// Its strings are put together from rows in any order, so only their characters count.
     pub(crate) is_jumbled: bool,
@@ -78,7 +78,7 @@ impl Reference {
             unverified: false,
             out_of_range: false,
             rejection: None,
-            bare: false,
+            is_external: false,
             rounded: false,
             needs_mysql: false,
             settled: None,
@@ -105,7 +105,7 @@ impl Reference {
 
     /// With each FLOAT as a client is shown it.
     pub(crate) fn shown(mut self) -> Self {
-        let floats = self.shapes.iter().enumerate().filter(|(_, shape)| shape.variety == Variety::Float);
+        let floats = self.shapes.iter().enumerate().filter(|(_, shape)| shape.variety == TypeDetail::Float);
         for (position, _) in floats {
             for value in self.answer.iter_mut().flatten().filter_map(|row| row.get_mut(position)) {
                 *value = value.shown_as_float();

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
-use shardiff_model::{Collation, Row, Subtype, Table, Value, parse_datetime};
+use shardiff_model::{Collation, ColumnKind, Row, Table, Value, parse_datetime};
 
 /// Doubles that differ by less than this, relatively, differ only by rounding.
 const TOLERANCE: f64 = 1e-12;
@@ -75,11 +75,8 @@ pub(crate) fn jumbled(rows: &[Row]) -> Vec<Row> {
 
 /// A table's rows as `SELECT *` shows them.
 pub(crate) fn shown(table: &Table, mut rows: Vec<Row>) -> Vec<Row> {
-    let floats = table
-        .columns
-        .iter()
-        .enumerate()
-        .filter(|(_, column)| column.declared.subtype() == Some(Subtype::Float));
+    let floats =
+        table.columns.iter().enumerate().filter(|(_, column)| column.declared.kind() == ColumnKind::Float);
     for (position, _) in floats {
         for row in &mut rows {
             row[position] = row[position].shown_as_float();

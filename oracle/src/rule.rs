@@ -1,6 +1,6 @@
 //! The verdict rule.
 
-use shardiff_model::{Code, Disorder, Failure, MismatchClass, Outcome, OverflowClass, sql};
+use shardiff_model::{Cause, Code, Failure, MismatchClass, Outcome, OverflowClass, sql};
 
 use crate::Verdict;
 use crate::doubt::Doubt;
@@ -16,7 +16,7 @@ pub(crate) fn judge(
     let class = match (&reference.settled, actual) {
         // These need no reference.
         (_, Err(Failure::Crash(_))) => return Verdict::Mismatch(MismatchClass::Crash),
-        (_, Err(Failure::Sql(error))) if Disorder::of(error.code).is_some() => {
+        (_, Err(failure)) if matches!(failure.cause(), Cause::ShardViolation(_)) => {
             return Verdict::Mismatch(MismatchClass::WrongRows);
         }
         (None, Err(Failure::Timeout)) => return Verdict::Mismatch(MismatchClass::Timeout),
@@ -66,14 +66,14 @@ fn compare(
         (Err(expected), Err(_)) if !expected.code().depends_on_rows() => Some(MismatchClass::SpuriousError),
         (_, Err(_)) if reference.write.is_some() => Some(MismatchClass::SpuriousError),
         (_, Err(failure)) => {
-            if failure.is_overflow() && reference.class.is_none() && !reference.bare {
+            if failure.is_overflow() && reference.class.is_none() && !reference.is_external {
                 reference.class = query.map(|query| examiner.classify(query, Code::SUBQUERY_OVERFLOW));
             }
             let is_allowed = match failure.code() {
                 Code::SUBQUERY_OVERFLOW => reference.class == Some(OverflowClass::May),
                 Code::OUT_OF_RANGE => {
                     let is_may = |query| examiner.classify(query, Code::OUT_OF_RANGE) == OverflowClass::May;
-                    reference.out_of_range || (!reference.bare && query.is_some_and(is_may))
+                    reference.out_of_range || (!reference.is_external && query.is_some_and(is_may))
                 }
                 _ => false,
             };
@@ -94,17 +94,17 @@ fn excuse(
             .iter()
             .any(|outcome| matches!(outcome, Err(failure) if failure.code() == code))
     };
-    if reference.write.is_some() && !reference.bare {
+    if reference.write.is_some() && !reference.is_external {
         return excuse_of_write(reference, actual);
     }
     let could_leave_range = || {
         actual.as_ref().is_err_and(|failure| failure.code() == Code::OUT_OF_RANGE)
             && query.is_none_or(|query| examiner.classify(query, Code::OUT_OF_RANGE) != OverflowClass::Never)
     };
-    if (reference.bare && either(Code::OUT_OF_RANGE)) || could_leave_range() {
+    if (reference.is_external && either(Code::OUT_OF_RANGE)) || could_leave_range() {
         return Some(Doubt::Ambiguous("whether a number overflows depends on evaluation order"));
     }
-    if reference.bare && either(Code::SUBQUERY_OVERFLOW) {
+    if reference.is_external && either(Code::SUBQUERY_OVERFLOW) {
         return Some(Doubt::Ambiguous("whether error 1242 is due could not be worked out"));
     }
     if let Some(doubt) = &reference.doubt {

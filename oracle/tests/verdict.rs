@@ -12,7 +12,7 @@ fn oracle() -> Oracle {
     let setup = "CREATE TABLE t (a INT, b INT); INSERT INTO t VALUES (1, 1), (2, 1), (3, 2);
         CREATE TABLE u (k INT, v INT); INSERT INTO u VALUES (1, 10), (2, 20), (2, 30), (NULL, 1), (NULL, 2);
         CREATE TABLE w (s VARCHAR(3)); INSERT INTO w VALUES ('a'), ('A'); SELECT 1";
-    let mut oracle = Oracle::new(None, Duration::from_secs(60)).unwrap();
+    let mut oracle = Oracle::sqlite(Duration::from_secs(60)).unwrap();
     oracle
         .load(
             &shardiff_corpus::parse(setup.as_bytes(), "setup.sql".as_ref()).unwrap()[0].case.database.dataset,

@@ -39,7 +39,7 @@ use std::sync::Arc;
 use shardiff_model::{Failure, Layout, Outcome, Schema, Thresholds, Type, VindexKind, sql};
 
 use distribute::Distributor;
-use ir::{ColumnId, ColumnSet, Columns, Node, Variety};
+use ir::{ColumnId, ColumnSet, Columns, Node, TypeDetail};
 use placement::{Placer, Ways};
 
 pub use explain::Step;
@@ -239,7 +239,7 @@ impl Plan<'_> {
         }
         let mut rows = self.read(shards, limits, traffic)?;
         for (position, &column) in self.outputs.iter().enumerate() {
-            if self.columns[column].variety == Variety::Float {
+            if self.columns[column].variety == TypeDetail::Float {
                 for row in &mut rows {
                     row[position] = row[position].shown_as_float();
                 }

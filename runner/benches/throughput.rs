@@ -16,7 +16,7 @@ const ROUNDS: usize = 5;
 /// Only preparing and stepping are timed: not generating, lowering or loading.
 fn baseline() -> f64 {
     let (generator, mut oracle) =
-        (Generator::new(1, Weights::default()), Oracle::new(None, Duration::from_secs(30)).unwrap());
+        (Generator::new(1, Weights::default()), Oracle::sqlite(Duration::from_secs(30)).unwrap());
     let mut spent = Duration::ZERO;
     for first in (0..CASES).step_by(CASES_PER_DATABASE as usize) {
         let database = generator.database(first);

@@ -1,6 +1,6 @@
 //! Column definitions.
 
-use shardiff_model::{Collation, Column, ColumnType, IntWidth, KeyKind, Subtype, Value};
+use shardiff_model::{Collation, Column, ColumnType, ExtendedType, IntWidth, KeyKind, Value};
 use sqlparser::tokenizer::Token;
 
 use super::reference::{self, Reference};
@@ -59,11 +59,11 @@ impl Charset {
 
     /// Gives a string type its collation, and says whether that holds only for ASCII text.
     pub(super) fn settle(&self, table: &Self, declared: &mut ColumnType) -> bool {
-        let mut subtype = declared.subtype();
+        let mut subtype = declared.extended();
         let length = match declared {
-            ColumnType::Char { length, .. } => Subtype::Binary(*length),
-            ColumnType::Varchar { length, .. } => Subtype::VarBinary(*length),
-            _ => Subtype::Blob,
+            ColumnType::Char { length, .. } => ExtendedType::Binary(*length),
+            ColumnType::Varchar { length, .. } => ExtendedType::VarBinary(*length),
+            _ => ExtendedType::Blob,
         };
         let ((
             ColumnType::Char { collation, .. }
@@ -71,7 +71,7 @@ impl Charset {
             | ColumnType::Text(collation),
             _,
         )
-        | (_, Some(Subtype::Enum { collation, .. }))) = (&mut *declared, &mut subtype)
+        | (_, Some(ExtendedType::Enum { collation, .. }))) = (&mut *declared, &mut subtype)
         else {
             return false;
         };
@@ -153,7 +153,7 @@ fn column_type(words: &mut Words) -> Result<ColumnType> {
         };
         let members = words.list(member)?;
         if !members.is_empty() {
-            return Ok(Subtype::Enum { members, collation: Collation::Default }.into());
+            return Ok(ExtendedType::Enum { members, collation: Collation::Default }.into());
         }
     }
     let sizes = if has_sizes { words.list(Words::whole_number)? } else { Vec::new() };
@@ -176,16 +176,16 @@ fn column_type(words: &mut Words) -> Result<ColumnType> {
             ColumnType::Decimal { precision: precision as u8, scale: scale as u8 }
         }
         ("DOUBLE" | "REAL" | "FLOAT8", []) | ("FLOAT", [25..=53]) => ColumnType::Double,
-        ("FLOAT" | "FLOAT4", [] | [0..=24]) => Subtype::Float.into(),
+        ("FLOAT" | "FLOAT4", [] | [0..=24]) => ExtendedType::Float.into(),
         ("DOUBLE" | "REAL", [digits, scale]) => ColumnType::Opaque(format!("DOUBLE({digits},{scale})")),
         ("FLOAT", [digits, scale]) => ColumnType::Opaque(format!("FLOAT({digits},{scale})")),
-        ("BIT", []) => Subtype::Bit(1).into(),
-        ("BIT", &[bits @ 1..=64]) => Subtype::Bit(bits as u8).into(),
-        ("BINARY", []) => Subtype::Binary(1).into(),
-        ("BINARY", &[length @ 0..=255]) => Subtype::Binary(length as u32).into(),
-        ("VARBINARY", &[length @ 0..=16_000]) => Subtype::VarBinary(length as u32).into(),
+        ("BIT", []) => ExtendedType::Bit(1).into(),
+        ("BIT", &[bits @ 1..=64]) => ExtendedType::Bit(bits as u8).into(),
+        ("BINARY", []) => ExtendedType::Binary(1).into(),
+        ("BINARY", &[length @ 0..=255]) => ExtendedType::Binary(length as u32).into(),
+        ("VARBINARY", &[length @ 0..=16_000]) => ExtendedType::VarBinary(length as u32).into(),
         ("VARBINARY", [16_001..=65_535]) | ("TINYBLOB" | "BLOB" | "MEDIUMBLOB" | "LONGBLOB", [] | [_]) => {
-            Subtype::Blob.into()
+            ExtendedType::Blob.into()
         }
         ("CHAR" | "CHARACTER" | "NCHAR", []) => ColumnType::Char { length: 1, collation },
         ("CHAR" | "CHARACTER" | "NCHAR", &[length @ 0..=255]) => {

@@ -24,7 +24,7 @@ pub(crate) fn check_statement(
     expect: Option<&Expectation>,
     start: usize,
 ) -> Result<(), Located> {
-    match statement.outline() {
+    match statement.ast() {
         Err(ParseError::Syntax { line, column, message })
             if expect != Some(&Expectation::Error(Code::SYNTAX)) =>
         {

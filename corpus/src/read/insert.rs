@@ -163,8 +163,8 @@ impl Tables {
             let column = &self.dataset.schema.tables[index].columns[position];
             let is_bytes = column
                 .declared
-                .subtype()
-                .is_some_and(|subtype| !matches!(subtype, shardiff_model::Subtype::Enum { .. }));
+                .extended()
+                .is_some_and(|subtype| !matches!(subtype, shardiff_model::ExtendedType::Enum { .. }));
             match (&*value, &self.details[index].fillers[position]) {
                 (None, Filler::Computed(expression)) => {
                     let computed = session.evaluate(expression, column);
@@ -180,7 +180,7 @@ impl Tables {
                 }
                 (Some(given), _)
                     if session.is_first_format
-                        && column.declared.subtype().is_some()
+                        && column.declared.kind().is_extended()
                         && column.store(given).is_err() =>
                 {
                     self.only_carry(index, position);
@@ -191,7 +191,7 @@ impl Tables {
         Ok(())
     }
 
-    /// A file of format 1 may hold any string in a column of a [`Subtype`](shardiff_model::Subtype).
+    /// A file of format 1 may hold any string in a column of a [`ExtendedType`](shardiff_model::ExtendedType).
     /// In lower case, its type is no longer taken for one.
     fn only_carry(&mut self, index: usize, position: usize) {
         let dataset = Arc::make_mut(&mut self.dataset);
@@ -224,8 +224,8 @@ impl Tables {
                 }
                 (Some(value), _) => value,
                 (None, Filler::Value(value)) => value.clone(),
-                (None, _) => match column.declared.subtype().filter(|_| !column.nullable) {
-                    Some(shardiff_model::Subtype::Enum { members, .. }) => Value::text(&*members[0]),
+                (None, _) => match column.declared.extended().filter(|_| !column.nullable) {
+                    Some(shardiff_model::ExtendedType::Enum { members, .. }) => Value::text(&*members[0]),
                     _ => Value::Null,
                 },
             };

@@ -52,7 +52,7 @@ impl Entry {
         names
             .columns
             .extend(schema.tables.iter().flat_map(|table| &table.columns).map(|column| &*column.name));
-        if let Ok(query) = self.case.query.outline() {
+        if let Ok(query) = self.case.query.ast() {
             Child::Query(query).descend(&mut |part| {
                 if let Child::Query(inner) = part {
                     names.add(inner);

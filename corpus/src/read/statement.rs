@@ -93,7 +93,7 @@ impl Script {
     pub(crate) fn settle(&mut self, recorded: Option<&Expectation>) -> Result<()> {
         let Some((statement, base)) = self.pending.take() else { return Ok(()) };
         let tables = &mut self.databases.tables;
-        let outcome = match (statement.write(), statement.outline(), recorded) {
+        let outcome = match (statement.write(), statement.ast(), recorded) {
             (_, _, Some(Expectation::Error(_)))
             | (_, Err(ParseError::Invalid(_) | ParseError::Syntax { .. }), _) => Ok(()),
             (Some(write), ..) => match (tables.apply(write, &mut self.session), recorded) {
@@ -233,7 +233,7 @@ impl Script {
             Some(write) => {
                 self.databases.tables.apply(write, &mut self.session).map_err(|error| error.to_string())
             }
-            None => Err(statement.outline().err().map(ToString::to_string).unwrap_or_default()),
+            None => Err(statement.ast().err().map(ToString::to_string).unwrap_or_default()),
         };
         outcome
             .map_err(|why| Problem::Data(format!("this write of the set-up cannot be run: {why}")).at(base))
@@ -333,7 +333,7 @@ impl Script {
             Some(expanded) => (expanded, Via::Views),
             None => (statement, Via::Text),
         };
-        if let Ok(query) = statement.outline() {
+        if let Ok(query) = statement.ast() {
             self.session.check_literals(query)?;
             self.check_zerofill(&statement).map_err(refuse)?;
         }
@@ -355,11 +355,11 @@ impl Script {
         }
         if sql::is_write(statement.text()) {
             self.pending = Some((statement.clone(), base));
-        } else if let (Ok(query), Some(count)) = (statement.outline(), self.session.select_limit())
+        } else if let (Ok(query), Some(count)) = (statement.ast(), self.session.select_limit())
             && query.limit.is_none()
         {
-            statement = statement
-                .with_outline(sql::Query { limit: Some(Limit { count, offset: 0 }), ..query.clone() });
+            statement =
+                statement.with_ast(sql::Query { limit: Some(Limit { count, offset: 0 }), ..query.clone() });
         }
         Ok(Asked { statement, via })
     }
@@ -377,7 +377,7 @@ impl Script {
     /// A case's tables have no ZEROFILL, which shows only where a number becomes text.
     fn check_zerofill(&self, statement: &Statement) -> std::result::Result<(), String> {
         let (mut zerofill, mut makes_text) = (None, false);
-        for query in statement.outline().ok().into_iter() {
+        for query in statement.ast().ok().into_iter() {
             Child::Query(query).descend(&mut |part| match part {
                 Child::Expr(Expr::Column { name, .. }) => {
                     zerofill = zerofill.or(self

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use shardiff_model::{ColumnType, Key, KeyKind, Subtype, Table, ValueKey};
+use shardiff_model::{ColumnType, ExtendedType, Key, KeyKind, Table, ValueKey};
 use sqlparser::tokenizer::Token;
 
 use super::column::{self, Charset, Filler};
@@ -113,7 +113,10 @@ fn push_key(table: &mut Table, details: &mut Details, mut key: Key) {
     }
     let bytes = |&position: &usize| match table.columns[position].declared {
         ref long if long.is_long() => u32::MAX.into(),
-        ref other if let Some(Subtype::Binary(length) | Subtype::VarBinary(length)) = other.subtype() => {
+        ref other
+            if let Some(ExtendedType::Binary(length) | ExtendedType::VarBinary(length)) =
+                other.extended() =>
+        {
             length.into()
         }
         ColumnType::Char { length, .. } | ColumnType::Varchar { length, .. } => u64::from(length) * 4,

@@ -79,7 +79,7 @@ impl Tables {
         &self,
         statement: &Statement,
     ) -> std::result::Result<Option<Statement>, String> {
-        let Some(mut query) = statement.outline().ok().filter(|_| !self.views.is_empty()).cloned() else {
+        let Some(mut query) = statement.ast().ok().filter(|_| !self.views.is_empty()).cloned() else {
             return Ok(None);
         };
         let mut ctes = Vec::new();
@@ -121,7 +121,7 @@ impl Tables {
         });
         match failure {
             Some(why) => Err(why),
-            None => Ok((expansions > 0).then(|| Statement::parse(statement.with_outline(query).text()))),
+            None => Ok((expansions > 0).then(|| Statement::parse(statement.with_ast(query).text()))),
         }
     }
 }
@@ -130,7 +130,7 @@ impl View {
     /// `None` if one of `ctes` would capture a name in it.
     fn query(&self, ctes: &[String]) -> Option<std::result::Result<Query, String>> {
         let definition = Statement::parse(&*self.definition);
-        let query = match definition.outline() {
+        let query = match definition.ast() {
             Ok(query) if definition.write().is_none() => query,
             other => return Some(Err(other.err().map_or("it is no query".into(), ToString::to_string))),
         };

@@ -1,7 +1,7 @@
 //! The values that columns hold: tame ones that collide, and groups of edges that nearly do.
 
 use chrono::SubsecRound;
-use shardiff_model::{Collation, Column, ColumnType, IntWidth, Row, Subtype, Type, Value, parse_datetime};
+use shardiff_model::{Collation, Column, ColumnKind, ColumnType, IntWidth, Row, Type, Value, parse_datetime};
 
 use crate::dice::Dice;
 
@@ -139,11 +139,12 @@ pub(crate) fn tame(dice: &mut Dice, ty: Type, breadth: usize) -> Value {
 
 /// The same for a column, which may still be too narrow for it.
 pub(super) fn tame_for(dice: &mut Dice, declared: &ColumnType, breadth: usize) -> Value {
-    match declared.subtype() {
-        Some(Subtype::Enum { members, .. }) => {
+    match declared.kind() {
+        ColumnKind::Enum(_) => {
+            let members: Vec<_> = declared.members().collect();
             dice.pick(&members).map(|member| Value::text(&**member)).into()
         }
-        Some(Subtype::Bit(bits)) => Value::Int(dice.below(1 << bits.min(2)) as i64),
+        ColumnKind::Bit(bits) => Value::Int(dice.below(1 << bits.min(2)) as i64),
         _ => tame(dice, declared.ty().unwrap_or(Type::Int), breadth),
     }
 }
@@ -193,15 +194,13 @@ pub(super) fn group(dice: &mut Dice, declared: &ColumnType, other: Collation) ->
         ColumnType::Date | ColumnType::DateTime(_) => {
             dice.of(DATE_EDGES).iter().filter_map(|text| parse_datetime(text)).collect()
         }
-        ColumnType::Opaque(_) => match declared.subtype() {
-            Some(Subtype::Float) => dice.of(FLOAT_EDGES).iter().copied().map(Value::Double).collect(),
-            Some(Subtype::Bit(bits)) => {
+        _ if declared.kind() != ColumnKind::Native => match declared.kind() {
+            ColumnKind::Float => dice.of(FLOAT_EDGES).iter().copied().map(Value::Double).collect(),
+            ColumnKind::Bit(bits) => {
                 let most = (1_i128 << bits) - 1;
                 [most, most / 2 + 1, most / 2, 1, 0, 48, 49].map(Value::whole).into()
             }
-            Some(subtype) if subtype.is_bytes() => {
-                dice.of(BYTE_EDGES).iter().map(|bytes| Value::binary(bytes)).collect()
-            }
+            kind if kind.is_bytes() => dice.of(BYTE_EDGES).iter().map(|bytes| Value::binary(bytes)).collect(),
             _ => Vec::new(),
         },
         _ => {
@@ -237,7 +236,7 @@ pub(crate) fn fit(value: &Value, declared: &ColumnType) -> Option<Value> {
         (ColumnType::DateTime(digits), _) => {
             value.as_moment().map(|moment| Value::DateTime(moment.trunc_subsecs((*digits).into())))
         }
-        (ColumnType::Opaque(_), _) if declared.subtype().is_some() => {
+        _ if declared.kind().is_extended() => {
             let column = Column { name: String::new(), declared: declared.clone(), nullable: false };
             column
                 .store(value)

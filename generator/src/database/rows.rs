@@ -138,7 +138,7 @@ fn colliding(
     let ty = column.declared.ty().unwrap_or(Type::Int);
     let (nulls, breadth) =
         (if column.nullable { dice.of(&[0, 12, 20, 35]) } else { 0 }, dice.of(&[3, 5, 7, 10, 10]));
-    let numerals = ty.is_text() && column.declared.subtype().is_none() && dice.percent(25);
+    let numerals = ty.is_text() && !column.declared.kind().is_extended() && dice.percent(25);
     let mut next = || {
         let value = match large {
             _ if dice.percent(nulls) => return Value::Null,
@@ -155,7 +155,7 @@ fn colliding(
         fit(&value, &column.declared).unwrap_or_else(|| plainest(&column.declared))
     };
     let mut values: Vec<Value> = (0..count).map(|_| next()).collect();
-    if ty.is_text() && column.declared.subtype().is_none() && count > 1 && dice.percent(60) {
+    if ty.is_text() && !column.declared.kind().is_extended() && count > 1 && dice.percent(60) {
         let (original, twin) = (dice.below(count), dice.below(count));
         if let Value::Text(text) = &values[original] {
             let has_capitals = text.bytes().any(|byte| byte.is_ascii_uppercase());

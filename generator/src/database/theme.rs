@@ -3,7 +3,7 @@
 //! A database has a *focus*: one family of types that gets two columns, often the shard keys, and
 //! often a group of near-equal edge values. Spread over every type at once, edges would never meet.
 
-use shardiff_model::{Collation, ColumnType, IntWidth, Subtype, Value};
+use shardiff_model::{Collation, ColumnType, ExtendedType, IntWidth, Value};
 
 use super::edges;
 use crate::dice::Dice;
@@ -171,10 +171,15 @@ fn types(dice: &mut Dice, weights: &Weights, family: Family, has_edges: bool) ->
         }
         Family::Decimal => (decimal(6, 2), vec![decimal(5, 0), decimal(8, 3), decimal(4, 1)]),
         Family::Double => (ColumnType::Double, vec![ColumnType::Double]),
-        Family::Float => (Subtype::Float.into(), vec![Subtype::Float.into()]),
+        Family::Float => (ExtendedType::Float.into(), vec![ExtendedType::Float.into()]),
         Family::Bytes => {
-            let all = [Subtype::VarBinary(8), Subtype::VarBinary(8), Subtype::Binary(4), Subtype::Blob]
-                .map(ColumnType::from);
+            let all = [
+                ExtendedType::VarBinary(8),
+                ExtendedType::VarBinary(8),
+                ExtendedType::Binary(4),
+                ExtendedType::Blob,
+            ]
+            .map(ColumnType::from);
             (dice.of(&all), all.into())
         }
         Family::Enum => {
@@ -184,12 +189,12 @@ fn types(dice: &mut Dice, weights: &Weights, family: Family, has_edges: bool) ->
             } else {
                 Collation::Default
             };
-            let usual = Subtype::Enum { members: members.clone(), collation }.into();
+            let usual = ExtendedType::Enum { members: members.clone(), collation }.into();
             members.rotate_left(1);
-            (usual, vec![Subtype::Enum { members, collation }.into()])
+            (usual, vec![ExtendedType::Enum { members, collation }.into()])
         }
         Family::Bit => {
-            let all = [1, 3, 8, 8, 12, 64].map(|bits| ColumnType::from(Subtype::Bit(bits)));
+            let all = [1, 3, 8, 8, 12, 64].map(|bits| ColumnType::from(ExtendedType::Bit(bits)));
             (dice.of(&all), all.into())
         }
         Family::Date => {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use shardiff_model::sql::{Expr, same_name};
-use shardiff_model::{Collation, ColumnType, Subtype, Type};
+use shardiff_model::{Collation, ColumnKind, ColumnType, Type};
 
 use super::Grammar;
 use super::build::bare;
@@ -27,12 +27,12 @@ impl Kind {
     pub(super) const TEXT: Self = Self::Text(Collation::Default);
 
     pub(super) fn of(declared: &ColumnType) -> Option<Self> {
-        match declared.subtype() {
-            Some(Subtype::Float) => return Some(Self::Float),
-            Some(Subtype::Enum { collation, .. }) => return Some(Self::Enum(collation)),
-            Some(Subtype::Bit(_)) => return Some(Self::Bit),
-            Some(subtype) => return subtype.is_bytes().then_some(Self::Bytes),
-            None => {}
+        match declared.kind() {
+            ColumnKind::Float => return Some(Self::Float),
+            ColumnKind::Enum(collation) => return Some(Self::Enum(collation)),
+            ColumnKind::Bit(_) => return Some(Self::Bit),
+            kind if kind.is_bytes() => return Some(Self::Bytes),
+            _ => {}
         }
         Some(match declared.ty()? {
             Type::Null | Type::Int => Self::Int,

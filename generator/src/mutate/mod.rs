@@ -51,7 +51,7 @@ impl Parents {
     /// Leaves out the cases whose query shardiff cannot read, and those of thousands of rows.
     pub fn new(cases: impl IntoIterator<Item = Case>) -> Self {
         let small = cases.into_iter().filter(|case| case.database.dataset.row_count() <= MAX_ROWS);
-        Self(small.filter(|case| case.query.outline().is_ok() && !case.query.is_foreign()).collect())
+        Self(small.filter(|case| case.query.ast().is_ok() && !case.query.is_passthrough()).collect())
     }
 
     pub fn len(&self) -> usize {
@@ -64,7 +64,7 @@ impl Parents {
 
     pub(crate) fn mutant(&self, dice: &mut Dice, weights: &Weights) -> Option<Case> {
         let parent = dice.pick(&self.0)?;
-        let (database, query) = (parent.database.clone(), parent.query.outline().ok()?.clone());
+        let (database, query) = (parent.database.clone(), parent.query.ast().ok()?.clone());
         let action = parent.query.write().map(|write| write.action.clone());
         let mut mutant = Mutant { dice, weights, parents: self, database, query, action };
         if mutant.database.sharding.tables.contains(&None) {

@@ -14,7 +14,7 @@ use crate::tree;
 pub(super) fn graft(mutant: &mut Mutant) -> Option<()> {
     let other =
         mutant.dice.pick(&mutant.parents.0).filter(|other| other.database.dataset.row_count() <= 50)?;
-    let (other, mut root) = (other.database.clone(), other.query.outline().ok()?.clone());
+    let (other, mut root) = (other.database.clone(), other.query.ast().ok()?.clone());
     let Body::Select(host) = &mutant.query.body else { return None };
     if !is_plain(host) || mutant.database.dataset.row_count() > 50 {
         return None;

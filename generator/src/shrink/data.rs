@@ -52,7 +52,7 @@ pub(super) fn simplify_layout(draft: &Draft, place: usize) -> Option<Vec<Draft>>
 fn simple_values(column: &Column) -> Vec<Value> {
     match (&column.declared, column.declared.ty()) {
         (ColumnType::Char { length: 0, .. } | ColumnType::Varchar { length: 0, .. }, _) => Vec::new(),
-        (declared, _) if let Some(subtype) = declared.subtype() => {
+        (declared, _) if let Some(subtype) = declared.extended() => {
             let values = if subtype.is_bytes() {
                 ["a", "b"].map(Value::text).into()
             } else {

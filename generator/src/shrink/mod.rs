@@ -92,7 +92,7 @@ struct Shrinker<'a> {
 pub fn shrink(case: &Case, fails: &mut dyn FnMut(&Case) -> Trial) -> Shrunk {
     let best = Draft {
         database: case.database.clone(),
-        query: case.query.outline().ok().cloned(),
+        query: case.query.ast().ok().cloned(),
         action: write::action_of(case),
         thresholds: case.notes.thresholds,
         via: case.notes.via,
@@ -101,7 +101,7 @@ pub fn shrink(case: &Case, fails: &mut dyn FnMut(&Case) -> Trial) -> Shrunk {
     let mut shrinker =
         Shrinker { original: case, size: size::of(&best), best, passed: HashSet::new(), trials: 0, fails };
     let complete = shrinker.run().is_some();
-    let unchanged = shrinker.best.query.as_ref() == case.query.outline().ok()
+    let unchanged = shrinker.best.query.as_ref() == case.query.ast().ok()
         && shrinker.best.action.as_ref() == case.query.write().map(|write| &write.action);
     let mut smallest = shrinker.case(&shrinker.best, shrinker.text(&shrinker.best));
     if unchanged {

@@ -5,23 +5,21 @@
 //! that it does not know.
 
 mod ast;
-mod foreign;
 mod function;
-mod names;
 mod parse;
+mod passthrough;
 mod print;
 mod sites;
 mod walk;
 mod write;
 
+pub use crate::names::{Identifier, same_name};
 pub use ast::*;
 pub use function::{AggregateFunction, Function, WindowFunction};
-pub(crate) use names::StringLiteral;
-pub use names::{Identifier, same_name};
 pub use parse::{ParseError, count_tokens, is_write, narrow, parse_query, parse_write};
 #[doc(hidden)]
 pub use parse::{check_name, tokenize};
-pub(crate) use parse::{guard, parse_foreign};
+pub(crate) use parse::{guard, parse_passthrough};
 pub use sites::{Position, Site, SubqueryKind, sites};
 pub use walk::{Child, ChildMut};
 pub use write::{Action, OnRepeat, Write};

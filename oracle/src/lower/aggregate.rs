@@ -7,8 +7,8 @@ use shardiff_model::sql::{self, AggregateFunction, ChildMut, WindowFunction};
 use shardiff_model::{Code, Type};
 
 use super::names::{Clause, Field, Grouping, Key, Scope, Selected, position};
-use super::term::{Looseness, Shape, Sign, Term};
-use super::variety::Variety;
+use super::term::{ExprType, Looseness, Sign, Term};
+use super::variety::TypeDetail;
 use super::{Lowerer, Result, comma_list, invalid, numbered, separated};
 use crate::Doubt;
 
@@ -160,7 +160,7 @@ impl<'a> Lowerer<'a> {
         }
         let (call, shape) = self.aggregate_call(function, terms, distinct);
         let is_in_groups = !self.scopes[owner].grouping.keys.is_empty();
-        if shape.variety == Variety::Float && is_in_groups && !matches!(args, [sql::Expr::Column { .. }]) {
+        if shape.variety == TypeDetail::Float && is_in_groups && !matches!(args, [sql::Expr::Column { .. }]) {
             self.doubt(Doubt::Ambiguous(
                 "MySQL may keep a group's computed FLOAT as a double, and show more digits",
             ));
@@ -197,7 +197,7 @@ impl<'a> Lowerer<'a> {
         function: AggregateFunction,
         mut args: Vec<Term>,
         distinct: bool,
-    ) -> (String, Shape) {
+    ) -> (String, ExprType) {
         use AggregateFunction::*;
         let distinct = if distinct { "DISTINCT " } else { "" };
         if args.len() > 1 {
@@ -217,7 +217,7 @@ impl<'a> Lowerer<'a> {
             }
             (Sum, ty) => (
                 "sd_sum",
-                Shape {
+                ExprType {
                     loose: if arg.looseness() == Looseness::Double {
                         Looseness::Double
                     } else {
@@ -227,7 +227,7 @@ impl<'a> Lowerer<'a> {
                 },
             ),
             (Avg, ty) => {
-                ("sd_mean", Shape { unrounded: true, ..Type::Decimal((ty.scale() + 4).min(30)).into() })
+                ("sd_mean", ExprType { unrounded: true, ..Type::Decimal((ty.scale() + 4).min(30)).into() })
             }
         };
         let [collate, collation] = arg.collation();
@@ -270,12 +270,14 @@ impl<'a> Lowerer<'a> {
                 Term::new(finish(function, call + &over, shape), shape).rounded()
             }
             WindowFunction::Ntile(tiles) => {
-                Term::new(format!("ntile({tiles}){over}"), Shape::integer(Sign::UnsignedBig))
+                Term::new(format!("ntile({tiles}){over}"), ExprType::integer(Sign::UnsignedBig))
             }
             WindowFunction::PercentRank | WindowFunction::CumeDist => {
                 Term::new(format!("{}(){over}", window.function.name()), Type::Double)
             }
-            function => Term::new(format!("{}(){over}", function.name()), Shape::integer(Sign::UnsignedBig)),
+            function => {
+                Term::new(format!("{}(){over}", function.name()), ExprType::integer(Sign::UnsignedBig))
+            }
         };
         let by_position = match window.function {
             WindowFunction::Aggregate(_) => {
@@ -291,7 +293,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-fn finish(function: AggregateFunction, call: String, shape: Shape) -> String {
+fn finish(function: AggregateFunction, call: String, shape: ExprType) -> String {
     match (function, shape.ty) {
         (AggregateFunction::Avg, Type::Decimal(scale)) => format!("sd_average({call}, {scale})"),
         _ => call,

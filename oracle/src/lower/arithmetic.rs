@@ -3,7 +3,7 @@
 use shardiff_model::Type;
 use shardiff_model::sql::Arithmetic;
 
-use super::term::{Looseness, Shape, Sign, Term};
+use super::term::{ExprType, Looseness, Sign, Term};
 
 pub(super) fn apply(op: Arithmetic, left: Term, right: Term) -> Term {
     let (left, right) = (left.numeric(), right.numeric());
@@ -45,7 +45,7 @@ pub(super) fn negate(operand: Term, constant: bool) -> Term {
 /// An exact whole number as a BIGINT of this sign, or error 1690.
 pub(super) fn fitted(exact: Term, sign: Sign) -> Term {
     let name = if sign == Sign::Signed { "sd_signed" } else { "sd_unsigned" };
-    Term::new(format!("{name}({})", exact.sql), Shape::integer(sign))
+    Term::new(format!("{name}({})", exact.sql), ExprType::integer(sign))
 }
 
 /// `quotient` is the type to give the result of DIV.
@@ -66,7 +66,7 @@ fn operate(op: Arithmetic, left: Term, right: Term, quotient: Type) -> Term {
     } else if op == Arithmetic::Divide || has(|ty| matches!(ty, Type::Decimal(_) | Type::Double)) {
         let shape = match op {
             Arithmetic::Quotient => Type::Decimal(0).into(),
-            _ => Shape { unrounded: unrounded && op != Arithmetic::Divide, ..Type::Decimal(scale).into() },
+            _ => ExprType { unrounded: unrounded && op != Arithmetic::Divide, ..Type::Decimal(scale).into() },
         };
         (left.decimal(), right.decimal(), shape)
     } else {

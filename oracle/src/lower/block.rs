@@ -8,7 +8,7 @@ use shardiff_model::{Code, Value};
 use super::names::{Clause, Field, Scope, Selected, position};
 use super::rows::{Rows, Use, collated_list, select_list, sorted_by};
 use super::term::Term;
-use super::variety::Variety;
+use super::variety::TypeDetail;
 use super::{Lowerer, Purpose, Result, invalid, numbered, push_numbered};
 use crate::Doubt;
 
@@ -181,7 +181,7 @@ impl<'a> Lowerer<'a> {
             if first < self.hazards.len() {
                 hazards.push((position, first..self.hazards.len()));
             }
-            if usage != Use::Result && term.shape.variety == Variety::Hex {
+            if usage != Use::Result && term.shape.variety == TypeDetail::Hex {
                 term.shape = term.shape.passed_on();
             }
             late.terms.push(if select.distinct { term.rounded() } else { term });

@@ -3,8 +3,8 @@
 use shardiff_model::sql::{self, BinaryOp, CastType, Comparison, IsTest};
 use shardiff_model::{Code, Collation, SqlError, Type, Value};
 
-use super::term::{EXPLICIT, IMPLICIT, Shape, Term};
-use super::variety::Variety;
+use super::term::{EXPLICIT, ExprType, IMPLICIT, Term};
+use super::variety::TypeDetail;
 use super::{Lowerer, Purpose, Result, Stop, beyond, invalid, numbered, separated};
 
 pub(super) fn wrong_width<T>(expected: usize) -> Result<T> {
@@ -156,10 +156,10 @@ impl<'a> Lowerer<'a> {
                     self.reads_bytes_of(operand.shape);
                 }
                 Term {
-                    shape: Shape {
+                    shape: ExprType {
                         ty: Type::Text(*collation),
                         coercibility: EXPLICIT,
-                        variety: Variety::Plain,
+                        variety: TypeDetail::Plain,
                         ..operand.shape
                     },
                     ..operand
@@ -183,7 +183,7 @@ impl<'a> Lowerer<'a> {
                         if *subtract { -1 } else { 1 },
                         unit.name()
                     ),
-                    Shape { ragged: date.shape.ragged, ..ty.into() },
+                    ExprType { scale_unknown: date.shape.scale_unknown, ..ty.into() },
                 )
             }
             E::Row(_) => return wrong_width(1),
@@ -218,10 +218,10 @@ impl<'a> Lowerer<'a> {
                     } else {
                         text.sql
                     },
-                    Shape {
+                    ExprType {
                         ty: Type::Text(Collation::Default),
                         coercibility: IMPLICIT,
-                        variety: Variety::Plain,
+                        variety: TypeDetail::Plain,
                         ..text.shape
                     },
                 )
@@ -232,7 +232,7 @@ impl<'a> Lowerer<'a> {
                     6.. => moment(operand),
                     _ => format!("sd_nearest({}, {})", moment(operand), 10_u32.pow(6 - u32::from(digits))),
                 };
-                Term::new(sql, Shape { ragged: digits > 0, ..Type::DateTime.into() })
+                Term::new(sql, ExprType { scale_unknown: digits > 0, ..Type::DateTime.into() })
             }
         })
     }

@@ -10,7 +10,7 @@ use shardiff_model::{Code, Type};
 
 use super::names::{Clause, Field, Scope, find_field, unknown};
 use super::rows::{Rows, Use, select_list};
-use super::term::{Shape, Term};
+use super::term::{ExprType, Term};
 use super::{Lowerer, Purpose, Result, comma_list, inlining, invalid, numbered, separated};
 use crate::storage;
 
@@ -106,7 +106,7 @@ impl<'a> Lowerer<'a> {
         };
         let fields = columns.iter().enumerate().map(|(position, column)| {
             let ty = column.declared.ty();
-            let shape = Shape::of_column(&column.declared, index, position);
+            let shape = ExprType::of_column(&column.declared, index, position);
             Field {
                 table: alias,
                 name: Cow::Borrowed(&column.name),
@@ -189,7 +189,7 @@ impl<'a> Lowerer<'a> {
                 name,
                 source,
                 position,
-                shape: Shape { unrounded: false, ..shape },
+                shape: ExprType { unrounded: false, ..shape },
                 opaque: false,
                 merged: false,
             });

@@ -4,8 +4,8 @@ use shardiff_model::sql::{self, Comparison, Function};
 use shardiff_model::{Collation, Type, Value};
 
 use super::arithmetic::fitted;
-use super::term::{Looseness, Shape, Sign, Term};
-use super::variety::Variety;
+use super::term::{ExprType, Looseness, Sign, Term};
+use super::variety::TypeDetail;
 use super::{Lowerer, Result, beyond, comma_list, separated};
 
 fn list(terms: &[Term]) -> String {
@@ -19,7 +19,7 @@ impl<'a> Lowerer<'a> {
         let term = match function {
             DefaultValue => return beyond("DEFAULT here"),
             Float => {
-                let shape = Shape { variety: Variety::Float, ..Type::Double.into() };
+                let shape = ExprType { variety: TypeDetail::Float, ..Type::Double.into() };
                 Term::new(format!("sd_float({})", args.remove(0).double().sql), shape)
             }
             Binary | Hex | Unhex | HexLiteral | BinaryLiteral | BitCount => self.bitwise(function, args)?,
@@ -55,7 +55,7 @@ impl<'a> Lowerer<'a> {
                 let whole = if value.is_unsigned() { value } else { value.integer() };
                 Term::new(
                     format!("sd_wrap({}, 1)", whole.sql),
-                    Shape::integer(super::term::Sign::UnsignedBig),
+                    ExprType::integer(super::term::Sign::UnsignedBig),
                 )
             }
             Abs | Sign | Ceiling | Floor | Round | Truncate | Power | Sqrt => numeric(function, args),
@@ -69,7 +69,10 @@ impl<'a> Lowerer<'a> {
             _ => self.textual(function, args)?,
         };
         // MySQL calls these a BIT, and then sends their digits.
-        if matches!((function, term.shape.variety), (Coalesce | IfNull | Greatest | Least, Variety::Bit(_))) {
+        if matches!(
+            (function, term.shape.variety),
+            (Coalesce | IfNull | Greatest | Least, TypeDetail::Bit(_))
+        ) {
             self.doubt(crate::Doubt::Ambiguous("a choice among BITs may be sent as bytes or as digits"));
         }
         Ok(term)
@@ -131,7 +134,7 @@ fn numeric(function: Function, mut args: Vec<Term>) -> Term {
             let loose = value.looseness();
             return Term::new(
                 format!("sd_abs({})", value.sql),
-                Shape { loose, variety: Variety::Plain, ..value.shape },
+                ExprType { loose, variety: TypeDetail::Plain, ..value.shape },
             );
         }
         Function::Sqrt => return Term::new(format!("sd_sqrt({})", value.double().sql), Type::Double),
@@ -154,14 +157,14 @@ fn numeric(function: Function, mut args: Vec<Term>) -> Term {
     // The floor of a short decimal is a BIGINT, and that of a long one a decimal.
     let is_step = matches!((function, ty), (Function::Ceiling | Function::Floor, Type::Decimal(_)));
     let loose = value.looseness().max(if is_step { Looseness::Width } else { Looseness::None });
-    let shape = Shape { loose, ..ty.into() };
+    let shape = ExprType { loose, ..ty.into() };
     Term::new(format!("sd_round({}, {}, '{direction}')", value.sql, digits.sql), shape)
 }
 
 fn temporal(function: Function, args: &[Term]) -> Term {
     let field = |format| args[0].date_field(format);
     let sql = match function {
-        Function::Year => return Term::new(field("%Y"), Shape::integer(Sign::Unsigned)),
+        Function::Year => return Term::new(field("%Y"), ExprType::integer(Sign::Unsigned)),
         Function::Quarter => format!("(({} + 2) / 3)", field("%m")),
         Function::Month => field("%m"),
         Function::Day => field("%d"),

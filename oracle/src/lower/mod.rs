@@ -30,8 +30,8 @@ use shardiff_model::{Code, Schema, SqlError, Value};
 use crate::Doubt;
 
 pub(crate) use probe::Risk;
-pub(crate) use term::Shape;
-pub(crate) use variety::Variety;
+pub(crate) use term::ExprType;
+pub(crate) use variety::TypeDetail;
 
 /// Aliases and CTEs are written out at each use, so a short query can grow without bound.
 const FREE_TEXT: usize = 1 << 20;
@@ -76,7 +76,7 @@ pub(crate) struct Lowered {
     /// For a shard: the values of the parameters after the first, which is the shard's number.
     pub(crate) constants: Vec<Value>,
     /// Of every column of `sql`. Those past `width` are only there to be ordered by.
-    pub(crate) shapes: Vec<Shape>,
+    pub(crate) shapes: Vec<ExprType>,
     pub(crate) width: usize,
     /// Of those columns, for [`Purpose::Names`].
     pub(crate) names: Vec<String>,

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use shardiff_model::sql::{self, same_name};
 use shardiff_model::{Code, Value};
 
-use super::term::{Shape, Term};
+use super::term::{ExprType, Term};
 use super::{Lowerer, Result, beyond, invalid, numbered};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,7 +27,7 @@ pub(super) struct Field<'a> {
     pub(super) name: Cow<'a, str>,
     pub(super) source: usize,
     pub(super) position: usize,
-    pub(super) shape: Shape,
+    pub(super) shape: ExprType,
     pub(super) opaque: bool,
     /// The second copy of a USING column, which only a qualified name finds.
     pub(super) merged: bool,
@@ -68,7 +68,7 @@ pub(super) struct Grouping<'a> {
     pub(super) source: usize,
     /// The inner block's select list: the keys first.
     pub(super) columns: Vec<String>,
-    pub(super) keys: Vec<(Key<'a>, Shape)>,
+    pub(super) keys: Vec<(Key<'a>, ExprType)>,
     /// Columns that are read after grouping though they are not keys.
     pub(super) ungrouped: Vec<Field<'a>>,
     /// How often one of this block's aggregates has been met.

@@ -7,7 +7,7 @@ use shardiff_model::sql::{self, Body, SetOp};
 
 use super::names::{Clause, Field, Scope, position};
 use super::rows::{Rows, Use, collated_list, select_list, sorted_by};
-use super::term::{IMPLICIT, Shape, Term};
+use super::term::{ExprType, IMPLICIT, Term};
 use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid, numbered, separated};
 
 fn names(columns: impl IntoIterator<Item = usize>) -> String {
@@ -145,7 +145,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Gives the columns of several rows or arms their common types.
-    fn align(&mut self, lines: &mut [Vec<Term>]) -> Result<Vec<Shape>> {
+    fn align(&mut self, lines: &mut [Vec<Term>]) -> Result<Vec<ExprType>> {
         (0..lines[0].len())
             .map(|position| {
                 let mut column: Vec<Term> =
@@ -158,7 +158,7 @@ impl<'a> Lowerer<'a> {
                     |line: &Vec<Term>| line[position].ty().scale() > 0 && line[position].ty() != shape.ty;
                 self.widens_average |= self.has_average_arm && lines.iter().any(is_widened);
                 lines.iter_mut().zip(column).for_each(|(line, term)| line[position] = Term { shape, ..term });
-                Ok(Shape { coercibility: shape.coercibility.max(IMPLICIT), ..shape })
+                Ok(ExprType { coercibility: shape.coercibility.max(IMPLICIT), ..shape })
             })
             .collect()
     }

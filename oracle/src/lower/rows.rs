@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::term::{Shape, Term};
+use super::term::{ExprType, Term};
 use super::{numbered, push_numbered};
 
 /// What a query's rows are for.
@@ -22,7 +22,7 @@ pub(super) struct Rows<'a> {
     pub(super) sql: String,
     /// Its visible columns. `shapes` goes on to those that it is only ordered by.
     pub(super) names: Vec<Cow<'a, str>>,
-    pub(super) shapes: Vec<Shape>,
+    pub(super) shapes: Vec<ExprType>,
     /// A column, and whether it descends.
     pub(super) order: Vec<(usize, bool)>,
     /// There is at most one row, whatever the data.

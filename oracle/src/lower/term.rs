@@ -1,9 +1,9 @@
 //! A piece of SQLite text with its MySQL type, and the conversions between types.
 
 use chrono::Timelike;
-use shardiff_model::{Code, Collation, ColumnType, IntWidth, Subtype, Type, Value, parse_datetime};
+use shardiff_model::{Code, Collation, ColumnKind, ColumnType, IntWidth, Type, Value, parse_datetime};
 
-use super::variety::{self, Variety};
+use super::variety::{self, TypeDetail};
 use super::{Lowerer, Result, beyond, invalid};
 use crate::Doubt;
 use crate::storage;
@@ -32,44 +32,44 @@ pub(super) enum Looseness {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape {
+pub(crate) struct ExprType {
     pub(crate) ty: Type,
     pub(super) coercibility: u8,
     /// It was picked from among strings that compare equal, so only its collation class is certain.
     pub(crate) picked: bool,
     /// It may have more digits than its type shows.
     pub(crate) unrounded: bool,
-    pub(crate) variety: Variety,
+    pub(crate) variety: TypeDetail,
     pub(super) sign: Sign,
     pub(super) loose: Looseness,
     /// How many digits MySQL prints after its point is not known.
-    pub(crate) ragged: bool,
+    pub(crate) scale_unknown: bool,
     /// It is always NULL, but MySQL has stored it as a binary string, whose type may win over others.
     pub(super) stored_null: bool,
 }
 
-impl From<Type> for Shape {
+impl From<Type> for ExprType {
     fn from(ty: Type) -> Self {
         Self {
             ty,
             coercibility: COERCIBLE,
             picked: false,
             unrounded: false,
-            variety: Variety::Plain,
+            variety: TypeDetail::Plain,
             sign: Sign::Signed,
             loose: Looseness::None,
-            ragged: false,
+            scale_unknown: false,
             stored_null: false,
         }
     }
 }
 
-impl Shape {
+impl ExprType {
     pub(super) fn of_column(declared: &ColumnType, table: usize, column: usize) -> Self {
         let sign = match declared {
             ColumnType::Int { unsigned: true, width: IntWidth::Big } => Sign::UnsignedBig,
             ColumnType::Int { unsigned: true, .. } => Sign::Unsigned,
-            _ if let Some(Subtype::Bit(bits)) = declared.subtype() => {
+            _ if let ColumnKind::Bit(bits) = declared.kind() => {
                 if bits == 64 {
                     Sign::UnsignedBig
                 } else {
@@ -78,9 +78,15 @@ impl Shape {
             }
             _ => Sign::Signed,
         };
-        let ragged = matches!(declared, ColumnType::DateTime(1..));
-        let variety = Variety::of_column(declared, table, column);
-        Self { coercibility: IMPLICIT, sign, ragged, variety, ..declared.ty().unwrap_or(Type::Null).into() }
+        let scale_unknown = matches!(declared, ColumnType::DateTime(1..));
+        let variety = TypeDetail::of_column(declared, table, column);
+        Self {
+            coercibility: IMPLICIT,
+            sign,
+            scale_unknown,
+            variety,
+            ..declared.ty().unwrap_or(Type::Null).into()
+        }
     }
 
     pub(crate) fn is_unsigned(self) -> bool {
@@ -100,12 +106,12 @@ impl Shape {
 #[derive(Clone, Debug)]
 pub(super) struct Term {
     pub(super) sql: String,
-    pub(super) shape: Shape,
+    pub(super) shape: ExprType,
     pub(super) literal: Option<Value>,
 }
 
 impl Term {
-    pub(super) fn new(sql: String, shape: impl Into<Shape>) -> Self {
+    pub(super) fn new(sql: String, shape: impl Into<ExprType>) -> Self {
         Self { sql, shape: shape.into(), literal: None }
     }
 
@@ -120,9 +126,11 @@ impl Term {
     pub(super) fn standing_for(value: &Value, sql: String) -> Self {
         let literal = matches!(value, Value::Int(_) | Value::Text(_) | Value::Null).then(|| value.clone());
         let shape = match value {
-            _ if value.is_big_unsigned() => Shape::integer(Sign::UnsignedBig),
-            _ if value.has_high_bytes() => Shape::bytes(COERCIBLE),
-            Value::DateTime(moment) => Shape { ragged: moment.nanosecond() > 0, ..Type::DateTime.into() },
+            _ if value.is_big_unsigned() => ExprType::integer(Sign::UnsignedBig),
+            _ if value.has_high_bytes() => ExprType::bytes(COERCIBLE),
+            Value::DateTime(moment) => {
+                ExprType { scale_unknown: moment.nanosecond() > 0, ..Type::DateTime.into() }
+            }
             _ => value.ty().into(),
         };
         Self { sql, shape, literal }
@@ -183,7 +191,7 @@ impl Term {
         match self.ty() {
             Type::Decimal(scale) if self.shape.unrounded => Self::new(
                 format!("sd_fit({}, 65, {scale})", self.sql),
-                Shape { unrounded: false, ..self.shape },
+                ExprType { unrounded: false, ..self.shape },
             ),
             _ => self,
         }
@@ -192,12 +200,12 @@ impl Term {
     /// For arithmetic: a string is a double, and a date is its digits.
     pub(super) fn numeric(self) -> Self {
         match self.ty() {
-            _ if self.shape.variety == Variety::Hex => self.counted(),
+            _ if self.shape.variety == TypeDetail::Hex => self.counted(),
             Type::Text(_) => self.double(),
             Type::Date | Type::DateTime => {
                 let format = if self.ty() == Type::Date { "%Y%m%d" } else { "%Y%m%d%H%M%S" };
                 let digits = Self::new(self.date_field(format), Type::Int);
-                if self.shape.ragged {
+                if self.shape.scale_unknown {
                     digits.unverified("a time with a fraction as a number")
                 } else {
                     digits
@@ -236,7 +244,7 @@ impl Term {
             (_, Some(Value::Int(int))) => Self::of(&Value::decimal((*int).into())),
             _ => Self::new(
                 format!("sd_decimal({})", self.sql),
-                Shape { loose: self.shape.loose, ..Type::Decimal(0).into() },
+                ExprType { loose: self.shape.loose, ..Type::Decimal(0).into() },
             ),
         }
     }
@@ -244,16 +252,16 @@ impl Term {
     pub(super) fn text(self) -> Self {
         let sql = match self.ty() {
             Type::Null | Type::Text(_) => return self,
-            _ if let Variety::Bit(bytes) = self.shape.variety => {
-                return Self::new(format!("sd_bit_bytes({}, {bytes})", self.sql), Shape::bytes(IMPLICIT));
+            _ if let TypeDetail::Bit(bytes) = self.shape.variety => {
+                return Self::new(format!("sd_bit_bytes({}, {bytes})", self.sql), ExprType::bytes(IMPLICIT));
             }
-            _ if self.shape.variety == Variety::Float => format!("sd_float_text({})", self.sql),
+            _ if self.shape.variety == TypeDetail::Float => format!("sd_float_text({})", self.sql),
             Type::Date => format!("sd_date_text({}, 0)", self.sql),
             Type::DateTime => format!("sd_date_text({}, 1)", self.sql),
             ty => format!("sd_text({}, {})", self.sql, ty.scale()),
         };
         let text = Self::new(sql, Type::Text(Collation::Default));
-        if self.shape.ragged {
+        if self.shape.scale_unknown {
             text.unverified("how many digits follow the point in this text")
         } else {
             text
@@ -277,7 +285,7 @@ impl Term {
             },
             (Type::Text(_), _) => Ok(Self::new(
                 format!("sd_moment({})", self.sql),
-                Shape { ragged: true, ..Type::DateTime.into() },
+                ExprType { scale_unknown: true, ..Type::DateTime.into() },
             )),
             _ => beyond("a number as a date"),
         }
@@ -330,14 +338,14 @@ impl Kinds {
 
 impl Lowerer<'_> {
     /// Notes that the answer depends on which of several equal strings was picked.
-    pub(super) fn reads_bytes_of(&mut self, shape: Shape) {
+    pub(super) fn reads_bytes_of(&mut self, shape: ExprType) {
         if shape.picked {
             self.doubt(Doubt::Ambiguous("it depends on which of several equal strings was picked"));
         }
     }
 
     /// Gives every string among `terms` the collation that wins.
-    pub(super) fn agree_on_collation(&mut self, terms: &mut [Term]) -> Result<Shape> {
+    pub(super) fn agree_on_collation(&mut self, terms: &mut [Term]) -> Result<ExprType> {
         if let Some(shape) = self.agree_on_bytes(terms)? {
             return Ok(shape);
         }
@@ -363,14 +371,14 @@ impl Lowerer<'_> {
             picked |= term.shape.picked;
             term.shape.ty = Type::Text(winner);
         }
-        Ok(Shape { coercibility: firmest, picked, ..Type::Text(winner).into() })
+        Ok(ExprType { coercibility: firmest, picked, ..Type::Text(winner).into() })
     }
 
     /// Converts operands as MySQL does before it compares them.
     pub(super) fn comparable(&mut self, terms: &mut [Term]) -> Result<()> {
         if Kinds::of(terms).numbers() {
             convert_all(terms, |term| {
-                Ok(if term.shape.variety == Variety::Hex { term.counted() } else { term })
+                Ok(if term.shape.variety == TypeDetail::Hex { term.counted() } else { term })
             })?;
         }
         let kinds = Kinds::of(terms);
@@ -388,7 +396,7 @@ impl Lowerer<'_> {
     }
 
     /// Converts values that can each be the result of one expression to one type.
-    pub(super) fn interchangeable(&mut self, terms: &mut [Term]) -> Result<Shape> {
+    pub(super) fn interchangeable(&mut self, terms: &mut [Term]) -> Result<ExprType> {
         let kinds = Kinds::of(terms);
         let stored_null = terms.iter().any(|term| term.shape.stored_null);
         if stored_null {
@@ -402,7 +410,7 @@ impl Lowerer<'_> {
         }
         let loose = terms.iter().map(|term| term.shape.loose).max().unwrap_or(Looseness::None);
         let variety = variety::of_alternatives(terms);
-        let ragged = variety == Variety::Float || terms.iter().any(|term| term.shape.ragged);
+        let scale_unknown = variety == TypeDetail::Float || terms.iter().any(|term| term.shape.scale_unknown);
         let has = |sign: Sign| terms.iter().any(|term| term.ty() == Type::Int && term.shape.sign == sign);
         let sign = match (has(Sign::Signed), has(Sign::UnsignedBig)) {
             (false, true) => Sign::UnsignedBig,
@@ -426,11 +434,11 @@ impl Lowerer<'_> {
             Kinds { int: true, .. } => Type::Int,
             _ => Type::Null,
         };
-        Ok(Shape {
+        Ok(ExprType {
             unrounded: ty != Type::Double && terms.iter().any(|term| term.shape.unrounded),
             sign: if ty == Type::Int { sign } else { Sign::Signed },
             loose,
-            ragged,
+            scale_unknown,
             stored_null,
             variety,
             ..ty.into()
@@ -438,15 +446,15 @@ impl Lowerer<'_> {
     }
 
     /// The same for the branches of CASE and IF, each of which MySQL prints with its own digits.
-    pub(super) fn branches(&mut self, terms: &mut [Term]) -> Result<Shape> {
+    pub(super) fn branches(&mut self, terms: &mut [Term]) -> Result<ExprType> {
         let known = terms.iter().filter(|term| term.ty() != Type::Null);
         let least = known.map(|term| term.ty().scale()).min().unwrap_or(0);
-        let is_uncertain = |variety: &Variety| matches!(variety, Variety::OfEnum | Variety::OfHex);
+        let is_uncertain = |variety: &TypeDetail| matches!(variety, TypeDetail::OfEnum | TypeDetail::OfHex);
         let uncertain = terms.iter().map(|term| term.shape.variety.passed_on()).find(is_uncertain);
         let mut shape = self.interchangeable(terms)?;
         if let Some(variety) = uncertain.filter(|variety| variety.is_bytes() == shape.variety.is_bytes()) {
             shape.variety = variety;
         }
-        Ok(Shape { ragged: shape.ragged || least < shape.ty.scale(), ..shape })
+        Ok(ExprType { scale_unknown: shape.scale_unknown || least < shape.ty.scale(), ..shape })
     }
 }

@@ -9,7 +9,6 @@ mod repertoire;
 mod shards;
 mod state;
 mod strings;
-mod tuning;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -18,9 +17,9 @@ use rusqlite::Connection;
 use rusqlite::config::DbConfig;
 use rusqlite::limits::Limit;
 use rusqlite::types::Value as Stored;
-use shardiff_model::{Failure, Outcome, Row, Schema, Subtype, Table, Type};
+use shardiff_model::{ExtendedType, Failure, Outcome, Row, Schema, Table, Type};
 
-use crate::lower::Shape;
+use crate::lower::ExprType;
 use crate::storage;
 use state::{Members, Shared};
 
@@ -47,7 +46,6 @@ fn broken(error: rusqlite::Error) -> Failure {
 
 impl Sqlite {
     pub(crate) fn new() -> Result<Self, Failure> {
-        tuning::apply();
         let (mut connection, shared) = (Connection::open_in_memory().map_err(broken)?, Shared::default());
         functions::register(&mut connection, &shared).map_err(broken)?;
         connection.set_limit(Limit::SQLITE_LIMIT_LENGTH, MAX_VALUE_BYTES).map_err(broken)?;
@@ -110,7 +108,7 @@ impl Sqlite {
     /// Each row of a table, after the number of its shard.
     pub(crate) fn rows_of(&self, index: usize, table: &Table) -> Outcome {
         let types = table.columns.iter().map(|column| column.declared.ty().unwrap_or(Type::Null));
-        let shapes: Vec<Shape> = [Type::Int].into_iter().chain(types).map(Shape::from).collect();
+        let shapes: Vec<ExprType> = [Type::Int].into_iter().chain(types).map(ExprType::from).collect();
         let sql = format!("SELECT * FROM {}", storage::table_name(index, table.columns.len()));
         self.query(&sql, &shapes).kept(true).run(Settings::default()).0
     }
@@ -123,7 +121,7 @@ impl Sqlite {
         let (width, rows) = (table.columns.len(), shards.iter().map(|rows| rows.len()).sum::<usize>());
         let large = rows > LARGE;
         for (position, column) in table.columns.iter().enumerate() {
-            if let Some(Subtype::Enum { members, .. }) = column.declared.subtype() {
+            if let Some(ExtendedType::Enum { members, .. }) = column.declared.extended() {
                 Arc::make_mut(&mut self.members).insert((index, position), members);
             }
         }

@@ -7,7 +7,7 @@ use shardiff_model::{Code, Failure, Outcome, Row, Value};
 
 use super::Sqlite;
 use super::state::{Digits, StandIn, State};
-use crate::lower::Shape;
+use crate::lower::ExprType;
 use crate::{Doubt, Observation, storage};
 
 #[derive(Clone, Copy, Default)]
@@ -38,7 +38,7 @@ pub(crate) struct Noticed {
 pub(crate) struct Query<'a> {
     sqlite: &'a Sqlite,
     sql: &'a str,
-    shapes: &'a [Shape],
+    shapes: &'a [ExprType],
     constants: &'a [Value],
     is_kept: bool,
     prepared: Option<Prepared<'a>>,
@@ -60,7 +60,7 @@ impl<'a> Prepared<'a> {
 
 impl Sqlite {
     /// `shapes` are those of the columns to read.
-    pub(crate) fn query<'a>(&'a self, sql: &'a str, shapes: &'a [Shape]) -> Query<'a> {
+    pub(crate) fn query<'a>(&'a self, sql: &'a str, shapes: &'a [ExprType]) -> Query<'a> {
         Query { sqlite: self, sql, shapes, constants: &[], is_kept: false, prepared: None }
     }
 }

@@ -3,8 +3,8 @@
 //! SQLite is only asked queries: which rows, and which values. They are asked of the data as it was
 //! before, and the rows are then changed here, one at a time, as MySQL changes them.
 
+mod assignment;
 mod ban;
-mod handing;
 mod keys;
 mod questions;
 
@@ -17,7 +17,7 @@ use crate::reference::{Reference, Strictness, WriteFacts};
 use crate::sqlite::Sqlite;
 use crate::{Doubt, rows};
 
-pub(crate) use handing::hand_over;
+pub(crate) use assignment::coerce_for_assignment;
 
 pub(crate) const WARNING: Doubt = Doubt::Ambiguous(
     "strict mode fails a write on a warning, and whether one comes depends on evaluation order",

@@ -4,14 +4,14 @@ use std::collections::HashMap;
 
 use shardiff_model::sql::{Body, Child, Expr, Item, JoinKind, Query, Select, Site, Source, same_name, sites};
 use shardiff_model::{
-    Code, Collation, Column, ColumnType, KeyKind, OverflowClass, Row, Schema, SqlError, Subtype, Table, Type,
-    Value, ValueKey,
+    Code, Collation, Column, ColumnType, KeyKind, OverflowClass, Row, Schema, SqlError, Table, Type, Value,
+    ValueKey,
 };
 
 use super::ban::{self, Path};
-use super::{Inquiry, Result, Step, hand_over, rejected, undecided};
+use super::{Inquiry, Result, Step, coerce_for_assignment, rejected, undecided};
 use crate::Doubt;
-use crate::lower::{Purpose, Shape, Stop, lower};
+use crate::lower::{ExprType, Purpose, Stop, lower};
 use crate::reference::{Examiner, ROUNDING, Reference};
 use crate::sqlite::Digits;
 
@@ -146,15 +146,16 @@ impl Inquiry<'_> {
         row: &mut Row,
         first: usize,
         values: &[Value],
-        shapes: &[Shape],
+        shapes: &[ExprType],
     ) -> std::result::Result<(), SqlError> {
         let mut refusal = None;
         for ((value, &shape), position) in values.iter().zip(shapes).zip(self.given[first..].to_vec()) {
             let column = &self.table.columns[position];
-            let handed = hand_over(value, shape, column, &self.dataset.schema).unwrap_or_else(|what| {
-                self.cannot_vouch_for(what);
-                value.clone()
-            });
+            let handed =
+                coerce_for_assignment(value, shape, column, &self.dataset.schema).unwrap_or_else(|what| {
+                    self.cannot_vouch_for(what);
+                    value.clone()
+                });
             let is_wider =
                 column.declared.ty().is_none_or(|ty| !ty.is_exact_number() || ty.scale() > shape.ty.scale());
             if self.reference.rounded && is_wider && matches!(shape.ty, Type::Decimal(_)) {
@@ -222,13 +223,13 @@ impl Inquiry<'_> {
         let left_out =
             self.table.columns.iter().enumerate().filter(|(position, _)| !self.given.contains(position));
         for (position, column) in left_out.filter(|(_, column)| !column.nullable) {
-            let Some(Subtype::Enum { members, .. }) = column.declared.subtype() else {
+            let Some(first) = column.declared.members().next() else {
                 return Err(SqlError::new(
                     Code::NO_DEFAULT,
                     format!("Field '{}' doesn't have a default value", column.name),
                 ));
             };
-            row[position] = Value::text(&*members[0]);
+            row[position] = Value::text(&*first);
         }
         Ok(())
     }

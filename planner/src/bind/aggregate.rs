@@ -7,7 +7,7 @@ use super::expr::{DIVISION_DIGITS, MAX_SCALE};
 use super::scope::Clause;
 use super::{Binder, Typed, reject};
 use crate::Result;
-use crate::ir::{AggregateCall, ColumnId, Expr, Signedness, SortKey, Variety, WindowCall};
+use crate::ir::{AggregateCall, ColumnId, Expr, Signedness, SortKey, TypeDetail, WindowCall};
 
 impl<'a> Binder<'a> {
     /// An aggregate belongs to the innermost block whose columns it reads, if aggregates may stand
@@ -61,10 +61,10 @@ impl<'a> Binder<'a> {
         let convert = |arg: Typed| match (function, arg.variety) {
             (Sum | Avg, _) => self.rounded(self.number(arg)),
             // The least of an ENUM is the least string. Given the column, MySQL may go by its index instead.
-            (Min | Max, Variety::Enum { .. }) => {
+            (Min | Max, TypeDetail::Enum { .. }) => {
                 let ty = self.ty(&arg);
                 let expr = super::variety::call(sql::Function::Concat, vec![arg.expr], ty);
-                Typed { expr, variety: Variety::Plain, ..arg }
+                Typed { expr, variety: TypeDetail::Plain, ..arg }
             }
             _ => self.rounded(arg),
         };

@@ -6,7 +6,7 @@ use shardiff_model::{Code, Collation, Failure, Type, Value, parse_datetime};
 use super::{Binder, Typed, reject, variety};
 use crate::Result;
 use crate::eval;
-use crate::ir::{ColumnId, Expr, Op, Signedness, Strength, Variety};
+use crate::ir::{ColumnId, Expr, Op, Signedness, Strength, TypeDetail};
 
 pub(super) fn cast_type(to: CastType) -> Type {
     match to {
@@ -24,7 +24,7 @@ pub(super) struct Common {
     pub(super) ty: Type,
     pub(super) strength: Strength,
     pub(super) signedness: Signedness,
-    pub(super) variety: Variety,
+    pub(super) variety: TypeDetail,
 }
 
 /// Converts a literal at once, so that it can still route a query. A decimal without a fraction
@@ -76,7 +76,7 @@ impl Binder<'_> {
 
     pub(super) fn number(&self, typed: Typed) -> Typed {
         match self.ty(&typed) {
-            _ if typed.variety == Variety::Hex => self.counted(typed),
+            _ if typed.variety == TypeDetail::Hex => self.counted(typed),
             Type::Text(_) => self.double(typed),
             Type::Date | Type::DateTime => cast(typed.expr, CastType::Signed).into(),
             _ => typed,
@@ -101,8 +101,8 @@ impl Binder<'_> {
     pub(super) fn text(&self, typed: Typed) -> Typed {
         match self.ty(&typed) {
             Type::Text(_) | Type::Null => typed,
-            _ if let Variety::Bit { bytes } = typed.variety => variety::bytes_of_bits(typed.expr, bytes),
-            ty @ Type::Double if typed.variety == Variety::Float => {
+            _ if let TypeDetail::Bit { bytes } = typed.variety => variety::bytes_of_bits(typed.expr, bytes),
+            ty @ Type::Double if typed.variety == TypeDetail::Float => {
                 Expr::Call { op: Op::FloatText, args: vec![typed.expr], ty: Type::Text(ty.collation()) }
                     .into()
             }
@@ -155,7 +155,7 @@ impl Binder<'_> {
     /// Converts operands so that they can be compared, and gives the collation to compare by.
     pub(super) fn make_comparable(&self, operands: &mut [Typed]) -> Result<Collation> {
         if operands.iter().any(|operand| self.ty(operand).is_number()) {
-            for hex in operands.iter_mut().filter(|operand| operand.variety == Variety::Hex) {
+            for hex in operands.iter_mut().filter(|operand| operand.variety == TypeDetail::Hex) {
                 *hex = self.counted(hex.clone());
             }
         }
@@ -189,7 +189,7 @@ impl Binder<'_> {
             }
             other => other.unwrap_or(Type::Null),
         };
-        let variety = if common.is_text() { Variety::Plain } else { self.common_variety(operands) };
+        let variety = if common.is_text() { TypeDetail::Plain } else { self.common_variety(operands) };
         for operand in operands.iter_mut() {
             let taken = std::mem::replace(operand, Expr::NULL.into());
             *operand = match (common, self.ty(&taken)) {

@@ -6,7 +6,7 @@ use shardiff_model::{Code, KeyClass, SqlError, Type};
 use super::coerce::collate;
 use super::{Binder, Relation, Typed, reject};
 use crate::Result;
-use crate::ir::{Expr, Op, Subquery, Test, Variety};
+use crate::ir::{Expr, Op, Subquery, Test, TypeDetail};
 
 fn mirrored(op: Comparison) -> Comparison {
     match op {
@@ -73,7 +73,7 @@ impl<'a> Binder<'a> {
             value.stored_null || (self.ty(&value) == Type::Null && self.reads_stored_rows(query));
         // MySQL keeps the result of a subquery that it runs as a string.
         let variety =
-            if matches!(value.variety, Variety::Enum { .. }) { Variety::Plain } else { value.variety };
+            if matches!(value.variety, TypeDetail::Enum { .. }) { TypeDetail::Plain } else { value.variety };
         Ok(Typed { expr: Expr::Subquery(Box::new(subquery)), stored_null, variety, ..value })
     }
 

@@ -6,7 +6,7 @@ use shardiff_model::{Code, Failure, SqlError, Type};
 use super::coerce::{Common, cast, cast_type, collate};
 use super::{Binder, Typed, reject, unsigned, variety};
 use crate::Result;
-use crate::ir::{Expr, Op, Signedness, Strength, Test, Variety};
+use crate::ir::{Expr, Op, Signedness, Strength, Test, TypeDetail};
 
 /// MySQL's `div_precision_increment`: the digits that `/` and `AVG` add.
 pub(super) const DIVISION_DIGITS: u8 = 4;
@@ -134,7 +134,7 @@ impl<'a> Binder<'a> {
                 let operand = self.number(operand);
                 let ty = self.ty(&operand);
                 let expr = Expr::Call { op: Op::Negate, args: vec![operand.expr], ty };
-                Typed { expr, signedness: Signedness::Signed, variety: Variety::Plain, ..operand }
+                Typed { expr, signedness: Signedness::Signed, variety: TypeDetail::Plain, ..operand }
             }
             E::Cast { expr, to } => {
                 let operand = self.expr(expr)?;

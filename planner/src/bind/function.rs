@@ -7,7 +7,7 @@ use super::coerce::Common;
 use super::expr::MAX_SCALE;
 use super::{Binder, Typed, unsigned, variety};
 use crate::Result;
-use crate::ir::{Expr, Op, Signedness, Strength, Variety};
+use crate::ir::{Expr, Op, Signedness, Strength, TypeDetail};
 
 fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, strength: Strength) -> Typed {
     let keeps_digits =
@@ -20,7 +20,7 @@ fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, st
         strength,
         hidden_digits,
         signedness,
-        variety: Variety::Plain,
+        variety: TypeDetail::Plain,
         stored_null: false,
     }
 }
@@ -103,7 +103,7 @@ impl<'a> Binder<'a> {
         let mut args: Vec<Typed> = args.into_iter().enumerate().map(convert).collect();
         let (collation, strength) = self.share_collation(&mut args)?;
         if matches!(function, Upper | Lower) && self.is_bytes(&args[0]) {
-            return Ok(Typed { variety: Variety::Plain, ..args.remove(0) });
+            return Ok(Typed { variety: TypeDetail::Plain, ..args.remove(0) });
         }
         Ok(call(
             function,

@@ -19,7 +19,7 @@ mod write;
 use shardiff_model::sql::{self, Site};
 use shardiff_model::{Code, Failure, Schema};
 
-use crate::ir::{ColumnId, Columns, Expr, Node, Signedness, Strength, Variety};
+use crate::ir::{ColumnId, Columns, Expr, Node, Signedness, Strength, TypeDetail};
 use crate::{Correlation, Result};
 
 pub(crate) use write::{Target, bind_rows_with, bind_write};
@@ -56,7 +56,7 @@ struct Typed {
     strength: Strength,
     hidden_digits: bool,
     signedness: Signedness,
-    variety: Variety,
+    variety: TypeDetail,
     /// It is always NULL, but MySQL reads it from a temporary table, where it is a string.
     stored_null: bool,
 }
@@ -68,7 +68,7 @@ impl From<Expr> for Typed {
             strength: Strength::Literal,
             hidden_digits: false,
             signedness: Signedness::Signed,
-            variety: Variety::Plain,
+            variety: TypeDetail::Plain,
             stored_null: false,
         }
     }

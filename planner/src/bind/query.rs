@@ -7,7 +7,7 @@ use super::coerce::Common;
 use super::scope::{Clause, Scope};
 use super::{Binder, Output, Relation, Typed, reject};
 use crate::Result;
-use crate::ir::{Arm, Node, Set, SortKey, Strength, Variety};
+use crate::ir::{Arm, Node, Set, SortKey, Strength, TypeDetail};
 
 #[derive(Clone, Copy)]
 pub(super) struct VisibleCte<'a> {
@@ -123,7 +123,7 @@ impl<'a> Binder<'a> {
             output.column = self.columns.add(&*output.name, ty);
             self.columns[output.column].strength = strength.min(Strength::Column);
             self.columns[output.column].signedness = signedness;
-            self.columns[output.column].variety = if is_bytes { Variety::Bytes } else { variety };
+            self.columns[output.column].variety = if is_bytes { TypeDetail::Bytes } else { variety };
             for (arm, value) in values.into_iter().enumerate() {
                 columns[arm].push(value.expr.as_column().unwrap_or_else(|| {
                     let column = self.define(&output.name, &value);

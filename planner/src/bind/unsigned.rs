@@ -5,7 +5,7 @@
 //! COALESCE(n, 0) - 2    -1, since a choice between the two kinds is signed
 //! ```
 
-use shardiff_model::{ColumnType, IntWidth, Subtype, Type};
+use shardiff_model::{ColumnKind, ColumnType, IntWidth, Type};
 
 use super::{Binder, Typed};
 use crate::ir::{Expr, Op, Signedness};
@@ -14,9 +14,9 @@ pub(super) fn of_column(declared: &ColumnType) -> Signedness {
     match declared {
         ColumnType::Int { unsigned: true, width: IntWidth::Big } => Signedness::Wide,
         ColumnType::Int { unsigned: true, .. } => Signedness::Narrow,
-        _ => match declared.subtype() {
-            Some(Subtype::Bit(64)) => Signedness::Wide,
-            Some(Subtype::Bit(_)) => Signedness::Narrow,
+        _ => match declared.kind() {
+            ColumnKind::Bit(64) => Signedness::Wide,
+            ColumnKind::Bit(_) => Signedness::Narrow,
             _ => Signedness::Signed,
         },
     }

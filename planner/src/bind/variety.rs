@@ -10,23 +10,23 @@
 //! Past the binder they are doubles, integers and strings like any others.
 
 use shardiff_model::sql::{CastType, Function};
-use shardiff_model::{Code, Collation, ColumnType, Failure, IntWidth, Subtype, Type, Value};
+use shardiff_model::{Code, Collation, ColumnKind, ColumnType, ExtendedType, Failure, IntWidth, Type, Value};
 
 use super::coerce::cast;
 use super::{Binder, Typed, reject, unsigned};
 use crate::Result;
-use crate::ir::{Expr, Op, Signedness, Strength, Variety};
+use crate::ir::{Expr, Op, Signedness, Strength, TypeDetail};
 
 pub(super) const BYTES: Type = Type::Text(Collation::Exact);
 
-pub(super) fn of_column(declared: &ColumnType, table: usize, column: usize) -> Variety {
-    match (declared, declared.subtype()) {
-        (ColumnType::Int { width: IntWidth::Normal, .. }, _) => Variety::Long,
-        (_, Some(Subtype::Float)) => Variety::Float,
-        (_, Some(Subtype::Bit(bits))) => Variety::Bit { bytes: bits.div_ceil(8) },
-        (_, Some(Subtype::Enum { .. })) => Variety::Enum { table, column },
-        (_, Some(subtype)) if subtype.is_bytes() => Variety::Bytes,
-        _ => Variety::Plain,
+pub(super) fn of_column(declared: &ColumnType, table: usize, column: usize) -> TypeDetail {
+    match (declared, declared.kind()) {
+        (ColumnType::Int { width: IntWidth::Normal, .. }, _) => TypeDetail::Long,
+        (_, ColumnKind::Float) => TypeDetail::Float,
+        (_, ColumnKind::Bit(bits)) => TypeDetail::Bit { bytes: bits.div_ceil(8) },
+        (_, ColumnKind::Enum(_)) => TypeDetail::Enum { table, column },
+        (_, kind) if kind.is_bytes() => TypeDetail::Bytes,
+        _ => TypeDetail::Plain,
     }
 }
 
@@ -41,7 +41,7 @@ pub(super) fn binary(string: Expr) -> Expr {
 /// Widened again, since a shard would send only six digits of a FLOAT.
 pub(super) fn float(double: Expr) -> Typed {
     let narrowed = call(Function::Float, vec![double], Type::Double);
-    Typed { variety: Variety::Float, ..cast(narrowed, CastType::Double).into() }
+    Typed { variety: TypeDetail::Float, ..cast(narrowed, CastType::Double).into() }
 }
 
 pub(super) fn bytes_of_bits(bits: Expr, bytes: u8) -> Typed {
@@ -69,9 +69,9 @@ impl<'a> Binder<'a> {
 
     /// An ENUM's place among its members, and anything else as it is.
     pub(super) fn ranked(&self, typed: Typed) -> Typed {
-        let Variety::Enum { table, column } = typed.variety else { return typed };
-        let Some(Subtype::Enum { members, collation }) =
-            self.schema.tables[table].columns[column].declared.subtype()
+        let TypeDetail::Enum { table, column } = typed.variety else { return typed };
+        let Some(ExtendedType::Enum { members, collation }) =
+            self.schema.tables[table].columns[column].declared.extended()
         else {
             return typed;
         };
@@ -81,7 +81,7 @@ impl<'a> Binder<'a> {
 
     /// The integer that an ENUM or a hexadecimal literal is where a number is wanted.
     pub(super) fn counted(&self, typed: Typed) -> Typed {
-        match literal_bytes(&typed.expr).filter(|_| typed.variety == Variety::Hex) {
+        match literal_bytes(&typed.expr).filter(|_| typed.variety == TypeDetail::Hex) {
             Some(bytes) => {
                 let number = Value::whole(bytes.bytes_as_number().unwrap_or(0).into());
                 unsigned::reinterpret(Expr::Literal(number), true)
@@ -120,21 +120,21 @@ impl<'a> Binder<'a> {
     }
 
     /// Of a choice among these, before they are converted.
-    pub(super) fn common_variety(&self, operands: &[Typed]) -> Variety {
+    pub(super) fn common_variety(&self, operands: &[Typed]) -> TypeDetail {
         let known = operands.iter().filter(|operand| self.ty(operand) != Type::Null);
         let each = known.map(|operand| (operand.variety, self.ty(operand)));
         let common = each.reduce(|a, b| match (a, b) {
-            ((Variety::Bit { bytes: a }, ty), (Variety::Bit { bytes: b }, _)) => {
-                (Variety::Bit { bytes: a.max(b) }, ty)
+            ((TypeDetail::Bit { bytes: a }, ty), (TypeDetail::Bit { bytes: b }, _)) => {
+                (TypeDetail::Bit { bytes: a.max(b) }, ty)
             }
-            (float @ (Variety::Float, _), (Variety::Float, _) | (Variety::Plain, Type::Int))
-            | ((Variety::Plain, Type::Int), float @ (Variety::Float, _)) => float,
-            ((Variety::Plain, Type::Int), (Variety::Plain, Type::Int)) => a,
-            _ => (Variety::Plain, Type::Null),
+            (float @ (TypeDetail::Float, _), (TypeDetail::Float, _) | (TypeDetail::Plain, Type::Int))
+            | ((TypeDetail::Plain, Type::Int), float @ (TypeDetail::Float, _)) => float,
+            ((TypeDetail::Plain, Type::Int), (TypeDetail::Plain, Type::Int)) => a,
+            _ => (TypeDetail::Plain, Type::Null),
         });
         match common {
-            Some((variety @ (Variety::Float | Variety::Bit { .. } | Variety::Long), _)) => variety,
-            _ => Variety::Plain,
+            Some((variety @ (TypeDetail::Float | TypeDetail::Bit { .. } | TypeDetail::Long), _)) => variety,
+            _ => TypeDetail::Plain,
         }
     }
 
@@ -142,7 +142,7 @@ impl<'a> Binder<'a> {
         let is_shift = matches!(function, Function::ShiftLeft | Function::ShiftRight);
         let strings = if is_shift { &args[..1] } else { &args[..] };
         if strings.iter().all(|arg| self.is_bytes(arg))
-            && strings.iter().any(|arg| arg.variety != Variety::Hex)
+            && strings.iter().any(|arg| arg.variety != TypeDetail::Hex)
         {
             return Err(Failure::unsupported("a bit operator on strings of bytes"));
         }
@@ -154,7 +154,7 @@ impl<'a> Binder<'a> {
     /// The casts, literals and functions that give or take bytes.
     pub(super) fn byte_function(&self, function: Function, arg: Typed) -> Typed {
         match function {
-            Function::HexLiteral => Typed { variety: Variety::Hex, ..binary(arg.expr).into() },
+            Function::HexLiteral => Typed { variety: TypeDetail::Hex, ..binary(arg.expr).into() },
             Function::BinaryLiteral => binary(arg.expr).into(),
             Function::Hex => {
                 let arg = if self.ty(&arg).is_number() { self.integer(arg) } else { self.text(arg) };

@@ -19,7 +19,7 @@ impl Planner<'_> {
     #[doc(hidden)]
     pub fn touched_by(&self, text: &str, faults: &[Fault]) -> Vec<bool> {
         let statement = Statement::parse(text);
-        let (Ok(query), Ok(prepared)) = (statement.outline(), self.prepare(text)) else {
+        let (Ok(query), Ok(prepared)) = (statement.ast(), self.prepare(text)) else {
             return vec![true; faults.len()];
         };
         let mut plans: Vec<Plan> = Vec::new();

@@ -7,7 +7,7 @@ use super::Damage::{Gateway, Logical};
 use super::tools::*;
 use super::values::{cast, each_bound};
 use super::{Fault, fault};
-use crate::ir::{Expr, Node, Op, Signedness, Variety};
+use crate::ir::{Expr, Node, Op, Signedness, TypeDetail};
 
 pub(super) const FAULTS: &[Fault] = &[
     fault(
@@ -16,7 +16,7 @@ pub(super) const FAULTS: &[Fault] = &[
         Gateway(|node, columns| {
             each_bound(node, columns, |value, columns| {
                 let is_float =
-                    value.as_column().is_some_and(|column| columns[column].variety == Variety::Float);
+                    value.as_column().is_some_and(|column| columns[column].variety == TypeDetail::Float);
                 let shown =
                     Expr::Call { op: Op::FloatText, args: vec![value], ty: Type::Text(Collation::Default) };
                 is_float.then(|| cast(shown, CastType::Double, Type::Double))

@@ -35,7 +35,7 @@ pub(crate) enum Signedness {
 
 /// What MySQL knows of a value beyond its [`Type`]. The binder writes out all that follows from it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Variety {
+pub(crate) enum TypeDetail {
     Plain,
     /// A stored INT. Unlike other integers, it makes a double of a FLOAT beside it.
     Long,
@@ -66,7 +66,7 @@ pub(crate) struct ColumnInfo {
     /// It comes from an `AVG`, and carries more digits than its type shows.
     pub(crate) hidden_digits: bool,
     pub(crate) signedness: Signedness,
-    pub(crate) variety: Variety,
+    pub(crate) variety: TypeDetail,
     /// It is always NULL, but MySQL has stored it as a string.
     pub(crate) stored_null: bool,
 }
@@ -84,7 +84,7 @@ impl Columns {
             strength: Strength::Column,
             hidden_digits: false,
             signedness: Signedness::Signed,
-            variety: Variety::Plain,
+            variety: TypeDetail::Plain,
             stored_null: false,
         })
     }
@@ -93,7 +93,7 @@ impl Columns {
     pub(crate) fn add_for(&mut self, name: &str, expr: &Expr) -> ColumnId {
         let column = self.add(name, expr.ty(self));
         if expr.is_bytes(self) {
-            self[column].variety = Variety::Bytes;
+            self[column].variety = TypeDetail::Bytes;
         }
         column
     }

@@ -4,7 +4,7 @@
 use shardiff_model::sql::{Arithmetic, CastType, Comparison, DateUnit, Function, IsTest};
 use shardiff_model::{Collation, Type, Value};
 
-use super::{ColumnId, ColumnSet, Columns, Slot, Subquery, Test, Variety};
+use super::{ColumnId, ColumnSet, Columns, Slot, Subquery, Test, TypeDetail};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Expr {
@@ -104,9 +104,9 @@ impl Expr {
     pub(crate) fn is_bytes(&self, columns: &Columns) -> bool {
         let is_bytes = |expr: &Self| expr.is_bytes(columns);
         match self {
-            Self::Column(column) => columns[*column].variety == Variety::Bytes,
+            Self::Column(column) => columns[*column].variety == TypeDetail::Bytes,
             Self::Subquery(subquery) if subquery.test == Test::Scalar => {
-                columns[subquery.outputs[0]].variety == Variety::Bytes
+                columns[subquery.outputs[0]].variety == TypeDetail::Bytes
             }
             Self::Call { op, args, ty: Type::Text(Collation::Exact) } => match op {
                 Op::Function(Function::Binary | Function::Unhex, _) => true,

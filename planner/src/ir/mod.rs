@@ -20,7 +20,7 @@ mod node;
 mod subquery;
 mod walk;
 
-pub(crate) use column::{ColumnId, ColumnSet, Columns, Signedness, Strength, Variety};
+pub(crate) use column::{ColumnId, ColumnSet, Columns, Signedness, Strength, TypeDetail};
 pub(crate) use expr::{Expr, Op};
 pub(crate) use node::*;
 pub(crate) use subquery::*;

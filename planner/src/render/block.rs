@@ -9,7 +9,7 @@ use shardiff_model::sql::{
 use super::Renderer;
 use crate::eval::average_digits;
 use crate::ir::{
-    Accumulate, AggregateCall, ColumnId, ColumnSet, Expr, Join, Node, Op, Scan, Set, SortKey, Variety,
+    Accumulate, AggregateCall, ColumnId, ColumnSet, Expr, Join, Node, Op, Scan, Set, SortKey, TypeDetail,
 };
 
 /// How far down SQL's clause order a block has come.
@@ -83,12 +83,12 @@ fn derived(query: sql::Query, alias: String) -> Block {
 }
 
 /// A stored column as the plain double, string or integer that the plan takes it for.
-fn plainly(column: sql::Expr, variety: Variety) -> sql::Expr {
+fn plainly(column: sql::Expr, variety: TypeDetail) -> sql::Expr {
     match variety {
-        Variety::Float => sql::Expr::Cast { expr: Box::new(column), to: CastType::Double },
-        Variety::Enum { .. } => sql::Expr::Call { function: sql::Function::Concat, args: vec![column] },
-        Variety::Bit { .. } => sql::Expr::Call { function: sql::Function::Unsigned, args: vec![column] },
-        Variety::Plain | Variety::Long | Variety::Bytes | Variety::Hex => column,
+        TypeDetail::Float => sql::Expr::Cast { expr: Box::new(column), to: CastType::Double },
+        TypeDetail::Enum { .. } => sql::Expr::Call { function: sql::Function::Concat, args: vec![column] },
+        TypeDetail::Bit { .. } => sql::Expr::Call { function: sql::Function::Unsigned, args: vec![column] },
+        TypeDetail::Plain | TypeDetail::Long | TypeDetail::Bytes | TypeDetail::Hex => column,
     }
 }
 

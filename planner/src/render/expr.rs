@@ -4,7 +4,7 @@ use shardiff_model::sql::{self, Arithmetic, BinaryOp, CastType, Function};
 use shardiff_model::{Collation, Type, Value};
 
 use super::Renderer;
-use crate::ir::{ColumnId, Expr, Op, Signedness, Slot, Variety};
+use crate::ir::{ColumnId, Expr, Op, Signedness, Slot, TypeDetail};
 
 pub(super) fn negated(expr: sql::Expr) -> sql::Expr {
     use sql::Expr as E;
@@ -48,7 +48,7 @@ impl Renderer<'_> {
 
     /// A value of `column` as a literal that compares as the column does.
     pub(super) fn listed(&self, value: &Value, column: ColumnId) -> sql::Expr {
-        typed(value, self.columns[column].ty, self.columns[column].variety == Variety::Bytes)
+        typed(value, self.columns[column].ty, self.columns[column].variety == TypeDetail::Bytes)
     }
 
     /// The same, for where it may be computed with. Written bare, a whole number is a signed integer.

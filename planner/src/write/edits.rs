@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use shardiff_model::sql::{Action, OnRepeat};
-use shardiff_model::{Code, Column, Failure, KeyKind, Row, Subtype, Value};
+use shardiff_model::{Code, Column, ColumnKind, Failure, KeyKind, Row, Value};
 
 use super::Writer;
 use crate::Result;
@@ -16,9 +16,9 @@ pub(super) struct Edit {
 
 /// For a column that an INSERT leaves out.
 fn default_of(column: &Column) -> Result<Value> {
-    match column.declared.subtype() {
+    match column.declared.kind() {
         _ if column.nullable => Ok(Value::Null),
-        Some(Subtype::Enum { members, .. }) => Ok(Value::text(&*members[0])),
+        ColumnKind::Enum(_) => Ok(column.declared.members().next().map(|first| Value::text(&*first)).into()),
         _ => Err(Failure::sql(
             Code::NO_DEFAULT,
             format!("Field '{}' doesn't have a default value", column.name),

@@ -66,7 +66,7 @@ impl Cluster {
             .case
             .database;
         let (mut shards, mut oracle) =
-            (SqliteShards::default(), Oracle::new(None, Duration::from_secs(120)).unwrap());
+            (SqliteShards::default(), Oracle::sqlite(Duration::from_secs(120)).unwrap());
         shards.load(&database.dataset, &database.layout()).unwrap();
         oracle.load(&database.dataset).unwrap();
         Self { database, shards: Store(shards), oracle }

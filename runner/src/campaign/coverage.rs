@@ -39,7 +39,7 @@ pub(super) fn record(
     judgement: &Judgement,
     seconds: f64,
 ) {
-    let Ok(query) = case.query.outline() else { return };
+    let Ok(query) = case.query.ast() else { return };
     let layout = case.database.layout();
     let described =
         sql::sites(query).into_iter().zip(judge.oracle.observe(&case.query)).zip(&judgement.correlations);

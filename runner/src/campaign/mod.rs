@@ -113,7 +113,6 @@ impl Running<'_> {
     }
 
     fn work(&self, tally: &mut Tally) -> Result<()> {
-        const LARGE_ROWS: usize = 200;
         let Campaign { setup, generator, schedule, .. } = self.campaign;
         let mut judge = setup.judge()?;
 
@@ -128,9 +127,6 @@ impl Running<'_> {
                 let judgement = judge.judge_surely(&case, &self.conditions)?;
                 self.take(&mut judge, tally, (index, case), judgement)?;
                 self.progress.advance(1, self.campaign.findings.count());
-            }
-            if database.dataset.row_count() > LARGE_ROWS {
-                shardiff_allocator::release();
             }
         }
         Ok(())

@@ -12,7 +12,6 @@ pub(crate) fn in_parallel<T: Send>(
     work: impl Fn(&mut T) -> Result<()> + Sync,
 ) -> Vec<(T, Result<()>)> {
     let worker = || {
-        shardiff_allocator::enable();
         let mut state = fresh();
         let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut state))).unwrap_or(Err(Error::Internal));
         (state, outcome)

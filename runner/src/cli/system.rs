@@ -6,8 +6,8 @@ use std::time::Duration;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use shardiff_harness::Strategies;
-use shardiff_oracle::ServerUrl;
 use shardiff_planner::Limits;
+use shardiff_servers::ServerUrl;
 
 use super::values;
 use crate::error::{Error, Result};

@@ -123,7 +123,7 @@ fn analysed(case: &Case, attempt: Attempt) -> std::result::Result<Explained, Fai
 }
 
 fn explain(case: &Case, strategies: Strategies, plan: &Step, decisions: &[Decision]) -> Explained {
-    let sites = case.query.outline().map(sql::sites).unwrap_or_default();
+    let sites = case.query.ast().map(sql::sites).unwrap_or_default();
     let choice = |decision: &Decision| {
         let site = sites.get(decision.site)?;
         let declined = decision

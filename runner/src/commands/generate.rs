@@ -13,7 +13,7 @@ use crate::output;
 
 pub(super) fn run(args: &Generate) -> Result<Exit> {
     let generator = args.grammar.load()?.generator(args.seed);
-    let mut oracle = Oracle::new(None, Duration::from_secs(30))?;
+    let mut oracle = Oracle::sqlite(Duration::from_secs(30))?;
     std::fs::create_dir_all(&args.out).map_err(Error::disk(&args.out))?;
     let mut database = generator.database(args.first);
     for index in args.first..args.first.saturating_add(args.cases) {

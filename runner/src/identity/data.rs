@@ -3,7 +3,9 @@
 use std::collections::{BTreeSet, HashSet};
 
 use shardiff_model::sql::{Child, Expr};
-use shardiff_model::{Case, Collation, Distribution, Residence, Row, Subtype, Type, Value, Via, VindexKind};
+use shardiff_model::{
+    Case, Collation, ColumnKind, Distribution, Residence, Row, Type, Value, Via, VindexKind,
+};
 use shardiff_oracle::Observation;
 
 /// A case that cannot do with fewer rows than this depends on their number.
@@ -11,7 +13,7 @@ const MANY_ROWS: usize = 16;
 
 fn literals(case: &Case) -> Vec<&Value> {
     let mut found = Vec::new();
-    if let Ok(query) = case.query.outline() {
+    if let Ok(query) = case.query.ast() {
         Child::Query(query).descend(&mut |part| {
             if let Child::Expr(Expr::Literal(value)) = part {
                 found.push(value);
@@ -80,9 +82,7 @@ pub(super) fn needs(case: &Case, observed: &[Observation]) -> BTreeSet<&'static 
     let typed = |test: fn(Type) -> bool| types.iter().copied().any(test);
     let seen = |test: fn(&Observation) -> bool| observed.iter().any(test);
     let laid_out = |test: fn(&Distribution) -> bool| sharding.tables.iter().flatten().any(test);
-    let declares = |test: fn(&Subtype) -> bool| {
-        columns().filter_map(|column| column.declared.subtype()).any(|subtype| test(&subtype))
-    };
+    let declares = |test: fn(ColumnKind) -> bool| columns().any(|column| test(column.declared.kind()));
     let stored = || dataset.rows.iter().flatten().flatten();
     let is_large = |value: &Value| {
         value.ty().is_exact_number() && value.as_double().is_some_and(|number| number.abs() > 1e9)
@@ -103,10 +103,10 @@ pub(super) fn needs(case: &Case, observed: &[Observation]) -> BTreeSet<&'static 
             }),
         ),
         ("date", typed(Type::is_temporal)),
-        ("float", declares(|subtype| *subtype == Subtype::Float)),
-        ("bytes", declares(Subtype::is_bytes)),
-        ("enum", declares(|subtype| matches!(subtype, Subtype::Enum { .. }))),
-        ("bit", declares(|subtype| matches!(subtype, Subtype::Bit(_)))),
+        ("float", declares(|kind| kind == ColumnKind::Float)),
+        ("bytes", declares(ColumnKind::is_bytes)),
+        ("enum", declares(|kind| matches!(kind, ColumnKind::Enum(_)))),
+        ("bit", declares(|kind| matches!(kind, ColumnKind::Bit(_)))),
         ("by-parameters", case.notes.via == Via::Parameters),
         ("by-views", case.notes.via == Via::Views),
         ("large-number", stored().chain(literals(case)).any(is_large)),

@@ -1,6 +1,6 @@
 //! Says how an answer is wrong.
 
-use shardiff_model::{Disorder, Failure, Row};
+use shardiff_model::{Failure, Row, ShardViolation};
 use shardiff_oracle::{Difference, is_dropped_connection};
 
 use crate::judge::Judgement;
@@ -13,7 +13,9 @@ pub(crate) fn of(judgement: &Judgement) -> String {
         (_, Err(failure)) if is_dropped_connection(failure) => "drops-connection".into(),
         (_, Err(Failure::Crash(_))) => DIES.into(),
         (_, Err(Failure::Timeout)) => "hangs".into(),
-        (_, Err(failure)) if let Some(disorder) = Disorder::of(failure.code()) => disorder.name().into(),
+        (_, Err(failure)) if let Some(violation) = ShardViolation::of(failure.code()) => {
+            violation.name().into()
+        }
         (_, Err(failure)) => format!("raises-{}", failure.code()),
         (Err(failure), Ok(_)) => format!("omits-{}", failure.code()),
         (Ok(_), Ok(_)) => of_rows(&judgement.reference.difference(wrong)).into(),

@@ -30,8 +30,8 @@ pub(crate) use manner::{null_manner, of as manner};
 pub(crate) use message::{gist, is_internal};
 pub(crate) use plans::operators;
 pub(crate) use precedents::Precedents;
+pub(crate) use syntax::constructs_used;
 use syntax::kinds;
-pub(crate) use syntax::makings;
 
 type Words = BTreeSet<String>;
 
@@ -133,7 +133,7 @@ pub(crate) fn has_changed(case: &Case, class: MismatchClass) -> bool {
 /// What a query is built of, without the names of its functions. A server dies of a structure, and
 /// to tell each function's crash apart would cost dozens of restarts.
 pub(crate) fn outline(case: &Case) -> BTreeSet<String> {
-    let Ok(query) = case.query.outline() else { return Words::new() };
+    let Ok(query) = case.query.ast() else { return Words::new() };
     let kinds = kinds(query).into_iter().map(String::from);
     let all: Words = kinds.chain(syntax::constructs(query)).chain(syntax::spellings(query)).collect();
     &all - &syntax::names(query)
@@ -175,7 +175,7 @@ impl Judge<'_> {
         if self.blames_server(judgement) {
             needs.extend(outline(case));
             if class != MismatchClass::Crash {
-                needs.extend(case.query.outline().map(syntax::names).unwrap_or_default());
+                needs.extend(case.query.ast().map(syntax::names).unwrap_or_default());
             }
             // Each try would cost a restart, or the whole timeout.
             if !matches!(class, MismatchClass::Crash | MismatchClass::Timeout) {
@@ -183,7 +183,7 @@ impl Judge<'_> {
                 needs.extend(cures.iter().map(|switch| format!("cured-by-{switch}")));
                 needs.extend(cures.is_empty().then(|| "no-cure".into()));
             }
-        } else if let Ok(query) = case.query.outline() {
+        } else if let Ok(query) = case.query.ast() {
             needs.extend(kinds(query).into_iter().map(String::from));
             needs.extend(syntax::constructs(query));
             needs.extend(plans::needs(&self.target, case, judgement, conditions));

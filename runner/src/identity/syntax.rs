@@ -11,7 +11,7 @@ use super::Words;
 
 /// What a shrink may not bring in. A failure that does without one of these is no bug that needs it.
 /// IN and AND are left out, since they are the plainest spellings of other things.
-pub(crate) fn makings(query: &Query) -> Words {
+pub(crate) fn constructs_used(query: &Query) -> Words {
     let mut words = constructs(query);
     words.retain(|word| word != "in" && word != "and");
     Child::Query(query).descend(&mut |part| {

@@ -56,7 +56,7 @@ impl Judge<'_> {
                 return Ok(false);
             }
         }
-        self.oracle.hear(&case.query, reference, whole.answer);
+        self.oracle.add_second_opinion(&case.query, reference, whole.answer);
         if let Some(settled) = reference.settled() {
             *verdict = settled.clone();
         }

@@ -11,7 +11,7 @@ use super::Judgement;
 use crate::identity;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Likeness {
+pub(super) enum ShrinkStrictness {
     /// It is wrong in the same manner, and by no value that was not among the wrong rows before.
     Values,
     Manner,
@@ -28,7 +28,7 @@ fn is_made_of(rows: &[Row], earlier: &[Row]) -> bool {
     rows.iter().flatten().all(|value| values.contains(value))
 }
 
-impl Likeness {
+impl ShrinkStrictness {
     pub(super) fn holds(self, before: &Judgement, after: &Judgement) -> bool {
         // A step after which a NULL comes where one went, or the other way round, has met another bug.
         let nulls = identity::null_manner(before).zip(identity::null_manner(after));

@@ -8,7 +8,7 @@ use shardiff_harness::Strategies;
 use shardiff_model::{Case, Code, Database, Failure, MismatchClass};
 use shardiff_oracle::{Reference, Verdict};
 
-use super::likeness::Likeness;
+use super::likeness::ShrinkStrictness;
 use super::{Conditions, Judge, Judgement, expectation};
 use crate::error::Error;
 use crate::identity::{self, Signature};
@@ -70,8 +70,8 @@ impl Judgement {
     }
 }
 
-fn makings(case: &Case) -> BTreeSet<String> {
-    case.query.outline().map(identity::makings).unwrap_or_default()
+fn constructs_used(case: &Case) -> BTreeSet<String> {
+    case.query.ast().map(identity::constructs_used).unwrap_or_default()
 }
 
 /// A way to run a failing case in which it may be right. If it is, and its shrunk form is not, the
@@ -87,14 +87,14 @@ struct Descent<'a, 's> {
     judge: &'a mut Judge<'s>,
     wanted: Option<Symptom>,
     deadline: Instant,
-    makings: BTreeSet<String>,
+    constructs_used: BTreeSet<String>,
     /// If the failure is that of a rewrite, the operators of its plan, to which no step may add.
     operators: Option<BTreeSet<&'static str>>,
     /// The manner that must be kept, if any.
     manner: Option<String>,
     /// The manners that a candidate may not have.
     barred: &'static [&'static str],
-    likeness: Likeness,
+    likeness: ShrinkStrictness,
     /// `likeness` has turned down a step, which a looser one may take.
     has_held_back: bool,
     /// What must stay right.
@@ -111,11 +111,11 @@ impl<'a, 's> Descent<'a, 's> {
             judge,
             wanted,
             deadline,
-            makings: makings(case),
+            constructs_used: constructs_used(case),
             operators: None,
             manner: None,
             barred: &[],
-            likeness: Likeness::Symptom,
+            likeness: ShrinkStrictness::Symptom,
             has_held_back: false,
             database: case.database.clone(),
             control: None,
@@ -128,8 +128,8 @@ impl<'a, 's> Descent<'a, 's> {
         if interrupt::requested() || Instant::now() > self.deadline {
             return Trial::Abort;
         }
-        let makings = makings(candidate);
-        if !makings.is_subset(&self.makings) {
+        let constructs_used = constructs_used(candidate);
+        if !constructs_used.is_subset(&self.constructs_used) {
             return Trial::Passes;
         }
         // Many candidates are not even valid, and the target need not see those.
@@ -175,8 +175,8 @@ impl<'a, 's> Descent<'a, 's> {
         self.operators = operators;
         // On other data the shrinker tries everything anew.
         self.has_held_back &= candidate.database == self.database;
-        (self.judgement, self.makings, self.database) =
-            (Some(judgement), makings, candidate.database.clone());
+        (self.judgement, self.constructs_used, self.database) =
+            (Some(judgement), constructs_used, candidate.database.clone());
         Trial::Fails
     }
 
@@ -190,9 +190,9 @@ impl<'a, 's> Descent<'a, 's> {
     fn shrink_warily(&mut self, case: &mut Case, conditions: &Conditions) -> bool {
         let has_wrong_rows =
             self.wanted.as_ref().is_some_and(|wanted| wanted.expected.or(wanted.actual).is_none());
-        let stages: &[Likeness] = match has_wrong_rows {
-            true => &[Likeness::Values, Likeness::Manner, Likeness::Symptom],
-            false => &[Likeness::Symptom],
+        let stages: &[ShrinkStrictness] = match has_wrong_rows {
+            true => &[ShrinkStrictness::Values, ShrinkStrictness::Manner, ShrinkStrictness::Symptom],
+            false => &[ShrinkStrictness::Symptom],
         };
         for &likeness in stages {
             (self.likeness, self.has_held_back) = (likeness, false);
@@ -203,7 +203,7 @@ impl<'a, 's> Descent<'a, 's> {
                 break;
             }
         }
-        self.likeness = Likeness::Symptom;
+        self.likeness = ShrinkStrictness::Symptom;
         true
     }
 

@@ -193,7 +193,10 @@ impl Judge<'_> {
             .target
             .session()
             .filter(|_| judgement.reference.dissent().is_none() || judgement.is_inherited);
-        self.oracle.cures(&case.query, target)
+        match target {
+            Some(session) => self.oracle.cures_of(session, &case.query),
+            None => self.oracle.own_cures(&case.query),
+        }
     }
 
     /// The oracle lets an engine raise 1242 or 1690 wherever some order of evaluation would. The

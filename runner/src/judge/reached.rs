@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use shardiff_model::DEFAULT_SHARDS;
-use shardiff_oracle::{Product, Profile, ProfileError, Server};
+use shardiff_servers::{Product, Profile, ProfileError, Server};
 
 use crate::cli::{Endpoint, SystemArgs};
 use crate::error::{Error, Result};

@@ -22,7 +22,11 @@ impl Judge<'_> {
         };
         let tries = match failure {
             Failure::Timeout => 1,
-            Failure::Sql(_) if self.setup.uses_servers() && !failure.is_disorder() => TRIES_FOR_AN_ERROR,
+            Failure::Sql(_)
+                if self.setup.uses_servers() && matches!(failure.cause(), shardiff_model::Cause::Sql(_)) =>
+            {
+                TRIES_FOR_AN_ERROR
+            }
             // A session has already seen any other crash of a server twice.
             _ if is_dropped_connection(failure) => 1,
             _ => return Ok(first),

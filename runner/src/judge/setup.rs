@@ -4,10 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use shardiff_harness::Strategies;
 use shardiff_model::{Case, Code, Sharding};
-use shardiff_oracle::{
-    Consult, MySqlShards, Oracle, Profile, Session, SessionOptions, ShardStore, SqliteShards,
-};
+use shardiff_oracle::{Consult, MySqlShards, Oracle, ShardStore, SqliteShards};
 use shardiff_planner::Fault;
+use shardiff_servers::{Profile, Session, SessionOptions};
 
 use super::reached::{Reached, read_profile};
 use super::{Conditions, Judge, Target};
@@ -133,7 +132,11 @@ impl Setup {
                 Target::planner(store, self.args.row_cap, self.args.timeout.saturating_mul(slowdown))
             }
         };
-        Ok(Judge { setup: self, oracle: Oracle::new(consulted.transpose()?, self.args.timeout)?, target })
+        Ok(Judge {
+            setup: self,
+            oracle: Oracle::sqlite(self.args.timeout)?.with_server(consulted.transpose()?),
+            target,
+        })
     }
 
     /// Applies `--shards`, and settles the strategies and the faults: the flags', else the case's own.

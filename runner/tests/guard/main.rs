@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use mutants::{Mutants, TRESPASS};
 use shardiff_model::{Failure, Statement, Via};
-use shardiff_oracle::{Server, Session, SessionOptions};
+use shardiff_servers::{Server, Session, SessionOptions};
 use sqlparser::dialect::{Dialect, GenericDialect, MySqlDialect};
 use sqlparser::tokenizer::{Token, Tokenizer};
 use support::Desk;
@@ -146,7 +146,8 @@ fn nothing_that_is_accepted_reaches_outside_on_a_real_server() {
             continue;
         }
         session.use_via(via);
-        match session.run(&statement) {
+        let outcome = shardiff_oracle::server_answer(&mut session, &statement, None);
+        match outcome {
             Err(Failure::Unsupported(_)) => continue,
             Err(Failure::Sql(error)) => {
                 let is_denied = matches!(error.code.0, 1044 | 1045 | 1142 | 1143 | 1227 | 1290 | 1370);

@@ -171,7 +171,7 @@ impl Narrower {
         use wide::Expr as E;
         match expr {
             E::Convert { ref styles, .. } if !styles.is_empty() => unsupported("a style in CONVERT"),
-            _ if self.is_lenient && super::foreign::is_foreign(&expr) => self.foreign(expr),
+            _ if self.is_lenient && super::passthrough::is_foreign(&expr) => self.foreign(expr),
             E::Nested(inner) => self.expr(*inner),
             E::BinaryOp { left, op, right } => self.binary(*left, &op, *right),
             E::UnaryOp { op, expr } => match op {
@@ -326,5 +326,5 @@ fn is_bare_call(name: &wide::Ident) -> bool {
         |start: &str| name.value.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
     name.quote_style.is_none()
         && ["CURRENT_", "LOCALTIME", "UTC_"].into_iter().any(starts_with)
-        && crate::sql::names::is_reserved(&name.value)
+        && crate::names::is_reserved(&name.value)
 }

@@ -16,7 +16,7 @@
 use sqlparser::tokenizer::{Location, Token, TokenWithSpan, Whitespace, Word};
 
 use super::{ParseError, Result, unsupported};
-use crate::sql::names::{StringLiteral, quoted};
+use crate::names::{StringLiteral, quoted};
 
 const OPERATORS: &[&str] = &[
     "=", "<>", "!=", "<", "<=", ">", ">=", "<=>", "+", "-", "*", "/", "%", "&", "|", "^", "~", "<<", ">>",

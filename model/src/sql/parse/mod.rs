@@ -3,8 +3,8 @@
 mod call;
 mod dialect;
 mod expr;
-mod foreign;
 mod guard;
+mod passthrough;
 mod pure;
 mod query;
 mod tokens;
@@ -76,7 +76,7 @@ pub fn parse_query(text: &str) -> Result<Query> {
 }
 
 /// Reads a query that may have what shardiff does not understand, as long as it is known to be pure.
-pub(crate) fn parse_foreign(text: &str) -> Result<Query> {
+pub(crate) fn parse_passthrough(text: &str) -> Result<Query> {
     let query = parse(text, tokens::read(text, false)?, Parser::parse_query)?;
     query::Narrower { is_lenient: true, ..Default::default() }.query(*query)
 }

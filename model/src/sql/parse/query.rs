@@ -7,7 +7,7 @@ use sqlparser::ast as wide;
 
 use super::{ParseError, Result, invalid, unsupported};
 use crate::Code;
-use crate::sql::names::is_reserved_in_mysql;
+use crate::names::is_reserved_in_mysql;
 use crate::sql::*;
 
 /// MySQL's own limit.

@@ -5,7 +5,7 @@ use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::{Token, TokenWithSpan, Tokenizer, TokenizerError, Whitespace};
 
 use super::{ParseError, Result, dialect, guard};
-use crate::sql::names::is_reserved;
+use crate::names::is_reserved;
 
 const MAX_BYTES: usize = 1 << 20;
 /// Of parentheses and CASE. MySQL itself stops at 63 nested selects.

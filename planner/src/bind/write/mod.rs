@@ -10,7 +10,7 @@
 mod target_reads;
 
 use shardiff_model::sql::{self, Action, CastType, Child, Comparison, Function, IsTest, Write, same_name};
-use shardiff_model::{Code, Column, ColumnType, Failure, Schema, Subtype, Type, Value};
+use shardiff_model::{Code, Column, ColumnKind, ColumnType, Failure, Schema, Type, Value};
 
 use super::coerce::{cast, collate};
 use super::query::arrange;
@@ -107,14 +107,14 @@ impl<'a> Binder<'a> {
     fn handed_to(&self, column: &Column, value: Typed) -> Typed {
         match column.declared.ty() {
             Some(ty) if ty.is_number() => self.counted(value),
-            _ if matches!(column.declared.subtype(), Some(Subtype::Enum { .. })) => value,
+            _ if matches!(column.declared.kind(), ColumnKind::Enum(_)) => value,
             Some(Type::Text(_)) => self.text(value),
             _ => value,
         }
     }
 
     /// Computes the values for the target's columns, over and over if there are more.
-    fn hand_over(&mut self, input: Node, values: Vec<Typed>, target: &Target) -> Relation {
+    fn coerce_for_assignment(&mut self, input: Node, values: Vec<Typed>, target: &Target) -> Relation {
         let (mut computed, mut outputs) = (Vec::new(), Vec::new());
         for (position, value) in values.into_iter().enumerate() {
             let column = self.declared(target, position);
@@ -133,7 +133,7 @@ impl<'a> Binder<'a> {
         check_width(rows[0].len(), target)?;
         self.scopes.push(Scope { clause: Clause::Where, ..Scope::default() });
         let values = self.exprs(rows.iter().flatten())?;
-        Ok(self.hand_over(Node::Single, values, target))
+        Ok(self.coerce_for_assignment(Node::Single, values, target))
     }
 
     fn inserted_rows(&mut self, query: &'a sql::Query, target: &Target) -> Result<Relation> {
@@ -149,7 +149,7 @@ impl<'a> Binder<'a> {
             }
             other => (other, Vec::new()),
         };
-        let Relation { node, outputs } = self.hand_over(input, values, target);
+        let Relation { node, outputs } = self.coerce_for_assignment(input, values, target);
         Ok(Relation { node: arrange(node, order, None, true), outputs })
     }
 
@@ -223,24 +223,24 @@ impl<'a> Binder<'a> {
         };
         let text = || collate(cast(value.expr.clone(), CastType::Char), declared.collation());
         let string = |function, args| variety::call(function, args, Type::Text(declared.collation()));
-        Ok(match (declared, declared.subtype()) {
+        Ok(match (declared, declared.kind()) {
             (&ColumnType::Int { width, unsigned }, _) => {
                 self.as_stored_integer(number, width.bits(), unsigned)
             }
-            (_, Some(Subtype::Bit(64))) => unsigned::reinterpret(self.integer(number).expr, true).expr,
-            (_, Some(Subtype::Bit(bits))) => self.as_stored_integer(number, bits.into(), true),
+            (_, ColumnKind::Bit(64)) => unsigned::reinterpret(self.integer(number).expr, true).expr,
+            (_, ColumnKind::Bit(bits)) => self.as_stored_integer(number, bits.into(), true),
             (&ColumnType::Decimal { precision, scale }, _) => {
                 cast(value.expr, CastType::Decimal { precision, scale })
             }
             (ColumnType::Double, _) => cast(value.expr, CastType::Double),
-            (_, Some(Subtype::Float)) => variety::float(self.double(value).expr).expr,
+            (_, ColumnKind::Float) => variety::float(self.double(value).expr).expr,
             (ColumnType::Char { .. }, _) => string(Function::RTrim, vec![text()]),
             (ColumnType::Varchar { length, .. }, _) => {
                 string(Function::Left, vec![text(), Expr::int((*length).into())])
             }
             (ColumnType::Text(_), _) => text(),
-            (_, Some(Subtype::Enum { .. })) if !own.is_number() => string(Function::RTrim, vec![text()]),
-            (_, Some(Subtype::Binary(length))) => {
+            (_, ColumnKind::Enum(_)) if !own.is_number() => string(Function::RTrim, vec![text()]),
+            (_, ColumnKind::Binary(length)) => {
                 let zero = variety::binary(Expr::Literal(Value::text("\0")));
                 variety::call(
                     Function::RPad,
@@ -248,7 +248,7 @@ impl<'a> Binder<'a> {
                     BYTES,
                 )
             }
-            (_, Some(subtype)) if subtype.is_bytes() => variety::binary(value.expr),
+            (_, kind) if kind.is_bytes() => variety::binary(value.expr),
             (ColumnType::Date, _) => cast(cast(value.expr, CastType::DateTime(0)), CastType::Date),
             (&ColumnType::DateTime(digits), _) => cast(value.expr, CastType::DateTime(digits)),
             _ => {

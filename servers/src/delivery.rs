@@ -1,0 +1,260 @@
+//! Sends a statement otherwise than as plain text: with bound parameters, or through views.
+//!
+//! ```text
+//! SELECT * FROM (SELECT * FROM t WHERE k = 5) d
+//!
+//! parameters    SELECT * FROM (SELECT * FROM t WHERE k = ?) d
+//! views         CREATE VIEW v AS SELECT * FROM t WHERE k = 5;  SELECT * FROM v d
+//! ```
+
+use shardiff_model::sql::{BinaryOp, Body, Child, ChildMut, Expr, Identifier, Position, Query, Source};
+use shardiff_model::{ColumnKind, ColumnType, Row, Schema, Statement, Type, Value, Via};
+
+use super::channel::{Channel, WireError};
+use super::system::{PREFIX, System};
+
+pub(super) fn send(
+    system: &dyn System,
+    link: &mut dyn Channel,
+    schema: &Schema,
+    (statement, via): (&Statement, Via),
+    max_rows: usize,
+) -> Result<Vec<Row>, WireError> {
+    match via {
+        Via::Parameters => {
+            let (statement, values) = with_parameters(statement, schema);
+            system.run(&mut Bound { link, values }, &statement, max_rows)
+        }
+        Via::Views if system.takes_views() => {
+            let mut made = Vec::new();
+            let statement = with_views(statement, &mut |name, definition| {
+                let is_made = link.execute(definition).is_ok();
+                made.extend(is_made.then(|| name.to_string()));
+                is_made
+            });
+            let rows = system.run(link, &statement, max_rows);
+            if !made.is_empty()
+                && !matches!(rows, Err(WireError::Lost(_) | WireError::Silent | WireError::TooLarge))
+            {
+                link.offer(&format!("DROP VIEW {}", made.join(", ")))?;
+            }
+            rows
+        }
+        _ => system.run(link, statement, max_rows),
+    }
+}
+
+/// What the stock client runs in place of the statement, to come as near as it can.
+pub(super) fn in_script(system: &dyn System, schema: &Schema, statement: &Statement, via: Via) -> String {
+    let mut lines = Vec::new();
+    match via {
+        Via::Parameters => {
+            let (marked, values) = with_parameters(statement, schema);
+            let (text, values) = in_order(marked.text(), &values);
+            let names: Vec<String> = (0..values.len()).map(|number| format!("@p{number}")).collect();
+            lines.push(format!("PREPARE statement FROM {}", Value::text(text)));
+            lines.extend(names.iter().zip(values).map(|(name, value)| format!("SET {name} = {value}")));
+            let using = if names.is_empty() { String::new() } else { format!(" USING {}", names.join(", ")) };
+            lines.push(format!("EXECUTE statement{using}"));
+        }
+        Via::Views if system.takes_views() => {
+            let statement = with_views(statement, &mut |_, definition| {
+                lines.push(definition.to_string());
+                true
+            });
+            lines.push(statement.text().into());
+        }
+        _ => lines.push(statement.text().into()),
+    }
+    lines.join(";\n")
+}
+
+/// No name and no literal prints a NUL, so nothing else prints as this does.
+const MARK: &str = ":\0?";
+
+/// The text with a `?` for each mark, and the values in the order of the text.
+fn in_order(sql: &str, values: &[Value]) -> (String, Vec<Value>) {
+    let mut pieces = sql.split(MARK);
+    let (mut text, mut ordered) = (pieces.next().unwrap_or_default().to_string(), Vec::new());
+    for (number, rest) in pieces.filter_map(|piece| piece.split_once('\0')) {
+        ordered.extend(number.parse().ok().and_then(|number: usize| values.get(number)).cloned());
+        text = text + "?" + rest;
+    }
+    (text, ordered)
+}
+
+/// A connection that prepares each statement, and binds values to its marks.
+struct Bound<'a> {
+    link: &'a mut dyn Channel,
+    values: Vec<Value>,
+}
+
+impl Channel for Bound<'_> {
+    fn query(&mut self, sql: &str, max_rows: usize) -> Result<Vec<Row>, WireError> {
+        let (text, values) = in_order(sql, &self.values);
+        self.link.query_prepared(&text, &values, max_rows)
+    }
+}
+
+/// A server gives a parameter the type of what it is compared with. So only a constant that has
+/// that type already means the same as a parameter.
+fn suits(value: &Value, column: &str, schema: &Schema) -> bool {
+    let mut named = schema
+        .tables
+        .iter()
+        .filter_map(|table| Some(&table.columns[table.column(column)?].declared))
+        .peekable();
+    named.peek().is_some()
+        && named.all(|declared| match (declared, value) {
+            (ColumnType::Int { unsigned, .. }, Value::Int(int)) => !unsigned || *int >= 0,
+            _ if declared.kind() != ColumnKind::Native => false,
+            (_, Value::Text(_)) => declared.ty().is_some_and(Type::is_text),
+            _ => false,
+        })
+}
+
+fn with_parameters(statement: &Statement, schema: &Schema) -> (Statement, Vec<Value>) {
+    fn mark(expr: &mut Expr, is_suited: &dyn Fn(&Value, &str) -> bool, values: &mut Vec<Value>) {
+        let mut operands = Vec::new();
+        let compares = matches!(
+            expr,
+            Expr::Binary { op: BinaryOp::Compare(_), .. } | Expr::InList { .. } | Expr::Between { .. }
+        );
+        expr.children_mut(&mut |child| {
+            operands.extend(if let ChildMut::Expr(operand) = child { Some(operand) } else { None })
+        });
+        let column = match operands.first() {
+            Some(Expr::Column { name, .. }) if compares => Some(name.clone()),
+            _ => None,
+        };
+        for operand in operands {
+            match (&*operand, &column) {
+                (Expr::Literal(value), Some(column)) if is_suited(value, column) => {
+                    values.push(value.clone());
+                    *operand = Expr::Parameter(format!("\0?{}\0", values.len() - 1));
+                }
+                _ => mark(operand, is_suited, values),
+            }
+        }
+    }
+    let Ok(mut query) = statement.ast().cloned() else { return (statement.clone(), Vec::new()) };
+    // An expression with a parameter in it is no longer the same as its copy in GROUP BY or ORDER BY,
+    // and an alias may give a column's name to something else.
+    let (mut is_repeated, mut aliases) = (false, Vec::new());
+    Child::Query(&query).descend(&mut |part| {
+        let Child::Query(block) = part else { return };
+        block.children(&mut |position, child| {
+            if matches!(position, Some(Position::GroupBy | Position::OrderBy)) {
+                child.descend(&mut |part| is_repeated |= matches!(part, Child::Query(_)));
+            }
+        });
+        if let (Body::Select(select), false) =
+            (&block.body, statement.write().is_some() && std::ptr::eq(block, &query))
+        {
+            aliases.extend(select.items.iter().filter_map(|item| match item {
+                shardiff_model::sql::Item::Expr { alias, .. } => {
+                    alias.as_ref().map(|alias| alias.to_lowercase())
+                }
+                shardiff_model::sql::Item::Star(_) => None,
+            }));
+        }
+    });
+    let is_suited = |value: &Value, column: &str| {
+        !is_repeated && !aliases.contains(&column.to_lowercase()) && suits(value, column, schema)
+    };
+    let mut values = Vec::new();
+    ChildMut::Query(&mut query).descend(&mut |part| {
+        let ChildMut::Query(block) = part else { return };
+        block.children_mut(&mut |position, child| {
+            if let (Some(Position::Where | Position::On), ChildMut::Expr(condition)) = (position, child) {
+                mark(condition, &is_suited, &mut values);
+            }
+        });
+    });
+    (statement.with_ast(query), values)
+}
+
+/// Whether it reads no column of a block around it, as far as its qualifiers tell.
+fn is_closed(query: &Query) -> bool {
+    let (mut read, mut defined) = (Vec::new(), Vec::new());
+    Child::Query(query).descend(&mut |part| match part {
+        Child::Expr(Expr::Column { table: Some(table), .. }) => read.push(table),
+        Child::Query(Query { body: Body::Select(select), .. }) => {
+            select.from.iter().for_each(|from| {
+                from.each(&mut |source| match source {
+                    Source::Table { name, alias } => defined.push(alias.as_ref().unwrap_or(name)),
+                    Source::Derived { alias, .. } => defined.push(alias),
+                    Source::Join(_) => {}
+                });
+            });
+        }
+        _ => {}
+    });
+    read.iter().all(|table| defined.contains(table))
+}
+
+/// `make` is given each view's name and definition, and says whether the server took it. A write
+/// keeps its derived tables, since a view does not lift error 1093.
+fn with_views(statement: &Statement, make: &mut dyn FnMut(&str, &str) -> bool) -> Statement {
+    let Some(mut query) = statement.ast().ok().filter(|_| statement.write().is_none()).cloned() else {
+        return statement.clone();
+    };
+    let mut has_cte = false;
+    Child::Query(&query)
+        .descend(&mut |part| has_cte |= matches!(part, Child::Query(block) if !block.with.is_empty()));
+    let mut count = 0;
+    ChildMut::Query(&mut query).descend(&mut |part| {
+        let ChildMut::Query(Query { body: Body::Select(select), .. }) = part else { return };
+        let Some(from) = select.from.as_mut().filter(|_| !has_cte) else { return };
+        from.each_mut(&mut |source| {
+            let Source::Derived { query, alias, columns, lateral: false } = source else { return };
+            count += 1;
+            let name = format!("{PREFIX}view_{count}");
+            let names: Vec<String> = columns.iter().map(|column| Identifier(column).to_string()).collect();
+            let list = if names.is_empty() { String::new() } else { format!(" ({})", names.join(", ")) };
+            let definition = format!(
+                "CREATE OR REPLACE VIEW {name}{list} AS {}",
+                Statement::from((**query).clone()).text()
+            );
+            if is_closed(query) && make(&name, &definition) {
+                *source = Source::Table { name, alias: Some(alias.clone()) };
+            }
+        });
+    });
+    statement.with_ast(query)
+}
+
+#[cfg(test)]
+mod tests {
+    use shardiff_model::{Column, Table};
+
+    use super::*;
+
+    #[test]
+    fn only_constants_of_their_columns_type_become_parameters() {
+        let columns = vec![Column { name: "k".into(), declared: ColumnType::INT, nullable: true }];
+        let schema = Schema { tables: vec![Table { name: "t".into(), columns, keys: Vec::new() }] };
+        let write = "UPDATE t JOIN t u ON u.k = 1 SET t.k = (SELECT 2 WHERE t.k IN (3, '4')) WHERE t.k > 5.5";
+        let (marked, values) = with_parameters(&Statement::parse(write), &schema);
+        assert_eq!(
+            in_order(marked.text(), &values),
+            (
+                "UPDATE t JOIN t u ON u.k = ? SET t.k = (SELECT 2 WHERE t.k IN (?, '4')) WHERE t.k > 5.5"
+                    .into(),
+                vec![Value::Int(1), Value::Int(3)]
+            )
+        );
+    }
+
+    #[test]
+    fn only_a_derived_table_that_stands_alone_becomes_a_view() {
+        let mut made = Vec::new();
+        let query = "SELECT (SELECT 1 FROM (SELECT d.a) e) FROM (SELECT 1) d (a)";
+        let statement = with_views(&Statement::parse(query), &mut |_, definition| {
+            made.push(definition.to_string());
+            true
+        });
+        assert_eq!(made, ["CREATE OR REPLACE VIEW shardiff_view_1 (a) AS SELECT 1"]);
+        assert_eq!(statement.text(), "SELECT (SELECT 1 FROM (SELECT d.a) e) FROM shardiff_view_1 d");
+    }
+}

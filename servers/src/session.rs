@@ -1,0 +1,406 @@
+//! Tables of our own on a server, and a connection to them that outlives the server's crashes.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use shardiff_model::sql::check_name;
+use shardiff_model::{Cause, Code, Database, Dataset, Distribution, Failure, Outcome, Row, Statement, Via};
+
+use super::channel::{Channel, SessionError, WireError};
+use super::host::Server;
+use super::link::Link;
+use super::system::{self, Inspection, PREFIX, Profile, Staged, System, Unsharded};
+use super::{carried, delivery, random};
+
+const MAX_ROWS: usize = 2_000_000;
+/// How much longer than its own timeout a server gets before the client gives up on it.
+const GRACE: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SessionOptions {
+    pub timeout: Duration,
+    /// Statements to run on each new connection, after our own settings.
+    pub init: Vec<String>,
+    /// The errors by which the server says that it does not support a query.
+    pub unsupported: Vec<Code>,
+    /// How the server lays out tables and words its errors, if shardiff does not know.
+    pub profile: Option<Arc<Profile>>,
+}
+
+impl SessionOptions {
+    pub fn new(timeout: Duration) -> Self {
+        Self { timeout, init: Vec::new(), unsupported: Vec::new(), profile: None }
+    }
+}
+
+pub struct Session {
+    pub(super) server: Arc<Server>,
+    options: SessionOptions,
+    settings: Vec<String>,
+    system: Box<dyn System>,
+    pub(super) link: Option<Link>,
+    /// The server's, when it was last connected to.
+    generation: u64,
+    /// The data as it was given, and whether its carried columns are to have their own types.
+    given: (Arc<Dataset>, bool),
+    wanted: Staged,
+    via: Via,
+    pub(super) is_loaded: bool,
+    has_writes: bool,
+    /// Some case has been, so the set-up as such is sound.
+    has_loaded: bool,
+    pub(super) expects_crashes: bool,
+}
+
+/// Something to do once the case is loaded. It is done again if the connection is lost meanwhile.
+pub(super) type Work<'a, T> =
+    &'a dyn Fn(&mut dyn System, &mut dyn Channel, &Staged) -> Result<T, SessionError>;
+
+/// From a statement's outcome, and a way to ask queries on the same connection.
+type FollowUp<'a> = &'a dyn Fn(Outcome, &mut dyn FnMut(&Statement) -> Outcome) -> Outcome;
+
+/// A server's refusal is an answer too. Any other error is about the connection.
+fn answer(
+    system: &dyn System,
+    unsupported: &[Code],
+    reply: Result<Vec<Row>, WireError>,
+) -> Result<Outcome, WireError> {
+    let Err(WireError::Refused(error)) = reply else { return reply.map(Ok) };
+    Ok(Err(match system.meaning(error.clone()) {
+        Failure::Sql(meant) if unsupported.contains(&meant.code) => Failure::Unsupported(meant.to_string()),
+        Failure::Timeout if unsupported.contains(&error.code) => Failure::Unsupported(error.to_string()),
+        meaning => meaning,
+    }))
+}
+
+/// An error to one of our own statements says nothing about the query.
+fn before_the_query(error: SessionError) -> SessionError {
+    match error {
+        SessionError::Wire(WireError::Refused(error)) => {
+            SessionError::Denied { what: "to set up the session and its tables".into(), error }
+        }
+        other => other,
+    }
+}
+
+/// A want of rights or of space, or a mistake in a profile, would be the same for the cases that follow.
+fn is_about_the_case(refusal: Code) -> bool {
+    !matches!(refusal, Code::SYNTAX | Code(1030 | 1044 | 1045 | 1105 | 1142 | 1227 | 1290))
+}
+
+fn new_system(server: &Server, options: &SessionOptions) -> Result<Box<dyn System>, Failure> {
+    let name = format!("{PREFIX}{}", random::name(12)?);
+    Ok(system::open(&server.url(), server.version(), &name, options.profile.as_ref()))
+}
+
+impl Session {
+    pub fn new(server: Arc<Server>, options: SessionOptions) -> Result<Self, Failure> {
+        Ok(Self {
+            system: new_system(&server, &options)?,
+            generation: server.generation.load(Ordering::SeqCst),
+            server,
+            options,
+            settings: Vec::new(),
+            link: None,
+            given: Default::default(),
+            wanted: Staged::default(),
+            via: Via::Text,
+            is_loaded: false,
+            has_writes: false,
+            has_loaded: false,
+            expects_crashes: false,
+        })
+    }
+
+    /// The data for the queries that follow. It is sent with the first of them.
+    pub fn stage(&mut self, dataset: Arc<Dataset>) {
+        self.want(Staged { dataset, sharding: None });
+    }
+
+    /// The same for a target, which lays the data out over shards if it has any.
+    pub fn stage_database(&mut self, database: &Database) {
+        self.want(Staged { dataset: database.dataset.clone(), sharding: Some(database.sharding.clone()) });
+    }
+
+    fn want(&mut self, staged: Staged) {
+        if !Arc::ptr_eq(&self.given.0, &staged.dataset) || self.wanted.sharding != staged.sharding {
+            self.wanted = Staged { dataset: carried::for_server(&staged.dataset, false), ..staged };
+            (self.given, self.is_loaded) = ((staged.dataset, false), false);
+        }
+    }
+
+    pub fn use_declared_types(&mut self, wanted: bool) {
+        if self.given.1 != wanted {
+            let dataset = carried::for_server(&self.given.0, wanted);
+            self.is_loaded &= Arc::ptr_eq(&dataset, &self.wanted.dataset);
+            (self.given.1, self.wanted.dataset) = (wanted, dataset);
+        }
+    }
+
+    /// How the statements that follow are sent.
+    pub fn use_via(&mut self, via: Via) {
+        self.via = via;
+    }
+
+    /// Further statements for each connection, after those of the options. A change reconnects.
+    pub fn use_settings(&mut self, settings: &[String]) {
+        if self.settings != settings {
+            (self.settings, self.link) = (settings.to_vec(), None);
+        }
+    }
+
+    /// While a crash is being shrunk, each query runs alone on the server. One death is then proof
+    /// enough, which halves the restarts.
+    pub fn expect_crashes(&mut self, expected: bool) {
+        self.expects_crashes = expected;
+    }
+
+    /// The statement as the server may be sent it. Only what passes the guard is known to stay inside
+    /// its database, and that goes for a copy that is printed from its tree too.
+    fn guarded(&self, statement: &Statement) -> Result<Statement, Failure> {
+        let tables = &self.wanted.dataset.schema.tables;
+        let columns = tables.iter().flat_map(|table| &table.columns).map(|column| &column.name);
+        let checked =
+            tables.iter().map(|table| &table.name).chain(columns).try_for_each(|name| check_name(name));
+        let guarded = checked.and_then(|()| statement.guarded()).map_err(|error| Failure::from(&error))?;
+        if self.via != Via::Text || self.system.renames_tables() {
+            let reprint = guarded.with_ast(guarded.ast()?.clone());
+            reprint.guarded().map_err(|error| {
+                Failure::unsupported(format!("a statement that cannot be reprinted ({error})"))
+            })?;
+        }
+        Ok(guarded)
+    }
+
+    /// The staged data, with the types that the server has been given.
+    pub fn dataset(&self) -> Arc<Dataset> {
+        self.wanted.dataset.clone()
+    }
+
+    /// The column that a staged table is to be spread by, if the server spreads tables.
+    pub fn shard_key(&self, table: usize) -> Option<usize> {
+        match self.wanted.distribution(table) {
+            Distribution::Sharded(_, column) if self.system.product().is_sharded => Some(column),
+            _ => None,
+        }
+    }
+
+    /// Runs a statement, if it passes the guard. What a write changes stays until [`Self::undo_writes`].
+    pub fn run(&mut self, statement: &Statement) -> Outcome {
+        self.run_then(statement, &|outcome, _| outcome)
+    }
+
+    /// The same, and then `follow_up`, which gets the outcome and may ask queries of our own making.
+    /// If the connection is lost meanwhile, it is all done again from the staged data.
+    pub fn run_then(&mut self, statement: &Statement, follow_up: FollowUp) -> Outcome {
+        let (statement, via) = (&self.guarded(statement)?, self.via);
+        let written = statement.write().map(|write| write.target(&self.wanted.dataset.schema)).transpose()?;
+        let unsupported = self.options.unsupported.clone();
+        let outcome = self.perform(&|system, link, staged| {
+            written.iter().try_for_each(|(table, _)| system.will_change(*table))?;
+            let sent = delivery::send(system, link, &staged.dataset.schema, (statement, via), MAX_ROWS);
+            let (outcome, mut broken) = (answer(system, &unsupported, sent)?, None);
+            let outcome = follow_up(outcome, &mut |query| {
+                answer(system, &unsupported, system.run(link, query, usize::MAX)).unwrap_or_else(|error| {
+                    broken.get_or_insert(error);
+                    Err(Failure::dropped_connection())
+                })
+            });
+            if outcome.as_ref().is_err_and(|failure| matches!(failure.cause(), Cause::ShardViolation(_))) {
+                (0..staged.dataset.rows.len()).for_each(|table| drop(system.will_change(table)));
+            }
+            broken.map_or(Ok(outcome), |error| Err(error.into()))
+        });
+        self.has_writes |= written.is_some();
+        outcome?
+    }
+
+    /// Has the staged data loaded again before the next statement, if a write may have changed it.
+    pub fn undo_writes(&mut self) {
+        self.is_loaded &= !std::mem::take(&mut self.has_writes);
+    }
+
+    /// `None` if the system gives no way to ask.
+    pub fn run_unsharded(&mut self, query: &Statement) -> Option<Unsharded> {
+        let query = &self.guarded(query).ok()?;
+        self.perform(&|system, link, staged| system.run_unsharded(link, staged, query, MAX_ROWS)).ok()?
+    }
+
+    /// What the server can tell of how it runs the query. It is asked nothing about a query that
+    /// is not `safe`, since planning it could kill it again.
+    pub fn inspect(&mut self, query: &Statement, safe: bool) -> Inspection {
+        let Ok(query) = &self.guarded(query) else { return Inspection::default() };
+        let asked = safe.then_some(query);
+        let mut inspection =
+            self.perform(&|system, link, staged| system.inspect(link, staged, asked)).unwrap_or_default();
+        let url = self.server.url();
+        let init = self.options.init.iter().map(|statement| url.redact_statement(statement));
+        let own = self.settings.iter().filter(|setting| !self.options.init.contains(setting)).cloned();
+        let settings: String = init.chain(own).map(|setting| setting + ";\n").collect();
+        let mut script = self.system.script(&self.wanted, query);
+        if self.via != Via::Text
+            && let Some(last) = script.rfind(query.text())
+        {
+            let sent = delivery::in_script(&*self.system, &self.wanted.dataset.schema, query, self.via);
+            script.replace_range(last..last + query.text().len(), &sent);
+        }
+        if let Some(Ok((table, _))) = query.write().map(|write| write.target(&self.wanted.dataset.schema)) {
+            script += &format!("SELECT * FROM {};\n", self.system.name_in_script(&self.wanted, table));
+        }
+        inspection.script = settings + &script;
+        inspection
+    }
+
+    /// How the layout of the last case differed from the one that it asked for.
+    pub fn approximations(&self) -> Vec<String> {
+        let mut approximations = self.system.approximations();
+        if self.via == Via::Views && !self.system.takes_views() {
+            approximations.push("derived tables stand in for views".into());
+        }
+        approximations
+    }
+
+    /// Whether the server keeps each unique key of the written table unique across all its shards.
+    pub fn checks_all_keys(&self, statement: &Statement) -> bool {
+        let target = statement.write().and_then(|write| write.target(&self.wanted.dataset.schema).ok());
+        target.is_none_or(|(table, _)| {
+            let keys = &self.wanted.dataset.schema.tables[table].keys;
+            let mut unique = keys.iter().filter(|key| key.is_unique());
+            self.system
+                .confining_column(&self.wanted, table)
+                .is_none_or(|column| unique.all(|key| key.columns.contains(&column)))
+        })
+    }
+
+    /// Changes a table of a shard. It stays so until other data is staged.
+    pub fn change(&mut self, change: &shardiff_model::Change) -> Result<(), Failure> {
+        self.perform(&|system, link, staged| {
+            system.will_change(change.table)?;
+            let statements = change.statements(&staged.dataset.schema.tables[change.table]);
+            Ok(statements.iter().try_for_each(|statement| link.execute(statement))?)
+        })
+    }
+
+    /// The number of shards, where the server decides it and not the case.
+    pub fn fixed_shards(&self) -> Option<usize> {
+        self.system.fixed_shards()
+    }
+
+    /// The feature of MySQL's that the server lacks, if this error to a valid query says so.
+    pub fn lacks(&self, code: Code, needs_mysql: bool) -> Option<&'static str> {
+        self.system.lacks(code, needs_mysql)
+    }
+
+    pub(super) fn has_switches(&self) -> bool {
+        self.system.has_switches()
+    }
+
+    pub fn run_text(&mut self, sql: &str, max_rows: usize) -> Outcome {
+        self.perform(&|_, link, _| Ok(link.query(sql, max_rows)?))
+    }
+
+    pub(super) fn attempt<T>(&mut self, work: Work<T>) -> Result<T, SessionError> {
+        let generation = self.server.generation.load(Ordering::SeqCst);
+        let link = match self.link.take() {
+            Some(link) if self.generation == generation => link,
+            _ => self.open(self.generation != generation).map_err(before_the_query)?,
+        };
+        self.generation = generation;
+        let link = self.link.insert(link);
+        if !self.is_loaded {
+            let may_pass_over = self.has_loaded && self.wanted.sharding.is_some();
+            self.system.load(link, &self.wanted).map_err(|error| match before_the_query(error) {
+                SessionError::Denied { error, .. } if may_pass_over && is_about_the_case(error.code) => {
+                    let cause = self.server.url().redact(&self.system.meaning(error).to_string());
+                    SessionError::Failed(Failure::unsupported(format!(
+                        "tables that the target will not load ({cause})"
+                    )))
+                }
+                other => other,
+            })?;
+            (self.is_loaded, self.has_loaded) = (true, true);
+        }
+        work(&mut *self.system, link, &self.wanted)
+    }
+
+    pub(super) fn conclude<T>(&mut self, attempt: Result<T, SessionError>) -> Result<T, Failure> {
+        attempt.map_err(|error| {
+            let url = self.server.url();
+            match error {
+                SessionError::Failed(failure) => failure,
+                SessionError::Denied { what, error } => Failure::Infrastructure(format!(
+                    "{url} refused {what}: {}",
+                    url.redact(&error.to_string())
+                )),
+                SessionError::Wire(WireError::Lost(why)) => {
+                    Failure::Crash(format!("the server dies on this query ({why})"))
+                }
+                SessionError::Wire(WireError::Refused(error)) => self.system.meaning(error),
+                SessionError::Wire(WireError::Exhausted(error)) => match self.system.meaning(error.clone()) {
+                    refusal @ Failure::Unsupported(_) => refusal,
+                    _ if self.options.unsupported.contains(&error.code) => {
+                        Failure::Unsupported(error.to_string())
+                    }
+                    _ => WireError::Exhausted(error).on_connecting(&url),
+                },
+                SessionError::Wire(WireError::TooLarge) => {
+                    self.link = None;
+                    Failure::unsupported("a row or a statement larger than the server's max_allowed_packet")
+                }
+                SessionError::Wire(WireError::Silent) => {
+                    if let (Some(stuck), Ok(mut other)) = (self.link.take(), Link::open(&url, GRACE)) {
+                        // A server that will not end it ends it when it next writes to the connection.
+                        let _ = other.execute(&format!("KILL {}", stuck.id()));
+                    }
+                    Failure::Timeout
+                }
+            }
+        })
+    }
+
+    fn open(&mut self, restarted: bool) -> Result<Link, SessionError> {
+        let url = self.server.url();
+        let mut link =
+            Link::open(&url, self.options.timeout.saturating_add(GRACE)).map_err(|error| match error {
+                WireError::Refused(_) => SessionError::Failed(error.on_connecting(&url)),
+                other => other.into(),
+            })?;
+        // What it made went with the container, and another session may have the same names by now.
+        if restarted && self.server.is_disposable() {
+            self.system = new_system(&self.server, &self.options).map_err(SessionError::Failed)?;
+        }
+        (link.dialect, link.owner) = (self.system.dialect(), self.server.owner());
+        self.is_loaded = false;
+        self.system.set_up(&mut link, self.options.timeout)?;
+        if restarted && !self.server.is_disposable() {
+            self.system.remove(&mut link)?;
+        }
+        for statement in &self.options.init {
+            link.configure(statement, "--target-init")?;
+        }
+        // Without a switch that it asks for, a case would pass for no reason.
+        for statement in &self.settings {
+            link.execute(statement).map_err(|error| match error {
+                WireError::Refused(error) => {
+                    SessionError::Failed(Failure::unsupported(format!("{statement} ({error})")))
+                }
+                other => other.into(),
+            })?;
+        }
+        Ok(link)
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.link = None;
+        // A container goes away whole, and nothing can be done about a server that is not there.
+        if !self.server.is_disposable()
+            && let Ok(mut link) = Link::open(&self.server.url(), 6 * GRACE)
+        {
+            let _ = self.system.remove(&mut link);
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! Any other system, as a file describes it. What the file leaves out is done as for MySQL.
+
+mod file;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use shardiff_model::sql::Identifier;
+use shardiff_model::{Code, Distribution, Failure, Row, SqlError, Statement, Table, Type, Value, VindexKind};
+
+use super::interface::{Inspection, Product, Staged, System};
+use super::mysql;
+use super::tables::{self, OwnDatabase};
+use crate::channel::{Channel, SessionError, WireError};
+use crate::link::Dialect;
+use file::{Meaning, Template};
+
+pub use file::{Profile, ProfileError};
+
+const KEY_LEFT_OUT: &str = "a unique key without the shard key is left out";
+
+pub(super) struct Profiled {
+    base: Box<dyn System>,
+    profile: Arc<Profile>,
+    database: OwnDatabase,
+    approximations: Vec<String>,
+}
+
+/// The partitions that split the table's own keys evenly.
+fn ranges(table: &Table, column: usize, rows: &[Row], shards: usize) -> String {
+    let order = |a: &Value, b: &Value| a.compare(b, table.columns[column].declared.collation());
+    let mut keys: Vec<&Value> = rows.iter().map(|row| &row[column]).filter(|key| !key.is_null()).collect();
+    // MySQL makes a table with a bound past 2^63, and then cannot open it.
+    keys.retain(|key| table.columns[column].declared.ty() != Some(Type::Int) || !key.is_big_unsigned());
+    keys.sort_by(|a, b| order(a, b));
+    let mut bounds: Vec<&Value> =
+        (1..shards).filter_map(|shard| keys.get(shard * keys.len() / shards).copied()).collect();
+    bounds.dedup_by(|a, b| order(a, b).is_eq());
+    let bounds = bounds.iter().map(ToString::to_string).chain(["MAXVALUE".into()]);
+    let partitions: Vec<String> = bounds
+        .enumerate()
+        .map(|(number, bound)| format!("PARTITION p{number} VALUES LESS THAN ({bound})"))
+        .collect();
+    partitions.join(", ")
+}
+
+impl Profile {
+    /// The statements that make a table, the key that they spread it by, and how that differs from
+    /// what was asked.
+    fn choose(
+        &self,
+        table: &Table,
+        wanted: Distribution,
+    ) -> (Option<&[Template]>, Option<usize>, Option<String>) {
+        let unsharded = self.unsharded.as_ref().map(|whole| &whole.create[..]);
+        let (kind, column) = match (wanted, &self.reference) {
+            (Distribution::Sharded(kind, column), _) => (kind, column),
+            (Distribution::Reference, Some(reference)) => return (Some(&reference.create), None, None),
+            (Distribution::Reference, None) => {
+                return (unsharded, None, Some("a reference table is unsharded".into()));
+            }
+            (Distribution::Unsharded, _) => return (unsharded, None, None),
+        };
+        let own = match kind {
+            VindexKind::Hash => &self.hash,
+            VindexKind::Range => &self.range,
+            VindexKind::Lookup => &self.lookup,
+        };
+        let declared = &table.columns[column].declared;
+        let [own, hash] = [own, &self.hash].map(|keyed| keyed.as_ref().filter(|keyed| keyed.takes(declared)));
+        let lacking =
+            |instead| Some(format!("a {} key that the profile does not take is {instead}", kind.name()));
+        match (own, hash) {
+            (Some(own), _) => (Some(&own.create), Some(column), None),
+            (None, Some(hash)) => (Some(&hash.create), Some(column), lacking("hashed")),
+            (None, None) => (unsharded, None, lacking("not sharded by")),
+        }
+    }
+
+    /// The statements that make all the tables, and the approximations.
+    fn definitions(&self, staged: &Staged) -> (Vec<String>, Vec<String>) {
+        let shards = staged.sharding.as_ref().map_or(1, |sharding| sharding.shards);
+        let (mut statements, mut approximations) = (Vec::new(), Vec::new());
+        for (position, table) in staged.dataset.schema.tables.iter().enumerate() {
+            let (templates, key, approximation) = self.choose(table, staged.distribution(position));
+            approximations.extend(approximation);
+            let made = match key {
+                Some(column) if !self.global_unique_keys => tables::partitionable(table, column),
+                _ => table.clone(),
+            };
+            approximations.extend((made.keys != table.keys).then(|| KEY_LEFT_OUT.into()));
+            let create = made.to_string();
+            let Some(templates) = templates else {
+                statements.push(create);
+                continue;
+            };
+            let name = Identifier(&table.name).to_string();
+            let ranges = key.map(|column| ranges(table, column, &staged.dataset.rows[position], shards));
+            let key = key.map(|column| Identifier(&table.columns[column].name).to_string());
+            let values = [
+                ("create", &*create),
+                ("table", &name),
+                ("shards", &shards.to_string()),
+                ("key", key.as_deref().unwrap_or_default()),
+                ("ranges", ranges.as_deref().unwrap_or_default()),
+            ];
+            statements.extend(templates.iter().map(|template| template.fill(&values)));
+        }
+        (statements, approximations)
+    }
+
+    fn after_load(&self, table: &Table) -> Vec<String> {
+        let name = Identifier(&table.name).to_string();
+        self.after_load.iter().map(|template| template.fill(&[("table", &name)])).collect()
+    }
+}
+
+impl Profiled {
+    pub(super) fn new(base: Box<dyn System>, profile: Arc<Profile>, name: &str) -> Self {
+        Self { base, profile, database: OwnDatabase::new(name), approximations: Vec::new() }
+    }
+}
+
+impl System for Profiled {
+    fn product(&self) -> Product {
+        let Profile { description, hash, range, lookup, .. } = &*self.profile;
+        let name = self.base.product().name;
+        let name = description.as_ref().map_or(name.clone(), |description| format!("{name} ({description})"));
+        Product::new(name, hash.is_some() || range.is_some() || lookup.is_some())
+    }
+
+    fn set_up(&mut self, link: &mut dyn Channel, timeout: Duration) -> Result<(), SessionError> {
+        self.database.forget();
+        self.base.set_up(link, timeout)?;
+        self.profile.set_up.iter().try_for_each(|statement| link.configure(statement, "the profile's set-up"))
+    }
+
+    fn load(&mut self, link: &mut dyn Channel, staged: &Staged) -> Result<(), SessionError> {
+        let definitions;
+        (definitions, self.approximations) = self.profile.definitions(staged);
+        let filled = self.database.load(link, definitions, &staged.dataset).map_err(|error| match error {
+            SessionError::Denied { what, error } => match self.meaning(error.clone()) {
+                refusal @ Failure::Unsupported(_) => SessionError::Failed(refusal),
+                _ => SessionError::Denied { what: format!("{what}, as the profile makes them"), error },
+            },
+            other => other,
+        })?;
+        let statements = filled
+            .into_iter()
+            .flat_map(|table| self.profile.after_load(&staged.dataset.schema.tables[table]));
+        statements.into_iter().try_for_each(|statement| link.require(&statement, "the profile's after-load"))
+    }
+
+    fn will_change(&mut self, table: usize) -> Result<(), SessionError> {
+        self.database.will_change(table)
+    }
+
+    fn confining_column(&self, staged: &Staged, table: usize) -> Option<usize> {
+        let (_, key, _) =
+            self.profile.choose(&staged.dataset.schema.tables[table], staged.distribution(table));
+        key.filter(|_| !self.profile.global_unique_keys)
+    }
+
+    fn remove(&mut self, link: &mut dyn Channel) -> Result<(), WireError> {
+        self.database.remove(link)
+    }
+
+    fn meaning(&self, error: SqlError) -> Failure {
+        let pattern =
+            self.profile.errors.iter().map(toml::Spanned::get_ref).find(|pattern| pattern.matches(&error));
+        let message = error.message.replace(&self.database.name, "db");
+        match pattern.map(|pattern| pattern.means) {
+            None => self.base.meaning(error),
+            Some(Meaning::Refusal) => Failure::Unsupported(SqlError::new(error.code, message).to_string()),
+            Some(Meaning::Overflow) => SqlError::overflow().into(),
+            Some(Meaning::OutOfRange) => Failure::sql(Code::OUT_OF_RANGE, message),
+            Some(Meaning::Timeout) => Failure::Timeout,
+            Some(Meaning::Internal) => Failure::sql(Code::INTERNAL, message),
+        }
+    }
+
+    fn inspect(
+        &mut self,
+        link: &mut dyn Channel,
+        staged: &Staged,
+        query: Option<&Statement>,
+    ) -> Result<Inspection, SessionError> {
+        match &self.profile.plan {
+            Some(plan) => mysql::explain(link, query.map(|query| plan.fill(&[("query", query.text())]))),
+            None => self.base.inspect(link, staged, query),
+        }
+    }
+
+    fn script(&self, staged: &Staged, query: &Statement) -> String {
+        let definitions = [self.profile.set_up.clone(), self.profile.definitions(staged).0].concat();
+        let after_load = staged.dataset.schema.tables.iter().flat_map(|table| self.profile.after_load(table));
+        let script = tables::script(definitions, &staged.dataset, after_load.chain([query.text().into()]));
+        self.dialect().map_or(script.clone(), |dialect| dialect(&script).into())
+    }
+
+    fn dialect(&self) -> Option<Dialect> {
+        self.base.dialect()
+    }
+
+    fn approximations(&self) -> Vec<String> {
+        self.approximations.clone()
+    }
+
+    fn lacks(&self, code: Code, needs_mysql: bool) -> Option<&'static str> {
+        // A column may stand beside GROUP BY because of that key.
+        if code == Code::NOT_GROUPED && self.approximations.iter().any(|how| how == KEY_LEFT_OUT) {
+            return Some("grouping by a unique key that the layout leaves out");
+        }
+        self.base.lacks(code, needs_mysql)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_range_ends_past_the_signed_limit() {
+        let case = "CREATE TABLE t (a BIGINT UNSIGNED);
+            INSERT INTO t VALUES (1), (2), (18446744073709551614), (18446744073709551615); SELECT 0";
+        let dataset = shardiff_corpus::parse(case.as_bytes(), "a.sql".as_ref())
+            .unwrap()
+            .remove(0)
+            .case
+            .database
+            .dataset;
+        assert_eq!(
+            ranges(&dataset.schema.tables[0], 0, &dataset.rows[0], 2),
+            "PARTITION p0 VALUES LESS THAN (2), PARTITION p1 VALUES LESS THAN (MAXVALUE)"
+        );
+    }
+}

@@ -1,0 +1,122 @@
+//! What a finding shows of Vitess: its plan, where the rows are, and a script for its maintainers.
+
+use shardiff_model::sql::Identifier;
+use shardiff_model::{Dataset, Row, Statement};
+
+use super::cluster::{Cluster, select};
+use super::names::{self, Renaming};
+use super::placement::{self, Placement, qualified};
+use super::pool::PooledTable;
+use crate::channel::{Channel, WireError};
+use crate::system::interface::{Inspection, ShardStatement};
+use crate::system::tables::inserts;
+
+/// A report shows fewer.
+const MAX_ROWS: usize = 5000;
+
+/// What fails as a query mostly fails under VEXPLAIN too.
+fn unless_refused(rows: Result<Vec<Row>, WireError>) -> Result<Vec<Row>, WireError> {
+    match rows {
+        Err(WireError::Refused(_)) => Ok(Vec::new()),
+        other => other,
+    }
+}
+
+pub(super) fn inspect(
+    link: &mut dyn Channel,
+    cluster: &Cluster,
+    loaded: &[PooledTable],
+    sql: Option<&str>,
+) -> Result<Inspection, WireError> {
+    let keyspaces = &cluster.keyspaces;
+    let read = |link: &mut dyn Channel, is_unsharded: bool| -> Result<Vec<Vec<Row>>, WireError> {
+        let mut tables = Vec::new();
+        for pooled in loaded {
+            let name = match is_unsharded {
+                true => qualified(pooled.placement.keyspace(keyspaces), &pooled.table.name),
+                false => Identifier(&pooled.table.name).to_string(),
+            };
+            let is_here = (pooled.placement == Placement::Unsharded) == is_unsharded;
+            tables.push(if is_here {
+                link.query(&format!("SELECT * FROM {name} LIMIT {MAX_ROWS}"), MAX_ROWS)?
+            } else {
+                Vec::new()
+            });
+        }
+        Ok(tables)
+    };
+    let names = cluster.shards.iter().map(|shard| format!("shard {shard}"));
+    let mut inspection = Inspection {
+        shards: names.zip(cluster.on_each_shard(link, |link| read(link, false))?).collect(),
+        ..Inspection::default()
+    };
+    if loaded.iter().any(|pooled| matches!(pooled.placement, Placement::Unsharded | Placement::Lookup { .. }))
+        && keyspaces.unsharded.is_some()
+    {
+        inspection.shards.push(("unsharded".into(), read(link, true)?));
+    }
+    let beneath =
+        cluster.on_shard(link, &cluster.shards[0], |link| link.scalar("SELECT @@innodb_version"))?;
+    inspection.details = vec![
+        link.scalar("SELECT @@version_comment")?,
+        format!("{} shards on MySQL {beneath}", cluster.shards.len()),
+    ];
+
+    let Some(sql) = sql else { return Ok(inspection) };
+    let plan = unless_refused(link.query(&format!("VEXPLAIN PLAN {sql}"), 1))?;
+    inspection.plan = plan.first().and_then(|row| row.first()).map(|plan| plan.plain());
+    for row in unless_refused(link.query(&format!("VEXPLAIN QUERIES {sql}"), 100))? {
+        if let [_, keyspace, shard, sql] = &row[..] {
+            let own = cluster
+                .shards
+                .iter()
+                .position(|own| *own == shard.plain() && keyspace.plain() == keyspaces.sharded);
+            inspection
+                .statements
+                .push(ShardStatement { shard: own.unwrap_or(cluster.shards.len()), sql: sql.plain() });
+        }
+    }
+    Ok(inspection)
+}
+
+/// The same statements as were sent, under the case's own names.
+pub(super) fn script(
+    cluster: &Cluster,
+    dataset: &Dataset,
+    placements: &[Placement],
+    query: &Statement,
+) -> String {
+    let keyspaces = &cluster.keyspaces;
+    let (mut lines, mut rows, mut renamings) =
+        (vec![select(&keyspaces.sharded) + ";"], Vec::new(), Vec::new());
+    for ((table, own_rows), &placement) in dataset.schema.tables.iter().zip(&dataset.rows).zip(placements) {
+        let (keyspace, name) = (placement.keyspace(keyspaces), Identifier(&table.name).to_string());
+        if placement == Placement::Reference {
+            lines.push(format!("-- The vschema must give {name} the type \"reference\"."));
+            for shard in &cluster.shards {
+                rows.push(select(&format!("{keyspace}:{shard}")));
+                rows.extend(inserts(&name, own_rows));
+            }
+            rows.push(select(keyspace));
+        } else {
+            rows.extend(inserts(
+                &placement::with_columns(table, &qualified(keyspace, &table.name)),
+                own_rows,
+            ));
+        }
+        lines.extend(
+            placement::definitions(table, placement, keyspaces, "")
+                .into_iter()
+                .map(|statement| statement + ";"),
+        );
+        renamings.push(Renaming {
+            from: &table.name,
+            to: &table.name,
+            keyspace: Some(keyspace).filter(|_| placement == Placement::Unsharded),
+        });
+    }
+    lines.extend(rows.into_iter().map(|statement| statement + ";"));
+    lines.push("DO SLEEP(3); -- until vtgate has tracked the new tables".into());
+    lines.push(names::renamed(query, &renamings) + ";\n");
+    lines.join("\n")
+}
