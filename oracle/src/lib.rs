@@ -1,9 +1,12 @@
-//! SQLite and MySQL as shardiff's reference, shards and targets, and the verdict.
+//! The right answer to a case, and the verdict on a target's answer.
 //!
-//! Nothing here is shared with the planner: a bug that both had would agree with itself.
+//! No code that evaluates a query is shared with the planner, since a bug that both had would agree with itself.
 //!
-//! It flows one way. `lower` writes for `storage`, `sqlite` runs what it wrote, `reference` and
-//! `write` put the questions, and `rule` judges. `server` knows none of them, and `oracle` joins the two sides.
+//! It flows one way. `lower` rewrites a query for SQLite, and `sqlite` runs it. `reference` and `write` make the
+//! right answer of that, and `oracle` checks it against a server's if there is one. `rule` then judges a target's
+//! answer, and `review` has the steps that may revise its verdict.
+//!
+//! An item that is hidden from these pages serves shardiff's other crates, and promises nothing.
 
 mod doubt;
 mod evaluator;
@@ -13,6 +16,7 @@ mod observation;
 mod oracle;
 mod reference;
 mod released;
+mod review;
 mod rows;
 mod rule;
 mod server_answer;
@@ -29,6 +33,7 @@ pub use observation::Observation;
 pub use oracle::{Consult, Oracle};
 pub use reference::Reference;
 pub use released::*;
+pub use review::{SuiteResult, is_internal};
 pub use rows::Difference;
 pub use server_answer::server_answer;
 pub use server_shards::MySqlShards;

@@ -8,6 +8,7 @@ use crate::words::plural;
 /// How many rows of an answer or a table a report shows. The case file has them all.
 const MAX_ROWS: usize = 50;
 
+/// How a finding stands to the corpus.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -30,6 +31,7 @@ impl Status {
     }
 }
 
+/// One bug, as far as shardiff can tell, with its minimal case.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {

@@ -5,11 +5,12 @@
 
 mod coverage;
 mod finding;
-mod fold;
+mod grouping;
 mod html;
 mod junit;
 mod markdown;
 mod parts;
+mod released;
 mod report;
 mod terminal;
 mod upstream;
@@ -17,10 +18,11 @@ mod words;
 
 pub use coverage::{Cell, Coverage};
 pub use finding::{Answer, Finding, Form, PlanStep, Resemblance, Sent, ShardData, Status, TableData};
-pub use fold::{covers, fold};
+pub use grouping::{Manner, Signature, fold};
 pub use parts::Part;
+pub use released::*;
 pub use report::{Counts, Report, ReportError};
-pub use terminal::{finding as finding_text, printable, summary as summary_text};
+pub use terminal::{finding as finding_text, printable, summary as summary_text, whole as report_text};
 
 /// Writes a report in one format.
 pub type Format = fn(&Report) -> Result<String, ReportError>;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::words::plural;
-use crate::{Coverage, Finding, Part, Status, fold, parts};
+use crate::{Coverage, Finding, Part, Status, grouping, parts};
 
 /// The version of `report.json` that is written, and the newest that is read.
 const FORMAT: u64 = 1;
@@ -105,6 +105,7 @@ impl Counts {
     }
 }
 
+/// The results of a run. It prints as the command line shows it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
@@ -154,8 +155,8 @@ struct Document<'a> {
 
 impl Report {
     pub fn set_variants(&mut self, variants: impl IntoIterator<Item = Finding>) {
-        self.variants = fold::distinct(variants);
-        self.findings = fold::fold(&self.variants);
+        self.variants = grouping::distinct(variants);
+        self.findings = grouping::fold(&self.variants);
     }
 
     /// Runs that went on side by side take as long as the longest.
@@ -194,16 +195,19 @@ impl Report {
     }
 
     /// Ends a merge, by noting each partition that is missing or is there twice.
+    #[doc(hidden)]
     pub fn check_parts(&mut self) {
         self.gaps = parts::gaps(&self.parts);
     }
 
     /// Whether all that was to be judged has been read and run.
+    #[doc(hidden)]
     pub fn is_complete(&self) -> bool {
         self.unreadable.is_empty() && self.unfinished.is_empty() && self.gaps.is_empty()
     }
 
     /// What fails the run, apart from the findings.
+    #[doc(hidden)]
     pub fn errors(&self) -> impl Iterator<Item = &String> {
         [&self.failures, &self.unreadable, &self.unfinished, &self.gaps].into_iter().flatten()
     }
@@ -222,7 +226,8 @@ impl Report {
         self.findings.iter().filter(|finding| finding.status != Status::Known)
     }
 
-    pub(crate) fn passed(&self) -> bool {
+    /// Whether the run was complete, judged something, and found nothing that is not known.
+    pub fn passed(&self) -> bool {
         !self.has_mismatch() && !self.judged_nothing() && self.errors().next().is_none()
     }
 

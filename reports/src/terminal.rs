@@ -146,3 +146,20 @@ pub fn summary(report: &Report) -> String {
             .collect::<String>(),
     )
 }
+
+/// The first findings in full, a line for each other, and the summary.
+#[doc(hidden)]
+pub fn whole(report: &Report) -> String {
+    /// More than this would push the summary off the screen.
+    const MAX_FINDINGS_SHOWN: usize = 10;
+    let (shown, rest) = report.findings.split_at(report.findings.len().min(MAX_FINDINGS_SHOWN));
+    let rest = rest.iter().map(|finding| printable(&format!("{}: {}\n", finding.class, finding.command)));
+    shown.iter().map(|shown| finding(shown) + "\n").chain(rest).chain([summary(report)]).collect()
+}
+
+impl std::fmt::Display for Report {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.errors().try_for_each(|error| writeln!(f, "error: {}", printable(error)))?;
+        f.write_str(whole(self).trim_end())
+    }
+}

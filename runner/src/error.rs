@@ -1,9 +1,9 @@
-//! How a command ends.
+//! How a run ends.
 
 use std::path::{Path, PathBuf};
 
 use shardiff_corpus::ReadError;
-use shardiff_model::{Case, Failure};
+use shardiff_model::{Case, Cause, Failure};
 use shardiff_reports::{Report, ReportError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,24 +25,33 @@ impl Exit {
     }
 }
 
+/// Why a run could not start, or its results could not be written. Each prints as a whole message.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
+#[non_exhaustive]
+pub enum Error {
+    /// An argument or an input is wrong.
     #[error("{0}")]
     Usage(String),
+    /// A case file cannot be read.
     #[error(transparent)]
     Case(#[from] ReadError),
+    #[doc(hidden)]
     #[error("{}: {source}", .file.display())]
     BadReport { file: PathBuf, source: ReportError },
+    #[doc(hidden)]
     #[error(transparent)]
     Render(#[from] ReportError),
+    /// A file cannot be written.
     #[error("cannot write {}: {source}", .path.display())]
     Disk { path: PathBuf, source: std::io::Error },
-    /// A server or Docker.
+    /// A server, Docker or the target has failed.
     #[error("{0}")]
     Environment(String),
     /// A server died for good, perhaps of the case that was under way.
+    #[doc(hidden)]
     #[error("{cause}")]
     Outage { cause: String, case: Option<Box<Case>> },
+    #[doc(hidden)]
     #[error("shardiff itself failed; please report the message above, with the command")]
     Internal,
 }
@@ -76,7 +85,7 @@ impl Error {
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
         let cause = failure.to_string();
-        if shardiff_oracle::has_stayed_away(&failure) {
+        if failure.cause() == Cause::ServerGone {
             Self::Outage { cause, case: None }
         } else {
             Self::Environment(cause)

@@ -1,4 +1,4 @@
-//! The report folder. A new report replaces the last one there, and touches nothing else.
+//! Files and folders, and above all the report folder. A new report replaces the last one there, and touches nothing else.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use shardiff_reports::{FORMATS, Finding, JSON_FILE, Report};
 
 use crate::error::{Error, Result};
-use crate::output;
 
 /// A finding's command has this flag, or it would replace the report that it was copied from.
 pub(crate) const NO_REPORT: &str = "--no-report";
@@ -30,6 +29,16 @@ pub(crate) fn free_name(path: &Path, mut is_free: impl FnMut(&Path) -> bool) -> 
         [path.file_stem(), path.extension()].map(|part| part.unwrap_or_default().display());
     let numbered = (2_u64..).map(|number| path.with_file_name(format!("{stem}-{number}.{extension}")));
     std::iter::once(path.into()).chain(numbered).find(|name| is_free(name)).unwrap_or_default()
+}
+
+pub(crate) fn write_file(path: &Path, contents: &[u8]) -> Result<()> {
+    shardiff_corpus::write_atomically(path, contents).map_err(Error::disk(path))
+}
+
+/// The file, or the case files in the folder.
+pub(crate) fn case_files(path: &Path) -> Result<Vec<PathBuf>> {
+    shardiff_corpus::list(path)
+        .map_err(|cause| Error::Usage(format!("{}: cannot read it: {cause}", path.display())))
 }
 
 pub(crate) fn is_inside(file: &Path, folder: &Path) -> bool {
@@ -132,11 +141,11 @@ impl ReportFolder {
             if path.exists() {
                 self.set_aside(path)?;
             }
-            output::write(path, contents.as_bytes())?;
+            write_file(path, contents.as_bytes())?;
         }
         FORMATS
             .iter()
-            .try_for_each(|(name, render)| output::write(&self.0.join(name), render(report)?.as_bytes()))
+            .try_for_each(|(name, render)| write_file(&self.0.join(name), render(report)?.as_bytes()))
     }
 
     fn set_aside(&self, file: &Path) -> Result<()> {

@@ -1,39 +1,32 @@
-//! The command line and the campaign loop.
+//! The `shardiff` command.
 
-mod campaign;
-mod cli;
-mod commands;
-mod error;
-mod folder;
-mod identity;
-mod interrupt;
-mod judge;
-mod measure;
-mod output;
-mod probe;
-
+use std::ffi::{c_int, c_void};
 use std::process::ExitCode;
 
-use clap::Parser;
-
-/// Enough for the deepest query that the reader lets through. Only what is used is committed.
-const STACK_BYTES: usize = 512 << 20;
-
-fn thread() -> std::thread::Builder {
-    std::thread::Builder::new().stack_size(STACK_BYTES)
-}
+use rusqlite::ffi;
 
 fn main() -> ExitCode {
-    let command = cli::Cli::parse().command;
-    shardiff_harness::install_panic_hook();
-    let outcome = match thread().spawn(|| commands::run(command)).map(std::thread::JoinHandle::join) {
-        Ok(Ok(outcome)) => outcome,
-        Ok(Err(_)) => Err(error::Error::Internal),
-        Err(cause) => Err(error::Error::Environment(format!("cannot start a thread: {cause}"))),
-    };
-    let exit = outcome.unwrap_or_else(|error| {
-        output::note(&format!("error: {error}"));
-        error.exit()
-    });
-    ExitCode::from(exit as u8)
+    configure_sqlite();
+    shardiff::cli::main()
+}
+
+/// Sets SQLite up for several threads that each prepare many small statements. It is done at run time,
+/// because build flags would not reach a binary that `cargo install` makes.
+#[allow(unsafe_code, reason = "rusqlite has no safe form of sqlite3_config")]
+fn configure_sqlite() {
+    /// The size and the number of the slots from which a connection serves small allocations.
+    const LOOKASIDE: (c_int, c_int) = (1200, 400);
+    // SAFETY: no other thread has been started, and each option gets the arguments that SQLite documents.
+    unsafe {
+        // The statistics are kept behind one lock, for which the workers would queue.
+        ffi::sqlite3_config(ffi::SQLITE_CONFIG_MEMSTATUS, 0 as c_int);
+        ffi::sqlite3_config(ffi::SQLITE_CONFIG_LOOKASIDE, LOOKASIDE.0, LOOKASIDE.1);
+        // Otherwise every temporary table of a few rows starts by allocating 20 pages.
+        ffi::sqlite3_config(
+            ffi::SQLITE_CONFIG_PAGECACHE,
+            std::ptr::null_mut::<c_void>(),
+            0 as c_int,
+            0 as c_int,
+        );
+    }
 }

@@ -283,6 +283,10 @@ impl Session {
         })
     }
 
+    pub fn product(&self) -> crate::Product {
+        self.system.product()
+    }
+
     /// The number of shards, where the server decides it and not the case.
     pub fn fixed_shards(&self) -> Option<usize> {
         self.system.fixed_shards()

@@ -34,15 +34,14 @@ fn is_spread(query: &Query, case: &Case, layout: &shardiff_model::Layout) -> boo
 
 pub(super) fn record(
     coverage: &mut Coverage,
-    judge: &Judge,
+    judge: &mut Judge,
     case: &Case,
     judgement: &Judgement,
     seconds: f64,
 ) {
     let Ok(query) = case.query.ast() else { return };
     let layout = case.database.layout();
-    let described =
-        sql::sites(query).into_iter().zip(judge.oracle.observe(&case.query)).zip(&judgement.correlations);
+    let described = sql::sites(query).into_iter().zip(judge.observe(case)).zip(&judgement.correlations);
     for (number, ((site, seen), correlation)) in
         described.enumerate().filter(|(_, ((_, seen), _))| seen.evaluated)
     {
@@ -51,9 +50,11 @@ pub(super) fn record(
             Correlation::Parent => "parent",
             Correlation::Distant => "distant",
         };
-        let choices = judgement.attempts.iter().flat_map(|(attempt, _)| &attempt.choices);
-        let mut strategies: Vec<&str> =
-            choices.filter(|(site, _)| *site == number).map(|(_, strategy)| strategy.name()).collect();
+        let choices = judgement.attempts.iter().flat_map(|(attempt, _)| &attempt.decisions);
+        let mut strategies: Vec<&str> = choices
+            .filter(|decision| decision.site == number)
+            .map(|decision| decision.strategy.name())
+            .collect();
         strategies.sort_unstable();
         strategies.dedup();
         // A derived table, a subquery that nothing reads, and anything on an outside target.

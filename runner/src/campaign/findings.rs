@@ -8,15 +8,17 @@ use std::time::Instant;
 
 use shardiff_corpus::Store;
 use shardiff_model::Case;
-use shardiff_reports::{Finding, Report, Status, fold};
+use shardiff_reports::{Finding, Manner, Report, Status, fold};
 
 use crate::error::{Error, Result};
-use crate::identity::Precedents;
-use crate::judge::{Conditions, Judge, Minimal};
+use crate::judge::Judge;
+use crate::target::Conditions;
+use crate::triage::Minimal;
+use crate::triage::Precedents;
 
 pub(crate) struct Findings {
-    corpus: PathBuf,
-    store: Store,
+    /// `None` if nothing is to be saved.
+    corpus: Option<PathBuf>,
     limit: Option<u64>,
     /// How many findings fail the run.
     count: AtomicUsize,
@@ -46,9 +48,9 @@ pub(super) struct Sighting {
 }
 
 /// A file that holds a case while it is being shrunk.
-pub(super) struct Held(Option<PathBuf>);
+pub(super) struct PendingFile(Option<PathBuf>);
 
-impl Held {
+impl PendingFile {
     pub(super) fn release(self) {
         if let Some(path) = self.0 {
             drop(std::fs::remove_file(path));
@@ -57,13 +59,19 @@ impl Held {
 }
 
 impl Findings {
-    pub(crate) fn new(corpus: &Path, limit: Option<u64>) -> Self {
-        let (count, state) = Default::default();
-        Self { corpus: corpus.into(), store: Store::new(corpus), limit, count, state }
+    pub(crate) fn new(corpus: Option<&Path>, limit: Option<u64>) -> Self {
+        Self { corpus: corpus.map(PathBuf::from), limit, count: AtomicUsize::new(0), state: Mutex::default() }
     }
 
-    pub(super) fn corpus(&self) -> &Path {
-        &self.corpus
+    /// Gives the file, if it has made one.
+    fn save(&self, stem: &str, case: &Case) -> Result<Option<PathBuf>> {
+        let Some(corpus) = &self.corpus else { return Ok(None) };
+        let saved = Store::new(corpus).save(stem, case).map_err(Error::disk(corpus))?;
+        Ok(saved.created.then_some(saved.path))
+    }
+
+    fn path(&self, stem: &str, case: &Case) -> PathBuf {
+        Store::new(self.corpus.clone().unwrap_or_default()).path(stem, case)
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -78,9 +86,8 @@ impl Findings {
         self.limit.is_some_and(|limit| self.count() as u64 >= limit)
     }
 
-    pub(super) fn hold(&self, case: &Case) -> Result<Held> {
-        let saved = self.store.save("unshrunk", case).map_err(Error::disk(&self.corpus))?;
-        Ok(Held(saved.created.then_some(saved.path)))
+    pub(super) fn hold(&self, case: &Case) -> Result<PendingFile> {
+        self.save("unshrunk", case).map(PendingFile)
     }
 
     /// Saves the case that a server may have died of, since nothing else would tell of it. Gives the
@@ -89,9 +96,11 @@ impl Findings {
         let Error::Outage { cause, case: Some(mut case) } = error else { return error.to_string() };
         case.notes.description = vec!["A server died for good while this case was under way.".into()];
         case.notes.unshrunk = true;
-        match self.store.save("suspect", &case) {
-            Ok(saved) => format!("{cause}. The case under way is {}", saved.path.display()),
-            Err(_) => format!("{cause}. The statement under way was {}", case.query.text()),
+        match self.save("suspect", &case) {
+            Ok(_) if self.corpus.is_some() => {
+                format!("{cause}. The case under way is {}", self.path("suspect", &case).display())
+            }
+            _ => format!("{cause}. The statement under way was {}", case.query.text()),
         }
     }
 
@@ -123,26 +132,28 @@ impl Findings {
             return Ok(());
         }
 
-        let shrink_seconds = judge.target.session().map(|_| at.elapsed().as_secs_f64());
+        let shrink_seconds = (!judge.setup.traits.shows_plans).then(|| at.elapsed().as_secs_f64());
         let mut finding = judge.describe_minimal(&minimal, conditions, index);
         (finding.seconds, finding.shrink_seconds) = (seconds, shrink_seconds);
         // A case that is not minimal has much that it does not need, which is no evidence.
-        let file = match precedents.covering(&minimal.signature).filter(|_| is_shrunk) {
+        match precedents.covering(&minimal.signature).filter(|_| is_shrunk) {
             Some(precedent) => {
                 finding.status = if precedent.is_known() { Status::Known } else { Status::InCorpus };
-                // That file has its own faults and strategy, under which it may not fail.
-                finding.flags.extend(judge.flags_to_replay(&precedent.case, conditions));
-                precedent.file.clone()
+                judge.file(&mut finding, &precedent.file, Some((&precedent.case, conditions)));
             }
             None => {
                 finding.resembles = precedents.nearest(&minimal.signature);
-                self.store.path(finding.class.name(), &minimal.case)
+                let file = self.path(finding.class.name(), &minimal.case);
+                judge.file(&mut finding, &file, None);
             }
-        };
-        finding.set_file(file.display().to_string());
+        }
 
         let mut state = self.state();
-        let mut variant = Variant { finding, case: minimal.case, is_death: minimal.signature.is_death() };
+        let mut variant = Variant {
+            finding,
+            case: minimal.case,
+            is_death: minimal.signature.manner() == Some(&Manner::Dies),
+        };
         if let Some(mut other) = state.variants.remove(&key) {
             if other.finding.case < index {
                 std::mem::swap(&mut variant, &mut other);
@@ -164,14 +175,13 @@ impl Findings {
         for Variant { finding, case, .. } in state.variants.values().filter(|variant| {
             variant.finding.status == Status::New && is_wanted(Path::new(&variant.finding.file))
         }) {
-            let saved = self.store.save(finding.class.name(), case).map_err(Error::disk(&self.corpus))?;
-            state.created.extend(saved.created.then_some(saved.path));
+            state.created.extend(self.save(finding.class.name(), case)?);
         }
         state.created.retain(|file| is_wanted(file) || std::fs::remove_file(file).is_err());
         Ok(())
     }
 
-    pub(super) fn finish(self, report: &mut Report) {
+    pub(super) fn finish(&self, report: &mut Report) {
         let mut state = self.state();
         // Another run in this corpus may have folded away a file that both had found.
         report.failures.extend(self.synchronise(&mut state).err().map(|error| error.to_string()));

@@ -3,13 +3,14 @@
 use std::path::Path;
 use std::time::Duration;
 
-use shardiff_harness::Strategies;
+use crate::target::Strategies;
 use shardiff_model::Case;
 use shardiff_oracle::Verdict;
 
 use crate::error::Result;
-use crate::identity::Precedents;
-use crate::judge::{Judge, Setup};
+use crate::judge::Judge;
+use crate::setup::Setup;
+use crate::triage::Precedents;
 
 #[derive(Default)]
 pub(super) struct Review {
@@ -19,12 +20,12 @@ pub(super) struct Review {
 }
 
 impl Review {
-    pub(super) fn of(corpus: &Path, setup: &Setup, patience: Duration) -> Result<Self> {
-        let candidates = Precedents::candidates(corpus);
+    pub(super) fn of(corpus: Option<&Path>, setup: &Setup, patience: Duration) -> Result<Self> {
+        let candidates = corpus.map(Precedents::candidates).unwrap_or_default();
         if candidates.is_empty() {
             return Ok(Self::default());
         }
-        let mut judge = setup.judge()?;
+        let mut judge = Judge::new(setup)?;
         let precedents = Precedents::examine(&mut judge, &candidates, &setup.conditions(), patience)?;
         let mut fixed = Vec::new();
         for (file, case) in candidates.into_iter().filter(|(_, case)| case.notes.known.is_some()) {

@@ -1,11 +1,31 @@
 //! Hands out the cases of a run, a database at a time.
 
 use std::ops::Range;
+use std::str::FromStr;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use shardiff_generator::CASES_PER_DATABASE;
 
-use crate::cli::Partition;
+/// The K-th of N parts, with K counted from 0.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Partition {
+    pub(crate) index: u64,
+    pub(crate) of: u64,
+}
+
+impl FromStr for Partition {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text
+            .split_once('/')
+            .and_then(|(part, of)| Some((part.parse::<u32>().ok()?, of.parse::<u32>().ok()?)))
+        {
+            Some((part @ 1.., of)) if part <= of => Ok(Self { index: (part - 1).into(), of: of.into() }),
+            _ => Err("expected K/N with K from 1 to N, such as 2/4"),
+        }
+    }
+}
 
 pub(crate) struct Schedule {
     /// `None` when only time ends the run.

@@ -63,7 +63,7 @@ impl Tally {
         ];
         traits.into_iter().filter(|(_, holds)| *holds).for_each(|(name, _)| bump(&mut counts.traits, name));
         Strategy::all()
-            .filter(|&strategy| judgement.fired(strategy))
+            .filter(|&strategy| judgement.attempts.iter().any(|(attempt, _)| attempt.uses(strategy)))
             .for_each(|strategy| bump(&mut counts.strategies, strategy.name()));
         judgement.reference.class().iter().for_each(|class| bump(&mut counts.classes, &class.to_string()));
     }

@@ -1,9 +1,25 @@
 //! Runs the same work on several threads.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, PoisonError};
 
 use crate::error::{Error, Result};
+
+/// Enough for the deepest query that the reader lets through. Only what is used is committed.
+const STACK_BYTES: usize = 512 << 20;
+
+pub(crate) fn jobs_by_default() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Does the work on a thread that has the stack for any query.
+pub(crate) fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    std::thread::scope(|scope| {
+        match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
+            Ok(thread) => thread.join().unwrap_or(Err(Error::Internal)),
+            Err(cause) => Err(Error::Environment(format!("cannot start a thread: {cause}"))),
+        }
+    })
+}
 
 /// Each worker's state, with how its work ended. The state survives a panic.
 pub(crate) fn in_parallel<T: Send>(
@@ -17,7 +33,9 @@ pub(crate) fn in_parallel<T: Send>(
         (state, outcome)
     };
     std::thread::scope(|scope| {
-        let threads: Vec<_> = (0..jobs).map(|_| crate::thread().spawn_scoped(scope, worker)).collect();
+        let threads: Vec<_> = (0..jobs)
+            .map(|_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker))
+            .collect();
         let ended = |thread: std::io::Result<std::thread::ScopedJoinHandle<_>>| match thread {
             Ok(thread) => thread.join().unwrap_or((fresh(), Err(Error::Internal))),
             Err(cause) => {
@@ -26,48 +44,4 @@ pub(crate) fn in_parallel<T: Send>(
         };
         threads.into_iter().map(ended).collect()
     })
-}
-
-/// Deals out the positions of a list in runs, since neighbours often have the same tables. The runs
-/// get shorter towards the end, so that the workers finish together.
-pub(crate) struct Shares {
-    next: Mutex<usize>,
-    total: usize,
-    jobs: usize,
-}
-
-impl Shares {
-    pub(crate) fn new(total: usize, jobs: usize) -> Self {
-        Self { next: Mutex::new(0), total, jobs }
-    }
-
-    /// One worker's positions.
-    pub(crate) fn take(&self) -> impl Iterator<Item = usize> {
-        const LONGEST: usize = 250;
-        let run = || {
-            let mut next = self.next.lock().unwrap_or_else(PoisonError::into_inner);
-            let left = Some(self.total - *next).filter(|&left| left > 0)?;
-            let start = *next;
-            *next += (left / self.jobs.saturating_mul(8)).clamp(1, LONGEST);
-            Some(start..*next)
-        };
-        std::iter::from_fn(run).flatten()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn each_position_goes_to_one_worker_and_neighbours_stay_together() {
-        let shares = Shares::new(5000, 2);
-        let (mut first, mut second) = (shares.take(), shares.take());
-        let mut taken: Vec<usize> =
-            [first.next(), second.next(), first.next()].into_iter().flatten().collect();
-        assert_eq!(taken, [0, 250, 1]);
-        taken.extend(second.chain(first));
-        taken.sort_unstable();
-        assert_eq!(taken, (0..5000).collect::<Vec<_>>());
-    }
 }

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use crate::target::Strategies;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use shardiff_harness::Strategies;
+use shardiff_oracle::Consult;
 use shardiff_planner::Limits;
 use shardiff_servers::ServerUrl;
 
@@ -59,7 +60,7 @@ pub(crate) struct SystemArgs {
     #[arg(long, value_name = "N", value_parser = values::shards)]
     pub(crate) shards: Option<usize>,
     /// auto is the planner's own choice, and all judges every distinct plan [default: the case's own; else auto for run and explain, and all elsewhere]
-    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Strategies::names()).try_map(|name| values::strategies_named(&name)))]
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Strategies::names()).try_map(|name| Strategies::named(&name)))]
     pub(crate) strategy: Option<Strategies>,
     /// Plant a known bug in the planner; may be repeated. "none" switches off a case's own
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
@@ -111,7 +112,110 @@ impl Endpoint {
     }
 }
 
+/// Where each role is played.
+pub(crate) struct Endpoints {
+    pub(crate) oracle: Endpoint,
+    pub(crate) consult: Consult,
+    pub(crate) target: Endpoint,
+    pub(crate) backends: Vec<Endpoint>,
+}
+
+impl Endpoints {
+    pub(crate) fn of(args: &SystemArgs) -> Result<Self> {
+        let target = Endpoint::parse("--target", args.target.as_ref(), "planner")?;
+        let oracle = Endpoint::parse("--oracle", args.oracle.as_ref(), "sqlite")?;
+        let (oracle, consult) = match (oracle, Endpoint::parse("--arbiter", args.arbiter.as_ref(), "sqlite")?)
+        {
+            (Endpoint::BuiltIn, arbiter) => (arbiter, Consult::OnMismatch),
+            (oracle, _) => (oracle, Consult::Always),
+        };
+        let backends = args
+            .shard_backend
+            .iter()
+            .map(|backend| Endpoint::parse("--shard-backend", Some(backend), "sqlite"));
+        let backends = backends.collect::<Result<Vec<_>>>()?;
+        let on_servers = backends.iter().any(|backend| *backend != Endpoint::BuiltIn);
+        let conflict = match target {
+            _ if on_servers && backends.contains(&Endpoint::BuiltIn) => {
+                "the shards are all on SQLite or all on servers"
+            }
+            Endpoint::BuiltIn if !args.target_init.is_empty() => "--target-init needs an outside --target",
+            _ if args.target_profile.is_some() && target.scheme() != Some("mysql") => {
+                "--target-profile needs --target mysql or a mysql:// one"
+            }
+            Endpoint::Container(_) | Endpoint::Url(_)
+                if on_servers || args.fault.iter().any(|name| name != "none") =>
+            {
+                "--fault and --shard-backend apply only to the bundled planner"
+            }
+            _ => return Ok(Self { oracle, consult, target, backends }),
+        };
+        Err(Error::Usage(conflict.into()))
+    }
+
+    /// Each server, with the flag that names it.
+    fn servers(&self) -> impl Iterator<Item = (&'static str, &Endpoint)> {
+        let oracle = if self.consult == Consult::Always { "--oracle" } else { "--arbiter" };
+        let backends = self.backends.iter().map(|backend| ("--shard-backend", backend));
+        [(oracle, &self.oracle), ("--target", &self.target)]
+            .into_iter()
+            .chain(backends)
+            .filter(|(_, at)| **at != Endpoint::BuiltIn)
+    }
+
+    /// What is tested against what, without the hosts and versions, which may differ between partitions.
+    pub(crate) fn kinds(&self, args: &SystemArgs) -> String {
+        let servers = self.servers().map(|(flag, at)| format!("{flag} {}", at.scheme().unwrap_or_default()));
+        let kinds: Vec<String> =
+            servers.chain(args.fault.iter().map(|fault| format!("--fault {fault}"))).collect();
+        if kinds.is_empty() { "on SQLite".into() } else { kinds.join(" ") }
+    }
+
+    /// The flags that bring a replay to the same servers, under the same limits. They hold no password.
+    pub(crate) fn flags(&self, args: &SystemArgs) -> Vec<String> {
+        let mut flags: Vec<(String, String)> = Vec::new();
+        for (flag, endpoint) in self.servers() {
+            let value = if let Endpoint::Url(url) = endpoint {
+                url.to_string()
+            } else {
+                endpoint.scheme().unwrap_or_default().into()
+            };
+            flags.push((flag.into(), value));
+        }
+        for scheme in ["mysql", "vitess"] {
+            if self.servers().any(|(_, endpoint)| *endpoint == Endpoint::Container(scheme)) {
+                flags.push((format!("--{scheme}-image"), args.image(scheme).into()));
+            }
+        }
+        flags.extend(
+            args.target_profile.iter().map(|file| ("--target-profile".into(), file.display().to_string())),
+        );
+        for init in &args.target_init {
+            let shown = match &self.target {
+                Endpoint::Url(url) if !shardiff_corpus::is_plain_setting(init) => url.redact_statement(init),
+                _ => init.clone(),
+            };
+            flags.push(("--target-init".into(), shown));
+        }
+        flags.into_iter().flat_map(<[String; 2]>::from).chain(args.limit_flags()).collect()
+    }
+}
+
 impl SystemArgs {
+    /// The flags that set limits, where they are not at their defaults.
+    pub(crate) fn limit_flags(&self) -> Vec<String> {
+        let (usual, timeout) =
+            (Self::default(), humantime::format_duration(self.timeout).to_string().replace(' ', ""));
+        let codes: Vec<String> = self.unsupported_error.iter().map(u16::to_string).collect();
+        let given = [
+            ("--shards", self.shards.map(|shards| shards.to_string())),
+            ("--timeout", (self.timeout != usual.timeout).then_some(timeout)),
+            ("--row-cap", (self.row_cap != usual.row_cap).then(|| self.row_cap.to_string())),
+            ("--unsupported-error", (!codes.is_empty()).then(|| codes.join(","))),
+        ];
+        given.into_iter().filter_map(|(flag, value)| Some([flag.into(), value?])).flatten().collect()
+    }
+
     pub(crate) fn image(&self, scheme: &str) -> &str {
         if scheme == "vitess" { &self.vitess_image } else { &self.mysql_image }
     }
@@ -133,7 +237,7 @@ impl Default for SystemArgs {
             shards: None,
             strategy: None,
             fault: Vec::new(),
-            timeout: Duration::from_secs(30),
+            timeout: crate::setup::DEFAULT_TIMEOUT,
             row_cap: Limits::DEFAULT_ROWS,
         }
     }

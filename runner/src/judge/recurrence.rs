@@ -3,11 +3,11 @@
 //! A pause of a machine makes a timeout, and a busy server gives an error that it will not give twice.
 //! Wrong rows are another matter: no state of the machine excuses them, so once is enough.
 
-use shardiff_model::{Case, Failure};
-use shardiff_oracle::is_dropped_connection;
+use shardiff_model::{Case, Cause};
 
-use super::{Conditions, Judge, Judgement};
+use super::{Judge, Judgement};
 use crate::error::Result;
+use crate::target::Conditions;
 
 /// Where a gateway's statements race, an error may come on only some runs.
 const TRIES_FOR_AN_ERROR: usize = 4;
@@ -17,18 +17,11 @@ impl Judge<'_> {
     /// is listed in the report, and the case gets the verdict of its last run.
     pub(crate) fn judge_surely(&mut self, case: &Case, conditions: &Conditions) -> Result<Judgement> {
         let first = self.judge(case, conditions)?;
-        let Some(Err(failure)) = first.wrong_answer().filter(|_| first.mismatch().is_some()) else {
-            return Ok(first);
-        };
-        let tries = match failure {
-            Failure::Timeout => 1,
-            Failure::Sql(_)
-                if self.setup.uses_servers() && matches!(failure.cause(), shardiff_model::Cause::Sql(_)) =>
-            {
-                TRIES_FOR_AN_ERROR
-            }
-            // A session has already seen any other crash of a server twice.
-            _ if is_dropped_connection(failure) => 1,
+        let Some(failure) = first.failure().filter(|_| first.mismatch().is_some()) else { return Ok(first) };
+        let tries = match failure.cause() {
+            // A session has already seen a server's death twice.
+            Cause::Timeout | Cause::DroppedConnection => 1,
+            Cause::Sql(_) if !self.setup.servers.is_empty() => TRIES_FOR_AN_ERROR,
             _ => return Ok(first),
         };
         let mut last = None;

@@ -1,0 +1,11 @@
+//! Tells findings apart. This is the one place that decides whether a failure is a form of another.
+//!
+//! It is here, and not with the code that gathers the evidence, because a merge of reports must group
+//! their findings again.
+
+mod fold;
+mod signature;
+
+pub(crate) use fold::distinct;
+pub use fold::fold;
+pub use signature::{Manner, Signature};
