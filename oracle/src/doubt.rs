@@ -10,6 +10,16 @@ pub(crate) enum Doubt {
     Inexact(String),
 }
 
+impl Doubt {
+    /// The reason alone, for where another oracle cannot be chosen and so should not be advised.
+    pub(crate) fn reason(&self) -> String {
+        match self {
+            Self::Inexact(what) => format!("SQLite cannot stand in for MySQL on {what}"),
+            other => other.to_string(),
+        }
+    }
+}
+
 impl fmt::Display for Doubt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

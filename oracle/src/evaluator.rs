@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use shardiff_model::sql::{Query, Write};
 use shardiff_model::{
-    Column, ColumnType, Dataset, ExtendedType, Failure, IntWidth, Row, SqlError, Type, Value,
+    Column, ColumnType, Dataset, ExtendedType, Failure, IntWidth, Row, Schema, SqlError, Type, Value,
 };
 
 use crate::lower::{ExprType, Purpose, TypeDetail, lower};
-use crate::reference::{Examiner, ROUNDING, Reference};
+use crate::reference::{Examiner, ROUNDING, Reference, Strictness};
 use crate::sqlite::{Digits, Sqlite};
 use crate::write;
 
@@ -28,7 +28,7 @@ pub enum EvaluationError {
 type Result<T> = std::result::Result<T, EvaluationError>;
 
 fn uncertain(why: impl ToString) -> EvaluationError {
-    EvaluationError::Uncertain(why.to_string().replace("; use --oracle mysql", ""))
+    EvaluationError::Uncertain(why.to_string())
 }
 
 /// It opens its database when it is first asked.
@@ -47,7 +47,7 @@ impl Clone for Evaluator {
 /// The rounding of a quotient is doubted only in case a server does it otherwise than MySQL usually does.
 fn certain(reference: &mut Reference) -> Result<Vec<Row>> {
     match (reference.doubt.take(), std::mem::replace(&mut reference.answer, Ok(Vec::new()))) {
-        (Some(doubt), _) if doubt != ROUNDING || reference.unverified => Err(uncertain(doubt)),
+        (Some(doubt), _) if doubt != ROUNDING || reference.unverified => Err(uncertain(doubt.reason())),
         (_, Err(Failure::Sql(error))) => Err(EvaluationError::Sql(error)),
         (_, answer) => answer.map_err(uncertain),
     }
@@ -91,19 +91,24 @@ impl Evaluator {
         Ok((certain(&mut reference)?, reference))
     }
 
+    fn typed_value(&mut self, query: &Query) -> Result<Option<(Value, ExprType)>> {
+        let (rows, reference) = self.ask(&Dataset::default(), query)?;
+        if reference.strictness == Strictness::Warns {
+            return Err(uncertain(write::WARNING));
+        }
+        Ok(rows.into_iter().flatten().zip(reference.shapes).next())
+    }
+
+    /// The value of a query of one value and no table.
+    #[doc(hidden)]
+    pub fn value(&mut self, query: &Query) -> Result<Value> {
+        Ok(self.typed_value(query)?.map_or(Value::Null, |(value, _)| value))
+    }
+
     /// What `column` is handed by a query of one value and no table.
     pub fn constant(&mut self, query: &Query, column: &Column) -> Result<Value> {
-        let nothing = Dataset::default();
-        let (rows, reference) = self.ask(&nothing, query)?;
-        match (rows.concat().first(), reference.shapes.first()) {
-            _ if reference.strictness == crate::reference::Strictness::Warns => {
-                Err(uncertain(write::WARNING))
-            }
-            (Some(value), Some(&shape)) => {
-                write::coerce_for_assignment(value, shape, column, &nothing.schema).map_err(uncertain)
-            }
-            _ => Ok(Value::Null),
-        }
+        let Some((value, ty)) = self.typed_value(query)? else { return Ok(Value::Null) };
+        write::coerce_for_assignment(&value, ty, column, &Schema::default()).map_err(uncertain)
     }
 
     /// The columns of a table that is created as this query.
