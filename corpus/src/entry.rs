@@ -1,9 +1,11 @@
 //! A case as a file gives it.
 
-use shardiff_model::sql::ParseError;
-use shardiff_model::{Case, Code, Expectation, Statement};
+use std::sync::Arc;
 
-use crate::error::{Located, offset_of};
+use shardiff_model::sql::ParseError;
+use shardiff_model::{Case, Code, DEFAULT_SHARDS, Database, Dataset, Expectation, Sharding, Statement};
+
+use crate::error::{Result, offset_of};
 use crate::{Problem, Recording};
 
 /// One case of a file.
@@ -18,12 +20,20 @@ pub struct Entry {
     pub recording: Option<Recording>,
 }
 
+/// A case that no directive has yet said anything of.
+pub(crate) fn plain_case(dataset: Arc<Dataset>, statement: Statement, settings: Vec<String>) -> Case {
+    let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
+    let mut case = Case::new(Database { dataset, sharding }, statement);
+    case.notes.settings = settings;
+    case
+}
+
 /// A query that is merely unsupported or invalid is still a case, and gets its verdict.
 pub(crate) fn check_statement(
     statement: &Statement,
     expect: Option<&Expectation>,
     start: usize,
-) -> Result<(), Located> {
+) -> Result<()> {
     match statement.ast() {
         Err(ParseError::Syntax { line, column, message })
             if expect != Some(&Expectation::Error(Code::SYNTAX)) =>

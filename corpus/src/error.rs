@@ -1,7 +1,11 @@
 //! Why a file cannot be read.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use crate::FORMAT;
+
+pub(crate) type Result<T, E = Located> = std::result::Result<T, E>;
 
 /// Prints as `file:line:column: cause`.
 #[derive(Debug, thiserror::Error)]
@@ -34,7 +38,7 @@ pub enum Problem {
     Syntax(String),
     #[error("{0}")]
     Directive(String),
-    #[error("this file has @format {0}, and this shardiff reads up to {max}; upgrade shardiff", max = crate::FORMAT)]
+    #[error("this file has @format {0}, and this shardiff reads up to {FORMAT}; upgrade shardiff")]
     NewerFormat(u64),
     /// A table or a row that MySQL would reject, or that a case cannot hold.
     #[error("{0}")]
@@ -62,10 +66,14 @@ impl Problem {
     pub(crate) fn at(self, offset: usize) -> Located {
         Located { offset, problem: self }
     }
+
+    pub(crate) fn in_file(self, file: &Path) -> ReadError {
+        ReadError { file: file.into(), place: None, problem: self }
+    }
 }
 
 impl Located {
-    pub(crate) fn within(self, file: &std::path::Path, text: &str) -> ReadError {
+    pub(crate) fn within(self, file: &Path, text: &str) -> ReadError {
         let before = &text[..text.floor_char_boundary(self.offset)];
         let column = before.rsplit('\n').next().map_or(0, |line| line.chars().count()) + 1;
         ReadError {

@@ -5,10 +5,9 @@ use std::path::Path;
 use shardiff_model::sql::{Body, Child, Item, Query, Source};
 use shardiff_model::{Code, SqlError};
 
-use super::Entry;
-use super::words::Words;
 use crate::error::suggestion;
-use crate::{Problem, ReadError};
+use crate::format::words::Words;
+use crate::{Entry, Problem, ReadError};
 
 /// The names that the query could mean.
 #[derive(Default)]

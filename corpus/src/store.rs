@@ -7,8 +7,8 @@ use md5::{Digest, Md5};
 use shardiff_model::{Case, Notes};
 use tempfile::NamedTempFile;
 
+use crate::import::slt;
 use crate::print;
-use crate::read::slt;
 
 pub struct Store {
     folder: PathBuf,

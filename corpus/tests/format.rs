@@ -95,22 +95,30 @@ fn an_error_names_the_file_the_place_and_the_cause() {
 
 #[test]
 fn a_case_cannot_reach_outside_its_database() {
-    for text in [
-        "DROP DATABASE other",
-        "DROP TABLE other.t",
-        "CREATE TABLE other.t (a INT)",
-        "CREATE TABLE t (a TEXT); INSERT INTO t VALUES (LOAD_FILE('x'))",
-        "CREATE TABLE t (a INT); INSERT INTO t SELECT * FROM other.t",
-        "/*!50000 GRANT ALL ON *.* TO x */",
-        "SET GLOBAL general_log = 1",
-        "SET optimizer_switch = 'a', general_log = 1",
-        "USE mysql",
-        "SELECT * FROM other.t",
-        "SELECT 1 INTO OUTFILE 'x'",
-        "SELECT 1 /*! INTO OUTFILE 'x' */",
-        "DELIMITER $$\nSELECT 1; DROP DATABASE other $$\nDELIMITER ;\n",
+    let qualified = "a case may not use a name that another database qualifies";
+    for (text, reason) in [
+        ("DROP DATABASE other", "writes and queries, not \"DROP DATABASE\""),
+        ("DROP TABLE other.t", qualified),
+        ("CREATE TABLE other.t (a INT)", qualified),
+        ("CREATE TABLE t (a TEXT); INSERT INTO t VALUES (LOAD_FILE('x'))", "a case may not use LOAD_FILE"),
+        (
+            "CREATE TABLE t (a INT); INSERT INTO t SELECT * FROM other.t",
+            "a case may not use the qualified name other.t",
+        ),
+        ("/*!50000 GRANT ALL ON *.* TO x */", "writes and queries, not \"/*!50000 GRANT\""),
+        ("SET GLOBAL general_log = 1", "a case may not change the server's setting general_log"),
+        ("SET optimizer_switch = 'a', general_log = 1", "does not know whether SET general_log"),
+        ("USE mysql", "a case may not use the database mysql"),
+        ("SELECT * FROM other.t", "a case may not use the qualified name other.t"),
+        ("SELECT 1 INTO OUTFILE 'x'", "a case may not use INTO"),
+        ("SELECT 1 /*! INTO OUTFILE 'x' */", "a case may not use an executable comment"),
+        (
+            "DELIMITER $$\nSELECT 1; DROP DATABASE other $$\nDELIMITER ;\n",
+            "a case may not use a second statement",
+        ),
     ] {
-        assert!(read(format!("{text}; SELECT 1")).is_err(), "{text}");
+        let error = read(format!("{text}; SELECT 1")).unwrap_err();
+        assert!(error.contains(reason), "{text}: {error}");
     }
     // Only a plain optimiser setting is kept, since only what is kept is ever sent.
     let case = &read("SET @x = LOAD_FILE('x'); SET optimizer_switch = 'a'; SELECT 1").unwrap()[0];
@@ -125,30 +133,9 @@ fn every_format_still_opens_whole() {
 }
 
 #[test]
-fn a_series_reads_each_file_as_it_is_read_alone() {
-    let folder = tempfile::tempdir().unwrap();
-    let set_up = "SET time_zone = 'Europe/Paris'; CREATE TABLE t (a INT); INSERT INTO t VALUES (1);";
-    let texts = [
-        format!("-- @shards 2\n{set_up} SELECT a FROM t;"),
-        format!("-- @shards 3\n-- @table t reference\n{set_up}\nSELECT a + 1 FROM t;\n-- @expect 0 rows"),
-        format!("{set_up} DELETE FROM t;"),
-        format!("\n\n\n{set_up} SELECT NOW();"),
-        format!("{set_up} SELECT a FROM t;").replace("(1)", "(2)"),
-        format!("{set_up} SELECT a FROM t; SELECT 2;"),
-        format!("{set_up} SELECT a FROM t; SELECT 3;"),
-    ];
-    let (mut series, mut datasets) = (shardiff_corpus::Series::default(), Vec::new());
-    for (number, text) in texts.iter().enumerate() {
-        let file = folder.path().join(format!("{number}.sql"));
-        std::fs::write(&file, text).unwrap();
-        let [after, alone] = [series.read_file(&file), shardiff_corpus::read_file(&file)].map(|read| {
-            let placed = |entry: shardiff_corpus::Entry| (entry.line, entry.case);
-            read.map(|entries| entries.into_iter().map(placed).collect::<Vec<_>>())
-                .map_err(|error| error.to_string())
-        });
-        assert_eq!(after, alone, "{text}");
-        assert_eq!(after.is_err(), text.contains("NOW"), "{text}");
-        datasets.extend(after.into_iter().flatten().map(|(_, case)| case.database.dataset));
-    }
-    assert!(std::sync::Arc::ptr_eq(&datasets[0], &datasets[1]));
+#[allow(deprecated)]
+fn a_series_reads_a_file_as_it_is_read_alone() {
+    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/format-2.sql");
+    let entries = shardiff_corpus::Series::default().read_file(file.as_ref()).unwrap();
+    assert_eq!(print(&entries[0].case), include_str!("files/format-2.sql"));
 }

@@ -1,10 +1,10 @@
 //! The directives: comments that start with `@`.
 
-use shardiff_model::{Code, Distribution, MAX_SHARDS, Row, Table, Threshold, Via, VindexKind};
+use shardiff_model::{Code, Distribution, MAX_SHARDS, Notes, Row, Table, Threshold, Via, VindexKind};
 use sqlparser::tokenizer::Token;
 
-use super::words::{Result, Words};
-use crate::error::suggestion;
+use super::words::Words;
+use crate::error::{Result, suggestion};
 use crate::{FORMAT, Problem};
 
 const NAMES: [&str; 15] = [
@@ -29,42 +29,31 @@ const DISTRIBUTIONS: [&str; 5] = ["hash", "range", "lookup", "unsharded", "refer
 pub(super) enum Directive {
     Format(u64),
     Shards(usize),
-    Table(Placement),
+    Table(TableDirective),
     ExpectRows(usize),
     ExpectError(Code),
     Row(Row),
-    Note(Note),
+    /// `@known`. Its reason is in the notes.
+    Known,
+    /// Any other that only adds to the notes.
+    Note,
 }
 
-/// What goes into a case's [`Notes`](shardiff_model::Notes).
-#[derive(Clone)]
-pub(super) enum Note {
-    Known(String),
-    Strategy(String),
-    Fault(String),
-    Seed(u64),
-    Index(u64),
-    Signature(String),
-    Unshrunk,
-    Via(Via),
-    KeepNames,
-    Threshold(Threshold, usize),
-}
-
-#[derive(Clone, PartialEq)]
-pub(super) struct Placement {
+/// What `@table` says.
+#[derive(PartialEq)]
+pub(super) struct TableDirective {
     pub(super) table: String,
     how: How,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(PartialEq)]
 enum How {
     Sharded(VindexKind, String),
     Whole(Distribution),
 }
 
-impl Placement {
-    pub(super) fn resolve(&self, table: &Table) -> std::result::Result<Distribution, Problem> {
+impl TableDirective {
+    pub(super) fn resolve(&self, table: &Table) -> Result<Distribution, Problem> {
         match &self.how {
             How::Whole(distribution) => Ok(*distribution),
             How::Sharded(kind, name) => match table.column(name) {
@@ -84,30 +73,33 @@ impl Placement {
     }
 }
 
-/// `text` starts with `@`, at offset `base` of its file.
-pub(super) fn parse(text: &str, base: usize) -> Result<Directive> {
+/// `text` starts with `@`, at offset `base` of its file. What it says of a case goes into `notes`.
+pub(super) fn parse(text: &str, base: usize, notes: &mut Notes) -> Result<Directive> {
     let name =
         text[1..].split(|c: char| !c.is_alphanumeric() && c != '_' && c != '-').next().unwrap_or_default();
     let rest = &text[1 + name.len()..];
     let (free_text, name) = (rest.trim().to_string(), name.to_lowercase());
     let wrong = |message: String| Err(Problem::Directive(message).at(base));
-    let note = match &*name {
-        "known" => Note::Known(free_text),
-        "unshrunk" => Note::Unshrunk,
-        "keep-names" => Note::KeepNames,
+    match &*name {
+        "known" => {
+            notes.known = Some(free_text);
+            return Ok(Directive::Known);
+        }
+        "unshrunk" => notes.unshrunk = true,
+        "keep-names" => notes.keeps_names = true,
         "via" => match Via::ALL.iter().find(|via| via.name().eq_ignore_ascii_case(&free_text)) {
-            Some(&via) => Note::Via(via),
+            Some(&via) => notes.via = via,
             None => return wrong("@via takes text, parameters or views".into()),
         },
         "strategy" | "fault" | "signature" if free_text.is_empty() => {
             return wrong(format!("@{name} needs a name after it"));
         }
-        "strategy" => Note::Strategy(free_text.to_lowercase()),
-        "fault" => Note::Fault(free_text.to_lowercase()),
-        "signature" => Note::Signature(free_text),
+        "strategy" => notes.strategy = Some(free_text.to_lowercase()),
+        "fault" => notes.faults.push(free_text.to_lowercase()),
+        "signature" => notes.signature = Some(free_text),
         _ if NAMES.contains(&&*name) => {
             let words = &mut Words::new(rest, base + text.len() - rest.len())?;
-            let directive = with_arguments(&name, words)?;
+            let directive = with_arguments(&name, words, notes)?;
             words.eat_token(&Token::SemiColon);
             return if words.is_done() {
                 Ok(directive)
@@ -116,11 +108,11 @@ pub(super) fn parse(text: &str, base: usize) -> Result<Directive> {
             };
         }
         _ => return wrong(format!("there is no directive @{name:.40}{}", suggestion(&name, NAMES, "@"))),
-    };
-    Ok(Directive::Note(note))
+    }
+    Ok(Directive::Note)
 }
 
-fn with_arguments(name: &str, words: &mut Words) -> Result<Directive> {
+fn with_arguments(name: &str, words: &mut Words, notes: &mut Notes) -> Result<Directive> {
     let wrong = |words: &Words, message: String| {
         words.fail_at(words.position.saturating_sub(1), Problem::Directive(message))
     };
@@ -134,8 +126,11 @@ fn with_arguments(name: &str, words: &mut Words) -> Result<Directive> {
             Ok(shards @ 1..=MAX_SHARDS) => Directive::Shards(shards),
             _ => return wrong(words, format!("@shards takes a number from 1 to {MAX_SHARDS}")),
         },
-        "seed" => Directive::Note(Note::Seed(words.whole_number()?)),
-        "case" => Directive::Note(Note::Index(words.whole_number()?)),
+        "seed" | "case" => {
+            let slot = if name == "seed" { &mut notes.seed } else { &mut notes.index };
+            *slot = Some(words.whole_number()?);
+            Directive::Note
+        }
         "threshold" => {
             let mut name = words.name()?.to_lowercase();
             while words.eat_token(&Token::Minus) {
@@ -147,8 +142,9 @@ fn with_arguments(name: &str, words: &mut Words) -> Result<Directive> {
             };
             match words.whole_number()? {
                 0 => return wrong(words, "a threshold is at least 1".into()),
-                value => Directive::Note(Note::Threshold(threshold, value.try_into().unwrap_or(usize::MAX))),
+                value => notes.thresholds.set(threshold, value.try_into().unwrap_or(usize::MAX)),
             }
+            Directive::Note
         }
         "row" => Directive::Row(words.list(Words::literal)?),
         "expect" if words.eat("error") => match words.whole_number()?.try_into() {
@@ -173,16 +169,12 @@ fn with_arguments(name: &str, words: &mut Words) -> Result<Directive> {
                     Err(_) => return wrong(words, format!("{word} takes one column")),
                 },
                 _ => {
-                    return wrong(
-                        words,
-                        format!(
-                            "@table takes hash(col), range(col), lookup(col), unsharded or reference{}",
-                            suggestion(&word, DISTRIBUTIONS, "")
-                        ),
-                    );
+                    let kinds = "hash(col), range(col), lookup(col), unsharded or reference";
+                    let hint = suggestion(&word, DISTRIBUTIONS, "");
+                    return wrong(words, format!("@table takes {kinds}{hint}"));
                 }
             };
-            Directive::Table(Placement { table, how })
+            Directive::Table(TableDirective { table, how })
         }
     })
 }

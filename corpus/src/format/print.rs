@@ -3,8 +3,7 @@
 use shardiff_model::sql::Identifier;
 use shardiff_model::{Case, Expectation, Via, row_literal};
 
-/// The newest version of the case format. A case is written in the oldest one that can hold it.
-pub const FORMAT: u64 = 2;
+use crate::FORMAT;
 
 const ROWS_PER_INSERT: usize = 500;
 

@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use crate::Problem;
-use crate::error::Located;
+use crate::error::Result;
 
-#[derive(Clone)]
+/// Stands where a Markdown fence closed, which ends a statement as a semicolon does.
+pub(crate) const END_OF_BLOCK: char = '\x0c';
+
 pub(crate) enum Piece {
     /// The text inside the comment's markers, and the whole comment.
     Comment { text: Range<usize>, whole: Range<usize> },
@@ -20,7 +22,7 @@ fn is_odd_space(c: char) -> bool {
 
 /// Also turns odd spaces outside strings and comments into plain ones, in place. One that follows `--`
 /// stays, since a plain one would make a comment of what MySQL reads as code.
-pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
+pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>> {
     let (mut pieces, mut odd) = (Vec::new(), Vec::new());
     let mut delimiter = String::from(";");
     let mut statement: Option<Range<usize>> = None;
@@ -67,7 +69,7 @@ pub(crate) fn split(text: &mut String) -> Result<Vec<Piece>, Located> {
         } else if let Some(end) = [&*delimiter, "\\G", "\\g"].into_iter().find(|end| rest.starts_with(end)) {
             at += end.len();
             pieces.extend(statement.take().map(|text| Piece::Statement { text, end: at }));
-        } else if c == super::paste::END_OF_BLOCK && rest[1..].starts_with("  ") {
+        } else if c == END_OF_BLOCK && rest[1..].starts_with("  ") {
             at += 1;
             pieces.extend(statement.take().map(|text| Piece::Statement { end: text.end, text }));
         } else if is_odd_space(c) && (c.is_ascii_whitespace() || !text[..at].ends_with("--")) {

@@ -10,10 +10,8 @@ use shardiff_model::{ColumnType, Type, Value, sql};
 use sqlparser::dialect::MySqlDialect;
 use sqlparser::tokenizer::{Location, Token, TokenWithSpan};
 
-use crate::error::{Located, offset_of};
+use crate::error::{Result, offset_of};
 use crate::{Problem, encoding};
-
-pub(crate) type Result<T> = std::result::Result<T, Located>;
 
 /// A longer statement would take too much memory as tokens. Dumps keep theirs under a megabyte.
 const MAX_BYTES: usize = 16 << 20;
@@ -25,6 +23,25 @@ pub(crate) struct Words<'a> {
     tokens: Vec<TokenWithSpan>,
     offsets: OnceCell<Vec<usize>>,
     pub(crate) position: usize,
+}
+
+/// A function that reads the clock. A case holds its value in its place.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Clock {
+    Now,
+    Today,
+    UtcNow,
+    UtcToday,
+    UnixTime,
+}
+
+/// The letters that the text starts with, in upper case.
+pub(crate) fn first_word(text: &str) -> String {
+    text.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default().to_ascii_uppercase()
+}
+
+fn is_word(token: &Token, wanted: &str) -> bool {
+    matches!(token, Token::Word(word) if word.quote_style.is_none() && word.value.eq_ignore_ascii_case(wanted))
 }
 
 /// The byte offsets of places that come in the order of the text.
@@ -93,13 +110,15 @@ impl<'a> Words<'a> {
     }
 
     pub(crate) fn has_word(&self, wanted: &str) -> bool {
-        self.tokens.iter().any(|token| {
-            matches!(&token.token, Token::Word(word) if word.quote_style.is_none() && word.value.eq_ignore_ascii_case(wanted))
-        })
+        self.tokens.iter().any(|token| is_word(&token.token, wanted))
     }
 
     pub(crate) fn fail_at<T>(&self, position: usize, problem: Problem) -> Result<T> {
         Err(problem.at(self.base + self.offset(position)))
+    }
+
+    pub(crate) fn bad_data<T>(&self, position: usize, message: impl Into<String>) -> Result<T> {
+        self.fail_at(position, Problem::Data(message.into()))
     }
 
     pub(crate) fn expected<T>(&self, what: &str) -> Result<T> {
@@ -116,10 +135,21 @@ impl<'a> Words<'a> {
         }
     }
 
+    /// The function of the clock that the next token names, if any.
+    pub(crate) fn clock(&self) -> Option<Clock> {
+        Some(match &*self.keyword() {
+            "NOW" | "CURRENT_TIMESTAMP" | "LOCALTIME" | "LOCALTIMESTAMP" | "SYSDATE" => Clock::Now,
+            "CURDATE" | "CURRENT_DATE" => Clock::Today,
+            "UTC_TIMESTAMP" => Clock::UtcNow,
+            "UTC_DATE" => Clock::UtcToday,
+            "UNIX_TIMESTAMP" => Clock::UnixTime,
+            _ => return None,
+        })
+    }
+
     /// Takes these words, which spaces separate, if they all come next.
     pub(crate) fn eat(&mut self, phrase: &str) -> bool {
-        let is_next = |(ahead, wanted): (usize, &str)| matches!(self.peek(ahead), Token::Word(word) if word.quote_style.is_none() && word.value.eq_ignore_ascii_case(wanted));
-        let found = phrase.split(' ').enumerate().all(is_next);
+        let found = phrase.split(' ').enumerate().all(|(ahead, wanted)| is_word(self.peek(ahead), wanted));
         self.position += if found { phrase.split(' ').count() } else { 0 };
         found
     }
@@ -195,12 +225,9 @@ impl<'a> Words<'a> {
         }
         self.position += 1;
         if self.peek(0) == &Token::Period {
-            return self.fail_at(
-                self.position - 1,
-                Problem::Forbidden(format!(
-                    "a case may not use a name that another database qualifies; remove \"{name}.\""
-                )),
-            );
+            let why =
+                format!("a case may not use a name that another database qualifies; remove \"{name}.\"");
+            return self.fail_at(self.position - 1, Problem::Forbidden(why));
         }
         Ok(name)
     }
@@ -232,6 +259,12 @@ impl<'a> Words<'a> {
         matches!(self.peek(0), Token::Comma | Token::RParen | Token::EOF)
     }
 
+    pub(crate) fn skip_item(&mut self) {
+        while !self.at_item_end() {
+            self.skip();
+        }
+    }
+
     /// `(item, item, …)`.
     pub(crate) fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         self.expect(&Token::LParen)?;
@@ -246,13 +279,13 @@ impl<'a> Words<'a> {
     }
 
     pub(crate) fn whole_number(&mut self) -> Result<u64> {
-        let Some(number) =
-            (if let Token::Number(digits, _) = self.peek(0) { digits.parse().ok() } else { None })
-        else {
-            return self.expected("a whole number");
-        };
-        self.position += 1;
-        Ok(number)
+        if let Token::Number(digits, _) = self.peek(0)
+            && let Ok(number) = digits.parse()
+        {
+            self.position += 1;
+            return Ok(number);
+        }
+        self.expected("a whole number")
     }
 
     /// A literal that is to go into a column. A hexadecimal or a bit literal is a number in a numeric
@@ -304,12 +337,10 @@ impl<'a> Words<'a> {
             _ => None,
         };
         // Under another introducer, bytes that are not ASCII stand for other characters.
-        value.filter(|value| !is_recoded || value.plain().is_ascii()).map_or_else(
-            || {
-                self.position = start;
-                self.expected("a number, a string or NULL")
-            },
-            Ok,
-        )
+        if let Some(value) = value.filter(|value| !is_recoded || value.plain().is_ascii()) {
+            return Ok(value);
+        }
+        self.position = start;
+        self.expected("a number, a string or NULL")
     }
 }

@@ -11,7 +11,7 @@ const PASSES: usize = 20;
 /// Looking at a row in place costs far less than loading it.
 const SCANS_PER_LOAD: usize = 200;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Budget {
     /// In rows scanned.
     spent: usize,

@@ -5,7 +5,8 @@ use shardiff_model::sql::{Identifier, same_name};
 use sqlparser::tokenizer::Token;
 
 use super::table::key_kind;
-use super::words::{Result, Words};
+use crate::error::Result;
+use crate::format::words::Words;
 
 pub(super) struct CreatedAs<'a> {
     name: String,
@@ -32,9 +33,7 @@ pub(super) fn read<'a>(words: &mut Words<'a>) -> Result<Option<CreatedAs<'a>>> {
         items = words.list(|words| {
             let start = words.position;
             let column = if key_kind(words).is_none() { words.name().ok() } else { None };
-            while !words.at_item_end() {
-                words.skip();
-            }
+            words.skip_item();
             Ok((column, words.between(start, words.position).0))
         })?;
     }

@@ -5,13 +5,14 @@ use std::collections::HashMap;
 use sqlparser::tokenizer::Token;
 
 use super::respell;
-use super::setup::Tables;
-use super::words::{Result, Words};
+use super::tables::Tables;
 use crate::Problem;
+use crate::error::Result;
+use crate::format::words::Words;
 
 const SYSTEM_DATABASES: [&str; 4] = ["mysql", "sys", "information_schema", "performance_schema"];
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Databases {
     /// Those of the database in use.
     pub(crate) tables: Tables,
@@ -87,7 +88,7 @@ impl Databases {
             self.others.keys().find(|name| is_unused && !SYSTEM_DATABASES.contains(&&*name.to_lowercase()));
         let Some(name) = self.name.as_ref().or(only).cloned() else { return text.into() };
         let is_table = |table: &str| {
-            self.tables.dataset.schema.table(table).is_some() || self.tables.views.contains_key(table)
+            self.tables.dataset.schema.table(table).is_some() || self.tables.views.contains(table)
         };
         let plain = respell::without_qualifier(text, &name, is_table, keeps_places);
         if self.name.is_none() && plain != text {

@@ -6,21 +6,21 @@
 //! ```
 
 use shardiff_model::sql::{
-    Action, Arithmetic, BinaryOp, Body, Child, ChildMut, Expr, Function, Item, OrderKey, Query, Select,
-    Source, Window, WindowFunction, Write, same_name,
+    Action, Arithmetic, BinaryOp, Body, Child, ChildMut, Expr, Function, Item, OrderKey, Position, Query,
+    Select, Source, Window, WindowFunction, Write, same_name,
 };
 use shardiff_model::{KeyKind, Schema, Value};
 
 use super::column::Filler;
-use super::session::Session;
-use super::setup::Tables;
+use super::environment::Environment;
+use super::tables::Tables;
 
 type Result<T> = std::result::Result<T, String>;
 
 const DEFAULT: Expr = Expr::Call { function: Function::DefaultValue, args: Vec::new() };
 
-fn item(expr: Expr) -> Item {
-    Item::Expr { expr, alias: None }
+fn ascending(table: &str, column: &str) -> OrderKey {
+    OrderKey { expr: Expr::column(table, column), descending: false }
 }
 
 /// The order in which the block gives its rows, if it can number them in that order itself.
@@ -37,13 +37,9 @@ fn own_order(select: &Select, query: &Query, schema: &Schema) -> Option<Vec<Orde
         };
         let table = &schema.tables[schema.table(name)?];
         let key = table.keys.iter().find(|key| key.kind == KeyKind::Primary)?;
-        let column =
-            |&column: &usize| Expr::column(alias.as_ref().unwrap_or(name), &table.columns[column].name);
+        let name = alias.as_ref().unwrap_or(name);
         return Some(
-            key.columns
-                .iter()
-                .map(|position| OrderKey { expr: column(position), descending: false })
-                .collect(),
+            key.columns.iter().map(|&column| ascending(name, &table.columns[column].name)).collect(),
         );
     }
     let meant = |key: &Expr| {
@@ -74,16 +70,9 @@ fn widen(query: &mut Query, width: usize, more: Vec<Option<Expr>>, first: i64, s
     };
     let order_by = order.unwrap_or_else(|| {
         let columns: Vec<String> = (0..width).map(|position| format!("c{position}")).collect();
-        let keys = columns
-            .iter()
-            .map(|name| OrderKey { expr: Expr::column("given", name), descending: false })
-            .collect();
-        let from = Source::Derived {
-            query: Box::new(query.clone()),
-            alias: "given".into(),
-            columns,
-            lateral: false,
-        };
+        let keys = columns.iter().map(|name| ascending("given", name)).collect();
+        let given = Box::new(query.clone());
+        let from = Source::Derived { query: given, alias: "given".into(), columns, lateral: false };
         *query = Select { items: vec![Item::Star(None)], from: Some(from), ..Select::default() }.into();
         keys
     });
@@ -100,19 +89,25 @@ fn widen(query: &mut Query, width: usize, more: Vec<Option<Expr>>, first: i64, s
         Expr::int(first - 1),
     );
     if let Body::Select(select) = &mut query.body {
-        select.items.extend(more.into_iter().map(|value| item(value.unwrap_or_else(|| number.clone()))));
+        let values = more.into_iter().map(|value| value.unwrap_or_else(|| number.clone()));
+        select.items.extend(values.map(|expr| Item::Expr { expr, alias: None }));
     }
 }
 
 impl Tables {
     /// `None` for a counter.
-    fn default_of(&self, index: usize, position: usize, session: &mut Session) -> Result<Option<Expr>> {
+    fn default_of(
+        &self,
+        index: usize,
+        position: usize,
+        environment: &mut Environment,
+    ) -> Result<Option<Expr>> {
         let column = &self.dataset.schema.tables[index].columns[position];
-        let value = match &self.details[index].fillers[position] {
+        let value = match &self.details[index].columns[position].filler {
             Filler::Counter => return Ok(None),
             Filler::Null => Value::Null,
             Filler::Value(value) => value.clone(),
-            Filler::Computed(expression) => session.evaluate(expression, column).map_err(|why| {
+            Filler::Computed(expression) => environment.evaluate(expression, column).map_err(|why| {
                 format!("the write must give a value for {}, whose default is computed: {why}", column.name)
             })?,
         };
@@ -124,20 +119,18 @@ impl Tables {
         &self,
         write: &Write,
         index: usize,
-        session: &mut Session,
+        environment: &mut Environment,
     ) -> Result<Option<Write>> {
         let (table, details, mut whole) =
             (&self.dataset.schema.tables[index], &self.details[index], write.clone());
         let Action::Insert { columns, .. } = &mut whole.action else {
             let mut failure = Ok(());
-            let assigned: Vec<_> = write.assignments().map(|(name, _)| table.column(name)).collect();
-            let mut assigned = assigned.into_iter();
+            let mut assigned = write.assignments().map(|(name, _)| table.column(name));
             whole.query.children_mut(&mut |position, child| {
-                if let (Some(shardiff_model::sql::Position::Select), ChildMut::Expr(value)) =
-                    (position, child)
+                if let (Some(Position::Select), ChildMut::Expr(value)) = (position, child)
                     && let Some(column) = assigned.next().flatten().filter(|_| *value == DEFAULT)
                 {
-                    match self.default_of(index, column, session) {
+                    match self.default_of(index, column, environment) {
                         Ok(default) => *value = default.unwrap_or(Expr::int(0)),
                         Err(why) => failure = Err(why),
                     }
@@ -148,26 +141,16 @@ impl Tables {
         let all = || table.columns.iter().map(|column| column.name.clone()).collect();
         let mut names: Vec<String> = if columns.is_empty() { all() } else { columns.clone() };
         let is_counter = |name: &str| {
-            table.column(name).is_some_and(|column| matches!(details.fillers[column], Filler::Counter))
+            table.column(name).is_some_and(|column| matches!(details.columns[column].filler, Filler::Counter))
         };
-        let asks_for_id = |value: &Expr| {
-            *value == DEFAULT
-                || *value == Expr::Literal(Value::Null)
-                || (*value == Expr::int(0) && !session.keeps_zero())
-        };
-        let asks_for_id: Vec<Expr> =
-            [DEFAULT, Expr::Literal(Value::Null), Expr::int(0)].into_iter().filter(asks_for_id).collect();
+        let is_literal = |key: &Expr| matches!(key, Expr::Literal(_));
+        let mut asks_for_id = vec![DEFAULT, Expr::Literal(Value::Null)];
+        asks_for_id.extend((!environment.keeps_zero()).then(|| Expr::int(0)));
         if let (Body::Select(select), Some(position)) =
             (&mut whole.query.body, names.iter().position(|name| is_counter(name)))
             && select.items.len() == names.len()
             && names.len() > 1
-            && whole
-                .query
-                .order_by
-                .iter()
-                .map(|key| &key.expr)
-                .chain(&select.group_by)
-                .all(|key| !matches!(key, Expr::Literal(_)))
+            && !whole.query.order_by.iter().map(|key| &key.expr).chain(&select.group_by).any(is_literal)
             && matches!(&select.items[position], Item::Expr { expr, .. } if asks_for_id.contains(expr))
         {
             select.items.remove(position);
@@ -175,7 +158,7 @@ impl Tables {
         }
         let width = names.len();
         let is_left_out = |&position: &usize| {
-            !matches!(details.fillers[position], Filler::Null)
+            !matches!(details.columns[position].filler, Filler::Null)
                 && names.iter().all(|name| table.column(name) != Some(position))
         };
         let left_out: Vec<usize> = (0..table.columns.len()).filter(is_left_out).collect();
@@ -188,7 +171,7 @@ impl Tables {
                     if is_counter(name) && asks_for_id.contains(value) {
                         *value = Expr::int(next_id);
                     } else if let Some(column) = table.column(name).filter(|_| *value == DEFAULT) {
-                        *value = self.default_of(index, column, session)?.unwrap_or(DEFAULT);
+                        *value = self.default_of(index, column, environment)?.unwrap_or(DEFAULT);
                     }
                     if let (true, Expr::Literal(Value::Int(id))) = (is_counter(name), &*value) {
                         next_id = next_id.max(id.saturating_add(1));
@@ -198,7 +181,7 @@ impl Tables {
         } else if !left_out.is_empty() {
             let more = left_out
                 .iter()
-                .map(|&position| self.default_of(index, position, session))
+                .map(|&position| self.default_of(index, position, environment))
                 .collect::<Result<_>>()?;
             widen(&mut whole.query, width, more, details.next_id, &self.dataset.schema);
         }

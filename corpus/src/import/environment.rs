@@ -8,17 +8,19 @@ use std::collections::HashMap;
 
 use chrono::{DateTime, NaiveDateTime, TimeDelta};
 use shardiff_model::sql::{BinaryOp, Body, Child, Expr, Item, Query};
-use shardiff_model::{Collation, Column, ColumnType, Statement, Value, parse_datetime};
+use shardiff_model::{Collation, Column, Statement, Value, parse_datetime};
 use shardiff_oracle::Evaluator;
 use sqlparser::tokenizer::Token;
 
-use super::respell;
-use super::variables::{self, is_plain_setting};
-use super::words::{Result, Words};
+use super::{respell, variables};
 use crate::Problem;
+use crate::error::Result;
+use crate::format::setting::is_plain_setting;
+use crate::format::words::{Clock, Words};
 
-#[derive(Clone, Default)]
-pub(crate) struct Session {
+/// What MySQL would keep for the connection that runs the file: its variables and its clock.
+#[derive(Default)]
+pub(crate) struct Environment {
     /// The values that differ from MySQL's own, in lower case, each with the offset of its SET.
     system: HashMap<String, (String, usize)>,
     /// `None` where a case cannot work the value out.
@@ -56,7 +58,7 @@ fn variable(words: &mut Words) -> Result<Variable> {
     })
 }
 
-impl Session {
+impl Environment {
     /// `words` stand after the SET of `text`, which is at offset `base`.
     pub(super) fn set(&mut self, words: &mut Words, text: &str, base: usize) -> Result<()> {
         if is_plain_setting(text) {
@@ -131,22 +133,36 @@ impl Session {
 
     /// The value that a user variable takes, if it is that of an expression of constants. A date becomes a string.
     fn constant(&mut self, expression: &str) -> Option<Value> {
-        let anything =
-            Column { name: String::new(), declared: ColumnType::Opaque(String::new()), nullable: true };
-        let value = self.evaluate(expression, &anything).ok()?;
+        let query = self.select(expression).ok()?;
+        let value = self.evaluator.value(&query).ok()?;
         Some(if value.ty().is_temporal() { Value::text(value.plain()) } else { value })
     }
 
     /// What `column` is handed by an expression that reads no table.
-    pub(super) fn evaluate(
-        &mut self,
-        expression: &str,
-        column: &Column,
-    ) -> std::result::Result<Value, String> {
-        let text = respell::with_values(&format!("SELECT {expression}"), self, None)
-            .map_err(|located| located.problem.to_string())?;
-        let query = Statement::parse(text).tree().map_err(ToString::to_string)?.clone();
+    pub(super) fn evaluate(&mut self, expression: &str, column: &Column) -> Result<Value, String> {
+        let query = self.select(expression)?;
         self.evaluator.constant(&query, column).map_err(|error| error.to_string())
+    }
+
+    fn select(&self, expression: &str) -> Result<Query, String> {
+        let text = self.respell(&format!("SELECT {expression}"), None);
+        let statement = Statement::parse(text.map_err(|located| located.problem.to_string())?);
+        statement.tree().cloned().map_err(ToString::to_string)
+    }
+
+    /// The text with the values of the clock, the user variables and the `parameters` written in.
+    pub(super) fn respell(&self, text: &str, parameters: Option<&[Value]>) -> Result<String> {
+        let utc = self.clock();
+        let read_clock = |clock| {
+            Ok(match clock {
+                Clock::Now => format!("TIMESTAMP '{}'", utc + self.time_zone()?),
+                Clock::Today => format!("DATE '{}'", (utc + self.time_zone()?).date()),
+                Clock::UtcNow => format!("TIMESTAMP '{utc}'"),
+                Clock::UtcToday => format!("DATE '{}'", utc.date()),
+                Clock::UnixTime => utc.and_utc().timestamp().to_string(),
+            })
+        };
+        respell::with_values(text, &self.constants, read_clock, parameters)
     }
 
     /// The time, which stands still, in UTC.
@@ -175,9 +191,7 @@ impl Session {
             return Ok(Some(value.to_lowercase()));
         }
         words.position = start;
-        while !words.at_item_end() {
-            words.skip();
-        }
+        words.skip_item();
         Ok(None)
     }
 
@@ -284,15 +298,8 @@ impl Session {
     /// How far the session's clock is ahead of UTC.
     pub(super) fn time_zone(&self) -> Result<TimeDelta> {
         let zone = self.get("time_zone").unwrap_or_default();
-        variables::utc_offset(zone).map_or_else(
-            || {
-                self.refuse(
-                    "time_zone",
-                    format!("a case takes time_zone only as an offset, such as '+05:00', not '{zone}'"),
-                )
-            },
-            Ok,
-        )
+        let why = || format!("a case takes time_zone only as an offset, such as '+05:00', not '{zone}'");
+        variables::utc_offset(zone).map_or_else(|| self.refuse("time_zone", why()), Ok)
     }
 
     /// The LIMIT of a query that has none of its own.

@@ -3,10 +3,10 @@
 use shardiff_model::{ForeignKey, KeyKind, Schema};
 use sqlparser::tokenizer::Token;
 
-use super::words::Words;
+use crate::format::words::Words;
 
 #[derive(Clone, Debug)]
-pub(super) struct Reference {
+pub(super) struct ForeignKeyClause {
     columns: Vec<String>,
     pub(super) parent: String,
     /// Empty for the parent's primary key.
@@ -18,30 +18,28 @@ pub(super) struct Reference {
 
 /// `words` stand at REFERENCES, and afterwards at the end of the item. `None` if it cannot be read,
 /// as when its parent is in another database.
-pub(super) fn read(words: &mut Words, columns: Vec<String>) -> Option<Reference> {
-    let mut reference = None;
-    if words.eat("REFERENCES")
-        && let Ok(parent) = words.name()
-    {
-        let has_columns = words.peek(0) == &Token::LParen;
-        let parent_columns =
-            if has_columns { words.list(Words::name).unwrap_or_default() } else { Vec::new() };
-        reference =
-            Some(Reference { columns, parent, parent_columns, follows_delete: false, follows_update: false });
-    }
+pub(super) fn read(words: &mut Words, columns: Vec<String>) -> Option<ForeignKeyClause> {
+    let parent = if words.eat("REFERENCES") { words.name().ok() } else { None };
+    let Some(parent) = parent else {
+        words.skip_item();
+        return None;
+    };
+    let has_columns = words.peek(0) == &Token::LParen;
+    let parent_columns = if has_columns { words.list(Words::name).unwrap_or_default() } else { Vec::new() };
+    let (mut follows_delete, mut follows_update) = (false, false);
     while !words.at_item_end() {
-        match (&mut reference, words.eat("ON DELETE"), words.eat("ON UPDATE")) {
-            (Some(reference), true, _) => reference.follows_delete = words.eat_any(&["CASCADE", "SET"]),
-            (Some(reference), _, true) => reference.follows_update = words.eat_any(&["CASCADE", "SET"]),
-            _ => {
-                words.skip();
-            }
+        if words.eat("ON DELETE") {
+            follows_delete = words.eat_any(&["CASCADE", "SET"]);
+        } else if words.eat("ON UPDATE") {
+            follows_update = words.eat_any(&["CASCADE", "SET"]);
+        } else {
+            words.skip();
         }
     }
-    reference
+    Some(ForeignKeyClause { columns, parent, parent_columns, follows_delete, follows_update })
 }
 
-impl Reference {
+impl ForeignKeyClause {
     pub(super) fn resolve(&self, child: usize, schema: &Schema) -> Option<ForeignKey> {
         let parent = schema.table(&self.parent)?;
         let positions = |table: usize, names: &[String]| -> Option<Vec<usize>> {

@@ -2,41 +2,26 @@
 
 use std::sync::Arc;
 
-use shardiff_model::{Column, ColumnType, Row, Table, Value, ValueKey};
+use shardiff_model::sql::OnRepeat;
+use shardiff_model::{Column, ColumnKind, ColumnType, Row, Table, Value};
 use sqlparser::tokenizer::Token;
 
-use super::column::Filler;
-use super::session::Session;
-use super::setup::Tables;
-use super::table::{column_named, data};
-use super::words::{Result, Words};
+use super::column::{ColumnDetails, Filler};
+use super::environment::Environment;
+use super::tables::Tables;
 use crate::encoding;
-
-const MAX_VALUES: usize = 20_000_000;
-
-/// What becomes of a row that repeats a unique key.
-#[derive(Clone, Copy, PartialEq)]
-enum OnRepeat {
-    Refuse,
-    Ignore,
-    Replace,
-}
+use crate::error::Result;
+use crate::format::table::{MAX_VALUES, column_named, unique_values};
+use crate::format::words::Words;
 
 /// The values that a row gives, `None` being DEFAULT, and the position of its first token.
 type Given = (usize, Vec<Option<Value>>);
 
-/// The row's value of each unique key that it has no NULL in, with the key's position.
-pub(super) fn unique_values<'a>(
-    table: &'a Table,
-    row: &'a Row,
-) -> impl Iterator<Item = (usize, Vec<ValueKey>)> + 'a {
-    let unique = table.keys.iter().enumerate().filter(|(_, key)| key.is_unique());
-    let part = |&column: &usize| row[column].key(table.columns[column].declared.collation());
-    let values = unique.map(move |(number, key)| (number, key.columns.iter().map(part).collect::<Vec<_>>()));
-    values.filter(|(_, parts)| !parts.contains(&ValueKey::Null))
-}
-
-fn given_value(words: &mut Words, column: Option<&Column>, session: &mut Session) -> Result<Option<Value>> {
+fn given_value(
+    words: &mut Words,
+    column: Option<&Column>,
+    environment: &mut Environment,
+) -> Result<Option<Value>> {
     let start = words.position;
     let Some(column) = column else { return words.literal().map(Some) };
     let literal = if words.eat("DEFAULT") { Ok(None) } else { words.literal_for(&column.declared).map(Some) };
@@ -50,62 +35,47 @@ fn given_value(words: &mut Words, column: Option<&Column>, session: &mut Session
     match words.between(start, words.position) {
         ("", _) => words.expected("a value"),
         (expression, _) => {
-            session.evaluate(expression, column).map(Some).or_else(|why| data(words, start, why))
+            environment.evaluate(expression, column).map(Some).or_else(|why| words.bad_data(start, why))
         }
     }
 }
 
 impl Tables {
     /// `words` stand after INSERT, or before REPLACE.
-    pub(super) fn insert(&mut self, words: &mut Words, session: &mut Session) -> Result<()> {
+    pub(super) fn insert(&mut self, words: &mut Words, environment: &mut Environment) -> Result<()> {
         let replaces = words.eat("REPLACE");
         words.eat_any(&["LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED"]);
         let on_repeat = match (replaces, words.eat("IGNORE")) {
             (true, _) => OnRepeat::Replace,
             (false, true) => OnRepeat::Ignore,
-            (false, false) => OnRepeat::Refuse,
+            (false, false) => OnRepeat::Fail,
         };
         words.eat("INTO");
         let index = self.existing(words)?;
         let table = self.dataset.schema.tables[index].clone();
-        if let Some(why) = self.fired_by(if replaces { "replace" } else { "insert" }, &table.name) {
-            return data(words, 0, why);
+        let trigger = self.fired_by(if replaces { "replace" } else { "insert" }, &table.name);
+        if let Some(why) = trigger.or_else(|| self.unchecked_rule(on_repeat, index)) {
+            return words.bad_data(0, why);
         }
-        if on_repeat != OnRepeat::Refuse
-            && self.details[index].has_unchecked_rule
-            && !self.dataset.rows[index].is_empty()
-        {
-            return data(
-                words,
-                0,
-                format!(
-                    "{} has a key or a constraint that a case does not check, so IGNORE and REPLACE cannot be honoured",
-                    table.name
-                ),
-            );
-        }
-        let (targets, rows) = self.given_rows(words, &table, session)?;
+        let (targets, rows) = self.given_rows(words, &table, environment)?;
         if words.eat("ON DUPLICATE") {
-            return data(words, words.position - 2, "a case cannot run ON DUPLICATE KEY UPDATE".into());
+            return words.bad_data(words.position - 2, "a case cannot run ON DUPLICATE KEY UPDATE");
         }
         words.finish()?;
         for (position, values) in rows {
             if !values.is_empty() && values.len() != targets.len() {
-                return data(
-                    words,
-                    position,
-                    format!("this row has {} values for {} columns", values.len(), targets.len()),
-                );
+                let message = format!("this row has {} values for {} columns", values.len(), targets.len());
+                return words.bad_data(position, message);
             }
             let mut row = vec![None; table.columns.len()];
             for (&target, value) in targets.iter().zip(values) {
                 row[target] = value;
             }
             let stored = self
-                .fill_in(index, &mut row, session)
-                .and_then(|()| self.complete(index, row, session.keeps_zero()))
+                .fill_in(index, &mut row, environment)
+                .and_then(|()| self.complete(index, row, environment.keeps_zero()))
                 .and_then(|row| self.add_row(index, row, on_repeat));
-            stored.or_else(|message| data(words, position, message))?;
+            stored.or_else(|message| words.bad_data(position, message))?;
         }
         Ok(())
     }
@@ -115,19 +85,16 @@ impl Tables {
         &self,
         words: &mut Words,
         table: &Table,
-        session: &mut Session,
+        environment: &mut Environment,
     ) -> Result<(Vec<usize>, Vec<Given>)> {
         let (mut targets, mut rows) = (Vec::new(), Vec::new());
         if words.eat("SET") {
             let mut values = Vec::new();
             while values.is_empty() || words.eat_token(&Token::Comma) {
-                targets.push(column_named(words, table)?);
+                let column = column_named(words, table)?;
                 words.expect(&Token::Eq)?;
-                values.push(given_value(
-                    words,
-                    targets.last().map(|&column| &table.columns[column]),
-                    session,
-                )?);
+                targets.push(column);
+                values.push(given_value(words, Some(&table.columns[column]), environment)?);
             }
             return Ok((targets, vec![(0, values)]));
         }
@@ -141,7 +108,10 @@ impl Tables {
             while rows.is_empty() || words.eat_token(&Token::Comma) {
                 words.eat("ROW");
                 let mut columns = targets.iter().map(|&column| &table.columns[column]);
-                rows.push((words.position, words.list(|words| given_value(words, columns.next(), session))?));
+                rows.push((
+                    words.position,
+                    words.list(|words| given_value(words, columns.next(), environment))?,
+                ));
             }
         } else if words.eat("SELECT") && words.eat_token(&Token::Mul) && words.eat("FROM") {
             let copied = self.dataset.rows[self.existing(words)?].iter();
@@ -157,17 +127,15 @@ impl Tables {
         &mut self,
         index: usize,
         row: &mut [Option<Value>],
-        session: &mut Session,
-    ) -> std::result::Result<(), String> {
+        environment: &mut Environment,
+    ) -> Result<(), String> {
         for (position, value) in row.iter_mut().enumerate() {
             let column = &self.dataset.schema.tables[index].columns[position];
-            let is_bytes = column
-                .declared
-                .extended()
-                .is_some_and(|subtype| !matches!(subtype, shardiff_model::ExtendedType::Enum { .. }));
-            match (&*value, &self.details[index].fillers[position]) {
+            let kind = column.declared.kind();
+            let is_bytes = kind.is_extended() && !matches!(kind, ColumnKind::Enum(_));
+            match (&*value, &self.details[index].columns[position].filler) {
                 (None, Filler::Computed(expression)) => {
-                    let computed = session.evaluate(expression, column);
+                    let computed = environment.evaluate(expression, column);
                     *value = Some(computed.map_err(|why| {
                         format!(
                             "the row must give a value for {}, whose default is computed: {why}",
@@ -179,9 +147,7 @@ impl Tables {
                     *value = Some(Value::text(encoding::as_text(bytes.plain())));
                 }
                 (Some(given), _)
-                    if session.is_first_format
-                        && column.declared.kind().is_extended()
-                        && column.store(given).is_err() =>
+                    if environment.is_first_format && kind.is_extended() && column.store(given).is_err() =>
                 {
                     self.only_carry(index, position);
                 }
@@ -191,32 +157,27 @@ impl Tables {
         Ok(())
     }
 
-    /// A file of format 1 may hold any string in a column of a [`ExtendedType`](shardiff_model::ExtendedType).
-    /// In lower case, its type is no longer taken for one.
+    /// A file of format 1 may hold any string in a FLOAT, an ENUM or the like. Such a column is only carried.
     fn only_carry(&mut self, index: usize, position: usize) {
         let dataset = Arc::make_mut(&mut self.dataset);
         let declared = &mut dataset.schema.tables[index].columns[position].declared;
-        let (sql, name_length) = (declared.to_string(), declared.to_string().find('(').unwrap_or(5));
-        *declared = ColumnType::Opaque(sql[..name_length].to_lowercase() + &sql[name_length..]);
+        *declared = ColumnType::carried(declared.to_string());
         for row in dataset.rows[index].iter_mut().filter(|row| !row[position].is_null()) {
             row[position] = Value::text(encoding::as_text(row[position].plain()));
         }
     }
 
     /// The row as MySQL stores it, with defaults and counters filled in.
-    fn complete(
-        &mut self,
-        index: usize,
-        given: Vec<Option<Value>>,
-        keeps_zero: bool,
-    ) -> std::result::Result<Row, String> {
+    fn complete(&mut self, index: usize, given: Vec<Option<Value>>, keeps_zero: bool) -> Result<Row, String> {
         self.values += given.len();
         if self.values > MAX_VALUES {
             return Err(format!("a case holds at most {MAX_VALUES} values"));
         }
         let (table, details) = (&self.dataset.schema.tables[index], &mut self.details[index]);
         let mut row = Row::with_capacity(given.len());
-        for ((value, column), filler) in given.into_iter().zip(&table.columns).zip(&details.fillers) {
+        for ((value, column), ColumnDetails { filler, .. }) in
+            given.into_iter().zip(&table.columns).zip(&details.columns)
+        {
             let value = match (value, filler) {
                 (None | Some(Value::Null), Filler::Counter) => Value::Int(details.next_id),
                 (Some(value), Filler::Counter) if !keeps_zero && value.plain() == "0" => {
@@ -224,10 +185,11 @@ impl Tables {
                 }
                 (Some(value), _) => value,
                 (None, Filler::Value(value)) => value.clone(),
-                (None, _) => match column.declared.extended().filter(|_| !column.nullable) {
-                    Some(shardiff_model::ExtendedType::Enum { members, .. }) => Value::text(&*members[0]),
-                    _ => Value::Null,
-                },
+                (None, _) if column.nullable => Value::Null,
+                // An ENUM that cannot be NULL takes its first member.
+                (None, _) => {
+                    column.declared.members().next().map_or(Value::Null, |first| Value::text(&*first))
+                }
             };
             row.push(column.store(&value).map_err(|error| error.message)?);
             if let (Filler::Counter, Some(Value::Int(id))) = (filler, row.last()) {
@@ -237,7 +199,7 @@ impl Tables {
         Ok(row)
     }
 
-    fn add_row(&mut self, index: usize, row: Row, on_repeat: OnRepeat) -> std::result::Result<(), String> {
+    fn add_row(&mut self, index: usize, row: Row, on_repeat: OnRepeat) -> Result<(), String> {
         self.forget_unknown_collations(index, &row);
         let (dataset, details) = (Arc::make_mut(&mut self.dataset), &mut self.details[index]);
         let (table, rows) = (&dataset.schema.tables[index], &mut dataset.rows[index]);
@@ -249,33 +211,32 @@ impl Tables {
                 rows.push(row);
                 Ok(())
             }
-            (Some((key, _)), OnRepeat::Refuse) => Err(format!(
-                "this row repeats the value {} of a unique key of {}",
-                row[table.keys[key].columns[0]], table.name
-            )),
             (Some(_), OnRepeat::Ignore) => Ok(()),
             (Some((_, old)), OnRepeat::Replace) => {
                 for value in unique_values(table, &rows.swap_remove(old)) {
                     details.taken.remove(&value);
                 }
-                details.taken.extend(
-                    rows.get(old)
-                        .into_iter()
-                        .flat_map(|moved| unique_values(table, moved))
-                        .map(|value| (value, old)),
-                );
+                if let Some(moved) = rows.get(old) {
+                    details.taken.extend(unique_values(table, moved).map(|value| (value, old)));
+                }
                 self.add_row(index, row, on_repeat)
             }
+            (Some((key, _)), _) => Err(format!(
+                "this row repeats the value {} of a unique key of {}",
+                row[table.keys[key].columns[0]], table.name
+            )),
         }
     }
 
     /// A latin1 column is modelled only while it holds ASCII.
     pub(super) fn forget_unknown_collations(&mut self, index: usize, row: &Row) {
-        let is_foreign = |column: &mut usize| matches!(&row[*column], Value::Text(text) if !text.is_ascii());
-        let columns: Vec<usize> = self.details[index].ascii_only.extract_if(.., is_foreign).collect();
-        for column in columns {
+        for (column, value) in row.iter().enumerate() {
+            let is_ascii = !matches!(value, Value::Text(text) if !text.is_ascii());
+            if is_ascii || !std::mem::take(&mut self.details[index].columns[column].is_ascii_only) {
+                continue;
+            }
             let table = &mut Arc::make_mut(&mut self.dataset).schema.tables[index];
-            table.columns[column].declared = ColumnType::Opaque("LONGTEXT CHARACTER SET latin1".into());
+            table.columns[column].declared = ColumnType::carried("LONGTEXT CHARACTER SET latin1");
             let lost = table.keys.extract_if(.., |key| key.columns.contains(&column));
             self.details[index].has_unchecked_rule |= lost.filter(|key| key.is_unique()).count() > 0;
             self.index_again(index);
@@ -291,11 +252,11 @@ impl Tables {
     }
 
     /// Checks the table's rows against a key that has been added.
-    pub(super) fn store_again(&mut self, index: usize) -> std::result::Result<(), String> {
+    pub(super) fn store_again(&mut self, index: usize) -> Result<(), String> {
         self.details[index].taken.clear();
         for row in std::mem::take(&mut Arc::make_mut(&mut self.dataset).rows[index]) {
             let row = self.complete(index, row.into_iter().map(Some).collect(), true)?;
-            self.add_row(index, row, OnRepeat::Refuse)?;
+            self.add_row(index, row, OnRepeat::Fail)?;
         }
         Ok(())
     }

@@ -1,8 +1,8 @@
 //! Blanks out what comes along with SQL that is pasted from a terminal, a web page or a Markdown
 //! issue: prose, prompts, results and code fences. Every byte keeps its offset.
 
-/// Stands where a fence closes, which ends a statement as a semicolon does.
-pub(super) const END_OF_BLOCK: char = '\x0c';
+use crate::format::split::END_OF_BLOCK;
+use crate::format::words::first_word;
 
 const SQL_TAGS: [&str; 5] = ["sql", "mysql", "mariadb", "plsql", "tsql"];
 /// People put SQL under these too, and much else.
@@ -71,8 +71,7 @@ fn push_transcript(plain: &mut String, lines: &[&str]) {
 
 fn push_block(plain: &mut String, tag: &str, lines: &[&str]) {
     let first = lines.iter().find(|line| !is_filler(line)).map_or("", |line| line.trim_start());
-    let verb =
-        first.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default().to_ascii_uppercase();
+    let verb = first_word(first);
     let may_be_sql = SQL_TAGS.contains(&tag) || PLAIN_TAGS.contains(&tag);
     if may_be_sql && lines.iter().any(|line| prompt(line).is_some()) {
         return push_transcript(plain, lines);

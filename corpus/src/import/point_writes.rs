@@ -11,9 +11,9 @@ use shardiff_model::sql::{Action, BinaryOp, Comparison, Expr, Write, sites};
 use shardiff_model::{Code, ColumnType, Dataset, Row, Schema, SqlError, Table, Value};
 use shardiff_oracle::EvaluationError;
 
-use super::insert::unique_values;
-use super::session::Session;
-use super::setup::Tables;
+use super::environment::Environment;
+use super::tables::Tables;
+use crate::format::table::unique_values;
 
 /// The column and the constant of the condition that MySQL tests first.
 fn leading_equality<'a>(condition: &'a Expr, table: &Table) -> Option<(usize, &'a Value)> {
@@ -60,20 +60,21 @@ impl Tables {
         write: &Write,
         index: usize,
         places: &[usize],
-        session: &mut Session,
+        environment: &mut Environment,
     ) -> Result<(), EvaluationError> {
         let before: Vec<Row> = places.iter().map(|&place| self.dataset.rows[index][place].clone()).collect();
         let schema = Schema { tables: vec![self.dataset.schema.tables[index].clone()] };
         self.budget.load(before.len());
-        let mut after =
-            session.evaluator.rows_after(&Arc::new(Dataset { schema, rows: vec![before.clone()] }), write)?;
+        let mut after = environment
+            .evaluator
+            .rows_after(&Arc::new(Dataset { schema, rows: vec![before.clone()] }), write)?;
         if matches!(write.action, Action::Delete { .. }) {
             let mut kept = after.iter().peekable();
             let gone = places.iter().zip(&before).filter(|(_, row)| kept.next_if_eq(row).is_none());
             self.remove_rows(index, &gone.map(|(&place, _)| place).collect::<Vec<_>>());
             return Ok(());
         }
-        self.finish_rows(write, index, &before, &mut after, session)?;
+        self.finish_rows(write, index, &before, &mut after, environment)?;
         self.replace_rows(index, places, after)
     }
 
@@ -113,9 +114,7 @@ impl Tables {
             }
         }
         for (&place, row) in places.iter().zip(&rows) {
-            taken.extend(unique_values(table, row).map(|value| (value, place)));
-        }
-        for (&place, row) in places.iter().zip(&rows) {
+            taken.extend(unique_values(&self.dataset.schema.tables[index], row).map(|value| (value, place)));
             if self.dataset.rows[index][place] != *row {
                 Arc::make_mut(&mut self.dataset).rows[index][place].clone_from(row);
             }

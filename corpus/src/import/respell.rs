@@ -5,17 +5,15 @@
 //! SELECT * FROM t WHERE k = 5 AND a = 'x' AND d < TIMESTAMP '2026-01-15 12:00:00'
 //! ```
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use shardiff_model::Value;
 use sqlparser::tokenizer::Token;
 
-use super::session::Session;
-use super::words::{Result, Words};
+use crate::error::Result;
+use crate::format::words::{Clock, Words};
 use crate::{Problem, encoding};
-
-/// The functions that give the time in the session's zone.
-pub(super) const CLOCKS: [&str; 5] = ["NOW", "CURRENT_TIMESTAMP", "LOCALTIME", "LOCALTIMESTAMP", "SYSDATE"];
 
 /// A word after which a name is a table's.
 const BEFORE_TABLE: [&str; 13] = [
@@ -33,6 +31,11 @@ const BEFORE_TABLE: [&str; 13] = [
     "TRUNCATE",
     "INSERT",
 ];
+
+/// As many spaces and line ends as the text has bytes.
+pub(super) fn blanked(text: &str) -> String {
+    text.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect()
+}
 
 fn edited(text: &str, edits: Vec<(Range<usize>, String)>) -> String {
     let (mut result, mut copied) = (String::with_capacity(text.len()), 0);
@@ -68,8 +71,7 @@ pub(super) fn without_qualifier(
                 || (is_table(&second.value) && !is_table(database))
             {
                 let range = ranges[words.position].start..ranges[words.position + 2].start;
-                let blank = text[range.clone()].bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' });
-                edits.push((range, if keeps_places { blank.collect() } else { String::new() }));
+                edits.push((range.clone(), if keeps_places { blanked(&text[range]) } else { String::new() }));
             }
         }
         previous = words.next();
@@ -84,42 +86,32 @@ fn literal(value: &Value) -> String {
     }
 }
 
-/// What the clock function that comes next gives, and how many tokens spell its call.
-fn time(words: &Words, session: &Session) -> Result<Option<(String, usize)>> {
-    let name = words.keyword();
+/// The clock function that is called next, and how many tokens spell its call.
+fn clock_call(words: &Words) -> Option<(Clock, usize)> {
+    let (clock, name) = (words.clock()?, words.keyword());
     let length = match (words.peek(1), words.peek(2), words.peek(3)) {
         (Token::LParen, Token::RParen, _) => 3,
-        (Token::LParen, Token::Number(..), Token::RParen) if name != "UNIX_TIMESTAMP" => 4,
+        (Token::LParen, Token::Number(..), Token::RParen) if clock != Clock::UnixTime => 4,
         // Only the reserved ones do without parentheses.
         _ if ["CURRENT_", "LOCALTIME", "UTC_"].iter().any(|reserved| name.starts_with(reserved)) => 1,
-        _ => return Ok(None),
+        _ => return None,
     };
-    let utc = session.clock();
-    let value = match &*name {
-        _ if CLOCKS.contains(&&*name) => format!("TIMESTAMP '{}'", utc + session.time_zone()?),
-        "CURDATE" | "CURRENT_DATE" => format!("DATE '{}'", (utc + session.time_zone()?).date()),
-        "UTC_TIMESTAMP" => format!("TIMESTAMP '{utc}'"),
-        "UTC_DATE" => format!("DATE '{}'", utc.date()),
-        "UNIX_TIMESTAMP" => utc.and_utc().timestamp().to_string(),
-        _ => return Ok(None),
-    };
-    Ok(Some((value, length)))
+    Some((clock, length))
 }
 
 /// Writes in the clock, the user variables that are known, and a value for each `?` if there are any.
-pub(super) fn with_values(text: &str, session: &Session, parameters: Option<&[Value]>) -> Result<String> {
-    let upper = text.to_ascii_uppercase();
-    let has_any =
-        ["@", "NOW", "CUR", "LOCALTIME", "SYSDATE", "UTC_", "UNIX_"].iter().any(|part| upper.contains(part));
-    if !has_any && parameters.is_none() && text.is_ascii() {
-        return Ok(text.into());
-    }
+pub(super) fn with_values(
+    text: &str,
+    variables: &HashMap<String, Value>,
+    read_clock: impl Fn(Clock) -> Result<String>,
+    parameters: Option<&[Value]>,
+) -> Result<String> {
     // What cannot be read is left for the parser to complain of.
     let Ok(mut words) = Words::new(text, 0) else { return Ok(text.into()) };
     let (ranges, mut edits, mut marks) = (words.ranges(), Vec::new(), 0);
     while !words.is_done() {
         let (start, keyword) = (words.position, words.keyword());
-        let variable = keyword.strip_prefix('@').and_then(|name| session.constants.get(&name.to_lowercase()));
+        let variable = keyword.strip_prefix('@').and_then(|name| variables.get(&name.to_lowercase()));
         let replacement = match (words.peek(0), variable) {
             (Token::Period, _) => {
                 words.position += 2;
@@ -130,7 +122,8 @@ pub(super) fn with_values(text: &str, session: &Session, parameters: Option<&[Va
                 parameters.and_then(|values| values.get(marks - 1)).map(|value| (literal(value), 1))
             }
             (_, Some(value)) if words.peek(1) != &Token::Assignment => Some((literal(value), 1)),
-            _ => time(&words, session)?,
+            _ if let Some((clock, length)) = clock_call(&words) => Some((read_clock(clock)?, length)),
+            _ => None,
         };
         words.position += replacement.as_ref().map_or(1, |(_, length)| *length);
         edits.extend(

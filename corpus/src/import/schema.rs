@@ -1,14 +1,13 @@
 //! Reads a file for its tables alone.
 
-use std::path::Path;
+use shardiff_model::Blueprint;
 
-use shardiff_model::{Blueprint, DEFAULT_SHARDS, Sharding};
-
-use super::split::{self, Piece};
-use super::statement::Writes;
-use super::words::{Result, Words};
-use super::{Reader, paste, read_bytes};
-use crate::{Problem, ReadError, encoding};
+use super::paste;
+use super::script::{Script, Writes};
+use crate::error::Result;
+use crate::format::collector::Collector;
+use crate::format::split::{Piece, split};
+use crate::format::words::Words;
 
 /// No other statement bears on what the tables are.
 const DEFINING: &[&str] = &[
@@ -23,53 +22,33 @@ const DEFINING: &[&str] = &[
     "USE",
 ];
 
-/// Reads the tables of a dump or of any case file, with its `@table` and `@shards` lines. Its rows,
-/// queries, views and routines are passed over.
-pub fn read_schema(file: &Path) -> std::result::Result<Blueprint, ReadError> {
-    let failed = |problem| ReadError { file: file.into(), place: None, problem };
-    let (text, _) = encoding::decode(&read_bytes(file)?).map_err(failed)?;
-    let blueprint = read(&text).map_err(|located| located.within(file, &text))?;
-    let mut columns = blueprint.schema.tables.iter().flat_map(|table| &table.columns);
-    if columns.any(|column| column.declared.ty().is_some()) {
-        Ok(blueprint)
-    } else {
-        Err(failed(Problem::NoTable))
-    }
-}
-
-fn read(text: &str) -> Result<Blueprint> {
-    let (mut text, mut reader) = (paste::without_decoration(text), Reader::new());
-    for piece in split::split(&mut text)? {
+pub(crate) fn blueprint(text: &str) -> Result<Blueprint> {
+    let (mut text, mut collector) = (paste::without_decoration(text), Collector::default());
+    let mut script = Script::default();
+    for piece in split(&mut text)? {
         match piece {
             Piece::Comment { text: inside, whole } => {
-                let is_answer = ["@expect", "@row"]
-                    .iter()
-                    .any(|word| text[inside.clone()].trim_start().starts_with(word));
-                if !is_answer {
-                    reader.comment(&text[inside.clone()], inside.start, whole)?;
+                let comment = text[inside.clone()].trim_start();
+                if !comment.starts_with("@expect") && !comment.starts_with("@row") {
+                    collector.comment(&text, inside, whole)?;
                 }
             }
             Piece::Statement { text: range, .. } => {
                 let statement = &text[range.clone()];
                 let is_rows = statement.get(..6).is_some_and(|verb| verb.eq_ignore_ascii_case("INSERT"));
                 if !is_rows && Words::new(statement, range.start)?.eat_any(DEFINING) {
-                    reader.script.take(statement, range.start, Writes::SetUp)?;
+                    script.take(statement, range.start, Writes::SetUp)?;
                 }
             }
         }
     }
-    let tables = &reader.script.databases.tables;
-    let schema = tables.dataset.schema.clone();
-    reader.check_placements()?;
-    let shards = reader.shards.unwrap_or(DEFAULT_SHARDS);
-    let sharding = Sharding { shards, tables: super::distributions(&reader.placements, &schema)? };
-    let mut blueprint = Blueprint::new(schema, sharding);
-    blueprint.fixes_shards = reader.shards.is_some();
+    let tables = &script.databases.tables;
+    let schema = &tables.dataset.schema;
+    collector.check_tables(schema)?;
+    let mut blueprint = Blueprint::new(schema.clone(), collector.sharding(schema)?);
+    blueprint.fixes_shards = collector.shards.is_some();
     for (child, details) in tables.details.iter().enumerate() {
-        let keys = details
-            .references
-            .iter()
-            .filter_map(|reference| reference.resolve(child, &tables.dataset.schema));
+        let keys = details.foreign_keys.iter().filter_map(|clause| clause.resolve(child, schema));
         blueprint.foreign_keys.extend(keys);
     }
     Ok(blueprint)

@@ -4,18 +4,19 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use shardiff_model::sql::{self, Child, Expr, Limit, ParseError, Write, same_name};
-use shardiff_model::{Code, Dataset, Expectation, KeyKind, Statement, Value, Via};
+use shardiff_model::sql::{self, Child, Expr, Limit, ParseError, same_name};
+use shardiff_model::{Case, Code, Dataset, Expectation, KeyKind, Statement, Value, Via};
 use shardiff_oracle::EvaluationError;
 use sqlparser::tokenizer::Token;
 
 use super::databases::Databases;
-use super::session::Session;
-use super::setup::Trigger;
-use super::words::{Result, Words};
-use super::{created_as, respell, views};
+use super::environment::Environment;
+use super::tables::{Tables, Trigger};
+use super::{created_as, views};
 use crate::Problem;
-use crate::error::Located;
+use crate::entry::{check_statement, plain_case};
+use crate::error::{Located, Result};
+use crate::format::words::{Words, first_word};
 
 /// With one session and no ROLLBACK, these change no row and no answer.
 const HARMLESS: &[&str] = &[
@@ -37,10 +38,11 @@ const SHOWING: &[&str] = &["EXPLAIN", "VEXPLAIN", "DESCRIBE", "DESC", "SHOW"];
 const HARMLESS_IN_DUMPS: &[&str] = &["DROP PROCEDURE", "DROP FUNCTION", "DROP EVENT"];
 
 pub(crate) fn is_query(text: &str) -> bool {
-    let first = text.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
-    let opens_one = text.starts_with('(')
-        || ["SELECT", "WITH", "VALUES", "TABLE"].iter().any(|word| first.eq_ignore_ascii_case(word));
-    opens_one && !(first.eq_ignore_ascii_case("WITH") && sql::is_write(text))
+    match &*first_word(text) {
+        "SELECT" | "VALUES" | "TABLE" => true,
+        "WITH" => !sql::is_write(text),
+        _ => text.starts_with('('),
+    }
 }
 
 /// Which writes are cases, and which only set the data up.
@@ -62,10 +64,10 @@ pub(crate) struct Asked {
 }
 
 /// What the statements so far have built.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Script {
     pub(crate) databases: Databases,
-    pub(crate) session: Session,
+    pub(crate) environment: Environment,
     prepared: HashMap<String, String>,
     /// The last case, if it is a write that has yet to take effect, and where it is.
     pending: Option<(Statement, usize)>,
@@ -74,53 +76,49 @@ pub(crate) struct Script {
 }
 
 impl Script {
-    /// The tables as they stand, for the case at offset `base`.
-    pub(crate) fn data_for_a_case(&mut self, base: usize) -> Result<Arc<Dataset>> {
+    /// The case that the statement at offset `base` makes with the tables as they stand.
+    pub(crate) fn case(&mut self, statement: Statement, base: usize) -> Result<Case> {
         let tables = &mut self.databases.tables;
-        if self
-            .asked_of
-            .replace(tables.dataset.clone())
-            .is_some_and(|last| !Arc::ptr_eq(&last, &tables.dataset))
-        {
+        let earlier = self.asked_of.replace(tables.dataset.clone());
+        if earlier.is_some_and(|earlier| !Arc::ptr_eq(&earlier, &tables.dataset)) {
             tables.budget.load(tables.dataset.row_count());
         }
         let cause = "Each query that follows a change loads the data afresh; split the file, or change the data less often";
         tables.budget.check(cause).map_err(|problem| problem.at(base))?;
-        Ok(tables.dataset.clone())
+        Ok(plain_case(tables.dataset.clone(), statement, self.environment.kept.clone()))
     }
 
     /// Lets the last case take effect, if it is a write. `recorded` is the answer that the file gives it.
     pub(crate) fn settle(&mut self, recorded: Option<&Expectation>) -> Result<()> {
         let Some((statement, base)) = self.pending.take() else { return Ok(()) };
-        let tables = &mut self.databases.tables;
-        let outcome = match (statement.write(), statement.ast(), recorded) {
-            (_, _, Some(Expectation::Error(_)))
-            | (_, Err(ParseError::Invalid(_) | ParseError::Syntax { .. }), _) => Ok(()),
-            (Some(write), ..) => match (tables.apply(write, &mut self.session), recorded) {
-                (Err(_), Some(Expectation::Rows(rows))) => {
-                    tables.take_rows(write, rows.clone(), &self.session)
-                }
-                (outcome, _) => outcome,
-            },
-            (None, other, _) => {
-                Err(EvaluationError::Uncertain(other.err().map(ToString::to_string).unwrap_or_default()))
+        let is_invalid = matches!(statement.ast(), Err(ParseError::Invalid(_) | ParseError::Syntax { .. }));
+        if is_invalid || matches!(recorded, Some(Expectation::Error(_))) {
+            return Ok(());
+        }
+        let outcome = match (self.run(&statement), statement.write(), recorded) {
+            (Err(_), Some(write), Some(Expectation::Rows(rows))) => {
+                self.databases.tables.take_rows(write, rows.clone(), &self.environment)
             }
+            (outcome, ..) => outcome,
         };
+        let unknown = "what this write leaves for the statements after it is not known";
         match outcome {
             Ok(()) | Err(EvaluationError::Sql(_)) => Ok(()),
-            Err(why) => Err(Problem::Data(format!(
-                "what this write leaves for the statements after it is not known: {why}"
-            ))
-            .at(base)),
+            Err(why) => Err(Problem::Data(format!("{unknown}: {why}")).at(base)),
         }
+    }
+
+    /// Lets a write change the tables.
+    fn run(&mut self, statement: &Statement) -> Result<(), EvaluationError> {
+        let unreadable = || statement.ast().err().map(ToString::to_string).unwrap_or_default();
+        let write = statement.write().ok_or_else(|| EvaluationError::Uncertain(unreadable()))?;
+        self.databases.tables.apply(write, &mut self.environment)
     }
 
     /// Whether the statement changes nothing and asks nothing.
     pub(crate) fn passes_over(text: &str) -> bool {
-        let first = text.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
         let squeezed = || text.split_whitespace().collect::<String>().to_ascii_uppercase();
-        SHOWING.iter().any(|word| first.eq_ignore_ascii_case(word))
-            || (text.len() < 30 && squeezed() == "SELECTVERSION()")
+        SHOWING.contains(&&*first_word(text)) || (text.len() < 30 && squeezed() == "SELECTVERSION()")
     }
 
     /// `text` is at offset `base` of its file.
@@ -168,11 +166,11 @@ impl Script {
             {
                 Ok(())
             }
-            () if words.eat("SET") => self.session.set(words, text, base),
+            () if words.eat("SET") => self.environment.set(words, text, base),
             () if words.eat("PREPARE") => self.prepare(words),
             () if words.eat_any(&["DROP TABLE", "DROP TABLES"]) => tables.drop(words, false),
             () if words.eat("DROP TEMPORARY TABLE") => tables.drop(words, true),
-            () if words.eat("DROP VIEW") => tables.drop_views(words),
+            () if words.eat("DROP VIEW") => tables.views.drop(words),
             () if words.eat("TRUNCATE") => tables.truncate(words),
             () if words.eat("ALTER TABLE") => tables.alter(words),
             () if words.eat("CREATE INDEX") => tables.create_index(words, KeyKind::Index),
@@ -219,7 +217,7 @@ impl Script {
         if inserts && (is_copy || !has_select) {
             self.prepare_for(text)?;
             words.eat("INSERT");
-            return self.databases.tables.insert(words, &mut self.session).map(|()| None);
+            return self.databases.tables.insert(words, &mut self.environment).map(|()| None);
         }
         let statement = self.ask(text, base)?.statement;
         self.set_up_with(&statement, base).map(|()| None)
@@ -228,14 +226,8 @@ impl Script {
     /// Runs a write that is no case, and so must succeed.
     fn set_up_with(&mut self, statement: &Statement, base: usize) -> Result<()> {
         self.pending = None;
-        super::entry::check_statement(statement, None, base)?;
-        let outcome = match statement.write() {
-            Some(write) => {
-                self.databases.tables.apply(write, &mut self.session).map_err(|error| error.to_string())
-            }
-            None => Err(statement.ast().err().map(ToString::to_string).unwrap_or_default()),
-        };
-        outcome
+        check_statement(statement, None, base)?;
+        self.run(statement)
             .map_err(|why| Problem::Data(format!("this write of the set-up cannot be run: {why}")).at(base))
     }
 
@@ -248,13 +240,13 @@ impl Script {
     ) -> Result<Option<Asked>> {
         let (text, start) = created.query;
         let statement = self.standing_alone(text, start)?.statement;
-        super::entry::check_statement(&statement, None, start)?;
+        check_statement(&statement, None, start)?;
         let tables = &mut self.databases.tables;
         tables.budget.load(tables.dataset.row_count());
         let selected = statement
             .tree()
             .map_err(|error| EvaluationError::Uncertain(error.to_string()))
-            .and_then(|query| self.session.evaluator.columns(&self.databases.tables.dataset, query));
+            .and_then(|query| self.environment.evaluator.columns(&self.databases.tables.dataset, query));
         let selected = selected.map_err(|why| match why {
             EvaluationError::Sql(error) if error.code == Code::NO_SUCH_TABLE => {
                 Problem::Syntax(format!("this query would fill the table (is a semicolon missing?): {error}"))
@@ -278,15 +270,11 @@ impl Script {
         let Some(name) = words.keyword().strip_prefix('@').map(str::to_lowercase) else {
             return words.literal();
         };
-        let unknown = || Problem::Data(format!("@{name} has not been set to a constant"));
-        let value = self
-            .session
-            .constants
-            .get(&name)
-            .cloned()
-            .map_or_else(|| words.fail_at(words.position, unknown()), Ok);
+        let Some(value) = self.environment.constants.get(&name) else {
+            return words.bad_data(words.position, format!("@{name} has not been set to a constant"));
+        };
         words.position += 1;
-        value
+        Ok(value.clone())
     }
 
     fn prepare(&mut self, words: &mut Words) -> Result<()> {
@@ -302,7 +290,7 @@ impl Script {
     fn execute(&mut self, words: &mut Words, base: usize, writes: Writes) -> Result<Option<Asked>> {
         let name = words.name()?.to_lowercase();
         let Some(text) = self.prepared.get(&name).cloned() else {
-            return words.fail_at(1, Problem::Data(format!("no statement has been prepared as {name}")));
+            return words.bad_data(1, format!("no statement has been prepared as {name}"));
         };
         let mut values = Vec::new();
         while if values.is_empty() { words.eat("USING") } else { words.eat_token(&Token::Comma) } {
@@ -313,7 +301,7 @@ impl Script {
             return words.fail_at(0, Problem::Forbidden("a case prepares only queries and writes".into()));
         }
         let here = |located: Located| located.problem.at(base);
-        let text = respell::with_values(&text, &self.session, Some(&values)).map_err(here)?;
+        let text = self.environment.respell(&text, Some(&values)).map_err(here)?;
         let asked = self.take(&text, base, writes).map_err(here)?;
         Ok(asked.map(|asked| Asked { via: Via::Parameters, ..asked }))
     }
@@ -322,20 +310,16 @@ impl Script {
     fn standing_alone(&mut self, text: &str, base: usize) -> Result<Asked> {
         self.prepare_for(text)?;
         let text = self.databases.without_qualifiers(text, false);
-        let text = respell::with_values(&text, &self.session, None)?;
+        let text = self.environment.respell(&text, None)?;
         let statement = Statement::parse(text);
         let refuse = |why: String| Problem::Data(why).at(base);
-        let tables = &self.databases.tables;
-        if let Some(view) = statement.write().and_then(|write| written_view(write, &tables.views)) {
-            return Err(refuse(format!("a case cannot write to the view {view}")));
-        }
-        let (statement, via) = match tables.without_views(&statement).map_err(refuse)? {
+        let (statement, via) = match self.databases.tables.views.expand(&statement).map_err(refuse)? {
             Some(expanded) => (expanded, Via::Views),
             None => (statement, Via::Text),
         };
         if let Ok(query) = statement.ast() {
-            self.session.check_literals(query)?;
-            self.check_zerofill(&statement).map_err(refuse)?;
+            self.environment.check_literals(query)?;
+            self.check_zerofill(query).map_err(refuse)?;
         }
         Ok(Asked { statement, via })
     }
@@ -349,13 +333,13 @@ impl Script {
         {
             let refuse = |why: String| Problem::Data(why).at(base);
             tables.side_effect(write, index).map_or(Ok(()), Err).map_err(refuse)?;
-            if let Some(whole) = tables.with_defaults(write, index, &mut self.session).map_err(refuse)? {
+            if let Some(whole) = tables.with_defaults(write, index, &mut self.environment).map_err(refuse)? {
                 statement = Statement::parse(whole.to_string());
             }
         }
         if sql::is_write(statement.text()) {
             self.pending = Some((statement.clone(), base));
-        } else if let (Ok(query), Some(count)) = (statement.ast(), self.session.select_limit())
+        } else if let (Ok(query), Some(count)) = (statement.ast(), self.environment.select_limit())
             && query.limit.is_none()
         {
             statement =
@@ -366,30 +350,24 @@ impl Script {
 
     /// Brings the session's settings to bear on a statement that they could change.
     fn prepare_for(&mut self, text: &str) -> Result<()> {
-        self.session.check(text)?;
+        self.environment.check(text)?;
         let tables = &mut self.databases.tables;
         if tables.has_timestamps() || text.to_ascii_uppercase().contains("TIMESTAMP") {
-            tables.show_in_zone(self.session.time_zone()?);
+            tables.show_in_zone(self.environment.time_zone()?);
         }
         Ok(())
     }
 
     /// A case's tables have no ZEROFILL, which shows only where a number becomes text.
-    fn check_zerofill(&self, statement: &Statement) -> std::result::Result<(), String> {
-        let (mut zerofill, mut makes_text) = (None, false);
-        for query in statement.ast().ok().into_iter() {
-            Child::Query(query).descend(&mut |part| match part {
-                Child::Expr(Expr::Column { name, .. }) => {
-                    zerofill = zerofill.or(self
-                        .databases
-                        .tables
-                        .zerofill_columns()
-                        .find(|column| same_name(column, name)));
-                }
-                Child::Expr(Expr::Call { .. } | Expr::Cast { .. } | Expr::Like { .. }) => makes_text = true,
-                Child::Expr(_) | Child::Query(_) => {}
-            });
-        }
+    fn check_zerofill(&self, query: &sql::Query) -> Result<(), String> {
+        let (tables, mut zerofill, mut makes_text) = (&self.databases.tables, None, false);
+        Child::Query(query).descend(&mut |part| match part {
+            Child::Expr(Expr::Column { name, .. }) => {
+                zerofill = zerofill.or(tables.zerofill_columns().find(|column| same_name(column, name)));
+            }
+            Child::Expr(Expr::Call { .. } | Expr::Cast { .. } | Expr::Like { .. }) => makes_text = true,
+            Child::Expr(_) | Child::Query(_) => {}
+        });
         match zerofill.filter(|_| makes_text) {
             Some(column) => Err(format!(
                 "a function of the ZEROFILL column {column} could see its zeros; remove the word"
@@ -411,12 +389,9 @@ impl Script {
             words.skip();
         }
         if words.eat("VIEW") {
-            let session = &self.session;
-            return self
-                .databases
-                .tables
-                .create_view(words, |text| respell::with_values(text, session, None))
-                .map(|()| true);
+            let Tables { views, dataset, .. } = &mut self.databases.tables;
+            views.create(words, &dataset.schema, |text| self.environment.respell(text, None))?;
+            return Ok(true);
         }
         let is_in_dump = text.starts_with("/*");
         if is_in_dump && words.eat("TRIGGER") {
@@ -424,11 +399,8 @@ impl Script {
             words.eat_any(&["BEFORE", "AFTER"]);
             let event = words.keyword().to_lowercase();
             words.position += 2;
-            self.databases.tables.triggers.extend(words.name().ok().map(|table| Trigger {
-                name,
-                event,
-                table,
-            }));
+            let trigger = words.name().ok().map(|table| Trigger { name, event, table });
+            self.databases.tables.triggers.extend(trigger);
             return Ok(true);
         }
         Ok(is_in_dump && words.eat("EVENT"))
@@ -448,12 +420,4 @@ fn runs_on(words: &mut Words) -> bool {
         words.position = 0;
     }
     runs_on
-}
-
-fn written_view<'a>(write: &'a Write, views: &HashMap<String, views::View>) -> Option<&'a str> {
-    let name = match (&write.action, write.block().and_then(|select| select.from.as_ref())) {
-        (sql::Action::Insert { table, .. }, _) | (_, Some(sql::Source::Table { name: table, .. })) => table,
-        _ => return None,
-    };
-    views.contains_key(name).then_some(name)
 }

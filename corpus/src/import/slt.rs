@@ -3,15 +3,14 @@
 use std::path::Path;
 
 use shardiff_model::sql::ParseError;
-use shardiff_model::{Case, DEFAULT_SHARDS, Database, Sharding};
 use sqllogictest::{
     ColumnType, Condition, Control, DefaultColumnType, QueryExpect, Record, SortMode, StatementExpect,
 };
 
-use super::entry::{Entry, check_statement};
-use super::statement::{self, Script, Writes};
+use super::script::{Script, Writes, is_query};
 use crate::Problem;
-use crate::error::Located;
+use crate::entry::{Entry, check_statement};
+use crate::error::Result;
 use crate::recording::{Recorded, Recording};
 
 const ENGINE: &str = "mysql";
@@ -36,7 +35,7 @@ impl ColumnType for Letter {
     }
 }
 
-pub(crate) fn read(text: &str) -> Result<Vec<Entry>, Located> {
+pub(crate) fn read(text: &str) -> Result<Vec<Entry>> {
     // SQLite's own files put comments after conditions, which the crate does not take.
     let is_condition = |line: &&str| line.starts_with("onlyif ") || line.starts_with("skipif ");
     let script: Vec<&str> = text
@@ -100,14 +99,11 @@ pub(crate) fn read(text: &str) -> Result<Vec<Entry>, Located> {
         };
         let (sql, start) = (sql.trim().trim_end_matches(';'), at(line + 1));
         // A statement that is meant to fail changes nothing.
-        if Script::passes_over(sql) || (!statement::is_query(sql) && matches!(recorded, Recorded::AnyError)) {
+        if Script::passes_over(sql) || (!is_query(sql) && matches!(recorded, Recorded::AnyError)) {
             continue;
         }
         let Some(asked) = script.take(sql, start, Writes::SetUp)? else { continue };
-        let (query, dataset) = (asked.statement, script.data_for_a_case(start)?);
-        let sharding = Sharding { shards: DEFAULT_SHARDS, tables: vec![None; dataset.schema.tables.len()] };
-        let mut case = Case::new(Database { dataset, sharding }, query);
-        case.notes.settings.clone_from(&script.session.kept);
+        let case = script.case(asked.statement, start)?;
         // These files are written for many engines, so foreign syntax is a verdict and not an error.
         if !matches!(case.query.tree(), Err(ParseError::Syntax { .. })) {
             check_statement(&case.query, None, start)?;

@@ -9,15 +9,13 @@ use sqlparser::tokenizer::Token;
 
 use super::budget::Budget;
 use super::column::{Charset, Filler};
-use super::table::{self, Details, data};
-use super::views::View;
-use super::words::{Result, Words};
+use super::table::{self, Details};
+use super::views::Views;
 use crate::Problem;
-use crate::error::suggestion;
+use crate::error::{Result, suggestion};
+use crate::format::table::{MAX_COLUMNS, MAX_TABLES};
+use crate::format::words::Words;
 
-const MAX_TABLES: usize = 1000;
-
-#[derive(Clone)]
 pub(super) struct Trigger {
     pub(super) name: String,
     /// `insert`, `update` or `delete`.
@@ -25,12 +23,12 @@ pub(super) struct Trigger {
     pub(super) table: String,
 }
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Tables {
     pub(crate) dataset: Arc<Dataset>,
     /// One for each table.
     pub(super) details: Vec<Details>,
-    pub(super) views: HashMap<String, View>,
+    pub(super) views: Views,
     pub(super) triggers: Vec<Trigger>,
     /// For a table that names none.
     charset: Charset,
@@ -43,11 +41,11 @@ pub(crate) struct Tables {
 impl Tables {
     pub(super) fn existing(&self, words: &mut Words) -> Result<usize> {
         let (name, schema) = (words.name()?, &self.dataset.schema);
-        let hint = || suggestion(&name, schema.tables.iter().map(|table| &*table.name), "");
-        schema.table(&name).map_or_else(
-            || data(words, words.position - 1, format!("there is no table {name}{}", hint())),
-            Ok,
-        )
+        let Some(index) = schema.table(&name) else {
+            let hint = suggestion(&name, schema.tables.iter().map(|table| &*table.name), "");
+            return words.bad_data(words.position - 1, format!("there is no table {name}{hint}"));
+        };
+        Ok(index)
     }
 
     /// The options of CREATE DATABASE and ALTER DATABASE.
@@ -67,27 +65,23 @@ impl Tables {
     pub(super) fn create(&mut self, words: &mut Words, temporary: bool) -> Result<()> {
         let (if_absent, start) = (words.eat("IF NOT EXISTS"), words.position);
         let mut table = Table { name: words.name()?, columns: Vec::new(), keys: Vec::new() };
-        if let Some(twin) = self.dataset.schema.table(&table.name) {
-            let is_same = if_absent && self.details[twin].temporary == temporary;
-            return if is_same {
-                Ok(())
-            } else {
-                data(words, start, format!("the table {} already exists", table.name))
-            };
+        if let Some(existing) = self.dataset.schema.table(&table.name) {
+            if if_absent && self.details[existing].temporary == temporary {
+                return Ok(());
+            }
+            return words.bad_data(start, format!("the table {} already exists", table.name));
         }
         let details = if words.eat("LIKE") {
-            let model = self.existing(words)?;
+            let original = self.existing(words)?;
             words.finish()?;
-            table = Table { name: table.name, ..self.dataset.schema.tables[model].clone() };
-            Details { next_id: 1, taken: HashMap::new(), ..self.details[model].clone() }
+            table = Table { name: table.name, ..self.dataset.schema.tables[original].clone() };
+            Details { next_id: 1, taken: HashMap::new(), ..self.details[original].clone() }
         } else {
             table::define(words, &mut table, &self.charset)?
         };
-        if self.details.len() >= MAX_TABLES || !(1..=table::MAX_COLUMNS).contains(&table.columns.len()) {
-            let limits = format!(
-                "a case holds up to {MAX_TABLES} tables, each of 1 to {} columns",
-                table::MAX_COLUMNS
-            );
+        if self.details.len() >= MAX_TABLES || !(1..=MAX_COLUMNS).contains(&table.columns.len()) {
+            let limits =
+                format!("a case holds up to {MAX_TABLES} tables, each of 1 to {MAX_COLUMNS} columns");
             return words.fail_at(start, Problem::TooLarge(limits));
         }
         let dataset = Arc::make_mut(&mut self.dataset);
@@ -128,16 +122,6 @@ impl Tables {
         words.finish()
     }
 
-    /// Why a case cannot run a write of this kind on a table, if it cannot.
-    pub(super) fn fired_by(&self, event: &str, table: &str) -> Option<String> {
-        let fires = |trigger: &&Trigger| {
-            trigger.table == table
-                && (trigger.event == event || (event == "replace" && trigger.event != "update"))
-        };
-        let trigger = self.triggers.iter().find(fires)?;
-        Some(format!("this would fire the trigger {}, which a case cannot run", trigger.name))
-    }
-
     /// Some dumps make a column AUTO_INCREMENT only once it has its key.
     fn modify(&mut self, words: &mut Words, index: usize) -> Result<()> {
         words.eat("COLUMN");
@@ -147,14 +131,10 @@ impl Tables {
             .column(&definition.column.name)
             .filter(|&column| table.columns[column] == definition.column);
         let Some(column) = same else {
-            return data(
-                words,
-                start,
-                "a case cannot change a column's type; put it in the CREATE TABLE".into(),
-            );
+            return words.bad_data(start, "a case cannot change a column's type; put it in the CREATE TABLE");
         };
-        self.details[index].fillers[column] = definition.filler;
-        self.store_again(index).or_else(|message| data(words, start, message))
+        self.details[index].columns[column].filler = definition.details.filler;
+        self.store_again(index).or_else(|message| words.bad_data(start, message))
     }
 
     /// `ALTER TABLE`, as far as dumps use it: to add keys and counters, and to switch keys off and on.
@@ -191,15 +171,17 @@ impl Tables {
     fn add_key(&mut self, words: &mut Words, index: usize, kind: Option<KeyKind>) -> Result<()> {
         let (start, dataset) = (words.position, Arc::make_mut(&mut self.dataset));
         table::read_key(words, &mut dataset.schema.tables[index], &mut self.details[index], kind)?;
-        self.store_again(index).or_else(|message| data(words, start, message))
+        self.store_again(index).or_else(|message| words.bad_data(start, message))
     }
 
     pub(super) fn zerofill_columns(&self) -> impl Iterator<Item = &str> {
-        self.details.iter().flat_map(|details| &details.zerofill).map(String::as_str)
+        let columns = self.dataset.schema.tables.iter().flat_map(|table| &table.columns);
+        let details = self.details.iter().flat_map(|details| &details.columns);
+        columns.zip(details).filter(|(_, details)| details.is_zerofill).map(|(column, _)| &*column.name)
     }
 
     pub(super) fn has_timestamps(&self) -> bool {
-        self.details.iter().any(|details| !details.timestamps.is_empty())
+        self.details.iter().flat_map(|details| &details.columns).any(|column| column.is_timestamp)
     }
 
     /// A TIMESTAMP is one instant, which each session sees in its own time zone.
@@ -216,11 +198,12 @@ impl Tables {
             }
         };
         for index in 0..self.details.len() {
-            for column in self.details[index].timestamps.clone() {
+            let columns = self.details[index].columns.iter_mut().enumerate();
+            for (column, details) in columns.filter(|(_, details)| details.is_timestamp) {
                 for row in &mut Arc::make_mut(&mut self.dataset).rows[index] {
                     moved(&mut row[column]);
                 }
-                if let Filler::Value(default) = &mut self.details[index].fillers[column] {
+                if let Filler::Value(default) = &mut details.filler {
                     moved(default);
                 }
             }

@@ -2,12 +2,8 @@
 
 use chrono::TimeDelta;
 use shardiff_model::Collation;
-use sqlparser::tokenizer::Token;
 
-use super::words::Words;
-
-/// These steer a server's plan, and so its bugs. A case keeps them for an outside target.
-const OPTIMISER: &[&str] = &["optimizer_", "join_", "in_predicate_", "eq_range_"];
+use crate::format::setting::OPTIMISER;
 
 /// No answer depends on a variable whose name starts with one of these. They govern logs, limits,
 /// buffers, checks that can only refuse a row.
@@ -162,23 +158,4 @@ pub(super) fn utc_offset(zone: &str) -> Option<TimeDelta> {
     let (hours, minutes): (u8, u8) = (hours.parse().ok()?, minutes.parse().ok()?);
     let offset = TimeDelta::minutes(i64::from(hours) * 60 + i64::from(minutes));
     (hours <= 14 && minutes < 60).then(|| if zone.starts_with('-') { -offset } else { offset })
-}
-
-/// Whether a statement only sets one of the session's optimiser variables to a constant, so that
-/// a case file can hold it and a target can safely be sent it.
-pub fn is_plain_setting(text: &str) -> bool {
-    let harmless = |c: char| c.is_ascii_alphanumeric() || " \t\n_=,'\".@".contains(c);
-    let Some(mut words) = Words::new(text, 0).ok().filter(|_| text.chars().all(harmless)) else {
-        return false;
-    };
-    let is_set = words.eat("SET");
-    words.eat_any(&["SESSION", "@@SESSION"]);
-    words.eat_token(&Token::Period);
-    let name = words.name().unwrap_or_default().to_ascii_lowercase();
-    let known = OPTIMISER.iter().any(|prefix| name.trim_start_matches("@@").starts_with(prefix));
-    is_set
-        && known
-        && words.eat_token(&Token::Eq)
-        && (words.literal().is_ok() || words.eat_any(&["ON", "OFF", "DEFAULT"]))
-        && words.is_done()
 }

@@ -1,18 +1,22 @@
 //! Views. A case has none of its own, so a query reads each as a derived table.
 
-use shardiff_model::Statement;
-use shardiff_model::sql::{Body, Child, ChildMut, Query, Source};
+use std::collections::HashMap;
+
+use shardiff_model::sql::{Action, Body, Child, ChildMut, Query, Source, Write};
+use shardiff_model::{Schema, Statement};
 use sqlparser::tokenizer::Token;
 
-use super::setup::Tables;
-use super::table::data;
-use super::words::{Result, Words};
+use crate::error::Result;
+use crate::format::words::Words;
 
 /// Views of views can double at each level.
 const MAX_EXPANSIONS: usize = 200;
 
-#[derive(Clone)]
-pub(super) struct View {
+/// By name.
+#[derive(Default)]
+pub(super) struct Views(HashMap<String, View>);
+
+struct View {
     columns: Vec<String>,
     /// It is parsed only if a query reads it, since a dump may have many that shardiff does not understand.
     definition: String,
@@ -32,11 +36,16 @@ pub(super) fn without_versions(text: &str) -> String {
     plain
 }
 
-impl Tables {
+impl Views {
+    pub(super) fn contains(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
     /// `words` stand after VIEW. `respell` makes the definition stand on its own.
-    pub(super) fn create_view(
+    pub(super) fn create(
         &mut self,
         words: &mut Words,
+        schema: &Schema,
         respell: impl FnOnce(&str) -> Result<String>,
     ) -> Result<()> {
         words.eat("IF NOT EXISTS");
@@ -56,17 +65,17 @@ impl Tables {
                 .rfind(|&at| words.between(at, at + 1).0.trim().eq_ignore_ascii_case("WITH"))
                 .unwrap_or(start)
         };
-        if self.dataset.schema.table(&name).is_some() {
-            return data(words, 0, format!("the table {name} already exists"));
+        if schema.table(&name).is_some() {
+            return words.bad_data(0, format!("the table {name} already exists"));
         }
-        self.views.insert(name, View { columns, definition: respell(words.between(start, end).0.trim())? });
+        self.0.insert(name, View { columns, definition: respell(words.between(start, end).0.trim())? });
         Ok(())
     }
 
-    pub(super) fn drop_views(&mut self, words: &mut Words) -> Result<()> {
+    pub(super) fn drop(&mut self, words: &mut Words) -> Result<()> {
         words.eat("IF EXISTS");
         loop {
-            self.views.remove(&words.name()?);
+            self.0.remove(&words.name()?);
             if !words.eat_token(&Token::Comma) {
                 words.eat_any(&["CASCADE", "RESTRICT"]);
                 return words.finish();
@@ -74,12 +83,12 @@ impl Tables {
         }
     }
 
-    /// `None` if the statement reads no view.
-    pub(super) fn without_views(
-        &self,
-        statement: &Statement,
-    ) -> std::result::Result<Option<Statement>, String> {
-        let Some(mut query) = statement.ast().ok().filter(|_| !self.views.is_empty()).cloned() else {
+    /// The statement with a derived table for each view. `None` if it reads no view.
+    pub(super) fn expand(&self, statement: &Statement) -> Result<Option<Statement>, String> {
+        if let Some(view) = statement.write().and_then(written_name).filter(|name| self.contains(name)) {
+            return Err(format!("a case cannot write to the view {view}"));
+        }
+        let Some(mut query) = statement.ast().ok().filter(|_| !self.0.is_empty()).cloned() else {
             return Ok(None);
         };
         let mut ctes = Vec::new();
@@ -95,26 +104,17 @@ impl Tables {
             let Some(from) = &mut select.from else { return };
             from.each_mut(&mut |source| {
                 let Source::Table { name, alias } = source else { return };
-                let Some(view) = self.views.get(name).filter(|_| !ctes.contains(name) && failure.is_none())
+                let Some(view) = self.0.get(name).filter(|_| !ctes.contains(name) && failure.is_none())
                 else {
                     return;
                 };
                 expansions += 1;
-                match view.query(&ctes).filter(|_| expansions <= MAX_EXPANSIONS) {
-                    None => {
-                        failure = Some(format!(
-                            "the view {name} reads too many views, or a table that a CTE of the query hides"
-                        ))
-                    }
-                    Some(Err(why)) => failure = Some(format!("a case cannot read the view {name}: {why}")),
-                    Some(Ok(query)) => {
+                match view.query(name, &ctes, expansions) {
+                    Err(why) => failure = Some(why),
+                    Ok(query) => {
                         let alias = alias.take().unwrap_or_else(|| name.clone());
-                        *source = Source::Derived {
-                            query: Box::new(query),
-                            alias,
-                            columns: view.columns.clone(),
-                            lateral: false,
-                        };
+                        let columns = view.columns.clone();
+                        *source = Source::Derived { query: Box::new(query), alias, columns, lateral: false };
                     }
                 }
             });
@@ -127,12 +127,18 @@ impl Tables {
 }
 
 impl View {
-    /// `None` if one of `ctes` would capture a name in it.
-    fn query(&self, ctes: &[String]) -> Option<std::result::Result<Query, String>> {
+    /// Its definition, unless one of `ctes` would capture a name in it.
+    fn query(&self, name: &str, ctes: &[String], expansions: usize) -> Result<Query, String> {
+        let too_deep =
+            || format!("the view {name} reads too many views, or a table that a CTE of the query hides");
+        if expansions > MAX_EXPANSIONS {
+            return Err(too_deep());
+        }
         let definition = Statement::parse(&*self.definition);
         let query = match definition.ast() {
             Ok(query) if definition.write().is_none() => query,
-            other => return Some(Err(other.err().map_or("it is no query".into(), ToString::to_string))),
+            Ok(_) => return Err(format!("a case cannot read the view {name}: it is no query")),
+            Err(why) => return Err(format!("a case cannot read the view {name}: {why}")),
         };
         let mut is_captured = false;
         Child::Query(query).descend(&mut |part| {
@@ -144,6 +150,13 @@ impl View {
                 });
             }
         });
-        (!is_captured).then(|| Ok(query.clone()))
+        if is_captured { Err(too_deep()) } else { Ok(query.clone()) }
+    }
+}
+
+fn written_name(write: &Write) -> Option<&str> {
+    match (&write.action, write.block().and_then(|select| select.from.as_ref())) {
+        (Action::Insert { table, .. }, _) | (_, Some(Source::Table { name: table, .. })) => Some(table),
+        _ => None,
     }
 }
