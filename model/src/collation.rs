@@ -120,15 +120,7 @@ impl Collation {
             Self::Exact => a.cmp(b),
             Self::Binary => compare_padded(a.chars(), b.chars()),
             Self::General => compare_padded(a.chars().map(fold), b.chars().map(fold)),
-            Self::Default | Self::Unicode => {
-                let (a, b) = (self.significant(a), self.significant(b));
-                if is_plain(a) && is_plain(b) {
-                    let lower = |byte: u8| byte.to_ascii_lowercase();
-                    a.bytes().map(lower).cmp(b.bytes().map(lower))
-                } else {
-                    UNICODE.compare(a, b)
-                }
-            }
+            Self::Default | Self::Unicode => UNICODE.compare(self.significant(a), self.significant(b)),
         }
     }
 
@@ -149,11 +141,6 @@ impl Collation {
     fn significant(self, text: &str) -> &str {
         if self.ignores_trailing_spaces() { text.trim_end_matches(' ') } else { text }
     }
-}
-
-/// Spaces, digits and letters sort in Unicode as they do in lower-case ASCII.
-fn is_plain(text: &str) -> bool {
-    text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b' ')
 }
 
 /// The weight of a character under `utf8mb4_general_ci`: its base letter, in upper case.

@@ -1,5 +1,6 @@
 //! Names and strings: when two names are the same, and how each is quoted.
 
+use std::collections::HashSet;
 use std::fmt::{self, Write};
 use std::sync::LazyLock;
 
@@ -33,17 +34,8 @@ const RESERVED: &str = "\
 ";
 
 pub(crate) fn is_reserved(word: &str) -> bool {
-    static WORDS: LazyLock<foldhash::HashSet<&[u8]>> =
-        LazyLock::new(|| RESERVED.split_whitespace().map(str::as_bytes).collect());
-    let mut upper = [0; 32];
-    // Most names are one letter or hold a digit, and few reserved words do.
-    let short = word.len() < 2 || (word.len() < 4 && word.bytes().any(|byte| byte.is_ascii_digit()));
-    !short
-        && upper.get_mut(..word.len()).is_some_and(|upper| {
-            upper.copy_from_slice(word.as_bytes());
-            upper.make_ascii_uppercase();
-            WORDS.contains(&*upper)
-        })
+    static WORDS: LazyLock<HashSet<&str>> = LazyLock::new(|| RESERVED.split_whitespace().collect());
+    WORDS.contains(&*word.to_ascii_uppercase())
 }
 
 /// Whether MySQL 8.4 itself reserves the word, and not only MariaDB or a later release.
@@ -54,7 +46,6 @@ pub(crate) fn is_reserved_in_mysql(word: &str) -> bool {
 }
 
 /// Whether two column names, or two aliases of columns, are the same. Case does not count.
-#[inline]
 pub fn same_name(a: &str, b: &str) -> bool {
     a.eq_ignore_ascii_case(b) || (!a.is_ascii() && a.to_lowercase() == b.to_lowercase())
 }

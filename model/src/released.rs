@@ -1,6 +1,6 @@
 //! Items of earlier releases that have been renamed or superseded. They keep working.
 
-use crate::sql::{ParseError, Query};
+use crate::sql::{Expr, ParseError, Passthrough, Query};
 use crate::{ColumnType, ExtendedType, Statement};
 
 // An alias would not let a program import an enum's variants, and a re-export cannot be deprecated.
@@ -11,6 +11,14 @@ impl ColumnType {
     #[deprecated = "use `extended`"]
     pub fn subtype(&self) -> Option<ExtendedType> {
         self.extended()
+    }
+}
+
+impl Expr {
+    /// How the text of a passthrough expression starts, such as `GROUP_CONCAT(`.
+    #[deprecated = "the text of a passthrough expression is not for reading; print the expression instead"]
+    pub fn foreign_opening(&self) -> Option<&str> {
+        self.passthrough().map(Passthrough::opening)
     }
 }
 

@@ -1,8 +1,10 @@
 //! A case's query or write, as text and as a syntax tree.
 
+use std::cell::RefCell;
 use std::sync::LazyLock;
 
-use crate::sql::{self, ParseError, Query, Write};
+use crate::Value;
+use crate::sql::{self, ParseError, Printer, Query, Write};
 
 /// A query or a write in MySQL's dialect.
 #[derive(Clone, Debug, PartialEq)]
@@ -89,18 +91,41 @@ impl Statement {
     pub fn with_ast(&self, ast: Query) -> Self {
         match &self.kind {
             Kind::Write(write) => Write::new(write.action.clone(), ast).into(),
-            Kind::Passthrough { not_understood, .. } => Self {
-                text: ast.native_text(),
-                kind: Kind::Passthrough { ast, not_understood: not_understood.clone() },
-            },
+            Kind::Passthrough { not_understood, .. } => {
+                let text = Printer::native().show(&ast).to_string();
+                Self { text, kind: Kind::Passthrough { ast, not_understood: not_understood.clone() } }
+            }
             Kind::Query(_) | Kind::Unreadable(_) => ast.into(),
+        }
+    }
+
+    /// Its tree as text, in which each of these tables is qualified by the keyspace beside it.
+    #[doc(hidden)]
+    pub fn text_with_keyspaces(&self, keyspaces: Vec<(&str, &str)>) -> String {
+        self.print(&Printer { keyspaces, ..Printer::native() })
+    }
+
+    /// The value of each `?` that its tree prints, in the order of the text.
+    #[doc(hidden)]
+    pub fn bound_values(&self) -> Vec<Value> {
+        let bound = RefCell::default();
+        self.print(&Printer { bound: Some(&bound), ..Printer::native() });
+        bound.into_inner()
+    }
+
+    fn print(&self, printer: &Printer) -> String {
+        match &self.kind {
+            Kind::Query(ast) | Kind::Passthrough { ast, .. } => printer.show(ast).to_string(),
+            Kind::Write(write) => printer.show(write).to_string(),
+            Kind::Unreadable(_) => self.text.clone(),
         }
     }
 }
 
 impl From<Query> for Statement {
     fn from(query: Query) -> Self {
-        Self { text: query.native_text(), kind: Kind::Query(query) }
+        let text = Printer::native().show(&query).to_string();
+        Self { text, kind: Kind::Query(query) }
     }
 }
 

@@ -1,4 +1,4 @@
-//! A statement is sent to a server only if it has an outline. These must have none, wherever they stand.
+//! A statement is sent to a server only if it has an ast. These must have none, wherever they stand.
 
 use shardiff_model::Statement;
 

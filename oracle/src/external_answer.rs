@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use shardiff_model::sql::{Body, Child, Expr, Item, Query, same_name};
+use shardiff_model::sql::{Body, Child, Expr, Item, Passthrough, Query, same_name};
 use shardiff_model::{Collation, Dataset, Outcome, Row, Statement, Value};
 
 use crate::reference::{Reference, WriteFacts};
@@ -27,36 +27,29 @@ enum Dependence {
     Always,
 }
 
-/// Of a call that shardiff does not understand, by the pieces of its text.
-fn of_foreign(opening: &str, pieces: &[Expr]) -> Dependence {
-    const BY_POSITION: [&str; 7] =
-        ["LAG(", "LEAD(", "FIRST_VALUE(", "LAST_VALUE(", "NTH_VALUE(", "ROW_NUMBER(", "NTILE("];
-    let has =
-        |text: &str| pieces.iter().any(|piece| matches!(piece, Expr::Parameter(own) if own.contains(text)));
-    match opening {
-        _ if BY_POSITION.contains(&opening) || has(" ROWS ") => {
-            if has(" ORDER BY ") {
-                Dependence::OnTies
-            } else {
-                Dependence::Always
-            }
+fn by_order(is_ordered: bool) -> Dependence {
+    if is_ordered { Dependence::OnTies } else { Dependence::Always }
+}
+
+fn of_passthrough(call: Passthrough) -> Dependence {
+    match call.function() {
+        _ if call.has_rows_frame() => by_order(call.is_ordered()),
+        Some("LAG" | "LEAD" | "FIRST_VALUE" | "LAST_VALUE" | "NTH_VALUE" | "ROW_NUMBER" | "NTILE") => {
+            by_order(call.is_ordered())
         }
-        "GROUP_CONCAT(" if has(" ORDER BY ") => Dependence::OnTies,
-        "GROUP_CONCAT(" | "JSON_ARRAYAGG(" => Dependence::Jumbles,
-        "JSON_OBJECTAGG(" => Dependence::OnTies,
+        Some("GROUP_CONCAT") if call.is_ordered() => Dependence::OnTies,
+        Some("GROUP_CONCAT" | "JSON_ARRAYAGG") => Dependence::Jumbles,
+        Some("JSON_OBJECTAGG") => Dependence::OnTies,
         _ => Dependence::None,
     }
 }
 
 fn dependences(query: &Query) -> Vec<Dependence> {
     let mut found = Vec::new();
-    let by_order = |is_ordered: bool| if is_ordered { Dependence::OnTies } else { Dependence::Always };
     Child::Query(query).descend(&mut |part| match part {
         Child::Query(query) if query.limit.is_some() => found.push(by_order(!query.order_by.is_empty())),
         Child::Expr(Expr::Window(_)) => found.push(Dependence::OnTies),
-        Child::Expr(expr @ Expr::Call { args, .. }) => {
-            found.extend(expr.foreign_opening().map(|opening| of_foreign(opening, args)));
-        }
+        Child::Expr(expr) => found.extend(expr.passthrough().map(of_passthrough)),
         _ => {}
     });
     found

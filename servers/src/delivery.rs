@@ -7,7 +7,7 @@
 //! views         CREATE VIEW v AS SELECT * FROM t WHERE k = 5;  SELECT * FROM v d
 //! ```
 
-use shardiff_model::sql::{BinaryOp, Body, Child, ChildMut, Expr, Identifier, Position, Query, Source};
+use shardiff_model::sql::*;
 use shardiff_model::{ColumnKind, ColumnType, Row, Schema, Statement, Type, Value, Via};
 
 use super::channel::{Channel, WireError};
@@ -22,8 +22,8 @@ pub(super) fn send(
 ) -> Result<Vec<Row>, WireError> {
     match via {
         Via::Parameters => {
-            let (statement, values) = with_parameters(statement, schema);
-            system.run(&mut Bound { link, values }, &statement, max_rows)
+            let statement = with_parameters(statement, schema);
+            system.run(&mut Bound { link, values: statement.bound_values() }, &statement, max_rows)
         }
         Via::Views if system.takes_views() => {
             let mut made = Vec::new();
@@ -49,10 +49,10 @@ pub(super) fn in_script(system: &dyn System, schema: &Schema, statement: &Statem
     let mut lines = Vec::new();
     match via {
         Via::Parameters => {
-            let (marked, values) = with_parameters(statement, schema);
-            let (text, values) = in_order(marked.text(), &values);
+            let statement = with_parameters(statement, schema);
+            let values = statement.bound_values();
             let names: Vec<String> = (0..values.len()).map(|number| format!("@p{number}")).collect();
-            lines.push(format!("PREPARE statement FROM {}", Value::text(text)));
+            lines.push(format!("PREPARE statement FROM {}", Value::text(statement.text())));
             lines.extend(names.iter().zip(values).map(|(name, value)| format!("SET {name} = {value}")));
             let using = if names.is_empty() { String::new() } else { format!(" USING {}", names.join(", ")) };
             lines.push(format!("EXECUTE statement{using}"));
@@ -69,21 +69,7 @@ pub(super) fn in_script(system: &dyn System, schema: &Schema, statement: &Statem
     lines.join(";\n")
 }
 
-/// No name and no literal prints a NUL, so nothing else prints as this does.
-const MARK: &str = ":\0?";
-
-/// The text with a `?` for each mark, and the values in the order of the text.
-fn in_order(sql: &str, values: &[Value]) -> (String, Vec<Value>) {
-    let mut pieces = sql.split(MARK);
-    let (mut text, mut ordered) = (pieces.next().unwrap_or_default().to_string(), Vec::new());
-    for (number, rest) in pieces.filter_map(|piece| piece.split_once('\0')) {
-        ordered.extend(number.parse().ok().and_then(|number: usize| values.get(number)).cloned());
-        text = text + "?" + rest;
-    }
-    (text, ordered)
-}
-
-/// A connection that prepares each statement, and binds values to its marks.
+/// A connection that prepares each statement, and binds a value to each `?`.
 struct Bound<'a> {
     link: &'a mut dyn Channel,
     values: Vec<Value>,
@@ -91,8 +77,7 @@ struct Bound<'a> {
 
 impl Channel for Bound<'_> {
     fn query(&mut self, sql: &str, max_rows: usize) -> Result<Vec<Row>, WireError> {
-        let (text, values) = in_order(sql, &self.values);
-        self.link.query_prepared(&text, &values, max_rows)
+        self.link.query_prepared(sql, &self.values, max_rows)
     }
 }
 
@@ -113,8 +98,8 @@ fn suits(value: &Value, column: &str, schema: &Schema) -> bool {
         })
 }
 
-fn with_parameters(statement: &Statement, schema: &Schema) -> (Statement, Vec<Value>) {
-    fn mark(expr: &mut Expr, is_suited: &dyn Fn(&Value, &str) -> bool, values: &mut Vec<Value>) {
+fn with_parameters(statement: &Statement, schema: &Schema) -> Statement {
+    fn mark(expr: &mut Expr, is_suited: &dyn Fn(&Value, &str) -> bool) {
         let mut operands = Vec::new();
         let compares = matches!(
             expr,
@@ -130,14 +115,13 @@ fn with_parameters(statement: &Statement, schema: &Schema) -> (Statement, Vec<Va
         for operand in operands {
             match (&*operand, &column) {
                 (Expr::Literal(value), Some(column)) if is_suited(value, column) => {
-                    values.push(value.clone());
-                    *operand = Expr::Parameter(format!("\0?{}\0", values.len() - 1));
+                    *operand = Expr::Call { function: Function::Bound, args: vec![operand.clone()] };
                 }
-                _ => mark(operand, is_suited, values),
+                _ => mark(operand, is_suited),
             }
         }
     }
-    let Ok(mut query) = statement.ast().cloned() else { return (statement.clone(), Vec::new()) };
+    let Ok(mut query) = statement.ast().cloned() else { return statement.clone() };
     // An expression with a parameter in it is no longer the same as its copy in GROUP BY or ORDER BY,
     // and an alias may give a column's name to something else.
     let (mut is_repeated, mut aliases) = (false, Vec::new());
@@ -152,45 +136,41 @@ fn with_parameters(statement: &Statement, schema: &Schema) -> (Statement, Vec<Va
             (&block.body, statement.write().is_some() && std::ptr::eq(block, &query))
         {
             aliases.extend(select.items.iter().filter_map(|item| match item {
-                shardiff_model::sql::Item::Expr { alias, .. } => {
-                    alias.as_ref().map(|alias| alias.to_lowercase())
-                }
-                shardiff_model::sql::Item::Star(_) => None,
+                Item::Expr { alias, .. } => alias.as_ref().map(|alias| alias.to_lowercase()),
+                Item::Star(_) => None,
             }));
         }
     });
     let is_suited = |value: &Value, column: &str| {
         !is_repeated && !aliases.contains(&column.to_lowercase()) && suits(value, column, schema)
     };
-    let mut values = Vec::new();
     ChildMut::Query(&mut query).descend(&mut |part| {
         let ChildMut::Query(block) = part else { return };
         block.children_mut(&mut |position, child| {
             if let (Some(Position::Where | Position::On), ChildMut::Expr(condition)) = (position, child) {
-                mark(condition, &is_suited, &mut values);
+                mark(condition, &is_suited);
             }
         });
     });
-    (statement.with_ast(query), values)
+    statement.with_ast(query)
 }
 
 /// Whether it reads no column of a block around it, as far as its qualifiers tell.
 fn is_closed(query: &Query) -> bool {
-    let (mut read, mut defined) = (Vec::new(), Vec::new());
-    Child::Query(query).descend(&mut |part| match part {
-        Child::Expr(Expr::Column { table: Some(table), .. }) => read.push(table),
-        Child::Query(Query { body: Body::Select(select), .. }) => {
-            select.from.iter().for_each(|from| {
-                from.each(&mut |source| match source {
-                    Source::Table { name, alias } => defined.push(alias.as_ref().unwrap_or(name)),
-                    Source::Derived { alias, .. } => defined.push(alias),
-                    Source::Join(_) => {}
-                });
-            });
-        }
-        _ => {}
+    let sources = query.sources();
+    let is_defined = |table: &String| {
+        sources.iter().any(|source| match source {
+            Source::Table { name, alias } => alias.as_ref().unwrap_or(name) == table,
+            Source::Derived { alias, .. } => alias == table,
+            Source::Join(_) => false,
+        })
+    };
+    let mut is_closed = true;
+    Child::Query(query).descend(&mut |part| {
+        is_closed &=
+            !matches!(part, Child::Expr(Expr::Column { table: Some(table), .. }) if !is_defined(table));
     });
-    read.iter().all(|table| defined.contains(table))
+    is_closed
 }
 
 /// `make` is given each view's name and definition, and says whether the server took it. A write
@@ -235,15 +215,12 @@ mod tests {
         let columns = vec![Column { name: "k".into(), declared: ColumnType::INT, nullable: true }];
         let schema = Schema { tables: vec![Table { name: "t".into(), columns, keys: Vec::new() }] };
         let write = "UPDATE t JOIN t u ON u.k = 1 SET t.k = (SELECT 2 WHERE t.k IN (3, '4')) WHERE t.k > 5.5";
-        let (marked, values) = with_parameters(&Statement::parse(write), &schema);
+        let bound = with_parameters(&Statement::parse(write), &schema);
         assert_eq!(
-            in_order(marked.text(), &values),
-            (
-                "UPDATE t JOIN t u ON u.k = ? SET t.k = (SELECT 2 WHERE t.k IN (?, '4')) WHERE t.k > 5.5"
-                    .into(),
-                vec![Value::Int(1), Value::Int(3)]
-            )
+            bound.text(),
+            "UPDATE t JOIN t u ON u.k = ? SET t.k = (SELECT 2 WHERE t.k IN (?, '4')) WHERE t.k > 5.5"
         );
+        assert_eq!(bound.bound_values(), [Value::Int(1), Value::Int(3)]);
     }
 
     #[test]

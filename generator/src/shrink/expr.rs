@@ -30,13 +30,12 @@ pub(super) fn values_of(dataset: &Dataset, name: &str) -> Vec<Value> {
 pub(super) fn simplify(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let query = draft.query.as_ref()?;
     let expr = *expressions(query).get(place)?;
-    // In a foreign call, this is a piece of its text.
-    if matches!(expr, Expr::Parameter(_)) {
+    if expr.is_passthrough_text() {
         return Some(Vec::new());
     }
     let mut options: Vec<Expr> = [Value::Int(0), Value::Int(1), Value::Null].map(Expr::Literal).into();
     expr.children(&mut |child| match child {
-        Child::Expr(Expr::Parameter(_)) => {}
+        Child::Expr(piece) if piece.is_passthrough_text() => {}
         Child::Expr(operand) => options.push(operand.clone()),
         Child::Query(inner) => {
             if let Body::Select(select) = &inner.body {

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 macro_rules! functions {
-    ($($variant:ident $name:literal $(| $alias:literal)* => $arity:expr,)*) => {
+    ($($(#[$attribute:meta])* $variant:ident $name:literal $(| $alias:literal)* => $arity:expr,)*) => {
         /// A scalar function.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum Function {
-            $($variant,)*
+            $($(#[$attribute])* $variant,)*
         }
 
         impl Function {
@@ -102,7 +102,10 @@ functions! {
     BinaryLiteral "a binary literal" => 1..=1,
     // As a value of a write.
     DefaultValue "the word DEFAULT" => 0..=0,
-    // Only in the outline of a foreign query. Each `Parameter` among its arguments is a piece of its text.
+    // A literal that is sent apart from the text, where it prints as `?`. The argument is the literal.
+    #[doc(hidden)]
+    Bound "a bound literal" => 1..=1,
+    /// Part of a passthrough query, which cannot be evaluated.
     Foreign "foreign SQL" => 0..=usize::MAX,
 }
 

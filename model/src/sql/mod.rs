@@ -20,6 +20,9 @@ pub use parse::{ParseError, count_tokens, is_write, narrow, parse_query, parse_w
 #[doc(hidden)]
 pub use parse::{check_name, tokenize};
 pub(crate) use parse::{guard, parse_passthrough};
-pub use sites::{Position, Site, SubqueryKind, sites};
-pub use walk::{Child, ChildMut};
+#[doc(hidden)]
+pub use passthrough::Passthrough;
+pub(crate) use print::Printer;
+pub use sites::{Site, SubqueryKind, sites};
+pub use walk::{Child, ChildMut, Position};
 pub use write::{Action, OnRepeat, Write};

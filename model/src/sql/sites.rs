@@ -1,6 +1,6 @@
 //! The subqueries of a query: what kind each is, and where it stands.
 
-use super::{Body, Child, Expr, Item, Quantifier, Query};
+use super::{Body, Child, Expr, Item, Position, Quantifier, Query};
 use crate::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -35,38 +35,6 @@ impl SubqueryKind {
             Self::Any => "any",
             Self::All => "all",
             Self::Derived => "derived",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Position {
-    Select,
-    From,
-    On,
-    Where,
-    GroupBy,
-    Having,
-    OrderBy,
-    AggregateArgument,
-}
-
-impl Position {
-    pub const ALL: [Self; 8] = {
-        use Position::*;
-        [Select, From, On, Where, GroupBy, Having, OrderBy, AggregateArgument]
-    };
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Select => "select",
-            Self::From => "from",
-            Self::On => "on",
-            Self::Where => "where",
-            Self::GroupBy => "group-by",
-            Self::Having => "having",
-            Self::OrderBy => "order-by",
-            Self::AggregateArgument => "aggregate",
         }
     }
 }

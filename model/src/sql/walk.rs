@@ -1,6 +1,39 @@
 //! Visiting the parts of a query, one level at a time.
 
-use super::{Body, Constraint, Expr, Item, Position, Query, Source};
+use super::{Body, Constraint, Expr, Item, Query, Source};
+
+/// The clause in which a part of a query stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Position {
+    Select,
+    From,
+    On,
+    Where,
+    GroupBy,
+    Having,
+    OrderBy,
+    AggregateArgument,
+}
+
+impl Position {
+    pub const ALL: [Self; 8] = {
+        use Position::*;
+        [Select, From, On, Where, GroupBy, Having, OrderBy, AggregateArgument]
+    };
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Select => "select",
+            Self::From => "from",
+            Self::On => "on",
+            Self::Where => "where",
+            Self::GroupBy => "group-by",
+            Self::Having => "having",
+            Self::OrderBy => "order-by",
+            Self::AggregateArgument => "aggregate",
+        }
+    }
+}
 
 /// A direct part of an expression or of a query.
 pub enum Child<'a> {
@@ -174,6 +207,20 @@ impl ChildMut<'_> {
                 query.children_mut(&mut |_, child| child.descend(visit));
             }
         }
+    }
+}
+
+impl Query {
+    /// Every source of every FROM clause in it, at any depth.
+    #[doc(hidden)]
+    pub fn sources(&self) -> Vec<&Source> {
+        let mut sources = Vec::new();
+        Child::Query(self).descend(&mut |part| {
+            if let Child::Query(Query { body: Body::Select(select), .. }) = part {
+                select.from.iter().for_each(|from| from.each(&mut |source| sources.push(source)));
+            }
+        });
+        sources
     }
 }
 

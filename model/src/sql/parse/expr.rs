@@ -171,7 +171,7 @@ impl Narrower {
         use wide::Expr as E;
         match expr {
             E::Convert { ref styles, .. } if !styles.is_empty() => unsupported("a style in CONVERT"),
-            _ if self.is_lenient && super::passthrough::is_foreign(&expr) => self.foreign(expr),
+            _ if self.passes_through(&expr) => self.passthrough(expr),
             E::Nested(inner) => self.expr(*inner),
             E::BinaryOp { left, op, right } => self.binary(*left, &op, *right),
             E::UnaryOp { op, expr } => match op {

@@ -3,6 +3,7 @@
 mod call;
 mod dialect;
 mod expr;
+mod from;
 mod guard;
 mod passthrough;
 mod pure;

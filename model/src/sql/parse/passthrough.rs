@@ -13,8 +13,8 @@ use super::pure::is_pure;
 use super::query::{Narrower, plain_name};
 use super::{Result, unsupported};
 use crate::Collation;
-use crate::sql::passthrough::Pieces;
-use crate::sql::{AggregateFunction, Expr, Identifier, Item, Select, Source};
+use crate::sql::passthrough::{ORDER_BY, Pieces, ROWS_BETWEEN, TABLE_FUNCTION};
+use crate::sql::{AggregateFunction, Expr, Identifier, Source};
 
 /// Keywords, with at most one list of sizes among them: `DECIMAL(4,1) UNSIGNED`.
 fn words(part: impl Display) -> Result<String> {
@@ -38,17 +38,17 @@ fn name_of(function: &wide::Function) -> String {
     function.name.to_string().to_ascii_uppercase()
 }
 
-fn is_foreign_interval(expr: &wide::Expr) -> bool {
+fn is_passthrough_interval(expr: &wide::Expr) -> bool {
     matches!(expr, wide::Expr::Interval(interval) if interval.leading_field.as_ref().is_some_and(|unit| date_unit(unit).is_err()))
 }
 
-fn is_foreign_call(function: &wide::Function) -> bool {
+fn is_passthrough_call(function: &wide::Function) -> bool {
     let name = name_of(function);
     let wide::FunctionArguments::List(list) = &function.args else { return false };
-    let has_foreign_unit = list.args.iter().any(
-        |arg| matches!(arg, wide::FunctionArg::Unnamed(wide::FunctionArgExpr::Expr(arg)) if is_foreign_interval(arg)),
+    let has_passthrough_unit = list.args.iter().any(
+        |arg| matches!(arg, wide::FunctionArg::Unnamed(wide::FunctionArgExpr::Expr(arg)) if is_passthrough_interval(arg)),
     );
-    let has_foreign_frame = match &function.over {
+    let has_passthrough_frame = match &function.over {
         Some(wide::WindowType::WindowSpec(spec)) => {
             spec.window_name.is_some() || spec.window_frame.clone().is_some_and(|given| frame(given).is_err())
         }
@@ -56,22 +56,21 @@ fn is_foreign_call(function: &wide::Function) -> bool {
     };
     is_pure(&name)
         && match &*name {
-            "ADDDATE" | "SUBDATE" | "DATE_ADD" | "DATE_SUB" => has_foreign_unit,
+            "ADDDATE" | "SUBDATE" | "DATE_ADD" | "DATE_SUB" => has_passthrough_unit,
             "LOCATE" => list.args.len() > 2,
             "ROW_NUMBER" | "RANK" | "DENSE_RANK" | "PERCENT_RANK" | "CUME_DIST" | "NTILE" => {
-                has_foreign_frame
+                has_passthrough_frame
             }
-            _ => has_foreign_frame || AggregateFunction::ALL.iter().all(|known| known.name() != name),
+            _ => has_passthrough_frame || AggregateFunction::ALL.iter().all(|known| known.name() != name),
         }
 }
 
-/// Whether the expression itself, whatever its operands, is for [`Narrower::foreign`].
-pub(super) fn is_foreign(expr: &wide::Expr) -> bool {
+fn is_passthrough(expr: &wide::Expr) -> bool {
     use wide::{BinaryOperator as Op, DataType, Expr as E};
     match expr {
-        E::Function(function) => is_foreign_call(function),
+        E::Function(function) => is_passthrough_call(function),
         E::BinaryOp { op: Op::Arrow | Op::LongArrow, .. } | E::RLike { .. } | E::MemberOf(_) => true,
-        E::BinaryOp { op: Op::Plus | Op::Minus, right, .. } => is_foreign_interval(right),
+        E::BinaryOp { op: Op::Plus | Op::Minus, right, .. } => is_passthrough_interval(right),
         E::Interval(_) => true,
         E::Cast { data_type, .. } | E::Convert { data_type: Some(data_type), charset: None, .. } => {
             !is_modelled_cast(data_type)
@@ -89,8 +88,14 @@ pub(super) fn is_foreign(expr: &wide::Expr) -> bool {
 }
 
 impl Narrower {
+    /// Whether the expression itself, whatever its operands, is for [`Self::passthrough`].
+    pub(super) fn passes_through(&self, expr: &wide::Expr) -> bool {
+        self.is_lenient && is_passthrough(expr)
+    }
+
+    /// It is not inlined, so that a long chain of operators uses small stack frames.
     #[inline(never)]
-    pub(super) fn foreign(&mut self, expr: wide::Expr) -> Result<Expr> {
+    pub(super) fn passthrough(&mut self, expr: wide::Expr) -> Result<Expr> {
         use wide::Expr as E;
         let start = Pieces::default();
         let mut infix = |left: E, operator: String, right: E, end: &str| {
@@ -102,7 +107,7 @@ impl Narrower {
                 .text(end))
         };
         let pieces: Result<Pieces> = match expr {
-            E::Function(function) => self.foreign_call(function),
+            E::Function(function) => self.passthrough_call(function),
             E::BinaryOp { left, op, right } => infix(*left, format!(" {op} "), *right, ")"),
             E::RLike { negated, expr, pattern, .. } => {
                 infix(*expr, if negated { " NOT REGEXP " } else { " REGEXP " }.into(), *pattern, ")")
@@ -142,7 +147,7 @@ impl Narrower {
         pieces.map(Pieces::finish)
     }
 
-    fn foreign_call(&mut self, function: wide::Function) -> Result<Pieces> {
+    fn passthrough_call(&mut self, function: wide::Function) -> Result<Pieces> {
         use wide::{FunctionArg, FunctionArgExpr, FunctionArgumentClause as Clause};
         let name = name_of(&function);
         let refuse = || unsupported(format!("this form of {name}"));
@@ -159,14 +164,14 @@ impl Narrower {
                 _ => return refuse(),
             });
         }
-        let mut pieces = Pieces::default().text(format!("{name}("));
+        let mut pieces = Pieces::call(&name);
         if list.duplicate_treatment == Some(wide::DuplicateTreatment::Distinct) {
             pieces = pieces.text("DISTINCT ");
         }
         pieces = pieces.list(args);
         for clause in list.clauses {
             pieces = match clause {
-                Clause::OrderBy(keys) => self.foreign_order(pieces, keys)?,
+                Clause::OrderBy(keys) => self.passthrough_order(pieces, keys)?,
                 Clause::Separator(separator) => {
                     pieces.text(format!(" SEPARATOR {}", literal(separator.value)?))
                 }
@@ -179,14 +184,14 @@ impl Narrower {
             pieces = pieces.text(format!(" {}", words(treatment)?));
         }
         match function.over {
-            Some(over) => self.foreign_window(pieces, over),
+            Some(over) => self.passthrough_window(pieces, over),
             None => Ok(pieces),
         }
     }
 
-    fn foreign_order(&mut self, mut pieces: Pieces, keys: Vec<wide::OrderByExpr>) -> Result<Pieces> {
+    fn passthrough_order(&mut self, mut pieces: Pieces, keys: Vec<wide::OrderByExpr>) -> Result<Pieces> {
         for (position, key) in self.order_keys(keys)?.into_iter().enumerate() {
-            pieces = pieces.text(if position == 0 { " ORDER BY " } else { ", " }).operand(key.expr);
+            pieces = pieces.text(if position == 0 { ORDER_BY } else { ", " }).operand(key.expr);
             if key.descending {
                 pieces = pieces.text(" DESC");
             }
@@ -197,10 +202,10 @@ impl Narrower {
     /// Narrows each expression of a window, only so that the guards see it.
     pub(super) fn check_window(&mut self, window: wide::WindowSpec) -> Result<()> {
         self.count_window_use()?;
-        self.foreign_window(Pieces::default(), wide::WindowType::WindowSpec(window)).map(drop)
+        self.passthrough_window(Pieces::default(), wide::WindowType::WindowSpec(window)).map(drop)
     }
 
-    fn foreign_window(&mut self, pieces: Pieces, over: wide::WindowType) -> Result<Pieces> {
+    fn passthrough_window(&mut self, pieces: Pieces, over: wide::WindowType) -> Result<Pieces> {
         let spec = self.inherit(over)?;
         // A named window cannot use one, and setting them aside rules out a cycle.
         let windows = std::mem::take(&mut self.windows);
@@ -208,18 +213,21 @@ impl Narrower {
         if !spec.partition_by.is_empty() {
             pieces = pieces.text("PARTITION BY ").list(self.exprs(spec.partition_by)?);
         }
-        pieces = self.foreign_order(pieces, spec.order_by)?;
+        pieces = self.passthrough_order(pieces, spec.order_by)?;
         if let Some(frame) = spec.window_frame {
-            pieces =
-                self.foreign_bound(pieces.text(format!(" {} BETWEEN ", frame.units)), frame.start_bound)?;
+            let between = match frame.units {
+                wide::WindowFrameUnits::Rows => ROWS_BETWEEN.into(),
+                units => format!(" {units} BETWEEN "),
+            };
+            pieces = self.passthrough_bound(pieces.text(between), frame.start_bound)?;
             let end = frame.end_bound.unwrap_or(wide::WindowFrameBound::CurrentRow);
-            pieces = self.foreign_bound(pieces.text(" AND "), end)?;
+            pieces = self.passthrough_bound(pieces.text(" AND "), end)?;
         }
         self.windows = windows;
         Ok(pieces.text(")"))
     }
 
-    fn foreign_bound(&mut self, pieces: Pieces, bound: wide::WindowFrameBound) -> Result<Pieces> {
+    fn passthrough_bound(&mut self, pieces: Pieces, bound: wide::WindowFrameBound) -> Result<Pieces> {
         use wide::WindowFrameBound::{Following, Preceding};
         Ok(match bound {
             Preceding(Some(distance)) => pieces.operand(self.expr(*distance)?).text(" PRECEDING"),
@@ -276,8 +284,6 @@ impl Narrower {
         alias: String,
     ) -> Result<Source> {
         let rest = format!(", {} {})", literal(path)?, self.json_columns(columns)?);
-        let expr = Pieces::table_function().operand(self.expr(document)?).text(rest).finish();
-        let query = Select { items: vec![Item::Expr { expr, alias: None }], ..Select::default() }.into();
-        Ok(Source::Derived { query: Box::new(query), alias, columns: Vec::new(), lateral: true })
+        Ok(Pieces::call(TABLE_FUNCTION).operand(self.expr(document)?).text(rest).finish_as_table(alias))
     }
 }

@@ -1,4 +1,4 @@
-//! The built-in functions that a foreign query may call.
+//! The built-in functions that a passthrough query may call.
 //!
 //! Each depends on its arguments alone, or on the rows of its group or window. None reads a file, a
 //! variable, a clock or the state of the server, takes a lock, or waits. Any other name could be a

@@ -68,12 +68,8 @@ pub(super) fn too_deep() -> ParseError {
 /// Whether the text starts as an INSERT, a REPLACE, an UPDATE or a DELETE does.
 pub fn is_write(text: &str) -> bool {
     const VERBS: [Keyword; 4] = [Keyword::INSERT, Keyword::REPLACE, Keyword::UPDATE, Keyword::DELETE];
-    if text.starts_with("SELECT") || text.starts_with('(') || text.len() > MAX_BYTES {
-        return ["INSERT", "REPLAC", "UPDATE", "DELETE"].iter().any(|verb| text.starts_with(verb));
-    }
-    let (first, _) = text.split_once(' ').unwrap_or_default();
-    if first != "WITH" && !first.is_empty() && first.bytes().all(|byte| byte.is_ascii_uppercase()) {
-        return ["INSERT", "REPLACE", "UPDATE", "DELETE"].contains(&first);
+    if text.len() > MAX_BYTES {
+        return ["INSERT", "REPLACE", "UPDATE", "DELETE"].iter().any(|verb| text.starts_with(verb));
     }
     let mut tokens = Vec::new();
     // The tokens before a mistake are enough.
@@ -126,9 +122,6 @@ pub fn tokenize(
 }
 
 fn unescape(text: &mut String, quote: char) {
-    if !text.contains(['\\', quote]) {
-        return;
-    }
     let written = std::mem::take(text);
     let mut chars = written.chars();
     while let Some(c) = chars.next() {

@@ -2,36 +2,32 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::{List, Names, source, tail, with_clause};
+use super::query::{source, tail, with_clause};
+use super::{Print, Printer, names, with_commas};
 use crate::sql::{Action, Identifier, OnRepeat, Write};
-
-/// A write whose VALUES tables are not yet spelled as MySQL spells them.
-struct Plain<'a>(&'a Write);
 
 impl Display for Write {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let spelled = |query| Plain(&Write::new(self.action.clone(), query)).to_string();
-        f.write_str(&self.query.with_native_values(self.values().is_some(), spelled))
+        self.print(&Printer::native(), f)
     }
 }
 
-impl Display for Plain<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let write = self.0;
-        let target = match &write.action {
+impl Print for Write {
+    fn print(&self, p: &Printer, f: &mut Formatter<'_>) -> Result {
+        let target = match &self.action {
             Action::Insert { table, columns, on_repeat } => {
                 let verb = match on_repeat {
                     OnRepeat::Fail => "INSERT",
                     OnRepeat::Ignore => "INSERT IGNORE",
                     OnRepeat::Replace => "REPLACE",
                 };
-                write!(f, "{verb} INTO {}{} ", Identifier(table), Names(columns))?;
-                let Some(rows) = write.values() else { return write.query.fmt(f) };
-                let rows: Vec<String> = rows.iter().map(|row| format!("({})", List(row))).collect();
-                return write!(f, "VALUES {}", List(&rows));
+                write!(f, "{verb} INTO {}{} ", p.table(table), names(columns))?;
+                let Some(rows) = self.values() else { return self.query.print(p, f) };
+                let rows = rows.iter().map(|row| format!("({})", p.list(row)));
+                return write!(f, "VALUES {}", with_commas(rows));
             }
             Action::Update { target } | Action::Delete { target } => {
-                target.as_deref().filter(|_| write.is_joined()).map(Identifier)
+                target.as_deref().filter(|_| self.is_joined()).map(Identifier)
             }
         };
         // An edit may leave a query that is no write's, and then the text is none either.
@@ -39,25 +35,26 @@ impl Display for Plain<'_> {
             !select.distinct && select.group_by.is_empty() && select.having.is_none()
         };
         let Some((select, from)) =
-            write.block().filter(is_plain).and_then(|select| Some((select, select.from.as_ref()?)))
+            self.block().filter(is_plain).and_then(|select| Some((select, select.from.as_ref()?)))
         else {
-            return write.query.fmt(f);
+            return self.query.print(p, f);
         };
-        with_clause(&write.query, f)?;
-        if matches!(write.action, Action::Update { .. }) {
+        with_clause(&self.query, p, f)?;
+        let p = &p.seeing(self.query.ctes());
+        if matches!(self.action, Action::Update { .. }) {
             f.write_str("UPDATE ")?;
-            source(from, true, f)?;
+            source(from, true, p, f)?;
             let qualifier = target.map_or(String::new(), |alias| format!("{alias}."));
-            let assignments: Vec<String> = write
+            let assignments: Vec<String> = self
                 .assignments()
-                .map(|(column, value)| format!("{qualifier}{} = {value}", Identifier(column)))
+                .map(|(column, value)| format!("{qualifier}{} = {}", Identifier(column), p.show(value)))
                 .collect();
-            write!(f, " SET {}", List(&assignments))?;
+            write!(f, " SET {}", assignments.join(", "))?;
         } else {
             write!(f, "DELETE {}FROM ", target.map_or(String::new(), |alias| format!("{alias} ")))?;
-            source(from, true, f)?;
+            source(from, true, p, f)?;
         }
-        select.filter.iter().try_for_each(|filter| write!(f, " WHERE {filter}"))?;
-        tail(&write.query, f)
+        select.filter.iter().try_for_each(|filter| write!(f, " WHERE {}", p.show(filter)))?;
+        tail(&self.query, p, f)
     }
 }
