@@ -82,9 +82,14 @@ pub(super) trait Channel {
 
     /// A refusal does no harm.
     fn offer(&mut self, sql: &str) -> Result<(), WireError> {
-        match self.execute(sql) {
-            Err(WireError::Refused(_)) => Ok(()),
-            other => other,
-        }
+        unless_refused(self.execute(sql))
+    }
+}
+
+/// Takes a refusal for an empty reply.
+pub(super) fn unless_refused<T: Default>(reply: Result<T, WireError>) -> Result<T, WireError> {
+    match reply {
+        Err(WireError::Refused(_)) => Ok(T::default()),
+        other => other,
     }
 }

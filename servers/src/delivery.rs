@@ -25,7 +25,7 @@ pub(super) fn send(
             let statement = with_parameters(statement, schema);
             system.run(&mut Bound { link, values: statement.bound_values() }, &statement, max_rows)
         }
-        Via::Views if system.takes_views() => {
+        Via::Views if system.kind().takes_views => {
             let mut made = Vec::new();
             let statement = with_views(statement, &mut |name, definition| {
                 let is_made = link.execute(definition).is_ok();
@@ -57,7 +57,7 @@ pub(super) fn in_script(system: &dyn System, schema: &Schema, statement: &Statem
             let using = if names.is_empty() { String::new() } else { format!(" USING {}", names.join(", ")) };
             lines.push(format!("EXECUTE statement{using}"));
         }
-        Via::Views if system.takes_views() => {
+        Via::Views if system.kind().takes_views => {
             let statement = with_views(statement, &mut |_, definition| {
                 lines.push(definition.to_string());
                 true

@@ -6,10 +6,12 @@ use std::time::{Duration, Instant};
 
 use shardiff_model::{DEFAULT_SHARDS, Failure};
 
-use super::channel::WireError;
-use super::container::{self, Recipe};
+use super::channel::{Channel, WireError};
+use super::container::Container;
 use super::link::{self, Link};
-use super::system::{self, Product, Profile};
+use super::random;
+use super::recipe::Recipe;
+use super::system::{self, PREFIX, Product, Profile};
 use super::url::ServerUrl;
 
 /// How long a server may take to start, or to come back after it has died.
@@ -37,14 +39,14 @@ pub struct Server {
 
 struct Place {
     url: ServerUrl,
-    container: Option<Box<dyn crate::docker::Container>>,
+    container: Option<Container>,
     /// The container's root, once `url` is that of an account with only its own databases.
     owner: Option<ServerUrl>,
 }
 
 impl Place {
     fn start(image: &str, recipe: &Recipe) -> Result<Self, Failure> {
-        let (container, url) = recipe.start(image)?;
+        let (container, url) = Container::start(image, recipe)?;
         Ok(Self { url, container: Some(container), owner: None })
     }
 
@@ -52,11 +54,27 @@ impl Place {
     fn open(&mut self, recipe: &Recipe, cancelled: &AtomicBool) -> Result<Link, Failure> {
         let mut link = wait(self, PATIENCE, cancelled)?;
         if recipe.has_accounts {
-            let account = container::create_account(&mut link, &self.url)?;
+            let account = create_account(&mut link, &self.url)?;
             self.owner = Some(std::mem::replace(&mut self.url, account));
         }
         Ok(link)
     }
+}
+
+/// Makes an account that has only the databases with our prefix, so that even a statement which got past
+/// the guard could reach nothing else.
+fn create_account(root: &mut dyn Channel, url: &ServerUrl) -> Result<ServerUrl, Failure> {
+    let account = ServerUrl { user: "shardiff".into(), password: random::name(24)?, ..url.clone() };
+    let (ServerUrl { user, password, .. }, databases) = (&account, PREFIX.replace('_', "\\_"));
+    root.execute(&format!("CREATE USER '{user}'@'%' IDENTIFIED BY '{password}'"))
+        .and_then(|()| root.execute(&format!("GRANT ALL ON `{databases}%`.* TO '{user}'@'%'")))
+        .map_err(|error| {
+            Failure::Infrastructure(format!(
+                "cannot make an account in the container: {}",
+                error.on_connecting(&account)
+            ))
+        })?;
+    Ok(account)
 }
 
 /// One death of the server, as the sessions that were cut off work out whose query it was.
@@ -130,7 +148,7 @@ impl Server {
 
     /// What it is, as a target with this profile.
     pub fn product(&self, profile: Option<&Arc<Profile>>) -> Product {
-        system::open(&self.url(), &self.version, "", profile).product()
+        system::open(&self.url(), &self.version, "", profile).product(&self.version)
     }
 
     /// As the server gives it: `9.7.4` or `10.11.6-MariaDB`.

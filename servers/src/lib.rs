@@ -8,15 +8,14 @@
 
 mod carried;
 mod channel;
+#[cfg_attr(not(feature = "containers"), path = "no_container.rs")]
 mod container;
 mod delivery;
-mod docker;
 mod host;
 mod link;
 mod random;
-mod recovery;
+mod recipe;
 mod session;
-mod switches;
 mod system;
 mod url;
 mod wire;

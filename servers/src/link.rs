@@ -1,6 +1,5 @@
 //! One connection to a server.
 
-use std::borrow::Cow;
 use std::io::ErrorKind;
 use std::time::Duration;
 
@@ -94,11 +93,11 @@ fn timed_out(error: &mysql::Error) -> bool {
 }
 
 /// Turns MySQL's text into that of a server which spells something otherwise.
-pub(super) type Dialect = for<'s> fn(&'s str) -> Cow<'s, str>;
+pub(super) type Dialect = fn(&str) -> String;
 
 pub(super) struct Link {
     conn: Conn,
-    pub(super) dialect: Option<Dialect>,
+    pub(super) dialect: Dialect,
     pub(super) version: String,
     /// The account that may do anything, if the server is a container of ours.
     pub(super) owner: Option<ServerUrl>,
@@ -151,17 +150,13 @@ impl Link {
             }
             other => other,
         }?;
-        let mut link = Self { conn, dialect: None, version: String::new(), owner: None };
+        let mut link = Self { conn, dialect: str::to_string, version: String::new(), owner: None };
         link.version = link.scalar("SELECT VERSION()")?;
         Ok(link)
     }
 
     pub(super) fn id(&self) -> u32 {
         self.conn.connection_id()
-    }
-
-    fn spell<'s>(&self, sql: &'s str) -> Cow<'s, str> {
-        self.dialect.map_or(sql.into(), |dialect| dialect(sql))
     }
 }
 
@@ -182,7 +177,7 @@ impl Channel for Link {
     }
 
     fn execute(&mut self, sql: &str) -> Result<(), WireError> {
-        let mut results = self.conn.query_iter(self.spell(sql))?;
+        let mut results = self.conn.query_iter((self.dialect)(sql))?;
         // The error of a later statement arrives only when its result is read.
         while let Some(rows) = results.iter() {
             rows.into_iter().try_for_each(|row| row.map(drop))?;
@@ -191,7 +186,7 @@ impl Channel for Link {
     }
 
     fn query(&mut self, sql: &str, max_rows: usize) -> Result<Vec<Row>, WireError> {
-        decode_rows(self.conn.query_iter(self.spell(sql))?, max_rows)
+        decode_rows(self.conn.query_iter((self.dialect)(sql))?, max_rows)
     }
 
     fn query_prepared(
@@ -200,7 +195,7 @@ impl Channel for Link {
         values: &[Value],
         max_rows: usize,
     ) -> Result<Vec<Row>, WireError> {
-        let statement = self.conn.prep(self.spell(sql))?;
+        let statement = self.conn.prep((self.dialect)(sql))?;
         let values: Vec<mysql::Value> = values.iter().map(wire::encode).collect();
         let rows = self
             .conn

@@ -15,6 +15,15 @@ pub(super) enum Tls {
     VerifyIdentity,
 }
 
+/// The values of `ssl-mode`.
+const TLS_MODES: [(&str, Tls); 5] = [
+    ("disabled", Tls::Disabled),
+    ("preferred", Tls::Preferred),
+    ("required", Tls::Required),
+    ("verify_ca", Tls::VerifyCa),
+    ("verify_identity", Tls::VerifyIdentity),
+];
+
 /// `mysql://user:password@host:port?ssl-mode=…&ssl-ca=…`, or the same with `spider://` or `vitess://`.
 #[derive(Clone, PartialEq, Eq)]
 pub struct ServerUrl {
@@ -60,14 +69,9 @@ impl ServerUrl {
             match &*name.replace('_', "-") {
                 "ssl-ca" => authority = Some(PathBuf::from(&*value)),
                 "ssl-mode" => {
-                    tls = Some(match &*value.to_lowercase().replace('-', "_") {
-                        "disabled" => Tls::Disabled,
-                        "preferred" => Tls::Preferred,
-                        "required" => Tls::Required,
-                        "verify_ca" => Tls::VerifyCa,
-                        "verify_identity" => Tls::VerifyIdentity,
-                        _ => return Err(UrlError::UnknownTlsMode),
-                    });
+                    let value = value.to_lowercase().replace('-', "_");
+                    let mode = TLS_MODES.into_iter().find(|(name, _)| *name == value);
+                    tls = Some(mode.ok_or(UrlError::UnknownTlsMode)?.1);
                 }
                 other => {
                     parameters.insert(other.into(), value.into_owned());
@@ -135,16 +139,10 @@ impl fmt::Display for ServerUrl {
         if !self.path.is_empty() {
             write!(f, "/{}", self.path)?;
         }
-        let mode = match self.tls {
-            Tls::Preferred => None,
-            Tls::Disabled => Some("disabled"),
-            Tls::Required => Some("required"),
-            Tls::VerifyCa => Some("verify_ca"),
-            Tls::VerifyIdentity => Some("verify_identity"),
-        };
         let mut parameters: Vec<String> =
             self.parameters.iter().map(|(name, value)| format!("{name}={value}")).collect();
-        if let Some(mode) = mode {
+        if let Some((mode, _)) = TLS_MODES.iter().find(|(_, tls)| *tls == self.tls && *tls != Tls::Preferred)
+        {
             parameters.push(format!("ssl-mode={mode}"));
             parameters.extend(self.authority.iter().map(|path| format!("ssl-ca={}", path.display())));
         }

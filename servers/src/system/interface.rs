@@ -1,24 +1,62 @@
-//! What each kind of server must say of itself.
+//! What shardiff must know of a kind of server.
+//!
+//! A [`Kind`] is a table of what differs between products, and a [`System`] lays a case's tables out.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use shardiff_model::{Code, Dataset, Distribution, Failure, Outcome, Row, Sharding, SqlError, Statement};
+use shardiff_model::{Code, Dataset, Distribution, Failure, Row, Sharding, SqlError, Statement};
 
+use super::inspection::{Inspection, Unsharded, explain};
 use crate::channel::{Channel, SessionError, WireError};
-use crate::container::Recipe;
 use crate::link::Dialect;
+use crate::recipe::Recipe;
 use crate::url::{ServerUrl, UrlError};
 
 /// Whatever shardiff creates or drops on a server has this prefix.
 pub(crate) const PREFIX: &str = "shardiff_";
 
-/// One session's dealings with one kind of server. It has the session's own name, under which it
-/// keeps its tables, and it remembers what it has loaded.
-pub(crate) trait System: Send + Sync {
-    fn product(&self) -> Product;
+/// A kind of server. Each starts from the kind that it is most like, as in `..mysql::KIND`.
+pub(crate) struct Kind {
+    pub(super) scheme: &'static str,
+    /// Text that its version has, where kinds share a scheme.
+    pub(super) mark: &'static str,
+    /// Its name, from its version.
+    pub(super) name: fn(&str) -> String,
+    /// Checks the path and the parameters of a URL, and drops what has no meaning.
+    pub(super) check: fn(&mut ServerUrl) -> Result<(), UrlError>,
+    /// Fails until the server can take queries, and from when it no longer can.
+    pub(crate) ready: fn(&mut dyn Channel, &ServerUrl) -> Result<(), WireError>,
+    pub(super) recipe: Option<Cook>,
+    /// From the kind itself, the server's URL and the session's name.
+    pub(super) open: fn(&'static Kind, &ServerUrl, &str) -> Box<dyn System>,
+    /// Pins the timeout and every setting that an answer depends on, for a new connection.
+    pub(super) set_up: fn(&mut dyn Channel, Duration) -> Result<(), SessionError>,
+    pub(crate) dialect: Dialect,
+    /// What an error in reply to a query stands for: a refusal, a timeout, or one of MySQL's errors.
+    pub(super) meaning: fn(&SqlError) -> Failure,
+    /// The feature of MySQL's that it lacks, if this error to a valid query says so. The flag says that
+    /// the query has an outer reference in a derived table, or the like.
+    pub(super) lacks: fn(Code, bool) -> Option<&'static str>,
+    /// The words before a query that ask for its plan.
+    pub(super) explain: &'static str,
+    /// Completes "the server refused …" if it will not make a database, where there is advice to give.
+    pub(super) database_advice: Option<&'static str>,
+    /// Whether a view can be made and read at once.
+    pub(crate) takes_views: bool,
+    /// Whether `optimizer_switch` steers the code that plans a query.
+    pub(crate) has_switches: bool,
+}
 
-    /// Pins every setting that an answer depends on, for a new connection.
+/// The recipe of a container with this many shards.
+pub(super) type Cook = fn(usize) -> Result<Recipe, Failure>;
+
+/// How one session lays tables out on a server. It keeps them under the session's own name, and it
+/// remembers what it has loaded.
+pub(crate) trait System: Send + Sync {
+    fn kind(&self) -> &'static Kind;
+
+    /// Prepares a new connection, starting with its kind's settings.
     fn set_up(&mut self, link: &mut dyn Channel, timeout: Duration) -> Result<(), SessionError>;
 
     /// Lays the case out and loads it.
@@ -30,19 +68,33 @@ pub(crate) trait System: Send + Sync {
     /// Removes all that it has made.
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), WireError>;
 
-    /// What an error to a query stands for: a refusal, a timeout, or one of MySQL's errors.
-    fn meaning(&self, error: SqlError) -> Failure;
+    /// The server's words, without the names that differ from session to session.
+    fn restore(&self, text: &str) -> String;
+
+    /// The statements that show the case in the stock client, in MySQL's spelling.
+    fn script(&self, staged: &Staged, query: &Statement) -> String;
+
+    fn product(&self, version: &str) -> Product {
+        Product::new((self.kind().name)(version), false)
+    }
+
+    fn meaning(&self, error: SqlError) -> Failure {
+        (self.kind().meaning)(&SqlError::new(error.code, self.restore(&error.message)))
+    }
 
     /// Where the rows are, and the plan of the query if one is given.
     fn inspect(
         &mut self,
         link: &mut dyn Channel,
-        staged: &Staged,
+        _: &Staged,
         query: Option<&Statement>,
-    ) -> Result<Inspection, SessionError>;
+    ) -> Result<Inspection, SessionError> {
+        explain(link, query.map(|query| self.ask_for_plan(query.text())))
+    }
 
-    /// The statements that show the case in the stock client.
-    fn script(&self, staged: &Staged, query: &Statement) -> String;
+    fn ask_for_plan(&self, sql: &str) -> String {
+        format!("{} {sql}", self.kind().explain)
+    }
 
     /// Runs a query on the loaded tables.
     fn run(&self, link: &mut dyn Channel, query: &Statement, max_rows: usize) -> Result<Vec<Row>, WireError> {
@@ -50,11 +102,8 @@ pub(crate) trait System: Send + Sync {
     }
 
     /// The column that a loaded table is spread by, if its unique keys are checked only within each shard.
-    fn confining_column(&self, staged: &Staged, table: usize) -> Option<usize> {
-        match staged.distribution(table) {
-            Distribution::Sharded(_, column) if self.product().is_sharded => Some(column),
-            _ => None,
-        }
+    fn confining_column(&self, _: &Staged, _table: usize) -> Option<usize> {
+        None
     }
 
     /// Whether it is sent a copy of each statement, printed with other names for the tables.
@@ -62,17 +111,8 @@ pub(crate) trait System: Send + Sync {
         false
     }
 
-    /// Whether a view can be made and read at once.
-    fn takes_views(&self) -> bool {
-        true
-    }
-
     fn name_in_script(&self, staged: &Staged, table: usize) -> String {
         shardiff_model::sql::Identifier(&staged.dataset.schema.tables[table].name).to_string()
-    }
-
-    fn dialect(&self) -> Option<Dialect> {
-        None
     }
 
     fn approximations(&self) -> Vec<String> {
@@ -83,14 +123,8 @@ pub(crate) trait System: Send + Sync {
         None
     }
 
-    /// `needs_mysql` says that the query has an outer reference in a derived table, or the like.
-    fn lacks(&self, _code: Code, _needs_mysql: bool) -> Option<&'static str> {
-        None
-    }
-
-    /// Whether `optimizer_switch` steers the code that plans a query.
-    fn has_switches(&self) -> bool {
-        true
+    fn lacks(&self, code: Code, needs_mysql: bool) -> Option<&'static str> {
+        (self.kind().lacks)(code, needs_mysql)
     }
 
     fn run_unsharded(
@@ -103,23 +137,6 @@ pub(crate) trait System: Send + Sync {
         Ok(None)
     }
 }
-
-/// How a kind of server is named, recognised and started.
-pub(crate) struct Kind {
-    pub(super) scheme: &'static str,
-    /// Text that its version has, where kinds share a scheme.
-    pub(super) mark: &'static str,
-    /// Checks the path and the parameters of a URL, and drops what has no meaning.
-    pub(super) check: fn(&mut ServerUrl) -> Result<(), UrlError>,
-    /// Fails until the server can take queries, and from when it no longer can.
-    pub(crate) ready: fn(&mut dyn Channel, &ServerUrl) -> Result<(), WireError>,
-    /// From its URL, its version and the session's name.
-    pub(super) open: fn(&ServerUrl, &str, &str) -> Box<dyn System>,
-    pub(super) recipe: Option<Cook>,
-}
-
-/// The recipe of a container with this many shards.
-pub(super) type Cook = fn(usize) -> Result<Recipe, Failure>;
 
 /// A case's data. With no layout, it is all to be in one place.
 #[derive(Clone, Default)]
@@ -151,36 +168,4 @@ impl Product {
     pub(super) fn new(name: String, is_sharded: bool) -> Self {
         Self { name, is_sharded, has_slow_ddl: false }
     }
-}
-
-/// What the MySQL that a sharded system is built on makes of a query, with all the rows in one place.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Unsharded {
-    pub answer: Outcome,
-    /// The query as MySQL got it, if that is known. Even passing it on, a gateway may rewrite it.
-    pub sent: Option<String>,
-}
-
-/// What a server shows of one case.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Inspection {
-    /// In the server's own words.
-    pub plan: Option<String>,
-    pub statements: Vec<ShardStatement>,
-    /// Each shard's name, and its rows of each table. Empty where the server does not tell.
-    pub shards: Vec<(String, Vec<Vec<Row>>)>,
-    /// Reproduces the case in the stock client.
-    pub script: String,
-    /// Whatever else its makers would ask about the server.
-    pub details: Vec<String>,
-}
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ShardStatement {
-    /// A position in [`Inspection::shards`].
-    pub shard: usize,
-    pub sql: String,
 }

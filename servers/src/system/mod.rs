@@ -1,5 +1,6 @@
-//! The kinds of server. Each is a module that implements [`System`], and a line in [`KINDS`].
+//! The kinds of server. Each is a module with a [`Kind`], and an entry in [`KINDS`].
 
+mod inspection;
 mod interface;
 mod mariadb;
 mod mysql;
@@ -13,11 +14,12 @@ use std::sync::Arc;
 
 use shardiff_model::Failure;
 
-use super::container::Recipe;
+use super::recipe::Recipe;
 use super::url::{ServerUrl, UrlError};
 use interface::Kind;
 
-pub use interface::{Inspection, Product, ShardStatement, Unsharded};
+pub use inspection::{Inspection, ShardStatement, Unsharded};
+pub use interface::Product;
 pub(super) use interface::{PREFIX, Staged, System};
 pub use profile::{Profile, ProfileError};
 
@@ -35,10 +37,10 @@ pub(super) fn open(
     name: &str,
     profile: Option<&Arc<Profile>>,
 ) -> Box<dyn System> {
-    let system = (kind(url, version).open)(url, version, name);
+    let kind = kind(url, version);
     match profile {
-        Some(profile) => Box::new(profile::Profiled::new(system, profile.clone(), name)),
-        None => system,
+        Some(profile) => Box::new(profile::Profiled::new(kind, profile.clone(), name)),
+        None => (kind.open)(kind, url, name),
     }
 }
 

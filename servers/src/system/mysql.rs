@@ -1,27 +1,42 @@
 //! MySQL, and any server of which nothing more is known. Tables are kept whole.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
-use shardiff_model::{Code, Collation, Failure, SqlError, Statement, Value, row_literal};
+use shardiff_model::{Code, Collation, Failure, Statement, row_literal};
 
-use super::interface::{Inspection, Kind, Product, Staged, System};
+use super::interface::{Kind, Staged, System};
 use super::tables::{self, OwnDatabase};
 use crate::channel::{Channel, SessionError, WireError};
-use crate::container::Recipe;
 use crate::random;
-use crate::url::{ServerUrl, Tls, UrlError};
+use crate::recipe::Recipe;
+use crate::url::{ServerUrl, UrlError};
 
 pub(super) const KIND: Kind = Kind {
     scheme: "mysql",
     mark: "",
+    name: name_of,
     check: |url| {
         url.path.clear();
         if url.parameters.is_empty() { Ok(()) } else { Err(UrlError::UnknownParameter) }
     },
     ready: |link, _| link.execute("SELECT 1"),
-    open: |_, version, name| Box::new(MySql::new(version, name)),
     recipe: Some(recipe),
+    open: |kind, _, name| Box::new(WholeTables { kind, database: OwnDatabase::new(name) }),
+    set_up: |link, timeout| {
+        let timeout = format!("max_execution_time = {}", timeout.as_millis().clamp(1, u32::MAX.into()));
+        pin(link, &format!("ONLY_FULL_GROUP_BY,{STRICT_MODE}"), &timeout)
+    },
+    dialect: str::to_string,
+    meaning: |error| match error.code {
+        // MySQL's, MariaDB's, an interruption as Vitess and older TiDB give it, and OceanBase's.
+        Code(3024 | 1969 | 1317 | 4012) => Failure::Timeout,
+        _ => Failure::Sql(error.clone()),
+    },
+    lacks: |_, _| None,
+    explain: "EXPLAIN FORMAT=TREE",
+    database_advice: None,
+    takes_views: true,
+    has_switches: true,
 };
 
 pub(super) const STRICT_MODE: &str =
@@ -48,22 +63,8 @@ fn recipe(_shards: usize) -> Result<Recipe, Failure> {
         scratch: Some("/var/lib/mysql"),
         is_light: true,
         has_accounts: true,
-        url: ServerUrl { password, ..root_at("mysql", 3306) },
+        url: ServerUrl { password, ..Recipe::root_at("mysql://localhost:3306") },
     })
-}
-
-pub(super) fn root_at(scheme: &str, port: u16) -> ServerUrl {
-    ServerUrl {
-        scheme: scheme.into(),
-        user: "root".into(),
-        password: String::new(),
-        host: String::new(),
-        port,
-        tls: Tls::Disabled,
-        authority: None,
-        path: String::new(),
-        parameters: BTreeMap::new(),
-    }
 }
 
 /// Other products put their name after a version of MySQL's, as in `8.0.11-TiDB-v7.5.0`. Builds of
@@ -117,42 +118,30 @@ pub(super) fn check_settings(link: &mut dyn Channel, whose: &str) -> Result<(), 
     )))
 }
 
-/// The rows of an EXPLAIN, a line each.
-pub(super) fn explain(link: &mut dyn Channel, statement: Option<String>) -> Result<Inspection, SessionError> {
-    let rows = match statement.map(|statement| link.query(&statement, 1000)) {
-        None | Some(Err(WireError::Refused(_))) => return Ok(Inspection::default()),
-        Some(rows) => rows?,
-    };
-    let lines: Vec<String> =
-        rows.iter().map(|row| row.iter().map(Value::plain).collect::<Vec<_>>().join("\t")).collect();
-    Ok(Inspection { plan: Some(lines.join("\n")), ..Inspection::default() })
+/// Each table as it is declared, in one database.
+struct WholeTables {
+    kind: &'static Kind,
+    database: OwnDatabase,
 }
 
-pub(super) struct MySql {
-    version: String,
-    pub(super) database: OwnDatabase,
-}
-
-impl MySql {
-    pub(super) fn new(version: &str, name: &str) -> Self {
-        Self { version: version.into(), database: OwnDatabase::new(name) }
-    }
-}
-
-impl System for MySql {
-    fn product(&self) -> Product {
-        Product::new(name_of(&self.version), false)
+impl System for WholeTables {
+    fn kind(&self) -> &'static Kind {
+        self.kind
     }
 
     fn set_up(&mut self, link: &mut dyn Channel, timeout: Duration) -> Result<(), SessionError> {
         self.database.forget();
-        let timeout = format!("max_execution_time = {}", timeout.as_millis().clamp(1, u32::MAX.into()));
-        pin(link, &format!("ONLY_FULL_GROUP_BY,{STRICT_MODE}"), &timeout)
+        (self.kind.set_up)(link, timeout)
     }
 
     fn load(&mut self, link: &mut dyn Channel, staged: &Staged) -> Result<(), SessionError> {
-        self.database.load(link, tables::plain_definitions(&staged.dataset), &staged.dataset)?;
-        Ok(())
+        let loaded = self.database.load(link, tables::plain_definitions(&staged.dataset), &staged.dataset);
+        match (loaded, self.kind.database_advice) {
+            (Err(SessionError::Denied { error, .. }), Some(what)) => {
+                Err(SessionError::Denied { what: what.into(), error })
+            }
+            (loaded, _) => loaded.map(drop),
+        }
     }
 
     fn will_change(&mut self, table: usize) -> Result<(), SessionError> {
@@ -163,21 +152,8 @@ impl System for MySql {
         self.database.remove(link)
     }
 
-    fn meaning(&self, error: SqlError) -> Failure {
-        match error.code {
-            // MySQL's, MariaDB's, an interruption as Vitess and older TiDB give it, and OceanBase's.
-            Code(3024 | 1969 | 1317 | 4012) => Failure::Timeout,
-            code => Failure::sql(code, error.message.replace(&self.database.name, "db")),
-        }
-    }
-
-    fn inspect(
-        &mut self,
-        link: &mut dyn Channel,
-        _: &Staged,
-        query: Option<&Statement>,
-    ) -> Result<Inspection, SessionError> {
-        explain(link, query.map(|query| format!("EXPLAIN FORMAT=TREE {}", query.text())))
+    fn restore(&self, text: &str) -> String {
+        self.database.hide_name(text)
     }
 
     fn script(&self, staged: &Staged, query: &Statement) -> String {
@@ -187,6 +163,8 @@ impl System for MySql {
 
 #[cfg(test)]
 mod tests {
+    use shardiff_model::SqlError;
+
     use super::*;
 
     #[test]
@@ -205,7 +183,7 @@ mod tests {
     #[test]
     fn each_systems_timeout_is_one() {
         for code in [3024, 1969, 1317, 4012] {
-            assert_eq!(MySql::new("", "n").meaning(SqlError::new(Code(code), "")), Failure::Timeout);
+            assert_eq!((KIND.meaning)(&SqlError::new(Code(code), "")), Failure::Timeout);
         }
     }
 }

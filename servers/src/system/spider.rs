@@ -3,34 +3,34 @@
 use std::time::Duration;
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Code, Distribution, Failure, SqlError, Statement, Table, Value, VindexKind};
+use shardiff_model::{Distribution, Statement, Table, Value, VindexKind};
 
-use super::interface::{Inspection, Kind, Product, Staged, System};
-use super::mariadb::{self, MariaDb};
-use super::mysql::{self, MySql};
-use super::tables;
+use super::interface::{Kind, Product, Staged, System};
+use super::tables::{self, OwnDatabase};
+use super::{mariadb, mysql};
 use crate::channel::{Channel, SessionError, WireError};
-use crate::link::Dialect;
 use crate::url::ServerUrl;
 
 pub(super) const KIND: Kind = Kind {
     scheme: "spider",
-    open: |url, version, name| {
-        let base = MariaDb(MySql::new(version, name));
-        Box::new(Spider {
-            base,
-            url: url.clone(),
-            port: url.port.to_string(),
-            shards: 0,
-            approximations: Vec::new(),
-        })
-    },
+    mark: "",
+    name: |version| format!("Spider on {}", mysql::name_of(version)),
     recipe: None,
-    ..mysql::KIND
+    open: |_, url, name| {
+        let (database, port) = (OwnDatabase::new(name), url.port.to_string());
+        Box::new(Spider { database, url: url.clone(), port, shards: 0, approximations: Vec::new() })
+    },
+    set_up: |link, timeout| {
+        (mariadb::KIND.set_up)(link, timeout)?;
+        link.require(SAME_SERVER, "a setting of the Spider plugin, which spider:// needs")
+    },
+    ..mariadb::KIND
 };
 
+const SAME_SERVER: &str = "SET SESSION spider_same_server_link = 1";
+
 struct Spider {
-    base: MariaDb,
+    database: OwnDatabase,
     url: ServerUrl,
     /// As the server knows it, which a forwarded one is not.
     port: String,
@@ -93,75 +93,66 @@ impl Spider {
 }
 
 impl System for Spider {
-    fn product(&self) -> Product {
-        Product::new(format!("Spider on {}", self.base.product().name), true)
+    fn kind(&self) -> &'static Kind {
+        &KIND
+    }
+
+    fn product(&self, version: &str) -> Product {
+        Product::new((KIND.name)(version), true)
     }
 
     fn set_up(&mut self, link: &mut dyn Channel, timeout: Duration) -> Result<(), SessionError> {
-        self.base.set_up(link, timeout)?;
+        self.database.forget();
+        (KIND.set_up)(link, timeout)?;
         self.port = link.scalar("SELECT @@port")?;
-        link.require(
-            "SET SESSION spider_same_server_link = 1",
-            "a setting of the Spider plugin, which spider:// needs",
-        )
+        Ok(())
     }
 
     fn load(&mut self, link: &mut dyn Channel, staged: &Staged) -> Result<(), SessionError> {
-        let Some(sharding) = &staged.sharding else { return self.base.load(link, staged) };
+        let Some(sharding) = &staged.sharding else {
+            return self
+                .database
+                .load(link, tables::plain_definitions(&staged.dataset), &staged.dataset)
+                .map(drop);
+        };
         self.shards = self.shards.max(sharding.shards);
         let tables = staged.dataset.schema.tables.iter().enumerate();
         self.approximations = tables
             .filter_map(|(position, table)| key_of(table, staged.distribution(position)).1)
             .map(String::from)
             .collect();
-        let definitions =
-            self.definitions(staged, sharding.shards, &self.base.0.database.name, &self.url.password);
+        let definitions = self.definitions(staged, sharding.shards, &self.database.name, &self.url.password);
         // Spider keeps statistics of its shards' tables, so they are made afresh for other rows.
-        self.base.0.database.forget();
-        self.base.0.database.load(link, definitions, &staged.dataset)?;
-        Ok(())
+        self.database.forget();
+        self.database.load(link, definitions, &staged.dataset).map(drop)
     }
 
     fn will_change(&mut self, table: usize) -> Result<(), SessionError> {
-        self.base.will_change(table)
+        self.database.will_change(table)
     }
 
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), WireError> {
-        self.base.remove(link)?;
-        let name = &self.base.0.database.name;
+        self.database.remove(link)?;
+        let name = &self.database.name;
         (0..self.shards).try_for_each(|shard| link.offer(&format!("DROP DATABASE IF EXISTS {name}_{shard}")))
     }
 
-    fn meaning(&self, error: SqlError) -> Failure {
-        self.base.meaning(error)
-    }
-
-    fn inspect(
-        &mut self,
-        link: &mut dyn Channel,
-        staged: &Staged,
-        query: Option<&Statement>,
-    ) -> Result<Inspection, SessionError> {
-        self.base.inspect(link, staged, query)
+    fn restore(&self, text: &str) -> String {
+        self.database.hide_name(text)
     }
 
     fn script(&self, staged: &Staged, query: &Statement) -> String {
         let shards = staged.sharding.as_ref().map_or(1, |sharding| sharding.shards);
-        let mut statements = vec!["SET SESSION spider_same_server_link = 1".into()];
-
+        let mut statements = vec![SAME_SERVER.into()];
         statements.extend(self.definitions(staged, shards, tables::SCRIPT_DATABASE, "PASSWORD"));
-        mariadb::respell(&tables::script(statements, &staged.dataset, [query.text().into()])).into()
+        tables::script(statements, &staged.dataset, [query.text().into()])
     }
 
-    fn dialect(&self) -> Option<Dialect> {
-        self.base.dialect()
+    fn confining_column(&self, staged: &Staged, table: usize) -> Option<usize> {
+        if let Distribution::Sharded(_, column) = staged.distribution(table) { Some(column) } else { None }
     }
 
     fn approximations(&self) -> Vec<String> {
         self.approximations.clone()
-    }
-
-    fn lacks(&self, code: Code, needs_mysql: bool) -> Option<&'static str> {
-        self.base.lacks(code, needs_mysql)
     }
 }

@@ -95,6 +95,10 @@ impl OwnDatabase {
         Ok(())
     }
 
+    pub(super) fn hide_name(&self, text: &str) -> String {
+        text.replace(&self.name, "db")
+    }
+
     /// For a new connection, which has not selected it.
     pub(super) fn forget(&mut self) {
         self.present = None;

@@ -1,4 +1,4 @@
-//! Any other system, as a file describes it. What the file leaves out is done as for MySQL.
+//! Any other system, as a file describes it. What the file leaves out is done as for its kind of server.
 
 mod file;
 
@@ -8,22 +8,39 @@ use std::time::Duration;
 use shardiff_model::sql::Identifier;
 use shardiff_model::{Code, Distribution, Failure, Row, SqlError, Statement, Table, Type, Value, VindexKind};
 
-use super::interface::{Inspection, Product, Staged, System};
-use super::mysql;
+use super::interface::{Kind, Product, Staged, System};
 use super::tables::{self, OwnDatabase};
 use crate::channel::{Channel, SessionError, WireError};
-use crate::link::Dialect;
 use file::{Meaning, Template};
 
 pub use file::{Profile, ProfileError};
 
-const KEY_LEFT_OUT: &str = "a unique key without the shard key is left out";
+/// How a table's layout differs from the one that its case asks for.
+#[derive(Clone, Copy, PartialEq)]
+enum Approximation {
+    UnshardedReference,
+    Hashed(VindexKind),
+    Unsharded(VindexKind),
+    KeyLeftOut,
+}
+
+impl Approximation {
+    fn describe(self) -> String {
+        let not_taken = |kind: VindexKind| format!("a {} key that the profile does not take", kind.name());
+        match self {
+            Self::UnshardedReference => "a reference table is unsharded".into(),
+            Self::Hashed(kind) => not_taken(kind) + " is hashed",
+            Self::Unsharded(kind) => not_taken(kind) + " is not sharded by",
+            Self::KeyLeftOut => "a unique key without the shard key is left out".into(),
+        }
+    }
+}
 
 pub(super) struct Profiled {
-    base: Box<dyn System>,
+    kind: &'static Kind,
     profile: Arc<Profile>,
     database: OwnDatabase,
-    approximations: Vec<String>,
+    approximations: Vec<Approximation>,
 }
 
 /// The partitions that split the table's own keys evenly.
@@ -51,13 +68,13 @@ impl Profile {
         &self,
         table: &Table,
         wanted: Distribution,
-    ) -> (Option<&[Template]>, Option<usize>, Option<String>) {
+    ) -> (Option<&[Template]>, Option<usize>, Option<Approximation>) {
         let unsharded = self.unsharded.as_ref().map(|whole| &whole.create[..]);
         let (kind, column) = match (wanted, &self.reference) {
             (Distribution::Sharded(kind, column), _) => (kind, column),
             (Distribution::Reference, Some(reference)) => return (Some(&reference.create), None, None),
             (Distribution::Reference, None) => {
-                return (unsharded, None, Some("a reference table is unsharded".into()));
+                return (unsharded, None, Some(Approximation::UnshardedReference));
             }
             (Distribution::Unsharded, _) => return (unsharded, None, None),
         };
@@ -68,17 +85,15 @@ impl Profile {
         };
         let declared = &table.columns[column].declared;
         let [own, hash] = [own, &self.hash].map(|keyed| keyed.as_ref().filter(|keyed| keyed.takes(declared)));
-        let lacking =
-            |instead| Some(format!("a {} key that the profile does not take is {instead}", kind.name()));
         match (own, hash) {
             (Some(own), _) => (Some(&own.create), Some(column), None),
-            (None, Some(hash)) => (Some(&hash.create), Some(column), lacking("hashed")),
-            (None, None) => (unsharded, None, lacking("not sharded by")),
+            (None, Some(hash)) => (Some(&hash.create), Some(column), Some(Approximation::Hashed(kind))),
+            (None, None) => (unsharded, None, Some(Approximation::Unsharded(kind))),
         }
     }
 
     /// The statements that make all the tables, and the approximations.
-    fn definitions(&self, staged: &Staged) -> (Vec<String>, Vec<String>) {
+    fn definitions(&self, staged: &Staged) -> (Vec<String>, Vec<Approximation>) {
         let shards = staged.sharding.as_ref().map_or(1, |sharding| sharding.shards);
         let (mut statements, mut approximations) = (Vec::new(), Vec::new());
         for (position, table) in staged.dataset.schema.tables.iter().enumerate() {
@@ -88,7 +103,7 @@ impl Profile {
                 Some(column) if !self.global_unique_keys => tables::partitionable(table, column),
                 _ => table.clone(),
             };
-            approximations.extend((made.keys != table.keys).then(|| KEY_LEFT_OUT.into()));
+            approximations.extend((made.keys != table.keys).then_some(Approximation::KeyLeftOut));
             let create = made.to_string();
             let Some(templates) = templates else {
                 statements.push(create);
@@ -116,22 +131,26 @@ impl Profile {
 }
 
 impl Profiled {
-    pub(super) fn new(base: Box<dyn System>, profile: Arc<Profile>, name: &str) -> Self {
-        Self { base, profile, database: OwnDatabase::new(name), approximations: Vec::new() }
+    pub(super) fn new(kind: &'static Kind, profile: Arc<Profile>, name: &str) -> Self {
+        Self { kind, profile, database: OwnDatabase::new(name), approximations: Vec::new() }
     }
 }
 
 impl System for Profiled {
-    fn product(&self) -> Product {
+    fn kind(&self) -> &'static Kind {
+        self.kind
+    }
+
+    fn product(&self, version: &str) -> Product {
         let Profile { description, hash, range, lookup, .. } = &*self.profile;
-        let name = self.base.product().name;
+        let name = (self.kind.name)(version);
         let name = description.as_ref().map_or(name.clone(), |description| format!("{name} ({description})"));
         Product::new(name, hash.is_some() || range.is_some() || lookup.is_some())
     }
 
     fn set_up(&mut self, link: &mut dyn Channel, timeout: Duration) -> Result<(), SessionError> {
         self.database.forget();
-        self.base.set_up(link, timeout)?;
+        (self.kind.set_up)(link, timeout)?;
         self.profile.set_up.iter().try_for_each(|statement| link.configure(statement, "the profile's set-up"))
     }
 
@@ -165,12 +184,16 @@ impl System for Profiled {
         self.database.remove(link)
     }
 
+    fn restore(&self, text: &str) -> String {
+        self.database.hide_name(text)
+    }
+
     fn meaning(&self, error: SqlError) -> Failure {
         let pattern =
             self.profile.errors.iter().map(toml::Spanned::get_ref).find(|pattern| pattern.matches(&error));
-        let message = error.message.replace(&self.database.name, "db");
+        let message = self.restore(&error.message);
         match pattern.map(|pattern| pattern.means) {
-            None => self.base.meaning(error),
+            None => (self.kind.meaning)(&SqlError::new(error.code, message)),
             Some(Meaning::Refusal) => Failure::Unsupported(SqlError::new(error.code, message).to_string()),
             Some(Meaning::Overflow) => SqlError::overflow().into(),
             Some(Meaning::OutOfRange) => Failure::sql(Code::OUT_OF_RANGE, message),
@@ -179,39 +202,29 @@ impl System for Profiled {
         }
     }
 
-    fn inspect(
-        &mut self,
-        link: &mut dyn Channel,
-        staged: &Staged,
-        query: Option<&Statement>,
-    ) -> Result<Inspection, SessionError> {
+    fn ask_for_plan(&self, sql: &str) -> String {
         match &self.profile.plan {
-            Some(plan) => mysql::explain(link, query.map(|query| plan.fill(&[("query", query.text())]))),
-            None => self.base.inspect(link, staged, query),
+            Some(plan) => plan.fill(&[("query", sql)]),
+            None => format!("{} {sql}", self.kind.explain),
         }
     }
 
     fn script(&self, staged: &Staged, query: &Statement) -> String {
         let definitions = [self.profile.set_up.clone(), self.profile.definitions(staged).0].concat();
         let after_load = staged.dataset.schema.tables.iter().flat_map(|table| self.profile.after_load(table));
-        let script = tables::script(definitions, &staged.dataset, after_load.chain([query.text().into()]));
-        self.dialect().map_or(script.clone(), |dialect| dialect(&script).into())
-    }
-
-    fn dialect(&self) -> Option<Dialect> {
-        self.base.dialect()
+        tables::script(definitions, &staged.dataset, after_load.chain([query.text().into()]))
     }
 
     fn approximations(&self) -> Vec<String> {
-        self.approximations.clone()
+        self.approximations.iter().map(|how| how.describe()).collect()
     }
 
     fn lacks(&self, code: Code, needs_mysql: bool) -> Option<&'static str> {
         // A column may stand beside GROUP BY because of that key.
-        if code == Code::NOT_GROUPED && self.approximations.iter().any(|how| how == KEY_LEFT_OUT) {
+        if code == Code::NOT_GROUPED && self.approximations.contains(&Approximation::KeyLeftOut) {
             return Some("grouping by a unique key that the layout leaves out");
         }
-        self.base.lacks(code, needs_mysql)
+        (self.kind.lacks)(code, needs_mysql)
     }
 }
 

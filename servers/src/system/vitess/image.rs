@@ -3,8 +3,7 @@
 use shardiff_model::Failure;
 
 use super::pool::reference_prefix;
-use crate::container::Recipe;
-use crate::system::mysql::root_at;
+use crate::recipe::Recipe;
 
 /// Its HTTP port. vtgate takes MySQL's protocol on the third after it.
 const PORT: u16 = 33574;
@@ -21,11 +20,8 @@ pub(super) fn recipe(shards: usize) -> Result<Recipe, Failure> {
 echo 'echo "$VSCHEMA" > /vt/schema/sharded/vschema.json' >> /vt/setup.sh &&
 mv -f /vt/setup.sh /vt/setup_vschema_folder.sh
 exec /vt/run.sh 8.0.40-Vitess"#;
-    let mut url = root_at("vitess", PORT + 3);
-    url.path = "sharded".into();
-    url.parameters.insert("unsharded".into(), "unsharded".into());
     Ok(Recipe {
-        url,
+        url: Recipe::root_at(&format!("vitess://localhost:{}/sharded?unsharded=unsharded", PORT + 3)),
         environment: vec![
             ("PORT", PORT.to_string()),
             ("KEYSPACES", "sharded,unsharded".into()),

@@ -7,20 +7,12 @@ use super::cluster::{Cluster, select};
 use super::names::{self, Renaming};
 use super::placement::{self, Placement, qualified};
 use super::pool::PooledTable;
-use crate::channel::{Channel, WireError};
-use crate::system::interface::{Inspection, ShardStatement};
+use crate::channel::{Channel, WireError, unless_refused};
+use crate::system::inspection::{Inspection, ShardStatement};
 use crate::system::tables::inserts;
 
 /// A report shows fewer.
 const MAX_ROWS: usize = 5000;
-
-/// What fails as a query mostly fails under VEXPLAIN too.
-fn unless_refused(rows: Result<Vec<Row>, WireError>) -> Result<Vec<Row>, WireError> {
-    match rows {
-        Err(WireError::Refused(_)) => Ok(Vec::new()),
-        other => other,
-    }
-}
 
 pub(super) fn inspect(
     link: &mut dyn Channel,
@@ -63,6 +55,7 @@ pub(super) fn inspect(
     ];
 
     let Some(sql) = sql else { return Ok(inspection) };
+    // What fails as a query mostly fails under VEXPLAIN too.
     let plan = unless_refused(link.query(&format!("VEXPLAIN PLAN {sql}"), 1))?;
     inspection.plan = plan.first().and_then(|row| row.first()).map(|plan| plan.plain());
     for row in unless_refused(link.query(&format!("VEXPLAIN QUERIES {sql}"), 100))? {

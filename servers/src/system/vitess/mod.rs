@@ -5,7 +5,6 @@ mod errors;
 mod image;
 mod inspect;
 mod names;
-mod one_shard;
 mod placement;
 mod pool;
 #[cfg(test)]
@@ -16,8 +15,9 @@ use std::time::{Duration, Instant};
 use shardiff_model::sql::Identifier;
 use shardiff_model::{Code, Failure, Row, Schema, SqlError, Statement, Table};
 
-use super::interface::{Inspection, Kind, Product, Staged, System, Unsharded};
-use super::mysql::{self, MySql, STRICT_MODE};
+use super::inspection::{Inspection, Unsharded};
+use super::interface::{Kind, Product, Staged, System};
+use super::mysql::{self, STRICT_MODE};
 use super::tables::inserts;
 use crate::channel::{Channel, SessionError, WireError};
 use crate::url::{ServerUrl, UrlError};
@@ -31,13 +31,22 @@ pub(super) const KIND: Kind = Kind {
     mark: "",
     check,
     ready,
-    open: |url, _, name| Box::new(Vitess::new(url, name)),
     recipe: Some(image::recipe),
+    open: |_, url, name| Box::new(Vitess::new(url, name)),
+    set_up: pin,
+    ..ONE_SHARD
 };
 
+/// Vitess reached as `mysql://`. Its test server then makes a keyspace of one shard for each
+/// database, so nothing is sharded, but the errors are still Vitess's.
 pub(super) const ONE_SHARD: Kind = Kind {
     mark: "Vitess",
-    open: |_, version, name| Box::new(one_shard::OneShard(MySql::new(version, name))),
+    name: |_| "Vitess".into(),
+    meaning: errors::meaning,
+    database_advice: Some("a database; it is Vitess, so give it as vitess://USER@HOST:PORT/KEYSPACE"),
+    // vtgate knows a view only under `--enable-views`, and then only after a second.
+    takes_views: false,
+    has_switches: false,
     ..mysql::KIND
 };
 
@@ -82,6 +91,19 @@ fn ready(link: &mut dyn Channel, url: &ServerUrl) -> Result<(), WireError> {
         link.execute(&select(keyspace))?;
     }
     Ok(())
+}
+
+/// vtgate ignores most settings, so those are checked instead. A time zone of its own would
+/// cost the session a connection on each shard, and no answer depends on it.
+fn pin(link: &mut dyn Channel, timeout: Duration) -> Result<(), SessionError> {
+    link.require(
+        &format!("SET sql_mode = 'ONLY_FULL_GROUP_BY,{STRICT_MODE}', autocommit = 1"),
+        "a session setting",
+    )?;
+    link.offer(&format!("SET query_timeout = {}", timeout.as_millis().clamp(1, i32::MAX as u128)))?;
+    link.offer("SET sql_safe_updates = 0, sql_big_selects = 1")?;
+    link.offer(DIRECT_DDL)?;
+    mysql::check_settings(link, "vtgate")
 }
 
 /// vtgate passes a session's settings on as a hint.
@@ -139,7 +161,7 @@ impl Vitess {
         query: &Statement,
         max_rows: usize,
     ) -> Result<Unsharded, WireError> {
-        let sql = self.spell_with(query, self.renamings(false));
+        let sql = self.spell_with(query, false);
         Ok(match link.query(&sql, max_rows) {
             Ok(_) if let Some(table) = self.written_by(query) => {
                 let rows = link.query(&format!("SELECT * FROM {}", Identifier(&table.name)), max_rows)?;
@@ -177,52 +199,37 @@ impl Vitess {
     }
 
     fn spell(&self, query: &Statement) -> String {
-        self.spell_with(query, self.renamings(true))
+        self.spell_with(query, true)
     }
 
     /// The keyspace has other people's tables, so every other name that is read gets our prefix too.
-    fn spell_with(&self, query: &Statement, renamings: Vec<Renaming>) -> String {
+    fn spell_with(&self, query: &Statement, with_keyspaces: bool) -> String {
         let others =
             names::read_by(query).into_iter().filter(|name| !self.names.iter().any(|own| own == name));
         let others: Vec<(&str, String)> =
             others.map(|name| (name, format!("{}_{name}", self.pool.prefix()))).collect();
-        let mut renamings = renamings;
+        let mut renamings = self.renamings(with_keyspaces);
         renamings.extend(others.iter().map(|(from, to)| Renaming { from, to, keyspace: None }));
         names::renamed(query, &renamings)
-    }
-
-    /// The server's words, with the case's names for its tables.
-    fn restore(&self, text: &str) -> String {
-        let mut renamings = self.renamings(false);
-        renamings.sort_by_key(|renaming| std::cmp::Reverse(renaming.to.len()));
-        let restored = renamings
-            .iter()
-            .fold(text.to_string(), |text, renaming| text.replace(renaming.to, renaming.from));
-        restored.replace(&format!("{}_", self.pool.prefix()), "").replace(self.pool.prefix(), "")
     }
 }
 
 impl System for Vitess {
-    fn product(&self) -> Product {
-        Product { has_slow_ddl: true, ..Product::new("Vitess".into(), true) }
+    fn kind(&self) -> &'static Kind {
+        &KIND
     }
 
-    /// vtgate ignores most settings, so those are checked instead. A time zone of its own would
-    /// cost the session a connection on each shard, and no answer depends on it.
+    fn product(&self, version: &str) -> Product {
+        Product { has_slow_ddl: true, ..Product::new((KIND.name)(version), true) }
+    }
+
     fn set_up(&mut self, link: &mut dyn Channel, timeout: Duration) -> Result<(), SessionError> {
         self.timeout = timeout;
         if self.cluster.shards.is_empty() {
             self.find_shards(link)?;
         }
         link.require(&select(&self.cluster.keyspaces.sharded), "its keyspace")?;
-        link.require(
-            &format!("SET sql_mode = 'ONLY_FULL_GROUP_BY,{STRICT_MODE}', autocommit = 1"),
-            "a session setting",
-        )?;
-        link.offer(&format!("SET query_timeout = {}", timeout.as_millis().clamp(1, i32::MAX as u128)))?;
-        link.offer("SET sql_safe_updates = 0, sql_big_selects = 1")?;
-        link.offer(DIRECT_DDL)?;
-        mysql::check_settings(link, "vtgate")?;
+        (KIND.set_up)(link, timeout)?;
         self.cluster.on_shard(link, &self.cluster.shards[0], |link| {
             mysql::check_settings(link, "the shards' MySQL")
         })?;
@@ -276,11 +283,6 @@ impl System for Vitess {
         true
     }
 
-    /// vtgate knows a view only under `--enable-views`, and then only after a second.
-    fn takes_views(&self) -> bool {
-        false
-    }
-
     fn name_in_script(&self, staged: &Staged, table: usize) -> String {
         let keyspaces = &self.cluster.keyspaces;
         let keyspace = self
@@ -299,8 +301,13 @@ impl System for Vitess {
         self.pool.remove(link, &self.cluster)
     }
 
-    fn meaning(&self, error: SqlError) -> Failure {
-        errors::meaning(&SqlError::new(error.code, self.restore(&error.message)))
+    fn restore(&self, text: &str) -> String {
+        let mut renamings = self.renamings(false);
+        renamings.sort_by_key(|renaming| std::cmp::Reverse(renaming.to.len()));
+        let restored = renamings
+            .iter()
+            .fold(text.to_string(), |text, renaming| text.replace(renaming.to, renaming.from));
+        restored.replace(&format!("{}_", self.pool.prefix()), "").replace(self.pool.prefix(), "")
     }
 
     fn inspect(
@@ -357,10 +364,6 @@ impl System for Vitess {
 
     fn fixed_shards(&self) -> Option<usize> {
         Some(self.cluster.shards.len()).filter(|&shards| shards > 0)
-    }
-
-    fn has_switches(&self) -> bool {
-        false
     }
 
     /// The first shard is given every row, in a transaction that is rolled back.

@@ -12,7 +12,7 @@ use shardiff_model::{Code, Failure, Row, Table};
 use super::cluster::{Cluster, select};
 use super::errors;
 use super::placement::{self, Placement, lookup_name, qualified};
-use crate::channel::{Channel, SessionError, WireError};
+use crate::channel::{Channel, SessionError, WireError, unless_refused};
 use crate::system::interface::PREFIX;
 use crate::system::tables::inserts;
 
@@ -40,6 +40,10 @@ pub(super) struct PooledTable {
 }
 
 impl PooledTable {
+    fn empty(table: Table, placement: Placement) -> Self {
+        Self { table, placement, has_copy_on_first_shard: false, rows: Some(Vec::new()) }
+    }
+
     pub(super) fn forget_rows(&mut self) {
         self.rows = None;
     }
@@ -154,7 +158,7 @@ impl Pool {
             define(link, &statement)?;
         }
         self.untracked.push((placement.keyspace(&cluster.keyspaces).into(), table.name.clone()));
-        Ok(PooledTable { table, placement, has_copy_on_first_shard: false, rows: Some(Vec::new()) })
+        Ok(PooledTable::empty(table, placement))
     }
 
     /// Whoever creates a reference table has it. A session takes a name only while it holds few,
@@ -186,12 +190,7 @@ impl Pool {
                 other => other?,
             }
             self.claimed.push(table.name.clone());
-            let pooled = PooledTable {
-                table,
-                placement: Placement::Reference,
-                has_copy_on_first_shard: false,
-                rows: Some(Vec::new()),
-            };
+            let pooled = PooledTable::empty(table, Placement::Reference);
             let everywhere = placement::create(
                 &pooled.table,
                 &format!("IF NOT EXISTS {}", qualified(keyspace, &pooled.table.name)),
@@ -269,21 +268,17 @@ fn sweep(link: &mut dyn Channel, cluster: &Cluster, is_ours: &dyn Fn(&str) -> bo
         names.retain(|name| name.starts_with(PREFIX) && is_ours(name));
         names
     };
-    let forgiving = |outcome| match outcome {
-        Err(WireError::Refused(_)) => Ok(()),
-        other => other,
-    };
     link.execute(&select(sharded))?;
     for table in
         ours(link.column("SHOW VSCHEMA TABLES")?).iter().filter(|name| !name.starts_with(&reference_prefix()))
     {
-        forgiving(define(link, &format!("ALTER VSCHEMA DROP TABLE {}", qualified(sharded, table))))?;
+        unless_refused(define(link, &format!("ALTER VSCHEMA DROP TABLE {}", qualified(sharded, table))))?;
     }
     let vindexes = link.query("SHOW VSCHEMA VINDEXES", usize::MAX)?;
     let vindexes =
         vindexes.iter().filter(|row| row.len() > 1 && row[0].plain() == *sharded).map(|row| row[1].plain());
     for vindex in ours(vindexes.collect()) {
-        forgiving(define(link, &format!("ALTER VSCHEMA DROP VINDEX {}", qualified(sharded, &vindex))))?;
+        unless_refused(define(link, &format!("ALTER VSCHEMA DROP VINDEX {}", qualified(sharded, &vindex))))?;
     }
     let list = |link: &mut dyn Channel| link.column(&format!("SHOW TABLES LIKE '{PREFIX}%'"));
     for keyspace in cluster.keyspaces.unsharded.iter().chain([sharded]) {

@@ -1,4 +1,11 @@
 //! Tables of our own on a server, and a connection to them that outlives the server's crashes.
+//!
+//! This file stages data and runs statements. Each goes through `recovery`, which decides what a lost
+//! connection means, to `connection`, which connects and loads the data.
+
+mod connection;
+mod recovery;
+mod switches;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -7,15 +14,13 @@ use std::time::Duration;
 use shardiff_model::sql::check_name;
 use shardiff_model::{Cause, Code, Database, Dataset, Distribution, Failure, Outcome, Row, Statement, Via};
 
-use super::channel::{Channel, SessionError, WireError};
-use super::host::Server;
-use super::link::Link;
-use super::system::{self, Inspection, PREFIX, Profile, Staged, System, Unsharded};
-use super::{carried, delivery, random};
+use crate::channel::WireError;
+use crate::host::Server;
+use crate::link::Link;
+use crate::system::{self, Inspection, PREFIX, Profile, Staged, System, Unsharded};
+use crate::{carried, delivery, random};
 
 const MAX_ROWS: usize = 2_000_000;
-/// How much longer than its own timeout a server gets before the client gives up on it.
-const GRACE: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -36,32 +41,31 @@ impl SessionOptions {
 }
 
 pub struct Session {
-    pub(super) server: Arc<Server>,
+    server: Arc<Server>,
     options: SessionOptions,
     settings: Vec<String>,
     system: Box<dyn System>,
-    pub(super) link: Option<Link>,
+    link: Option<Link>,
     /// The server's, when it was last connected to.
     generation: u64,
-    /// The data as it was given, and whether its carried columns are to have their own types.
-    given: (Arc<Dataset>, bool),
+    /// The data as it was given.
+    given: Arc<Dataset>,
+    /// Whether its carried columns are to have their own types on the server.
+    keeps_types: bool,
+    /// The data as the server is to have it.
     wanted: Staged,
     via: Via,
-    pub(super) is_loaded: bool,
+    is_loaded: bool,
     has_writes: bool,
-    /// Some case has been, so the set-up as such is sound.
+    /// Some case has been loaded, so the set-up as such is sound.
     has_loaded: bool,
-    pub(super) expects_crashes: bool,
+    expects_crashes: bool,
 }
-
-/// Something to do once the case is loaded. It is done again if the connection is lost meanwhile.
-pub(super) type Work<'a, T> =
-    &'a dyn Fn(&mut dyn System, &mut dyn Channel, &Staged) -> Result<T, SessionError>;
 
 /// From a statement's outcome, and a way to ask queries on the same connection.
 type FollowUp<'a> = &'a dyn Fn(Outcome, &mut dyn FnMut(&Statement) -> Outcome) -> Outcome;
 
-/// A server's refusal is an answer too. Any other error is about the connection.
+/// A server's refusal is an answer too. Any other [`WireError`] is about the connection.
 fn answer(
     system: &dyn System,
     unsupported: &[Code],
@@ -73,21 +77,6 @@ fn answer(
         Failure::Timeout if unsupported.contains(&error.code) => Failure::Unsupported(error.to_string()),
         meaning => meaning,
     }))
-}
-
-/// An error to one of our own statements says nothing about the query.
-fn before_the_query(error: SessionError) -> SessionError {
-    match error {
-        SessionError::Wire(WireError::Refused(error)) => {
-            SessionError::Denied { what: "to set up the session and its tables".into(), error }
-        }
-        other => other,
-    }
-}
-
-/// A want of rights or of space, or a mistake in a profile, would be the same for the cases that follow.
-fn is_about_the_case(refusal: Code) -> bool {
-    !matches!(refusal, Code::SYNTAX | Code(1030 | 1044 | 1045 | 1105 | 1142 | 1227 | 1290))
 }
 
 fn new_system(server: &Server, options: &SessionOptions) -> Result<Box<dyn System>, Failure> {
@@ -104,7 +93,8 @@ impl Session {
             options,
             settings: Vec::new(),
             link: None,
-            given: Default::default(),
+            given: Arc::default(),
+            keeps_types: false,
             wanted: Staged::default(),
             via: Via::Text,
             is_loaded: false,
@@ -125,17 +115,17 @@ impl Session {
     }
 
     fn want(&mut self, staged: Staged) {
-        if !Arc::ptr_eq(&self.given.0, &staged.dataset) || self.wanted.sharding != staged.sharding {
+        if !Arc::ptr_eq(&self.given, &staged.dataset) || self.wanted.sharding != staged.sharding {
             self.wanted = Staged { dataset: carried::for_server(&staged.dataset, false), ..staged };
-            (self.given, self.is_loaded) = ((staged.dataset, false), false);
+            (self.given, self.keeps_types, self.is_loaded) = (staged.dataset, false, false);
         }
     }
 
     pub fn use_declared_types(&mut self, wanted: bool) {
-        if self.given.1 != wanted {
-            let dataset = carried::for_server(&self.given.0, wanted);
+        if self.keeps_types != wanted {
+            let dataset = carried::for_server(&self.given, wanted);
             self.is_loaded &= Arc::ptr_eq(&dataset, &self.wanted.dataset);
-            (self.given.1, self.wanted.dataset) = (wanted, dataset);
+            (self.keeps_types, self.wanted.dataset) = (wanted, dataset);
         }
     }
 
@@ -182,7 +172,9 @@ impl Session {
     /// The column that a staged table is to be spread by, if the server spreads tables.
     pub fn shard_key(&self, table: usize) -> Option<usize> {
         match self.wanted.distribution(table) {
-            Distribution::Sharded(_, column) if self.system.product().is_sharded => Some(column),
+            Distribution::Sharded(_, column) if self.system.product(self.server.version()).is_sharded => {
+                Some(column)
+            }
             _ => None,
         }
     }
@@ -239,7 +231,7 @@ impl Session {
         let init = self.options.init.iter().map(|statement| url.redact_statement(statement));
         let own = self.settings.iter().filter(|setting| !self.options.init.contains(setting)).cloned();
         let settings: String = init.chain(own).map(|setting| setting + ";\n").collect();
-        let mut script = self.system.script(&self.wanted, query);
+        let mut script = (self.system.kind().dialect)(&self.system.script(&self.wanted, query));
         if self.via != Via::Text
             && let Some(last) = script.rfind(query.text())
         {
@@ -256,7 +248,7 @@ impl Session {
     /// How the layout of the last case differed from the one that it asked for.
     pub fn approximations(&self) -> Vec<String> {
         let mut approximations = self.system.approximations();
-        if self.via == Via::Views && !self.system.takes_views() {
+        if self.via == Via::Views && !self.system.kind().takes_views {
             approximations.push("derived tables stand in for views".into());
         }
         approximations
@@ -293,114 +285,7 @@ impl Session {
         self.system.lacks(code, needs_mysql)
     }
 
-    pub(super) fn has_switches(&self) -> bool {
-        self.system.has_switches()
-    }
-
     pub fn run_text(&mut self, sql: &str, max_rows: usize) -> Outcome {
         self.perform(&|_, link, _| Ok(link.query(sql, max_rows)?))
-    }
-
-    pub(super) fn attempt<T>(&mut self, work: Work<T>) -> Result<T, SessionError> {
-        let generation = self.server.generation.load(Ordering::SeqCst);
-        let link = match self.link.take() {
-            Some(link) if self.generation == generation => link,
-            _ => self.open(self.generation != generation).map_err(before_the_query)?,
-        };
-        self.generation = generation;
-        let link = self.link.insert(link);
-        if !self.is_loaded {
-            let may_pass_over = self.has_loaded && self.wanted.sharding.is_some();
-            self.system.load(link, &self.wanted).map_err(|error| match before_the_query(error) {
-                SessionError::Denied { error, .. } if may_pass_over && is_about_the_case(error.code) => {
-                    let cause = self.server.url().redact(&self.system.meaning(error).to_string());
-                    SessionError::Failed(Failure::unsupported(format!(
-                        "tables that the target will not load ({cause})"
-                    )))
-                }
-                other => other,
-            })?;
-            (self.is_loaded, self.has_loaded) = (true, true);
-        }
-        work(&mut *self.system, link, &self.wanted)
-    }
-
-    pub(super) fn conclude<T>(&mut self, attempt: Result<T, SessionError>) -> Result<T, Failure> {
-        attempt.map_err(|error| {
-            let url = self.server.url();
-            match error {
-                SessionError::Failed(failure) => failure,
-                SessionError::Denied { what, error } => Failure::Infrastructure(format!(
-                    "{url} refused {what}: {}",
-                    url.redact(&error.to_string())
-                )),
-                SessionError::Wire(WireError::Lost(why)) => {
-                    Failure::Crash(format!("the server dies on this query ({why})"))
-                }
-                SessionError::Wire(WireError::Refused(error)) => self.system.meaning(error),
-                SessionError::Wire(WireError::Exhausted(error)) => match self.system.meaning(error.clone()) {
-                    refusal @ Failure::Unsupported(_) => refusal,
-                    _ if self.options.unsupported.contains(&error.code) => {
-                        Failure::Unsupported(error.to_string())
-                    }
-                    _ => WireError::Exhausted(error).on_connecting(&url),
-                },
-                SessionError::Wire(WireError::TooLarge) => {
-                    self.link = None;
-                    Failure::unsupported("a row or a statement larger than the server's max_allowed_packet")
-                }
-                SessionError::Wire(WireError::Silent) => {
-                    if let (Some(stuck), Ok(mut other)) = (self.link.take(), Link::open(&url, GRACE)) {
-                        // A server that will not end it ends it when it next writes to the connection.
-                        let _ = other.execute(&format!("KILL {}", stuck.id()));
-                    }
-                    Failure::Timeout
-                }
-            }
-        })
-    }
-
-    fn open(&mut self, restarted: bool) -> Result<Link, SessionError> {
-        let url = self.server.url();
-        let mut link =
-            Link::open(&url, self.options.timeout.saturating_add(GRACE)).map_err(|error| match error {
-                WireError::Refused(_) => SessionError::Failed(error.on_connecting(&url)),
-                other => other.into(),
-            })?;
-        // What it made went with the container, and another session may have the same names by now.
-        if restarted && self.server.is_disposable() {
-            self.system = new_system(&self.server, &self.options).map_err(SessionError::Failed)?;
-        }
-        (link.dialect, link.owner) = (self.system.dialect(), self.server.owner());
-        self.is_loaded = false;
-        self.system.set_up(&mut link, self.options.timeout)?;
-        if restarted && !self.server.is_disposable() {
-            self.system.remove(&mut link)?;
-        }
-        for statement in &self.options.init {
-            link.configure(statement, "--target-init")?;
-        }
-        // Without a switch that it asks for, a case would pass for no reason.
-        for statement in &self.settings {
-            link.execute(statement).map_err(|error| match error {
-                WireError::Refused(error) => {
-                    SessionError::Failed(Failure::unsupported(format!("{statement} ({error})")))
-                }
-                other => other.into(),
-            })?;
-        }
-        Ok(link)
-    }
-}
-
-impl Drop for Session {
-    fn drop(&mut self) {
-        self.link = None;
-        // A container goes away whole, and nothing can be done about a server that is not there.
-        if !self.server.is_disposable()
-            && let Ok(mut link) = Link::open(&self.server.url(), 6 * GRACE)
-        {
-            let _ = self.system.remove(&mut link);
-        }
     }
 }

@@ -8,8 +8,9 @@ use std::sync::PoisonError;
 
 use shardiff_model::Failure;
 
-use super::channel::{SessionError, WireError};
-use super::session::{Session, Work};
+use super::Session;
+use super::connection::Work;
+use crate::channel::{SessionError, WireError};
 
 /// How work on a server ended.
 enum Ending<T> {

@@ -7,7 +7,7 @@ use super::Session;
 impl Session {
     /// The flags of `optimizer_switch` that are on. A server without the variable has none.
     pub fn switches(&mut self) -> Vec<String> {
-        if !self.has_switches() {
+        if !self.system.kind().has_switches {
             return Vec::new();
         }
         let rows = self.run_text("SELECT @@optimizer_switch", 1).unwrap_or_default();
