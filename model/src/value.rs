@@ -232,8 +232,7 @@ impl Hash for Value {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Int(int) => write!(f, "{int}"),
-            Self::Null | Self::Decimal(_) => f.write_str(&self.plain()),
+            Self::Null | Self::Int(_) | Self::Decimal(_) => f.write_str(&self.plain()),
             Self::Double(double) => write!(f, "{double:e}"),
             Self::Date(_) | Self::DateTime(_) => write!(f, "'{}'", self.plain()),
             Self::Text(_) if self.has_high_bytes() => write!(f, "x'{}'", self.to_hex()),

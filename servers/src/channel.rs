@@ -57,6 +57,10 @@ pub(super) trait Channel {
         self.query(sql, 0).map(drop)
     }
 
+    fn execute_all(&mut self, statements: &[String]) -> Result<(), WireError> {
+        statements.iter().try_for_each(|statement| self.execute(statement))
+    }
+
     /// The last column of each row.
     fn column(&mut self, sql: &str) -> Result<Vec<String>, WireError> {
         Ok(self.query(sql, usize::MAX)?.iter().filter_map(|row| row.last()).map(Value::plain).collect())

@@ -270,8 +270,7 @@ impl Session {
     pub fn change(&mut self, change: &shardiff_model::Change) -> Result<(), Failure> {
         self.perform(&|system, link, staged| {
             system.will_change(change.table)?;
-            let statements = change.statements(&staged.dataset.schema.tables[change.table]);
-            Ok(statements.iter().try_for_each(|statement| link.execute(statement))?)
+            Ok(link.execute_all(&change.statements(&staged.dataset.schema.tables[change.table]))?)
         })
     }
 

@@ -271,12 +271,7 @@ impl System for Vitess {
     }
 
     fn confining_column(&self, _: &Staged, table: usize) -> Option<usize> {
-        match self.pool.loaded.get(table)?.placement {
-            Placement::Keyed(key) | Placement::Lookup { primary: key, .. } if key.spreads() => {
-                Some(key.column)
-            }
-            _ => None,
-        }
+        self.pool.loaded.get(table)?.placement.spreading_column()
     }
 
     fn renames_tables(&self) -> bool {
@@ -384,7 +379,7 @@ impl System for Vitess {
             statements.extend(inserts(&name, rows));
         }
         let whole = self.cluster.on_shard(link, &self.cluster.shards[0], |link| {
-            let loaded = missing.iter().chain(&statements).try_for_each(|statement| link.execute(statement));
+            let loaded = link.execute_all(&[missing, statements].concat());
             let whole = loaded.and_then(|()| self.ask_shard(link, query, max_rows));
             link.execute("ROLLBACK")?;
             whole

@@ -9,7 +9,7 @@ use shardiff_model::{Collation, Distribution, Table, Type, VindexKind};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Key {
-    pub(super) column: usize,
+    column: usize,
     /// Tables whose keys have the same function share a vindex, and so are co-located.
     function: &'static str,
 }
@@ -37,10 +37,6 @@ pub(super) struct Keyspaces {
 pub(super) const FIRST_SHARD: Key = Key { column: 0, function: "null" };
 
 impl Key {
-    pub(super) fn spreads(self) -> bool {
-        self != FIRST_SHARD
-    }
-
     /// `hash` and `numeric` refuse NULL, and `binary` loses it.
     fn of(table: &Table, column: usize, kind: VindexKind) -> Option<Self> {
         let declared = &table.columns[column].declared;
@@ -99,6 +95,12 @@ impl Placement {
             }
             (_, None, None) => (whole, Some("a table with no column that suits a vindex is unsharded")),
         }
+    }
+
+    /// The column whose vindex spreads the rows over the shards.
+    pub(super) fn spreading_column(self) -> Option<usize> {
+        let (Self::Keyed(key) | Self::Lookup { primary: key, .. }) = self else { return None };
+        (key != FIRST_SHARD).then_some(key.column)
     }
 
     pub(super) fn keyspace(self, keyspaces: &Keyspaces) -> &str {

@@ -5,9 +5,11 @@
 //! never given to other columns, since vtgate would go by the old ones for a while.
 
 use std::collections::HashSet;
+use std::thread::sleep;
+use std::time::Duration;
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Code, Failure, Row, Table};
+use shardiff_model::{Code, Collation, Failure, Row, Table};
 
 use super::cluster::{Cluster, select};
 use super::errors;
@@ -72,17 +74,13 @@ pub(super) struct Pool {
 /// Two sessions that change one vschema at once make each other's copy stale.
 fn define(link: &mut dyn Channel, statement: &str) -> Result<(), WireError> {
     let is_stale = |message: &str| message.contains("stale") || message.contains("bad node version");
-    let mut outcome = link.execute(statement);
     for _ in 0..50 {
-        match &outcome {
-            Err(WireError::Refused(error)) if is_stale(&error.message) => {
-                std::thread::sleep(std::time::Duration::from_millis(20));
-                outcome = link.execute(statement);
-            }
-            _ => break,
+        match link.execute(statement) {
+            Err(WireError::Refused(error)) if is_stale(&error.message) => sleep(Duration::from_millis(20)),
+            outcome => return outcome,
         }
     }
-    outcome
+    link.execute(statement)
 }
 
 /// A want of rights ends the run. Anything else is about this case, which then cannot be judged.
@@ -307,10 +305,7 @@ fn refill(
         // vtgate will not write to it, so each shard is given its copy.
         Placement::Reference => {
             let statements = [vec![format!("DELETE FROM {name}")], inserts(&name, rows)].concat();
-            cluster.on_each_shard(link, |link| {
-                statements.iter().try_for_each(|statement| link.execute(statement))
-            })?;
-            return Ok(());
+            return cluster.on_each_shard(link, |link| link.execute_all(&statements)).map(drop);
         }
         _ if was_empty => {}
         // Through vtgate, each row would cost a statement on the lookup table.
@@ -323,9 +318,7 @@ fn refill(
         }
         Placement::Keyed(_) | Placement::Unsharded => link.execute(&format!("DELETE FROM {full_name}"))?,
     }
-    inserts(&placement::with_columns(&pooled.table, &full_name), rows)
-        .iter()
-        .try_for_each(|statement| link.execute(statement))
+    link.execute_all(&inserts(&placement::with_columns(&pooled.table, &full_name), rows))
 }
 
 /// No query is blamed for rows that never arrived, and none is credited with shards that it never met.
@@ -372,11 +365,6 @@ fn check(
 
 /// How many distinct keys a vindex is to spread.
 fn spread_keys(placement: Placement, rows: &[Row]) -> usize {
-    match placement {
-        Placement::Keyed(key) | Placement::Lookup { primary: key, .. } if key.spreads() => {
-            let keys = rows.iter().map(|row| row[key.column].key(shardiff_model::Collation::Unicode));
-            keys.collect::<HashSet<_>>().len()
-        }
-        _ => 0,
-    }
+    let Some(column) = placement.spreading_column() else { return 0 };
+    rows.iter().map(|row| row[column].key(Collation::Unicode)).collect::<HashSet<_>>().len()
 }
