@@ -25,28 +25,22 @@ pub enum Expectation {
     Error(Code),
 }
 
-/// How a statement reaches an outside target. Its answer is the same whichever way it goes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Via {
-    #[default]
-    Text,
-    /// Through the binary protocol, with the constants that it compares columns with as parameters.
-    Parameters,
-    /// With a view in place of each derived table that can be one.
-    Views,
+spelled! {
+    /// How a statement reaches an outside target. Its answer is the same whichever way it goes.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    #[non_exhaustive]
+    pub enum Via by name {
+        #[default]
+        Text => "text",
+        /// Through the binary protocol, with the constants that it compares columns with as parameters.
+        Parameters => "parameters",
+        /// With a view in place of each derived table that can be one.
+        Views => "views",
+    }
 }
 
 impl Via {
     pub const ALL: &[Self] = &[Self::Text, Self::Parameters, Self::Views];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Text => "text",
-            Self::Parameters => "parameters",
-            Self::Views => "views",
-        }
-    }
 }
 
 /// What a case file says about its case, beyond the data and the query.

@@ -13,34 +13,26 @@ static UNICODE: LazyLock<CollatorBorrowed<'static>> = LazyLock::new(|| {
     CollatorBorrowed::try_new(Default::default(), options).expect("the root collation is built in")
 });
 
-/// A MySQL collation of `utf8mb4`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Collation {
-    /// `utf8mb4_0900_ai_ci`: ignores case and accents, but not trailing spaces.
-    #[default]
-    Default,
-    /// `utf8mb4_unicode_ci`: ignores case, accents and trailing spaces.
-    Unicode,
-    /// `utf8mb4_general_ci`, MariaDB's long-time default: the same, one character at a time.
-    General,
-    /// `utf8mb4_bin`: by code point, ignoring trailing spaces.
-    Binary,
-    /// `utf8mb4_0900_bin`: by code point, exactly.
-    Exact,
+spelled! {
+    /// A MySQL collation of `utf8mb4`.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+    pub enum Collation by name {
+        /// `utf8mb4_0900_ai_ci`: ignores case and accents, but not trailing spaces.
+        #[default]
+        Default => "utf8mb4_0900_ai_ci",
+        /// `utf8mb4_unicode_ci`: ignores case, accents and trailing spaces.
+        Unicode => "utf8mb4_unicode_ci",
+        /// `utf8mb4_general_ci`, MariaDB's long-time default: the same, one character at a time.
+        General => "utf8mb4_general_ci",
+        /// `utf8mb4_bin`: by code point, ignoring trailing spaces.
+        Binary => "utf8mb4_bin",
+        /// `utf8mb4_0900_bin`: by code point, exactly.
+        Exact => "utf8mb4_0900_bin",
+    }
 }
 
 impl Collation {
     pub const ALL: [Self; 5] = [Self::Default, Self::Unicode, Self::General, Self::Binary, Self::Exact];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Default => "utf8mb4_0900_ai_ci",
-            Self::Unicode => "utf8mb4_unicode_ci",
-            Self::General => "utf8mb4_general_ci",
-            Self::Binary => "utf8mb4_bin",
-            Self::Exact => "utf8mb4_0900_bin",
-        }
-    }
 
     /// Also reads the `utf8mb3` and MariaDB names of collations that order text the same way.
     pub fn from_name(name: &str) -> Option<Self> {

@@ -6,6 +6,9 @@
 //!
 //! An item that is hidden from these pages serves shardiff's other crates, and promises nothing.
 
+#[macro_use]
+mod spelled;
+
 mod blueprint;
 mod bytes;
 mod case;

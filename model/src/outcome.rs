@@ -75,30 +75,18 @@ impl fmt::Display for OverflowClass {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum MismatchClass {
-    WrongRows,
-    WrongOrder,
-    MissingError,
-    SpuriousError,
-    Crash,
-    Timeout,
-    /// Two references, or a reference and a recorded answer, differ. The target is not to blame.
-    OracleDisagreement,
-}
-
-impl MismatchClass {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::WrongRows => "wrong-rows",
-            Self::WrongOrder => "wrong-order",
-            Self::MissingError => "missing-error",
-            Self::SpuriousError => "spurious-error",
-            Self::Crash => "crash",
-            Self::Timeout => "timeout",
-            Self::OracleDisagreement => "oracle-disagreement",
-        }
+spelled! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+    #[serde(rename_all = "kebab-case")]
+    pub enum MismatchClass by name {
+        WrongRows => "wrong-rows",
+        WrongOrder => "wrong-order",
+        MissingError => "missing-error",
+        SpuriousError => "spurious-error",
+        Crash => "crash",
+        Timeout => "timeout",
+        /// Two references, or a reference and a recorded answer, differ. The target is not to blame.
+        OracleDisagreement => "oracle-disagreement",
     }
 }
 

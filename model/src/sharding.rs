@@ -6,23 +6,17 @@ use crate::{Schema, Table};
 pub const DEFAULT_SHARDS: usize = 4;
 pub const MAX_SHARDS: usize = 256;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum VindexKind {
-    Hash,
-    Range,
-    Lookup,
+spelled! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    pub enum VindexKind by name {
+        Hash => "hash",
+        Range => "range",
+        Lookup => "lookup",
+    }
 }
 
 impl VindexKind {
     pub const ALL: [Self; 3] = [Self::Hash, Self::Range, Self::Lookup];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Hash => "hash",
-            Self::Range => "range",
-            Self::Lookup => "lookup",
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,31 +1,24 @@
 //! The sizes at which the bundled planner changes its ways. A case can turn them down, so that a
 //! few rows reach the code that large tables do.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Threshold {
-    /// How many of a domain's bindings one statement carries.
-    Batch,
-    /// The most distinct keys that a join lists for its other side. More cost more than they spare.
-    BoundKeys,
-    /// The longest list that is scanned rather than hashed.
-    ScannedRows,
-    /// The largest condition into which a derived table's expressions are written. Nested derived
-    /// tables could otherwise double its size at each level.
-    InlinedSize,
+spelled! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[non_exhaustive]
+    pub enum Threshold by name {
+        /// How many of a domain's bindings one statement carries.
+        Batch => "batch",
+        /// The most distinct keys that a join lists for its other side. More cost more than they spare.
+        BoundKeys => "bound-keys",
+        /// The longest list that is scanned rather than hashed.
+        ScannedRows => "scanned-rows",
+        /// The largest condition into which a derived table's expressions are written. Nested derived
+        /// tables could otherwise double its size at each level.
+        InlinedSize => "inlined-size",
+    }
 }
 
 impl Threshold {
     pub const ALL: &[Self] = &[Self::Batch, Self::BoundKeys, Self::ScannedRows, Self::InlinedSize];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Batch => "batch",
-            Self::BoundKeys => "bound-keys",
-            Self::ScannedRows => "scanned-rows",
-            Self::InlinedSize => "inlined-size",
-        }
-    }
 
     /// Its value where a case does not set it.
     pub fn usual(self) -> usize {

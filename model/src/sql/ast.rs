@@ -54,20 +54,12 @@ pub enum Body {
     Values(Vec<Vec<Expr>>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SetOp {
-    Union,
-    Intersect,
-    Except,
-}
-
-impl SetOp {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Union => "UNION",
-            Self::Intersect => "INTERSECT",
-            Self::Except => "EXCEPT",
-        }
+spelled! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum SetOp by name {
+        Union => "UNION",
+        Intersect => "INTERSECT",
+        Except => "EXCEPT",
     }
 }
 
@@ -242,55 +234,34 @@ pub enum BinaryOp {
     Arithmetic(Arithmetic),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    /// `DIV`.
-    Quotient,
-    Modulo,
-}
-
-impl Arithmetic {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Add => "+",
-            Self::Subtract => "-",
-            Self::Multiply => "*",
-            Self::Divide => "/",
-            Self::Quotient => "DIV",
-            Self::Modulo => "%",
-        }
+spelled! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Arithmetic by symbol {
+        Add => "+",
+        Subtract => "-",
+        Multiply => "*",
+        Divide => "/",
+        /// `DIV`.
+        Quotient => "DIV",
+        Modulo => "%",
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Comparison {
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-    /// `<=>`.
-    NullSafeEq,
+spelled! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Comparison by symbol {
+        Eq => "=",
+        Ne => "<>",
+        Lt => "<",
+        Le => "<=",
+        Gt => ">",
+        Ge => ">=",
+        /// `<=>`.
+        NullSafeEq => "<=>",
+    }
 }
 
 impl Comparison {
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Eq => "=",
-            Self::Ne => "<>",
-            Self::Lt => "<",
-            Self::Le => "<=",
-            Self::Gt => ">",
-            Self::Ge => ">=",
-            Self::NullSafeEq => "<=>",
-        }
-    }
-
     /// Whether the comparison holds of two values that stand in this order.
     pub fn accepts(self, order: Ordering) -> bool {
         match self {
@@ -332,32 +303,21 @@ pub enum CastType {
     DateTime(u8),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DateUnit {
-    Second,
-    Minute,
-    Hour,
-    Day,
-    Week,
-    Month,
-    Quarter,
-    Year,
+spelled! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum DateUnit by name {
+        Second => "SECOND",
+        Minute => "MINUTE",
+        Hour => "HOUR",
+        Day => "DAY",
+        Week => "WEEK",
+        Month => "MONTH",
+        Quarter => "QUARTER",
+        Year => "YEAR",
+    }
 }
 
 impl DateUnit {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Second => "SECOND",
-            Self::Minute => "MINUTE",
-            Self::Hour => "HOUR",
-            Self::Day => "DAY",
-            Self::Week => "WEEK",
-            Self::Month => "MONTH",
-            Self::Quarter => "QUARTER",
-            Self::Year => "YEAR",
-        }
-    }
-
     pub fn is_time(self) -> bool {
         matches!(self, Self::Second | Self::Minute | Self::Hour)
     }

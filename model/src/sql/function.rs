@@ -116,27 +116,19 @@ impl Function {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AggregateFunction {
-    Count,
-    Sum,
-    Avg,
-    Min,
-    Max,
+spelled! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum AggregateFunction by name {
+        Count => "COUNT",
+        Sum => "SUM",
+        Avg => "AVG",
+        Min => "MIN",
+        Max => "MAX",
+    }
 }
 
 impl AggregateFunction {
     pub const ALL: [Self; 5] = [Self::Count, Self::Sum, Self::Avg, Self::Min, Self::Max];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Count => "COUNT",
-            Self::Sum => "SUM",
-            Self::Avg => "AVG",
-            Self::Min => "MIN",
-            Self::Max => "MAX",
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

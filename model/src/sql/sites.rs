@@ -3,18 +3,20 @@
 use super::{Body, Child, Expr, Item, Position, Quantifier, Query};
 use crate::Value;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum SubqueryKind {
-    Scalar,
-    Row,
-    In,
-    NotIn,
-    RowIn,
-    Exists,
-    NotExists,
-    Any,
-    All,
-    Derived,
+spelled! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+    pub enum SubqueryKind by name {
+        Scalar => "scalar",
+        Row => "row",
+        In => "in",
+        NotIn => "not-in",
+        RowIn => "row-in",
+        Exists => "exists",
+        NotExists => "not-exists",
+        Any => "any",
+        All => "all",
+        Derived => "derived",
+    }
 }
 
 impl SubqueryKind {
@@ -22,21 +24,6 @@ impl SubqueryKind {
         use SubqueryKind::*;
         [Scalar, Row, In, NotIn, RowIn, Exists, NotExists, Any, All, Derived]
     };
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Scalar => "scalar",
-            Self::Row => "row",
-            Self::In => "in",
-            Self::NotIn => "not-in",
-            Self::RowIn => "row-in",
-            Self::Exists => "exists",
-            Self::NotExists => "not-exists",
-            Self::Any => "any",
-            Self::All => "all",
-            Self::Derived => "derived",
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug)]

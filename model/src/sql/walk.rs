@@ -2,17 +2,19 @@
 
 use super::{Body, Constraint, Expr, Item, Query, Source};
 
-/// The clause in which a part of a query stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Position {
-    Select,
-    From,
-    On,
-    Where,
-    GroupBy,
-    Having,
-    OrderBy,
-    AggregateArgument,
+spelled! {
+    /// The clause in which a part of a query stands.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+    pub enum Position by name {
+        Select => "select",
+        From => "from",
+        On => "on",
+        Where => "where",
+        GroupBy => "group-by",
+        Having => "having",
+        OrderBy => "order-by",
+        AggregateArgument => "aggregate",
+    }
 }
 
 impl Position {
@@ -20,19 +22,6 @@ impl Position {
         use Position::*;
         [Select, From, On, Where, GroupBy, Having, OrderBy, AggregateArgument]
     };
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Select => "select",
-            Self::From => "from",
-            Self::On => "on",
-            Self::Where => "where",
-            Self::GroupBy => "group-by",
-            Self::Having => "having",
-            Self::OrderBy => "order-by",
-            Self::AggregateArgument => "aggregate",
-        }
-    }
 }
 
 /// A direct part of an expression or of a query.
