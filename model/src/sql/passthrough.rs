@@ -144,3 +144,29 @@ impl Query {
         (expr.passthrough()?.function()? == TABLE_FUNCTION).then_some(expr)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Statement;
+    use crate::sql::Child;
+
+    #[test]
+    fn a_call_is_known_by_its_keywords_and_not_by_its_strings() {
+        for (call, function, is_ordered, has_rows_frame) in [
+            ("GROUP_CONCAT(a ORDER BY b)", "GROUP_CONCAT", true, false),
+            ("GROUP_CONCAT(a SEPARATOR ' ORDER BY ROWS ')", "GROUP_CONCAT", false, false),
+            ("last_value(a) OVER (ROWS 1 PRECEDING)", "LAST_VALUE", false, true),
+        ] {
+            let (statement, mut seen) = (Statement::parse(format!("SELECT {call} FROM t")), Vec::new());
+            Child::Query(statement.ast().unwrap()).descend(&mut |part| {
+                if let Child::Expr(expr) = part {
+                    seen.extend(
+                        expr.passthrough()
+                            .map(|own| (own.function(), own.is_ordered(), own.has_rows_frame())),
+                    );
+                }
+            });
+            assert_eq!(seen, [(Some(function), is_ordered, has_rows_frame)], "{call}");
+        }
+    }
+}
