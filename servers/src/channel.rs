@@ -57,6 +57,10 @@ pub(super) trait Channel {
         self.query(sql, 0).map(drop)
     }
 
+    fn execute_all(&mut self, statements: &[String]) -> Result<(), WireError> {
+        statements.iter().try_for_each(|statement| self.execute(statement))
+    }
+
     /// The last column of each row.
     fn column(&mut self, sql: &str) -> Result<Vec<String>, WireError> {
         Ok(self.query(sql, usize::MAX)?.iter().filter_map(|row| row.last()).map(Value::plain).collect())
@@ -82,9 +86,14 @@ pub(super) trait Channel {
 
     /// A refusal does no harm.
     fn offer(&mut self, sql: &str) -> Result<(), WireError> {
-        match self.execute(sql) {
-            Err(WireError::Refused(_)) => Ok(()),
-            other => other,
-        }
+        unless_refused(self.execute(sql))
+    }
+}
+
+/// Takes a refusal for an empty reply.
+pub(super) fn unless_refused<T: Default>(reply: Result<T, WireError>) -> Result<T, WireError> {
+    match reply {
+        Err(WireError::Refused(_)) => Ok(T::default()),
+        other => other,
     }
 }

@@ -1,20 +1,22 @@
 //! The subqueries of a query: what kind each is, and where it stands.
 
-use super::{Body, Child, Expr, Item, Quantifier, Query};
+use super::{Body, Child, Expr, Item, Position, Quantifier, Query};
 use crate::Value;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum SubqueryKind {
-    Scalar,
-    Row,
-    In,
-    NotIn,
-    RowIn,
-    Exists,
-    NotExists,
-    Any,
-    All,
-    Derived,
+spelled! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+    pub enum SubqueryKind by name {
+        Scalar => "scalar",
+        Row => "row",
+        In => "in",
+        NotIn => "not-in",
+        RowIn => "row-in",
+        Exists => "exists",
+        NotExists => "not-exists",
+        Any => "any",
+        All => "all",
+        Derived => "derived",
+    }
 }
 
 impl SubqueryKind {
@@ -22,53 +24,6 @@ impl SubqueryKind {
         use SubqueryKind::*;
         [Scalar, Row, In, NotIn, RowIn, Exists, NotExists, Any, All, Derived]
     };
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Scalar => "scalar",
-            Self::Row => "row",
-            Self::In => "in",
-            Self::NotIn => "not-in",
-            Self::RowIn => "row-in",
-            Self::Exists => "exists",
-            Self::NotExists => "not-exists",
-            Self::Any => "any",
-            Self::All => "all",
-            Self::Derived => "derived",
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Position {
-    Select,
-    From,
-    On,
-    Where,
-    GroupBy,
-    Having,
-    OrderBy,
-    AggregateArgument,
-}
-
-impl Position {
-    pub const ALL: [Self; 8] = {
-        use Position::*;
-        [Select, From, On, Where, GroupBy, Having, OrderBy, AggregateArgument]
-    };
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Select => "select",
-            Self::From => "from",
-            Self::On => "on",
-            Self::Where => "where",
-            Self::GroupBy => "group-by",
-            Self::Having => "having",
-            Self::OrderBy => "order-by",
-            Self::AggregateArgument => "aggregate",
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,28 @@
 //! Visiting the parts of a query, one level at a time.
 
-use super::{Body, Constraint, Expr, Item, Position, Query, Source};
+use super::{Body, Constraint, Expr, Item, Query, Source};
+
+spelled! {
+    /// The clause in which a part of a query stands.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+    pub enum Position by name {
+        Select => "select",
+        From => "from",
+        On => "on",
+        Where => "where",
+        GroupBy => "group-by",
+        Having => "having",
+        OrderBy => "order-by",
+        AggregateArgument => "aggregate",
+    }
+}
+
+impl Position {
+    pub const ALL: [Self; 8] = {
+        use Position::*;
+        [Select, From, On, Where, GroupBy, Having, OrderBy, AggregateArgument]
+    };
+}
 
 /// A direct part of an expression or of a query.
 pub enum Child<'a> {
@@ -174,6 +196,20 @@ impl ChildMut<'_> {
                 query.children_mut(&mut |_, child| child.descend(visit));
             }
         }
+    }
+}
+
+impl Query {
+    /// Every source of every FROM clause in it, at any depth.
+    #[doc(hidden)]
+    pub fn sources(&self) -> Vec<&Source> {
+        let mut sources = Vec::new();
+        Child::Query(self).descend(&mut |part| {
+            if let Child::Query(Query { body: Body::Select(select), .. }) = part {
+                select.from.iter().for_each(|from| from.each(&mut |source| sources.push(source)));
+            }
+        });
+        sources
     }
 }
 

@@ -5,14 +5,16 @@
 //! never given to other columns, since vtgate would go by the old ones for a while.
 
 use std::collections::HashSet;
+use std::thread::sleep;
+use std::time::Duration;
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Code, Failure, Row, Table};
+use shardiff_model::{Code, Collation, Failure, Row, Table};
 
 use super::cluster::{Cluster, select};
 use super::errors;
 use super::placement::{self, Placement, lookup_name, qualified};
-use crate::channel::{Channel, SessionError, WireError};
+use crate::channel::{Channel, SessionError, WireError, unless_refused};
 use crate::system::interface::PREFIX;
 use crate::system::tables::inserts;
 
@@ -40,6 +42,10 @@ pub(super) struct PooledTable {
 }
 
 impl PooledTable {
+    fn empty(table: Table, placement: Placement) -> Self {
+        Self { table, placement, has_copy_on_first_shard: false, rows: Some(Vec::new()) }
+    }
+
     pub(super) fn forget_rows(&mut self) {
         self.rows = None;
     }
@@ -68,17 +74,13 @@ pub(super) struct Pool {
 /// Two sessions that change one vschema at once make each other's copy stale.
 fn define(link: &mut dyn Channel, statement: &str) -> Result<(), WireError> {
     let is_stale = |message: &str| message.contains("stale") || message.contains("bad node version");
-    let mut outcome = link.execute(statement);
     for _ in 0..50 {
-        match &outcome {
-            Err(WireError::Refused(error)) if is_stale(&error.message) => {
-                std::thread::sleep(std::time::Duration::from_millis(20));
-                outcome = link.execute(statement);
-            }
-            _ => break,
+        match link.execute(statement) {
+            Err(WireError::Refused(error)) if is_stale(&error.message) => sleep(Duration::from_millis(20)),
+            outcome => return outcome,
         }
     }
-    outcome
+    link.execute(statement)
 }
 
 /// A want of rights ends the run. Anything else is about this case, which then cannot be judged.
@@ -154,7 +156,7 @@ impl Pool {
             define(link, &statement)?;
         }
         self.untracked.push((placement.keyspace(&cluster.keyspaces).into(), table.name.clone()));
-        Ok(PooledTable { table, placement, has_copy_on_first_shard: false, rows: Some(Vec::new()) })
+        Ok(PooledTable::empty(table, placement))
     }
 
     /// Whoever creates a reference table has it. A session takes a name only while it holds few,
@@ -186,12 +188,7 @@ impl Pool {
                 other => other?,
             }
             self.claimed.push(table.name.clone());
-            let pooled = PooledTable {
-                table,
-                placement: Placement::Reference,
-                has_copy_on_first_shard: false,
-                rows: Some(Vec::new()),
-            };
+            let pooled = PooledTable::empty(table, Placement::Reference);
             let everywhere = placement::create(
                 &pooled.table,
                 &format!("IF NOT EXISTS {}", qualified(keyspace, &pooled.table.name)),
@@ -269,21 +266,17 @@ fn sweep(link: &mut dyn Channel, cluster: &Cluster, is_ours: &dyn Fn(&str) -> bo
         names.retain(|name| name.starts_with(PREFIX) && is_ours(name));
         names
     };
-    let forgiving = |outcome| match outcome {
-        Err(WireError::Refused(_)) => Ok(()),
-        other => other,
-    };
     link.execute(&select(sharded))?;
     for table in
         ours(link.column("SHOW VSCHEMA TABLES")?).iter().filter(|name| !name.starts_with(&reference_prefix()))
     {
-        forgiving(define(link, &format!("ALTER VSCHEMA DROP TABLE {}", qualified(sharded, table))))?;
+        unless_refused(define(link, &format!("ALTER VSCHEMA DROP TABLE {}", qualified(sharded, table))))?;
     }
     let vindexes = link.query("SHOW VSCHEMA VINDEXES", usize::MAX)?;
     let vindexes =
         vindexes.iter().filter(|row| row.len() > 1 && row[0].plain() == *sharded).map(|row| row[1].plain());
     for vindex in ours(vindexes.collect()) {
-        forgiving(define(link, &format!("ALTER VSCHEMA DROP VINDEX {}", qualified(sharded, &vindex))))?;
+        unless_refused(define(link, &format!("ALTER VSCHEMA DROP VINDEX {}", qualified(sharded, &vindex))))?;
     }
     let list = |link: &mut dyn Channel| link.column(&format!("SHOW TABLES LIKE '{PREFIX}%'"));
     for keyspace in cluster.keyspaces.unsharded.iter().chain([sharded]) {
@@ -312,10 +305,7 @@ fn refill(
         // vtgate will not write to it, so each shard is given its copy.
         Placement::Reference => {
             let statements = [vec![format!("DELETE FROM {name}")], inserts(&name, rows)].concat();
-            cluster.on_each_shard(link, |link| {
-                statements.iter().try_for_each(|statement| link.execute(statement))
-            })?;
-            return Ok(());
+            return cluster.on_each_shard(link, |link| link.execute_all(&statements)).map(drop);
         }
         _ if was_empty => {}
         // Through vtgate, each row would cost a statement on the lookup table.
@@ -328,9 +318,7 @@ fn refill(
         }
         Placement::Keyed(_) | Placement::Unsharded => link.execute(&format!("DELETE FROM {full_name}"))?,
     }
-    inserts(&placement::with_columns(&pooled.table, &full_name), rows)
-        .iter()
-        .try_for_each(|statement| link.execute(statement))
+    link.execute_all(&inserts(&placement::with_columns(&pooled.table, &full_name), rows))
 }
 
 /// No query is blamed for rows that never arrived, and none is credited with shards that it never met.
@@ -377,11 +365,6 @@ fn check(
 
 /// How many distinct keys a vindex is to spread.
 fn spread_keys(placement: Placement, rows: &[Row]) -> usize {
-    match placement {
-        Placement::Keyed(key) | Placement::Lookup { primary: key, .. } if key.spreads() => {
-            let keys = rows.iter().map(|row| row[key.column].key(shardiff_model::Collation::Unicode));
-            keys.collect::<HashSet<_>>().len()
-        }
-        _ => 0,
-    }
+    let Some(column) = placement.spreading_column() else { return 0 };
+    rows.iter().map(|row| row[column].key(Collation::Unicode)).collect::<HashSet<_>>().len()
 }
