@@ -275,7 +275,7 @@ impl Session {
     }
 
     pub fn product(&self) -> crate::Product {
-        self.system.product()
+        self.system.product(self.server.version())
     }
 
     /// The number of shards, where the server decides it and not the case.
