@@ -70,34 +70,44 @@ impl Goal {
     }
 }
 
+/// Cases take turns in rounds of this many.
+const ROUND: u64 = 41;
+
+/// Each goal, and the turns of a round that are its share. They are spread out, so that the cases
+/// on one database differ. A turn that is neither here nor in [`CELL_TURNS`] is [`Goal::Free`].
+const TURNS: &[(Goal, &[u64])] = &[
+    (Goal::Marks, &[6, 18, 22, 33, 35]),
+    (Goal::Colocated, &[3, 11, 19, 32, 40]),
+    (Goal::Deep, &[5, 15, 21, 34, 38]),
+    (Goal::Expressions, &[4, 12, 20, 30]),
+    (Goal::Joins, &[0, 8, 16]),
+    (Goal::Barrier, &[29, 31]),
+    (Goal::Logic, &[17, 28]),
+    (Goal::PlainMarks, &[37, 39]),
+    (Goal::Routing, &[2, 14]),
+    (Goal::ShardKeys, &[10, 36]),
+    (Goal::Totals, &[7, 25]),
+    (Goal::KeyMarks, &[24]),
+    (Goal::Windows, &[26]),
+];
+
+/// The share of [`Goal::Cell`]. Each of these turns takes the next cell.
+const CELL_TURNS: [u64; 2] = [1, 13];
+
 pub(crate) fn goal(seed: u64, index: u64, weights: &Weights) -> Goal {
-    const ROUND: u64 = 41;
-    match index % ROUND {
-        29 | 31 => Goal::Barrier,
-        30 => Goal::Expressions,
-        7 | 25 => Goal::Totals,
-        24 => Goal::KeyMarks,
-        37 | 39 => Goal::PlainMarks,
-        26 => Goal::Windows,
-        17 | 28 => Goal::Logic,
-        10 | 36 => Goal::ShardKeys,
-        2 | 14 => Goal::Routing,
-        4 | 12 | 20 => Goal::Expressions,
-        0 | 8 | 16 => Goal::Joins,
-        6 | 18 | 22 | 33 | 35 => Goal::Marks,
-        3 | 11 | 19 | 32 | 40 => Goal::Colocated,
-        5 | 15 | 21 | 34 | 38 => Goal::Deep,
-        1 => aim(seed, index / ROUND * 2, weights).map_or(Goal::Free, Goal::Cell),
-        13 => aim(seed, index / ROUND * 2 + 1, weights).map_or(Goal::Free, Goal::Cell),
-        _ => Goal::Free,
+    let (round, turn) = (index / ROUND, index % ROUND);
+    if let Some(place) = CELL_TURNS.iter().position(|&own| own == turn) {
+        let cells_before = round * CELL_TURNS.len() as u64 + place as u64;
+        return aim(seed, cells_before, weights).map_or(Goal::Free, Goal::Cell);
     }
+    TURNS.iter().find(|(_, turns)| turns.contains(&turn)).map_or(Goal::Free, |(goal, _)| *goal)
 }
 
-fn aim(seed: u64, turn: u64, weights: &Weights) -> Option<Aim> {
+fn aim(seed: u64, cells_before: u64, weights: &Weights) -> Option<Aim> {
     use Feature::*;
     /// Shares no factor with the number of cells, so each comes up equally often.
     const STRIDE: u128 = 283;
-    let mut cell = u128::from(turn) * STRIDE + u128::from(seed);
+    let mut cell = u128::from(cells_before) * STRIDE + u128::from(seed);
     let mut next = |choices: usize| {
         let choice = cell % choices as u128;
         cell /= choices as u128;
@@ -114,4 +124,17 @@ fn aim(seed: u64, turn: u64, weights: &Weights) -> Option<Aim> {
     };
     let allowed = needs.iter().chain([&kind, &position]).all(|&feature| weights.allows(feature));
     allowed.then_some(Aim { kind, position, reach, rows })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn three_turns_of_a_round_are_free_and_none_has_two_goals() {
+        let taken: Vec<u64> = TURNS.iter().flat_map(|(_, turns)| *turns).copied().chain(CELL_TURNS).collect();
+        let free: Vec<u64> = (0..ROUND).filter(|turn| !taken.contains(turn)).collect();
+        assert_eq!(free, [9, 23, 27]);
+        assert_eq!((taken.len() + free.len()) as u64, ROUND);
+    }
 }

@@ -58,11 +58,11 @@ fn column_type<'v>(shape: ExprType, values: impl Iterator<Item = &'v Value>) -> 
     const USUAL_LENGTH: u32 = 255;
     let is_short = { values }.all(|value| value.to_bytes().len() <= USUAL_LENGTH as usize);
     let int = |width| ColumnType::Int { width, unsigned: shape.is_unsigned() };
-    match (shape.variety, shape.ty) {
+    match (shape.detail, shape.ty) {
         (TypeDetail::Float, _) => ExtendedType::Float.into(),
         (TypeDetail::Long, _) => int(IntWidth::Normal),
         (TypeDetail::Bit(bytes), _) => ExtendedType::Bit(8 * bytes).into(),
-        (variety, ty) if variety.is_bytes() || ty == Type::Null => {
+        (detail, ty) if detail.is_bytes() || ty == Type::Null => {
             if is_short { ExtendedType::VarBinary(USUAL_LENGTH) } else { ExtendedType::Blob }.into()
         }
         (_, Type::Null | Type::Int) => int(IntWidth::Big),
@@ -117,7 +117,7 @@ impl Evaluator {
         let names =
             lower(query, &dataset.schema, Purpose::Names).map(|lowered| lowered.names).unwrap_or_default();
         let column = |(position, (name, shape)): (usize, (String, ExprType))| {
-            let declared = match shape.variety {
+            let declared = match shape.detail {
                 TypeDetail::Enum(table, column) => {
                     dataset.schema.tables[table].columns[column].declared.clone()
                 }

@@ -229,7 +229,7 @@ impl Oracle {
 /// A client is sent a BIT as bytes, and may have recorded it so.
 fn with_bits_as_numbers(mut rows: Vec<Row>, reference: &Reference) -> Vec<Row> {
     for (value, shape) in rows.iter_mut().flat_map(|row| row.iter_mut().zip(&reference.shapes)) {
-        if let (Value::Text(_), TypeDetail::Bit(_)) = (&value, shape.variety)
+        if let (Value::Text(_), TypeDetail::Bit(_)) = (&value, shape.detail)
             && let Some(number) = value.bytes_as_number()
         {
             *value = Value::whole(number.into());

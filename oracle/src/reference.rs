@@ -105,7 +105,7 @@ impl Reference {
 
     /// With each FLOAT as a client is shown it.
     pub(crate) fn shown(mut self) -> Self {
-        let floats = self.shapes.iter().enumerate().filter(|(_, shape)| shape.variety == TypeDetail::Float);
+        let floats = self.shapes.iter().enumerate().filter(|(_, shape)| shape.detail == TypeDetail::Float);
         for (position, _) in floats {
             for value in self.answer.iter_mut().flatten().filter_map(|row| row.get_mut(position)) {
                 *value = value.shown_as_float();
@@ -279,7 +279,7 @@ fn arranged(mut rows: Vec<Row>, lowered: &Lowered) -> Reference {
     let collations = lowered
         .shapes
         .iter()
-        .map(|shape| if shape.picked { shape.ty.collation() } else { Collation::Exact })
+        .map(|shape| if shape.spelling_unknown { shape.ty.collation() } else { Collation::Exact })
         .collect();
     Reference { runs, collations, ..Reference::of(Ok(rows)) }
 }

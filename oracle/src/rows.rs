@@ -124,7 +124,7 @@ pub(crate) fn difference(expected: &[Row], actual: &[Row], collations: &[Collati
             extra
                 .iter()
                 .position(|other| loosely(row, other).is_eq())
-                .map(|twin| extra.remove(twin))
+                .map(|equal| extra.remove(equal))
                 .is_none()
         });
     }

@@ -239,7 +239,7 @@ impl Plan<'_> {
         }
         let mut rows = self.read(shards, limits, traffic)?;
         for (position, &column) in self.outputs.iter().enumerate() {
-            if self.columns[column].variety == TypeDetail::Float {
+            if self.columns[column].detail == TypeDetail::Float {
                 for row in &mut rows {
                     row[position] = row[position].shown_as_float();
                 }

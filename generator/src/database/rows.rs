@@ -156,10 +156,10 @@ fn colliding(
     };
     let mut values: Vec<Value> = (0..count).map(|_| next()).collect();
     if ty.is_text() && !column.declared.kind().is_extended() && count > 1 && dice.percent(60) {
-        let (original, twin) = (dice.below(count), dice.below(count));
+        let (original, near_duplicate) = (dice.below(count), dice.below(count));
         if let Value::Text(text) = &values[original] {
             let has_capitals = text.bytes().any(|byte| byte.is_ascii_uppercase());
-            values[twin] =
+            values[near_duplicate] =
                 Value::text(if has_capitals { text.to_ascii_lowercase() } else { text.to_ascii_uppercase() });
         }
     }

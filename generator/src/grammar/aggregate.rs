@@ -5,8 +5,8 @@ use shardiff_model::sql::{Arithmetic, Expr, Function, IsTest};
 
 use super::Grammar;
 use super::build::{aggregate, call, case, compute, count_rows, int, is};
+use super::extended_types::settled;
 use super::scope::{Field, Kind, Level, qualified};
-use super::variety::settled;
 use crate::Feature;
 
 impl Grammar<'_> {
@@ -15,8 +15,8 @@ impl Grammar<'_> {
         match (kind, self.dice.below(10)) {
             (Kind::Int, 0..4) => (Count, None),
             // Their sum would depend on the order of the rows.
-            (Kind::Double, _) if !self.profile.round_doubles => (self.dice.of(&[Min, Max]), Some(kind)),
-            (Kind::Double, 4 | 5) if self.profile.has(Kind::Float) => (Sum, Some(Kind::Float)),
+            (Kind::Double, _) if !self.summary.round_doubles => (self.dice.of(&[Min, Max]), Some(kind)),
+            (Kind::Double, 4 | 5) if self.summary.has(Kind::Float) => (Sum, Some(Kind::Float)),
             (Kind::Int | Kind::Decimal | Kind::Double, 4..6) => (Sum, Some(kind)),
             (Kind::Decimal, 0..4) if self.allows(&[Feature::Division]) => {
                 (Avg, Some(self.dice.of(&[Kind::Int, Kind::Decimal])))
@@ -24,7 +24,7 @@ impl Grammar<'_> {
             (Kind::Double, 0..2) if self.allows(&[Feature::Division]) => (Avg, Some(kind)),
             // A sum of strings is a double.
             (Kind::Double, 2) if self.allows(&[Feature::TextAsNumber]) => {
-                (Sum, self.profile.string_kind().or(Some(kind)))
+                (Sum, self.summary.string_kind().or(Some(kind)))
             }
             _ => (self.dice.of(&[Min, Max]), Some(kind)),
         }
@@ -65,7 +65,7 @@ impl Grammar<'_> {
     /// A bare average, for where it is only shown, stored or compared.
     pub(super) fn average(&mut self) -> Option<Expr> {
         let kind =
-            if self.profile.has(Kind::Decimal) && self.dice.percent(50) { Kind::Decimal } else { Kind::Int };
+            if self.summary.has(Kind::Decimal) && self.dice.percent(50) { Kind::Decimal } else { Kind::Int };
         // The favoured column is likely a key of the groups, and its average has no fraction.
         let has_keys = self.scope().grouped.as_ref().is_some_and(|keys| !keys.is_empty());
         let favoured = has_keys.then(|| std::mem::take(&mut self.focus.names));

@@ -22,7 +22,7 @@ impl Grammar<'_> {
                 let factor = Value::number(self.dice.of(&["0.5", "0.335", "0.12345"]))?;
                 Some(compute(qualified(field), Arithmetic::Multiply, literal(factor)))
             }
-            Kind::Date if !self.profile.last_dates => {
+            Kind::Date if !self.summary.last_dates => {
                 let moments =
                     ["2024-01-02 10:30:00.4995", "2024-02-29 23:59:59.5", "2024-01-02 10:30:00.0004"];
                 shardiff_model::parse_datetime(self.dice.of(&moments)).map(literal)
@@ -41,7 +41,7 @@ impl Grammar<'_> {
     pub(super) fn value_after(&mut self, earlier: &Field, field: &Field) -> Option<Expr> {
         let column = qualified(earlier);
         match (earlier.kind, field.kind) {
-            (Kind::Int | Kind::Decimal, Kind::Int | Kind::Decimal) if !self.profile.long_numbers => {
+            (Kind::Int | Kind::Decimal, Kind::Int | Kind::Decimal) if !self.summary.long_numbers => {
                 let shows_a_fraction = earlier.kind == Kind::Decimal && field.kind == Kind::Int;
                 Some(compute(column, Arithmetic::Multiply, int(if shows_a_fraction { 10_000 } else { 10 })))
             }

@@ -1,4 +1,4 @@
-//! One SELECT block: its form, and its clauses in the order in which they take effect.
+//! One SELECT block: its kind, and its clauses in the order in which they take effect.
 
 use shardiff_model::sql::{Comparison, Expr, Item, Query, Select};
 
@@ -9,8 +9,9 @@ use super::scope::{Field, Kind, Level, Scope, qualified};
 use crate::Feature;
 use crate::steer::{Goal, Reach, Rows};
 
+/// How a SELECT block makes its rows from those of its FROM.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Form {
+pub(super) enum BlockKind {
     Plain,
     Distinct,
     Aggregated,
@@ -22,7 +23,7 @@ pub(super) enum Form {
 #[derive(Clone, Copy)]
 pub(super) struct Outline<'k> {
     pub(super) order: Order<'k>,
-    pub(super) form: Form,
+    pub(super) block_kind: BlockKind,
     /// Where it has a subquery that it is built around.
     pub(super) position: Option<Feature>,
 }
@@ -82,7 +83,7 @@ impl Grammar<'_> {
         if fits { Some(position) } else { self.allows(&[Feature::InWhere]).then_some(Feature::InWhere) }
     }
 
-    fn form(&mut self, order: Order, position: Option<Feature>) -> Form {
+    fn block_kind(&mut self, order: Order, position: Option<Feature>) -> BlockKind {
         let [plain, distinct, aggregated, grouped] = match (position, order.role) {
             (Some(Feature::InGroupBy), _) => [0, 0, 0, 1],
             _ if order.average && self.allows(&[Feature::Aggregate]) => [0, 0, 1, 0],
@@ -113,21 +114,21 @@ impl Grammar<'_> {
             (_, Role::List | Role::Existence) => [70, 6, 9, 14],
         };
         let tableless = usize::from(matches!(position, None | Some(Feature::InSelect)) && plain > 0) * 3;
-        let forms = [
-            (None, plain, Form::Plain),
-            (Some(Feature::Distinct), distinct, Form::Distinct),
-            (Some(Feature::Aggregate), aggregated, Form::Aggregated),
-            (Some(Feature::GroupBy), grouped, Form::Grouped),
-            (Some(Feature::Tableless), tableless, Form::Tableless),
+        let choices = [
+            (None, plain, BlockKind::Plain),
+            (Some(Feature::Distinct), distinct, BlockKind::Distinct),
+            (Some(Feature::Aggregate), aggregated, BlockKind::Aggregated),
+            (Some(Feature::GroupBy), grouped, BlockKind::Grouped),
+            (Some(Feature::Tableless), tableless, BlockKind::Tableless),
         ];
-        self.choose(&forms).unwrap_or(Form::Plain)
+        self.choose(&choices).unwrap_or(BlockKind::Plain)
     }
 
     pub(super) fn block(&mut self, order: Order) -> Query {
         let position = self.featured_position(order);
-        let mut form = self.form(order, position);
+        let mut block_kind = self.block_kind(order, position);
         let must_limit = order.role == Role::OneRow
-            && matches!(form, Form::Plain | Form::Distinct | Form::Grouped)
+            && matches!(block_kind, BlockKind::Plain | BlockKind::Distinct | BlockKind::Grouped)
             && !self.chance(
                 Feature::Overflow,
                 if self.goal.has_marks() || matches!(self.goal, Goal::Deep | Goal::Expressions) {
@@ -137,20 +138,22 @@ impl Grammar<'_> {
                 },
             );
         if must_limit && !self.allows(&[Feature::Limit]) {
-            form = if self.allows(&[Feature::Aggregate]) { Form::Aggregated } else { Form::Tableless };
+            block_kind =
+                if self.allows(&[Feature::Aggregate]) { BlockKind::Aggregated } else { BlockKind::Tableless };
         }
-        let outline = Outline { order, form, position };
+        let outline = Outline { order, block_kind, position };
         let strays = order.reach != Reach::None
-            && (form == Form::Tableless || self.chance(Feature::OtherCorrelation, 22));
+            && (block_kind == BlockKind::Tableless || self.chance(Feature::OtherCorrelation, 22));
         let echoes = if order.role == Role::Table { Vec::new() } else { std::mem::take(&mut self.echoes) };
         self.scopes.push(Scope { sealed: order.reach == Reach::None, strays, echoes, ..Scope::default() });
 
-        let (from, conditions) = if form == Form::Tableless {
+        let (from, conditions) = if block_kind == BlockKind::Tableless {
             (None, Vec::new())
         } else {
             self.sources(position == Some(Feature::InOn))
         };
-        let distinct = form == Form::Distinct || (form == Form::Grouped && self.chance(Feature::Distinct, 6));
+        let distinct = block_kind == BlockKind::Distinct
+            || (block_kind == BlockKind::Grouped && self.chance(Feature::Distinct, 6));
         let mut select =
             Select { distinct, from, filter: self.filter(outline, conditions), ..Select::default() };
         let key = self.group(outline, &mut select);
@@ -162,23 +165,23 @@ impl Grammar<'_> {
 
         let by_subquery = position == Some(Feature::InOrderBy);
         let limit = match order.role {
-            _ if form == Form::Tableless => None,
+            _ if block_kind == BlockKind::Tableless => None,
             // The width of `*` is not known here, so no order over it is known to be total.
             Role::Result if select.items.iter().any(|item| matches!(item, Item::Star(_))) => None,
             Role::OneRow if must_limit => self.limit(order.role, 100),
             _ if by_subquery && (order.role != Role::Result || order.is_arm) => self.limit(order.role, 100),
-            role if form == Form::Aggregated => self.limit(role, 4),
+            role if block_kind == BlockKind::Aggregated => self.limit(role, 4),
             Role::Table => self.limit(Role::Table, 22),
             role => self.limit(role, 11),
         };
         let order_by = self.order_keys(outline, limit.is_some(), &select);
         let rows: usize = self.scope().sources.iter().map(|source| source.rows.max(1)).product();
-        self.produced = if form == Form::Aggregated {
+        self.produced = if block_kind == BlockKind::Aggregated {
             1
         } else {
             rows.min(limit.map_or(usize::MAX, |limit| limit.count.max(1) as usize))
         };
-        let keeps_each_row = form == Form::Plain && limit.is_none();
+        let keeps_each_row = block_kind == BlockKind::Plain && limit.is_none();
         self.passed_on = select.items.iter().map(|item| self.passed_on_by(item, keeps_each_row)).collect();
         self.scopes.pop();
         Query { order_by, limit, ..select.into() }
@@ -192,18 +195,19 @@ impl Grammar<'_> {
 
     pub(super) fn filter(
         &mut self,
-        Outline { order, form, position }: Outline,
+        Outline { order, block_kind, position }: Outline,
         mut conjuncts: Vec<Expr>,
     ) -> Option<Expr> {
         self.scope().subqueries = self.allows(&[Feature::InWhere]);
         self.scope().in_where = true;
         let level = if order.reach == Reach::Distant { Level::Distant } else { Level::Parent };
         if order.reach != Reach::None
-            && (form != Form::Tableless || self.dice.percent(30))
+            && (block_kind != BlockKind::Tableless || self.dice.percent(30))
             && !(self.scope().strays && self.dice.percent(30))
         {
             // A key makes one row likely, where one row is wanted.
-            let by_key = order.role == Role::OneRow && form == Form::Plain && self.dice.percent(45);
+            let by_key =
+                order.role == Role::OneRow && block_kind == BlockKind::Plain && self.dice.percent(45);
             let link = by_key
                 .then(|| self.field(Level::Own, |field| field.unique))
                 .flatten()

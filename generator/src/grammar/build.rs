@@ -115,3 +115,8 @@ pub(crate) fn table(name: &str, alias: &str) -> Source {
 pub(crate) fn join(left: Source, kind: JoinKind, right: Source, constraint: Constraint) -> Source {
     Source::Join(Box::new(Join { kind, left, right, constraint }))
 }
+
+/// A bare NULL would make the result a double in MySQL.
+pub(crate) fn not_bare_null(expr: Expr) -> Expr {
+    if expr == NULL { Expr::int(1) } else { expr }
+}

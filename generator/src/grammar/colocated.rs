@@ -151,7 +151,7 @@ impl<'a> Grammar<'a> {
 
     /// The key is mostly that of an optional side.
     fn key_join(&mut self, keyed: &Keyed) -> (Source, Expr) {
-        let tables = if self.profile.largest <= 8 { self.dice.between(2, 3) } else { 2 };
+        let tables = if self.summary.largest <= 8 { self.dice.between(2, 3) } else { 2 };
         let (from, keys) = self.key_tree(keyed, tables);
         (from, self.joined_key(&keys, true))
     }

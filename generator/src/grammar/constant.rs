@@ -12,7 +12,7 @@ use crate::database::tame;
 use crate::steer::Goal;
 
 /// What the rules need to know of a database as a whole.
-pub(super) struct Profile {
+pub(super) struct DataSummary {
     /// Each column's kind, its table and its position.
     columns: Vec<(Kind, usize, usize)>,
     /// Some numbers are so long that they, or their products, would not survive as doubles. MySQL
@@ -30,7 +30,7 @@ pub(super) struct Profile {
     pub(super) largest: usize,
 }
 
-impl Profile {
+impl DataSummary {
     pub(super) fn of(dataset: &Dataset) -> Self {
         let mut columns = Vec::new();
         for (index, table) in dataset.schema.tables.iter().enumerate() {
@@ -41,7 +41,7 @@ impl Profile {
         }
         let definitions = dataset.schema.tables.iter().flat_map(|table| &table.columns);
         let carried = definitions.filter(|column| column.declared.ty().is_none());
-        let mut profile = Self {
+        let mut summary = Self {
             columns,
             carried: carried.map(|column| column.name.clone()).collect(),
             last_dates: false,
@@ -51,9 +51,9 @@ impl Profile {
             largest: dataset.rows.iter().map(Vec::len).max().unwrap_or(0),
         };
         for value in dataset.rows.iter().flat_map(|rows| rows.iter().take(50)).flatten() {
-            profile.note(value);
+            summary.note(value);
         }
-        profile
+        summary
     }
 
     fn note(&mut self, value: &Value) {
@@ -128,13 +128,13 @@ impl Grammar<'_> {
             2..4 if self.allows(&[Feature::Decimal]) => Kind::Decimal,
             4..14 => Kind::Int,
             _ => own
-                .or_else(|| self.dice.pick(&self.profile.columns).map(|column| column.0))
+                .or_else(|| self.dice.pick(&self.summary.columns).map(|column| column.0))
                 .unwrap_or(Kind::Int),
         }
     }
 
     pub(super) fn may_use_doubles(&self) -> bool {
-        !self.profile.long_numbers && self.allows(&[Feature::Double])
+        !self.summary.long_numbers && self.allows(&[Feature::Double])
     }
 
     fn stored_value(&mut self, table: usize, column: usize) -> Option<Value> {
@@ -144,7 +144,7 @@ impl Grammar<'_> {
 
     pub(super) fn constant_value(&mut self, kind: Kind) -> Value {
         let columns: Vec<_> =
-            self.profile.columns.iter().filter(|column| column.0 == kind).copied().collect();
+            self.summary.columns.iter().filter(|column| column.0 == kind).copied().collect();
         let stored = self.dice.pick(&columns).filter(|_| self.dice.percent(70));
         let ty = match kind {
             Kind::Int | Kind::Bit => Type::Int,
@@ -224,7 +224,7 @@ impl Grammar<'_> {
                 Value::number(&format!("{int}.{}", self.dice.of(&["0", "00", "5"])))
             }
             (Value::Decimal(number), 5..25) => Value::number(&number.normalized().to_plain_string()),
-            _ if self.profile.long_numbers => None,
+            _ if self.summary.long_numbers => None,
             (Value::Int(_) | Value::Decimal(_), 25..29) if self.allows(&[Feature::TextAsNumber]) => {
                 Some(Value::text(value.plain()))
             }

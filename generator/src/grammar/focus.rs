@@ -35,14 +35,14 @@ fn any_shard_key(dice: &mut Dice, database: &Database) -> Option<(usize, usize)>
 }
 
 /// Whether a column has two spellings of what its collation takes as one string.
-fn has_twins(dataset: &Dataset, table: usize, column: usize) -> bool {
+fn has_case_variants(dataset: &Dataset, table: usize, column: usize) -> bool {
     let values = || dataset.rows[table].iter().take(8).map(|row| &row[column]);
-    let are_twins = |a: &Value, b: &Value| match (a, b) {
+    let differ_only_in_case = |a: &Value, b: &Value| match (a, b) {
         (Value::Text(a), Value::Text(b)) => a != b && a.eq_ignore_ascii_case(b),
         _ => false,
     };
     !dataset.schema.tables[table].columns[column].declared.collation().is_binary()
-        && values().any(|a| values().any(|b| are_twins(a, b)))
+        && values().any(|a| values().any(|b| differ_only_in_case(a, b)))
 }
 
 impl<'a> Focus<'a> {
@@ -72,7 +72,7 @@ impl<'a> Focus<'a> {
                 // Every database has plain integers, so those get their turn anyway.
                 let weights = columns.iter().enumerate().map(|(position, column)| match column.declared {
                     ColumnType::INT => 1,
-                    _ if has_twins(&database.dataset, table, position) => 7,
+                    _ if has_case_variants(&database.dataset, table, position) => 7,
                     _ => 3,
                 });
                 let column = &columns[dice.weighted(weights).unwrap_or(0)];

@@ -201,7 +201,7 @@ impl Grammar<'_> {
         let is_usable = |field: &&Field| {
             named(0, &field.name) == [field.kind]
                 && named(1, &field.name).len() == 1
-                && !self.profile.is_carried(&field.name)
+                && !self.summary.is_carried(&field.name)
         };
         let mut names: Vec<String> =
             common.iter().copied().filter(is_usable).map(|field| field.name.to_string()).collect();

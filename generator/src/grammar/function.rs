@@ -62,7 +62,7 @@ impl Grammar<'_> {
 
     fn date(&mut self) -> Option<Expr> {
         match self.dice.below(12) {
-            _ if !self.profile.has(Kind::Date) => None,
+            _ if !self.summary.has(Kind::Date) => None,
             0 => Some(text(&self.constant_value(Kind::Date).plain())),
             1 if !self.is_write => Some(cast(self.printable_column(&[Kind::Date])?, CastType::Char)),
             _ => Some(self.value(Kind::Date)),
@@ -72,7 +72,7 @@ impl Grammar<'_> {
     /// One of the kinds of number that the database has.
     fn number_kind(&mut self) -> Kind {
         let kind = self.dice.of(&[Kind::Int, Kind::Decimal, Kind::Decimal, Kind::Double]);
-        if self.profile.has(kind) && (kind != Kind::Double || self.may_use_doubles()) {
+        if self.summary.has(kind) && (kind != Kind::Double || self.may_use_doubles()) {
             kind
         } else {
             Kind::Int
@@ -97,7 +97,7 @@ pub(super) fn call_of(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
 
 fn giving_int(grammar: &mut Grammar) -> Option<Expr> {
     // Few databases have dates, so those that do make the most of them.
-    let is_of_date = grammar.profile.has(Kind::Date) && grammar.dice.percent(40);
+    let is_of_date = grammar.summary.has(Kind::Date) && grammar.dice.percent(40);
     Some(match if is_of_date { 5 } else { grammar.dice.below(16) } {
         0 => call(Abs, [grammar.value(Kind::Int)]),
         1 => {
@@ -136,10 +136,10 @@ fn giving_int(grammar: &mut Grammar) -> Option<Expr> {
             }
         }
         _ => {
-            let (string, kind) = grammar.profile.string_kind().and_then(|_| grammar.any_exact_string())?;
+            let (string, kind) = grammar.summary.string_kind().and_then(|_| grammar.any_exact_string())?;
             match grammar.dice.below(6) {
                 0 => call(StrCmp, [string, grammar.other_string(kind)?]),
-                1 | 2 if grammar.profile.ascii || kind.is_binary() => {
+                1 | 2 if grammar.summary.ascii || kind.is_binary() => {
                     let args = [string, grammar.other_string(kind)?];
                     let is_foreign = |part: Child| matches!(part, Child::Expr(Expr::Literal(Value::Text(text))) if !text.is_ascii());
                     (kind.is_binary() || !args.iter().any(|arg| contains(arg, is_foreign)))
@@ -195,15 +195,15 @@ fn giving_text(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
 
 /// A value of another kind, made one of `kind` outright or by what it stands beside.
 pub(super) fn conversion(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
-    let source = match grammar.profile.string_kind() {
+    let source = match grammar.summary.string_kind() {
         Some(string) if grammar.chance(Feature::TextAsNumber, 30) => string,
         _ => grammar.number_kind(),
     };
     let operand = |grammar: &mut Grammar| {
         if source.is_string() { grammar.exact_string(source) } else { Some(grammar.value(source)) }
     };
-    let is_short = !grammar.profile.long_numbers;
-    let fits = is_short && grammar.profile.round_doubles;
+    let is_short = !grammar.summary.long_numbers;
+    let fits = is_short && grammar.summary.round_doubles;
     Some(match (kind, grammar.dice.below(10)) {
         (Kind::Int, 0 | 1) => compute(
             grammar.printable_column(&[Kind::Date]).filter(|_| is_short)?,

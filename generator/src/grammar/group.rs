@@ -4,7 +4,7 @@ use shardiff_model::KeyKind;
 use shardiff_model::sql::{Child, Expr, Item, Select};
 
 use super::Grammar;
-use super::block::{Form, Outline};
+use super::block::{BlockKind, Outline};
 use super::build::{bare, compare, int};
 use super::query::Role;
 use super::scope::{Field, Level, Sharing, qualified};
@@ -22,11 +22,11 @@ impl Grammar<'_> {
     /// Returns a computed key, which is to be the first select item.
     pub(super) fn group(
         &mut self,
-        Outline { order, form, position }: Outline,
+        Outline { order, block_kind, position }: Outline,
         select: &mut Select,
     ) -> Option<Expr> {
         let (mut keys, mut computed) = (Vec::new(), None);
-        if form == Form::Grouped {
+        if block_kind == BlockKind::Grouped {
             let kind = order.kinds[0];
             (self.scope().holds_aggregates, self.scope().subqueries) = (true, false);
             if position == Some(Feature::InGroupBy) {
@@ -57,7 +57,7 @@ impl Grammar<'_> {
                 keys.extend(field.map(|(_, field)| field));
             }
         }
-        if matches!(form, Form::Grouped | Form::Aggregated) {
+        if matches!(block_kind, BlockKind::Grouped | BlockKind::Aggregated) {
             let key =
                 |field: Field| Field { stored: false, unique: false, sharing: Sharing::Merged, ..field };
             self.scope().grouped = Some(keys.into_iter().map(key).collect());
@@ -90,7 +90,7 @@ impl Grammar<'_> {
 
     pub(super) fn having(
         &mut self,
-        Outline { form, position, .. }: Outline,
+        Outline { block_kind, position, .. }: Outline,
         select: &Select,
     ) -> Option<Expr> {
         // HAVING finds only the columns that are written in GROUP BY, not those that they determine.
@@ -99,15 +99,15 @@ impl Grammar<'_> {
             keys.retain(|key| select.group_by.contains(&qualified(key)));
         }
         self.scope().subqueries = self.allows(&[Feature::InHaving]);
-        let having = match form {
-            Form::Grouped | Form::Aggregated if position == Some(Feature::InHaving) => {
+        let having = match block_kind {
+            BlockKind::Grouped | BlockKind::Aggregated if position == Some(Feature::InHaving) => {
                 Some(self.featured_test())
             }
             _ if self.allows(&[Feature::Having]) && self.chance(Feature::Alias, 8) => {
                 self.alias_condition(select)
             }
-            Form::Grouped | Form::Aggregated
-                if self.chance(Feature::Having, if form == Form::Grouped { 25 } else { 12 }) =>
+            BlockKind::Grouped | BlockKind::Aggregated
+                if self.chance(Feature::Having, if block_kind == BlockKind::Grouped { 25 } else { 12 }) =>
             {
                 Some(self.predicate())
             }

@@ -3,12 +3,12 @@
 use shardiff_model::sql::{AggregateFunction, Comparison, Expr, Function, Item, OrderKey, Select, same_name};
 
 use super::Grammar;
-use super::block::{Form, Outline};
+use super::block::{BlockKind, Outline};
 use super::build::{NULL, bare, call, compare, count_rows, int, item, named, order_key};
+use super::extended_types::settled;
 use super::group::is_simple;
 use super::query::Role;
 use super::scope::{Field, Kind, Level, Sharing};
-use super::variety::settled;
 use crate::Feature;
 use crate::steer::Goal;
 
@@ -17,10 +17,11 @@ const MAX_WINDOWED_ROWS: usize = 200;
 
 impl Grammar<'_> {
     pub(super) fn items(&mut self, outline: Outline, mut key: Option<Expr>, select: &mut Select) {
-        let Outline { order, form, position } = outline;
+        let Outline { order, block_kind, position } = outline;
         self.scope().subqueries = self.allows(&[Feature::InSelect]);
-        let is_free =
-            matches!(order.role, Role::Result | Role::Existence) && !order.is_arm && form == Form::Plain;
+        let is_free = matches!(order.role, Role::Result | Role::Existence)
+            && !order.is_arm
+            && block_kind == BlockKind::Plain;
         let stars = match (order.role, self.goal) {
             (Role::Existence, _) => 40,
             (_, Goal::Joins | Goal::Routing | Goal::Colocated | Goal::Logic | Goal::Barrier) => 45,
@@ -49,20 +50,20 @@ impl Grammar<'_> {
             });
         }
         // Which side a shared name stands for shows only where it is bare.
-        if order.role == Role::Result && !order.is_arm && form == Form::Plain {
+        if order.role == Role::Result && !order.is_arm && block_kind == BlockKind::Plain {
             let shared = self.column(Level::Own, |field| field.sharing == Sharing::Kept);
             select.items.extend(shared.map(|(column, _)| item(column)));
         }
         for _ in 0..2 {
             if order.role == Role::Result
                 && !order.is_arm
-                && self.dice.percent(if form == Form::Plain { 22 } else { 45 })
+                && self.dice.percent(if block_kind == BlockKind::Plain { 22 } else { 45 })
             {
-                self.add_twin_item(select);
+                self.add_near_duplicate_item(select);
             }
         }
         // Only an aggregate in it makes a block without GROUP BY aggregated.
-        if form == Form::Aggregated && !self.scope().aggregated {
+        if block_kind == BlockKind::Aggregated && !self.scope().aggregated {
             match &mut select.items[0] {
                 _ if self.allows(&[Feature::Having]) => {
                     select.having = Some(compare(count_rows(), Comparison::Ge, int(0)))
@@ -107,10 +108,10 @@ impl Grammar<'_> {
         column.map_or_else(|| format!("k{}", select.items.len()), |(_, field)| field.name.to_string())
     }
 
-    /// What the block's form or its featured subquery asks for at this place in the list.
+    /// What the block's kind or its featured subquery asks for at this place in the list.
     fn special_item(
         &mut self,
-        Outline { order, form, position }: Outline,
+        Outline { order, block_kind, position }: Outline,
         index: usize,
         select: &Select,
     ) -> Option<Expr> {
@@ -118,7 +119,7 @@ impl Grammar<'_> {
         let is_shown = order.role == Role::Result && !order.is_arm;
         let is_mark = order.role == Role::Result && self.goal.has_marks() && index > 0;
         let is_barrier = order.role == Role::Table && matches!(self.goal, Goal::Barrier);
-        match (position, form) {
+        match (position, block_kind) {
             (Some(Feature::InAggregate), _) if is_last => {
                 let function = self.dice.of(if kind.is_number() {
                     &[AggregateFunction::Max, AggregateFunction::Sum]
@@ -133,12 +134,12 @@ impl Grammar<'_> {
                 self.average_of_subquery()
             }
             (Some(Feature::InSelect), _) if is_last || is_mark => Some(self.featured_value(kind)),
-            (_, Form::Aggregated | Form::Grouped)
+            (_, BlockKind::Aggregated | BlockKind::Grouped)
                 if is_shown && index > 0 && matches!(self.goal, Goal::Totals) =>
             {
                 self.any_total()
             }
-            (_, Form::Plain | Form::Grouped)
+            (_, BlockKind::Plain | BlockKind::Grouped)
                 if is_shown
                     && index > 0
                     && matches!(self.goal, Goal::Windows)
@@ -148,28 +149,28 @@ impl Grammar<'_> {
                 let kind = if self.dice.percent(40) { Kind::Int } else { kind };
                 self.window(kind)
             }
-            (_, Form::Aggregated) if order.average => self.average(),
-            (_, Form::Aggregated | Form::Grouped)
+            (_, BlockKind::Aggregated) if order.average => self.average(),
+            (_, BlockKind::Aggregated | BlockKind::Grouped)
                 if is_barrier && kind == Kind::Decimal && self.chance(Feature::Division, 60) =>
             {
                 self.average()
             }
-            (_, Form::Aggregated | Form::Grouped)
+            (_, BlockKind::Aggregated | BlockKind::Grouped)
                 if (is_shown || kind == Kind::Decimal)
                     && self.chance(Feature::Division, if is_shown { 12 } else { 40 }) =>
             {
                 self.average()
             }
-            (_, Form::Aggregated)
+            (_, BlockKind::Aggregated)
                 if order.role != Role::Result && self.may_choose(kind) && self.dice.percent(30) =>
             {
                 self.around_aggregate(kind)
             }
-            (_, Form::Aggregated) if self.dice.percent(75) => self.aggregate(kind),
-            (_, Form::Grouped) if index == 0 && self.dice.percent(60) => {
+            (_, BlockKind::Aggregated) if self.dice.percent(75) => self.aggregate(kind),
+            (_, BlockKind::Grouped) if index == 0 && self.dice.percent(60) => {
                 self.column(Level::Own, |field| field.kind == kind).map(|(column, _)| column)
             }
-            (_, Form::Plain | Form::Distinct | Form::Grouped)
+            (_, BlockKind::Plain | BlockKind::Distinct | BlockKind::Grouped)
                 if order.role != Role::Existence
                     && (order.role != Role::List || self.is_deep())
                     && self.chance(
@@ -187,7 +188,7 @@ impl Grammar<'_> {
             {
                 self.window(kind)
             }
-            (_, Form::Plain)
+            (_, BlockKind::Plain)
                 if is_shown
                     && self.allows(&[
                         Feature::Scalar,
@@ -200,11 +201,13 @@ impl Grammar<'_> {
                 earlier_item(select)
             }
             // A planner may take a constant for the whole answer, and forget the rows.
-            (_, Form::Plain) if matches!(order.role, Role::OneRow | Role::List) && self.dice.percent(8) => {
+            (_, BlockKind::Plain)
+                if matches!(order.role, Role::OneRow | Role::List) && self.dice.percent(8) =>
+            {
                 Some(if self.dice.percent(50) { NULL } else { self.lone_constant(kind) })
             }
             // An outer join pads with NULL even what can never be NULL.
-            (_, Form::Plain)
+            (_, BlockKind::Plain)
                 if order.role == Role::Table
                     && index > 0
                     && self.may_choose(kind)
@@ -222,7 +225,7 @@ impl Grammar<'_> {
 
     pub(super) fn order_keys(
         &mut self,
-        Outline { order, form, position }: Outline,
+        Outline { order, block_kind, position }: Outline,
         limited: bool,
         select: &Select,
     ) -> Vec<OrderKey> {
@@ -230,14 +233,14 @@ impl Grammar<'_> {
         // An order in a subquery is mostly dead, and a planner must see that it is.
         let chance = if order.role == Role::Result && !order.is_arm { 25 } else { 2 };
         if !limited
-            && (form == Form::Tableless
+            && (block_kind == BlockKind::Tableless
                 || order.is_arm
                 || !(by_subquery || self.chance(Feature::OrderBy, chance)))
         {
             return Vec::new();
         }
         self.scope().subqueries = self.allows(&[Feature::InOrderBy]);
-        let is_open = !select.distinct && matches!(form, Form::Plain | Form::Grouped);
+        let is_open = !select.distinct && matches!(block_kind, BlockKind::Plain | BlockKind::Grouped);
         let first = match (self.dice.below(100), self.dice.pick(&select.items)) {
             _ if is_open && by_subquery => Some(self.featured_value(Kind::Int)),
             (0..25, Some(Item::Expr { alias: Some(alias), .. })) if self.allows(&[Feature::Alias]) => {

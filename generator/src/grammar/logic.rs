@@ -46,10 +46,10 @@ impl Grammar<'_> {
     }
 
     fn unlike(&mut self, term: &Expr) -> Expr {
-        let mut twin = term.clone();
+        let mut near_duplicate = term.clone();
         match self.dice.below(4) {
-            0 if self.vary(&mut twin) => twin,
-            1 => not(twin),
+            0 if self.vary(&mut near_duplicate) => near_duplicate,
+            1 => not(near_duplicate),
             _ => self.term(),
         }
     }

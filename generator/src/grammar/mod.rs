@@ -13,25 +13,25 @@ mod block;
 pub(crate) mod build;
 mod colocated;
 mod constant;
+mod extended_types;
 mod focus;
 mod from;
 mod function;
 mod group;
 mod items;
+mod key_collisions;
 mod logic;
+mod near_duplicate;
 mod padded;
 mod predicate;
 mod query;
 mod related;
-mod rivals;
 mod routing;
 mod scope;
 mod subquery;
 mod table;
-mod twin;
 mod unsigned;
 mod value;
-mod variety;
 mod window;
 mod write;
 
@@ -42,7 +42,7 @@ use crate::database::Relation;
 use crate::dice::Dice;
 use crate::steer::{Aim, Goal};
 use crate::{Feature, Weights};
-use constant::Profile;
+use constant::DataSummary;
 use focus::Focus;
 use scope::{Field, Scope};
 
@@ -66,7 +66,7 @@ struct Grammar<'a> {
     /// What a write may read of the table that it changes.
     ban: write::Ban,
     is_write: bool,
-    profile: Profile,
+    summary: DataSummary,
     goal: Goal,
     focus: Focus<'a>,
     scopes: Vec<Scope>,
@@ -121,7 +121,7 @@ impl<'a> Grammar<'a> {
             relations,
             ban: write::Ban::None,
             is_write: false,
-            profile: Profile::of(&database.dataset),
+            summary: DataSummary::of(&database.dataset),
             goal,
             scopes: Vec::new(),
             ctes: Vec::new(),

@@ -83,8 +83,8 @@ impl Grammar<'_> {
         if let Some(neighbour) = self.neighbour(kind) {
             return neighbour;
         }
-        let string = self.profile.string_kind().filter(|_| !self.profile.long_numbers);
-        let doubles = self.profile.has(Kind::Double) && !self.profile.long_numbers;
+        let string = self.summary.string_kind().filter(|_| !self.summary.long_numbers);
+        let doubles = self.summary.has(Kind::Double) && !self.summary.long_numbers;
         match (kind, string) {
             (Kind::Int | Kind::Decimal | Kind::Double, Some(string))
                 if self.chance(Feature::TextAsNumber, 6) =>
@@ -92,7 +92,7 @@ impl Grammar<'_> {
                 string
             }
             (Kind::Text(_), Some(_)) if self.chance(Feature::TextAsNumber, 6) => Kind::Int,
-            (Kind::Int, _) if self.profile.has(Kind::Decimal) && self.dice.percent(14) => Kind::Decimal,
+            (Kind::Int, _) if self.summary.has(Kind::Decimal) && self.dice.percent(14) => Kind::Decimal,
             (Kind::Int | Kind::Decimal, _) if doubles && self.dice.percent(14) => Kind::Double,
             (Kind::Decimal, _) if self.dice.percent(22) => Kind::Int,
             (Kind::Double, _) if doubles && self.dice.percent(22) => Kind::Int,
@@ -252,7 +252,7 @@ fn list(grammar: &mut Grammar, (): ()) -> Option<Expr> {
         70..76
             if is_mixed
                 && kind == Kind::Int
-                && !grammar.profile.long_numbers
+                && !grammar.summary.long_numbers
                 && grammar.allows(&[Feature::TextAsNumber]) =>
         {
             text(grammar.dice.of(&["1", "2", "01", "a"]))
@@ -297,8 +297,8 @@ fn rows(grammar: &mut Grammar, (): ()) -> Option<Expr> {
 }
 
 fn like(grammar: &mut Grammar, (): ()) -> Option<Expr> {
-    let (subject, kind) = match grammar.profile.string_kind() {
-        _ if grammar.profile.has(Kind::Bytes) && grammar.dice.percent(50) => {
+    let (subject, kind) = match grammar.summary.string_kind() {
+        _ if grammar.summary.has(Kind::Bytes) && grammar.dice.percent(50) => {
             (grammar.exact_string(Kind::Bytes)?, Kind::Bytes)
         }
         Some(_) if grammar.dice.percent(92) => grammar.any_exact_string()?,

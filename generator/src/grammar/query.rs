@@ -187,7 +187,7 @@ impl Grammar<'_> {
         if role == Role::List || !self.chance(Feature::Limit, chance) {
             return None;
         }
-        let far = self.profile.largest.max(6);
+        let far = self.summary.largest.max(6);
         let count = match (role, self.dice.below(100)) {
             (Role::OneRow, _) if self.chance(Feature::Overflow, 8) => self.dice.of(&[2, 2, 0]),
             (Role::OneRow, _) => 1,

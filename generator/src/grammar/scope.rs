@@ -47,8 +47,8 @@ impl Kind {
         matches!(self, Self::Int | Self::Decimal | Self::Double)
     }
 
-    /// Whether it has [rules of its own](super::variety).
-    pub(super) fn is_variety(self) -> bool {
+    /// Whether it has [rules of its own](super::extended_types).
+    pub(super) fn is_extended(self) -> bool {
         matches!(self, Self::Float | Self::Bytes | Self::Enum(_) | Self::Bit)
     }
 
@@ -108,8 +108,9 @@ impl Field {
     }
 }
 
+/// A stored table, a derived table or a CTE, as the block that has it in FROM sees it.
 #[derive(Clone)]
-pub(super) struct Source {
+pub(super) struct TableInScope {
     pub(super) alias: Rc<str>,
     pub(super) fields: Vec<Field>,
     /// Roughly, at most.
@@ -124,7 +125,7 @@ pub(super) struct Source {
 
 #[derive(Default)]
 pub(super) struct Scope {
-    pub(super) sources: Vec<Source>,
+    pub(super) sources: Vec<TableInScope>,
     /// After grouping, the only columns in sight.
     pub(super) grouped: Option<Vec<Field>>,
     /// It has been given an aggregate.
@@ -232,7 +233,7 @@ impl Grammar<'_> {
             all.filter(|other| same_name(&other.name, &field.name) && other.sharing != Sharing::Merged)
                 .count()
                 == 1
-                && !self.profile.is_carried(&field.name)
+                && !self.summary.is_carried(&field.name)
                 && !self.scopes[depth..].iter().any(|scope| scope.qualify)
         };
         if wants_bare && !field.made_up && is_unambiguous() {

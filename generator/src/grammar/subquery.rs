@@ -3,9 +3,9 @@
 use shardiff_model::sql::{Arithmetic, Comparison, Expr, Function, Quantifier, Query};
 
 use super::build::{call, case, compare, compute, not};
+use super::extended_types::settled;
 use super::query::{Order, Role};
 use super::scope::{Kind, Level, qualified};
-use super::variety::settled;
 use super::{Grammar, MAX_DEPTH};
 use crate::Feature;
 use crate::steer::{Aim, Goal, Reach, Rows};
@@ -36,7 +36,7 @@ impl Grammar<'_> {
 
     /// Nested loops over more rows than this would make a case slow.
     pub(super) fn most_combinations(&self) -> usize {
-        (self.profile.largest * 8).max(2400)
+        (self.summary.largest * 8).max(2400)
     }
 
     /// A subquery that the grammar came upon, rather than one that a block was built around.
@@ -138,7 +138,7 @@ impl Grammar<'_> {
     /// What a subquery's rows are compared with, and the kind of those rows.
     fn left_side(&mut self, test: Feature) -> (Expr, Kind) {
         // A binary collation overrules that of a stored column, whatever the subquery's value is made of.
-        let binary = self.profile.string_kinds().find(|kind| kind.is_binary());
+        let binary = self.summary.string_kinds().find(|kind| kind.is_binary());
         if let Some(binary) = binary.filter(|_| self.dice.percent(15))
             && let Some((column, _)) = self
                 .column(Level::Own, |field| field.stored && field.kind.is_string() && !field.kind.is_binary())
@@ -148,8 +148,8 @@ impl Grammar<'_> {
         let (left, own) = self.subject();
         // Text and numbers have different orders, which ANY and ALL most depend on.
         let is_ordered =
-            matches!(test, Feature::Any | Feature::All) && own == Kind::Int && !self.profile.long_numbers;
-        match self.profile.string_kind().filter(|_| is_ordered && self.chance(Feature::TextAsNumber, 30)) {
+            matches!(test, Feature::Any | Feature::All) && own == Kind::Int && !self.summary.long_numbers;
+        match self.summary.string_kind().filter(|_| is_ordered && self.chance(Feature::TextAsNumber, 30)) {
             Some(string) => (left, string),
             None => (left, self.counterpart(own)),
         }
@@ -230,7 +230,7 @@ impl Grammar<'_> {
                     Goal::KeyMarks => 20,
                     Goal::PlainMarks => 0,
                     // A long list comes of a large table that is read whole.
-                    _ if self.profile.largest > 8 => 40,
+                    _ if self.summary.largest > 8 => 40,
                     Goal::Colocated => 45,
                     _ => 62,
                 },

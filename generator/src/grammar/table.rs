@@ -8,7 +8,7 @@ use shardiff_model::{ColumnType, Distribution};
 use super::Grammar;
 use super::build;
 use super::query::{Order, Role, aliases};
-use super::scope::{Field, Kind, Scope, Sharing, Source};
+use super::scope::{Field, Kind, Scope, Sharing, TableInScope};
 use super::write::Ban;
 use crate::Feature;
 use crate::steer::{Goal, Reach, Rows};
@@ -18,7 +18,7 @@ const ODD_ALIASES: &[&str] = &["d", "u", "d_2", "bindings", "X1", "select"];
 
 #[derive(Clone)]
 pub(super) struct Cte {
-    source: Source,
+    source: TableInScope,
 
     used: bool,
 }
@@ -66,7 +66,7 @@ impl Grammar<'_> {
         written
     }
 
-    fn cte(&mut self) -> Option<(sql::Source, Source)> {
+    fn cte(&mut self) -> Option<(sql::Source, TableInScope)> {
         let unused = self.ctes.iter().rposition(|cte| !cte.used);
         if self.ctes.is_empty() || !self.dice.percent(if unused.is_some() { 70 } else { 35 }) {
             return None;
@@ -74,7 +74,7 @@ impl Grammar<'_> {
         let wanted = unused.unwrap_or_else(|| self.dice.below(self.ctes.len()));
         let name = self.ctes[wanted].source.alias.clone();
         let innermost = self.ctes.iter().rfind(|cte| cte.source.alias == name)?;
-        let is_of_large_table = self.profile.largest > 8 && innermost.source.rows > 8;
+        let is_of_large_table = self.summary.largest > 8 && innermost.source.rows > 8;
         if is_of_large_table && innermost.source.rows > self.room_for_rows() {
             return None;
         }
@@ -87,17 +87,17 @@ impl Grammar<'_> {
     }
 
     /// The innermost CTE of this name.
-    fn read_cte(&mut self, name: Rc<str>) -> Option<(sql::Source, Source)> {
+    fn read_cte(&mut self, name: Rc<str>) -> Option<(sql::Source, TableInScope)> {
         let position = self.ctes.iter().rposition(|cte| cte.source.alias == name)?;
         self.ctes[position].used = true;
         let source = self.ctes[position].source.clone();
         let alias = self.alias(Some(&name));
         let fields =
             source.fields.iter().map(|field| Field { table: alias.clone(), ..field.clone() }).collect();
-        Some((build::table(&name, &alias), Source { alias, fields, ..source }))
+        Some((build::table(&name, &alias), TableInScope { alias, fields, ..source }))
     }
 
-    fn derived_table(&mut self, may_be_lateral: bool) -> Option<(sql::Source, Source)> {
+    fn derived_table(&mut self, may_be_lateral: bool) -> Option<(sql::Source, TableInScope)> {
         let lateral =
             may_be_lateral && self.allows(&[Feature::Correlation]) && self.chance(Feature::Lateral, 10);
         let is_aim = self.is_deep()
@@ -129,7 +129,12 @@ impl Grammar<'_> {
     }
 
     /// The query, its list of column names if it has one, and what it brings into sight.
-    fn derived(&mut self, alias: &Rc<str>, lateral: bool, correlated: bool) -> (Query, Vec<String>, Source) {
+    fn derived(
+        &mut self,
+        alias: &Rc<str>,
+        lateral: bool,
+        correlated: bool,
+    ) -> (Query, Vec<String>, TableInScope) {
         let is_barrier = matches!(self.goal, Goal::Barrier);
         let kinds: Vec<Kind> = (0..self.dice.of(&[1, 2, 2, 3, 3]) + usize::from(is_barrier))
             .map(|position| {
@@ -186,7 +191,7 @@ impl Grammar<'_> {
                 }
             };
             let fields = names.iter().enumerate().map(field).collect();
-            let source = Source {
+            let source = TableInScope {
                 alias: alias.clone(),
                 fields,
                 rows: self.produced,
@@ -206,7 +211,7 @@ impl Grammar<'_> {
     }
 
     /// `SELECT * FROM t WHERE …`, whose columns keep their names.
-    fn whole_table(&mut self, alias: &Rc<str>) -> Option<(Query, Vec<String>, Source)> {
+    fn whole_table(&mut self, alias: &Rc<str>) -> Option<(Query, Vec<String>, TableInScope)> {
         self.scopes.push(Scope { sealed: true, ..Scope::default() });
         let (from, source) = self.stored_table();
         self.scope().sources.push(source.clone());
@@ -219,12 +224,13 @@ impl Grammar<'_> {
             Select { items: vec![Item::Star(None)], from: Some(from), filter, ..Select::default() }.into();
         let fields: Vec<Field> =
             source.fields.into_iter().map(|field| Field { table: alias.clone(), ..field }).collect();
-        (fields.len() == table.columns.len())
-            .then(|| (query, Vec::new(), Source { alias: alias.clone(), fields, table: None, ..source }))
+        (fields.len() == table.columns.len()).then(|| {
+            (query, Vec::new(), TableInScope { alias: alias.clone(), fields, table: None, ..source })
+        })
     }
 
     /// A large table is favoured for as long as the nested loops around it stay small.
-    fn stored_table(&mut self) -> (sql::Source, Source) {
+    fn stored_table(&mut self) -> (sql::Source, TableInScope) {
         let dataset = &self.database.dataset;
         let room = self.room_for_rows();
         let echoed = self
@@ -251,7 +257,7 @@ impl Grammar<'_> {
         if self.ban == Ban::Hidden(index) { super::write::hidden(stored) } else { stored }
     }
 
-    pub(super) fn table(&mut self, index: usize) -> (sql::Source, Source) {
+    pub(super) fn table(&mut self, index: usize) -> (sql::Source, TableInScope) {
         let (dataset, sharding) = (&self.database.dataset, &self.database.sharding);
         let table = &dataset.schema.tables[index];
         let alias = self.alias(Some(&table.name));
@@ -272,7 +278,7 @@ impl Grammar<'_> {
         let fields = table.columns.iter().enumerate().filter_map(field).collect();
         (
             build::table(&table.name, &alias),
-            Source {
+            TableInScope {
                 fields,
                 alias,
                 rows: dataset.rows[index].len(),

@@ -11,7 +11,7 @@ use shardiff_model::ColumnType;
 use shardiff_model::sql::{Arithmetic, Expr};
 
 use super::Grammar;
-use super::build::compute;
+use super::build::{compute, not_bare_null};
 use super::scope::{Field, Kind, Level};
 use crate::Feature;
 
@@ -35,7 +35,7 @@ impl Grammar<'_> {
     pub(super) fn against_signed(&mut self, unsigned: Expr) -> Expr {
         use Arithmetic::{Add, Modulo, Multiply, Quotient, Subtract};
         let signed = self.dice.percent(40).then(|| self.telling_constant(Kind::Int)).flatten();
-        let signed = signed.unwrap_or_else(|| super::value::number(self.value(Kind::Int)));
+        let signed = signed.unwrap_or_else(|| not_bare_null(self.value(Kind::Int)));
         let divides = self.chance(Feature::Division, 35);
         let op = self.dice.of(if divides {
             &[Modulo, Modulo, Quotient]

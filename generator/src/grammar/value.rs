@@ -3,9 +3,9 @@
 use shardiff_model::Value;
 use shardiff_model::sql::{Arithmetic, DateUnit, Expr, Function};
 
-use super::build::{NULL, call, compute};
+use super::build::{NULL, call, compute, not_bare_null};
 use super::scope::{Field, Kind, Level};
-use super::{Grammar, Rule};
+use super::{Grammar, Rule, extended_types};
 use crate::Feature;
 use crate::steer::Goal;
 
@@ -17,10 +17,23 @@ const VALUES: &[Rule<Kind, Expr>] = &[
     (Some(Feature::Function), 30, super::function::call_of),
     (Some(Feature::Cast), 9, super::function::conversion),
     (Some(Feature::Collate), 3, collated),
-    (Some(Feature::BitOperators), 3, super::variety::bits),
-    (None, 10, super::variety::taken_apart),
+    (Some(Feature::BitOperators), 3, extended_types::bits),
+    (None, 10, extended_types::taken_apart),
     (None, 12, |grammar, kind| (kind == Kind::Int).then(|| grammar.predicate())),
     (Some(Feature::Scalar), 12, |grammar, kind| grammar.extra_scalar(kind)),
+];
+
+/// For a FLOAT, a string of bytes, an ENUM or a BIT.
+const EXTENDED_VALUES: &[Rule<Kind, Expr>] = &[
+    (Some(Feature::Case), 20, |grammar, kind| {
+        let choice = grammar.may_choose(kind).then(|| conditional(grammar, kind))?;
+        Some(extended_types::settled(choice?, kind))
+    }),
+    (Some(Feature::Function), 20, |grammar, kind| {
+        matches!(kind, Kind::Float | Kind::Bytes).then(|| super::function::call_of(grammar, kind))?
+    }),
+    (Some(Feature::Cast), 8, extended_types::made),
+    (Some(Feature::Scalar), 14, |grammar, kind| grammar.extra_scalar(kind)),
 ];
 
 /// For select items that are there only to be computed. There are far more functions than operators.
@@ -33,8 +46,8 @@ const EXERCISES: &[Rule<Kind, Expr>] = &[
     (Some(Feature::Function), 55, super::function::call_of),
     (Some(Feature::Cast), 12, super::function::conversion),
     (None, 14, |grammar, _| Some(grammar.predicate())),
-    (Some(Feature::BitOperators), 4, super::variety::bits),
-    (None, 12, super::variety::taken_apart),
+    (Some(Feature::BitOperators), 4, extended_types::bits),
+    (None, 12, extended_types::taken_apart),
 ];
 
 impl Grammar<'_> {
@@ -52,7 +65,7 @@ impl Grammar<'_> {
         };
         // Functions of strings and of dates often give integers.
         let kind = if !kind.is_number() && self.dice.percent(30) { Kind::Int } else { kind };
-        if kind.is_variety() { self.compound(kind) } else { self.expand(EXERCISES, kind) }
+        if kind.is_extended() { self.compound(kind) } else { self.expand(EXERCISES, kind) }
     }
 
     pub(super) fn value(&mut self, kind: Kind) -> Expr {
@@ -61,7 +74,7 @@ impl Grammar<'_> {
     }
 
     pub(super) fn compound(&mut self, kind: Kind) -> Option<Expr> {
-        self.expand(if kind.is_variety() { super::variety::VALUES } else { VALUES }, kind)
+        self.expand(if kind.is_extended() { EXTENDED_VALUES } else { VALUES }, kind)
     }
 
     /// A column, an aggregate where one may stand, or a literal.
@@ -82,7 +95,7 @@ impl Grammar<'_> {
             && matches!(self.goal, Goal::Expressions)
             && self.room < 2
             && kind.is_number()
-            && self.dice.percent(if self.profile.has(kind) { 12 } else { 60 })
+            && self.dice.percent(if self.summary.has(kind) { 12 } else { 60 })
             && let Some(constant) = self.telling_constant(kind)
         {
             return constant;
@@ -118,16 +131,11 @@ impl Grammar<'_> {
 
     /// An integer that is small in every row, for a length or an interval.
     pub(super) fn amount(&mut self) -> Expr {
-        let is_small = !self.profile.long_numbers && self.profile.largest <= 8;
+        let is_small = !self.summary.long_numbers && self.summary.largest <= 8;
         let column = (is_small && self.dice.percent(45))
             .then(|| self.any_column(|field| field.kind == Kind::Int && field.stored));
         column.flatten().map_or_else(|| self.small_int(), |(column, _)| column)
     }
-}
-
-/// A bare NULL would make the result a double in MySQL.
-pub(super) fn number(expr: Expr) -> Expr {
-    if expr == NULL { Expr::int(1) } else { expr }
 }
 
 fn arithmetic(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
@@ -138,17 +146,17 @@ fn arithmetic(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
             operand => Some(Expr::Negate(Box::new(operand))),
         },
         Kind::Int | Kind::Decimal | Kind::Double => {
-            let other = match grammar.profile.string_kind() {
+            let other = match grammar.summary.string_kind() {
                 Some(string) if kind == Kind::Double && grammar.chance(Feature::TextAsNumber, 40) => string,
                 _ => grammar.narrower(kind),
             };
             Some(compute(
-                number(grammar.value(kind)),
+                not_bare_null(grammar.value(kind)),
                 grammar.dice.of(&[Add, Add, Subtract, Subtract, Multiply]),
-                number(grammar.operand(other)),
+                not_bare_null(grammar.operand(other)),
             ))
         }
-        Kind::Date if !(grammar.is_write && grammar.profile.last_dates) => {
+        Kind::Date if !(grammar.is_write && grammar.summary.last_dates) => {
             use DateUnit::*;
             let date = grammar.value(kind);
             let unit =
@@ -193,11 +201,11 @@ fn mixed_arithmetic(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
 fn division(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
     use Arithmetic::{Divide, Modulo, Quotient};
     let (op, operands) = match kind {
-        Kind::Int if grammar.profile.has(Kind::Decimal) && grammar.dice.percent(25) => {
+        Kind::Int if grammar.summary.has(Kind::Decimal) && grammar.dice.percent(25) => {
             (Quotient, Kind::Decimal)
         }
         Kind::Int
-            if grammar.profile.has(Kind::Double) && grammar.may_use_doubles() && grammar.dice.percent(25) =>
+            if grammar.summary.has(Kind::Double) && grammar.may_use_doubles() && grammar.dice.percent(25) =>
         {
             (Quotient, Kind::Double)
         }
@@ -210,10 +218,10 @@ fn division(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
     } else {
         grammar.operand(operands)
     };
-    Some(compute(number(grammar.value(operands)), op, number(divisor)))
+    Some(compute(not_bare_null(grammar.value(operands)), op, not_bare_null(divisor)))
 }
 
-pub(super) fn conditional(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
+fn conditional(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
     let roll = grammar.dice.below(12);
     if roll == 0 {
         let other = grammar.counterpart(kind);

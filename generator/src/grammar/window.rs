@@ -59,7 +59,7 @@ impl Grammar<'_> {
         Some(if is_average && self.dice.percent(60) {
             call(Function::Round, [window, int(2)])
         } else {
-            super::variety::settled(window, kind)
+            super::extended_types::settled(window, kind)
         })
     }
 

@@ -10,10 +10,10 @@ use shardiff_model::sql::{
 use shardiff_model::{Collation, Column, Distribution, Table, VindexKind};
 
 use super::Grammar;
-use super::block::{Form, Outline};
+use super::block::{BlockKind, Outline};
 use super::build::{call, case, compute, int, item, literal, named, order_key};
 use super::query::{Order, Role};
-use super::scope::{Field, Kind, Scope, Source, qualified};
+use super::scope::{Field, Kind, Scope, TableInScope, qualified};
 use crate::database::{any_value, plainest};
 use crate::steer::{Reach, Rows};
 use crate::{Feature, Weights};
@@ -38,12 +38,12 @@ pub(super) fn without_warnings(weights: &Weights) -> Weights {
 }
 
 /// `(SELECT x.a, x.b FROM t x) x`.
-pub(super) fn hidden((table, source): (sql::Source, Source)) -> (sql::Source, Source) {
+pub(super) fn hidden((table, source): (sql::Source, TableInScope)) -> (sql::Source, TableInScope) {
     let items = source.fields.iter().map(|field| item(qualified(field))).collect();
     let query = Box::new(Select { items, from: Some(table), ..Select::default() }.into());
     let derived =
         sql::Source::Derived { query, alias: source.alias.to_string(), columns: Vec::new(), lateral: false };
-    (derived, Source { table: None, ..source })
+    (derived, TableInScope { table: None, ..source })
 }
 
 /// Whether two values of this kind that are equal are also the same.
@@ -62,7 +62,7 @@ impl<'a> Grammar<'a> {
             (Some(Feature::Insert), 20, Self::insert_values),
             (Some(Feature::Insert), 16, Self::insert_select),
             (Some(Feature::Update), 44, Self::update),
-            (Some(Feature::Update), 10, Self::rival_update),
+            (Some(Feature::Update), 10, Self::colliding_update),
             (Some(Feature::Delete), 20, Self::delete),
         ];
         let database = self.database;
@@ -119,9 +119,9 @@ impl<'a> Grammar<'a> {
         };
         let mut rows = Vec::new();
         for _ in 0..self.dice.of(&[1, 1, 2, 2, 3]) {
-            let is_rival = self.dice.percent(if on_repeat == OnRepeat::Fail { 25 } else { 60 });
-            if let Some(rival) = is_rival.then(|| self.rival_row(target, &positions)).flatten() {
-                rows.push(rival);
+            let collides = self.dice.percent(if on_repeat == OnRepeat::Fail { 25 } else { 60 });
+            if let Some(row) = collides.then(|| self.colliding_row(target, &positions)).flatten() {
+                rows.push(row);
                 self.ban = Ban::Unread(target);
                 continue;
             }
@@ -137,11 +137,11 @@ impl<'a> Grammar<'a> {
             rows.push(positions.iter().map(value).collect());
             self.ban = Ban::Unread(target);
         }
-        // Two new rows may be each other's rivals too.
+        // Two new rows may collide with each other too.
         if self.dice.percent(15) && rows[0].iter().all(|value| matches!(value, Expr::Literal(_))) {
-            let (mut twin, place) = (rows[0].clone(), self.dice.below(positions.len()));
-            twin[place] = self.storable_constant(target, positions[place]);
-            rows.push(twin);
+            let (mut near_duplicate, place) = (rows[0].clone(), self.dice.below(positions.len()));
+            near_duplicate[place] = self.storable_constant(target, positions[place]);
+            rows.push(near_duplicate);
         }
         Some(self.insert(target, &positions, on_repeat, Body::Values(rows).into()))
     }
@@ -254,7 +254,7 @@ impl<'a> Grammar<'a> {
         let position = Some(Feature::InWhere).filter(|&position| featured && self.allows(&[position]));
         let rows = if self.dice.percent(if featured { 15 } else { 45 }) { Rows::Some } else { Rows::All };
         let order = Order::new(Role::Result, &[], Reach::None, rows);
-        self.filter(Outline { order, form: Form::Plain, position }, conditions)
+        self.filter(Outline { order, block_kind: BlockKind::Plain, position }, conditions)
     }
 
     /// One under which rows tie only if they are the same.

@@ -7,8 +7,8 @@ use shardiff_model::sql::{self, AggregateFunction, ChildMut, WindowFunction};
 use shardiff_model::{Code, Type};
 
 use super::names::{Clause, Field, Grouping, Key, Scope, Selected, position};
-use super::term::{ExprType, Looseness, Sign, Term};
-use super::variety::TypeDetail;
+use super::term::Term;
+use super::types::{ExprType, Looseness, Sign, TypeDetail};
 use super::{Lowerer, Result, comma_list, invalid, numbered, separated};
 use crate::Doubt;
 
@@ -89,7 +89,7 @@ impl<'a> Lowerer<'a> {
             (Some(field), _) | (_, Selected::Field(field)) => Key::Field(field),
             (None, Selected::Expr(expr)) => Key::Expr(canonical(scope, expr)),
         };
-        scope.grouping.keys.push((key, term.shape.picked()));
+        scope.grouping.keys.push((key, term.shape.picked_among_equals()));
         scope.grouping.columns.push(term.collated());
         Ok(())
     }
@@ -113,10 +113,10 @@ impl<'a> Lowerer<'a> {
         let grouping = &mut self.scopes[level].grouping;
         self.reads.push(grouping.source);
         match grouping.keys.iter().position(|(key, _)| matches!(key, Key::Field(key) if key.is(field))) {
-            Some(position) => Term::new(grouping.name_of(position), field.shape.picked()),
+            Some(position) => Term::new(grouping.name_of(position), field.shape.picked_among_equals()),
             None => {
                 grouping.ungrouped.push(field.clone());
-                Term::new(grouping.export(format!("min({sql})")), field.shape.picked())
+                Term::new(grouping.export(format!("min({sql})")), field.shape.picked_among_equals())
             }
         }
     }
@@ -160,7 +160,7 @@ impl<'a> Lowerer<'a> {
         }
         let (call, shape) = self.aggregate_call(function, terms, distinct);
         let is_in_groups = !self.scopes[owner].grouping.keys.is_empty();
-        if shape.variety == TypeDetail::Float && is_in_groups && !matches!(args, [sql::Expr::Column { .. }]) {
+        if shape.detail == TypeDetail::Float && is_in_groups && !matches!(args, [sql::Expr::Column { .. }]) {
             self.doubt(Doubt::Ambiguous(
                 "MySQL may keep a group's computed FLOAT as a double, and show more digits",
             ));
@@ -209,8 +209,8 @@ impl<'a> Lowerer<'a> {
         let arg = if matches!(function, Sum | Avg) { arg.numeric() } else { arg };
         let (name, shape) = match (function, arg.ty()) {
             (Count, _) => ("count", Type::Int.into()),
-            (Min, _) => ("min", arg.shape.picked().passed_on()),
-            (Max, _) => ("max", arg.shape.picked().passed_on()),
+            (Min, _) => ("min", arg.shape.picked_among_equals().passed_on()),
+            (Max, _) => ("max", arg.shape.picked_among_equals().passed_on()),
             (Sum | Avg, Type::Double) => {
                 let name = if function == Sum { "sum" } else { "avg" };
                 return (format!("{name}({distinct}sd_summand({}))", arg.sql), Type::Double.into());

@@ -3,7 +3,8 @@
 use shardiff_model::Type;
 use shardiff_model::sql::Arithmetic;
 
-use super::term::{ExprType, Looseness, Sign, Term};
+use super::term::Term;
+use super::types::{ExprType, Looseness, Sign};
 
 pub(super) fn apply(op: Arithmetic, left: Term, right: Term) -> Term {
     let (left, right) = (left.numeric(), right.numeric());
@@ -22,7 +23,7 @@ pub(super) fn apply(op: Arithmetic, left: Term, right: Term) -> Term {
     result.shape.loose = loose;
     // A fraction or a double makes the result's type certain, as far as its width goes.
     let is_settled = result.ty() == Type::Double || (inexact == Looseness::Width && result.ty().scale() > 0);
-    if is_settled { result } else { result.modest(inexact, !unsigned) }
+    if is_settled { result } else { result.doubted_if_large(inexact, !unsigned) }
 }
 
 /// `constant` says that the operand reads no column.
@@ -32,7 +33,7 @@ pub(super) fn negate(operand: Term, constant: bool) -> Term {
     // MySQL makes a decimal of a negated constant that is negative or too large.
     let widened = if constant && operand.ty() == Type::Int { Looseness::Width } else { Looseness::None };
     let loose = operand.looseness().max(widened);
-    let operand = operand.modest(loose, true);
+    let operand = operand.doubted_if_large(loose, true);
     let mut result = if operand.is_unsigned() {
         fitted(apply(Arithmetic::Multiply, minus_one, operand.decimal()), Sign::Signed)
     } else {

@@ -8,7 +8,7 @@ use shardiff_model::{Code, Value};
 use super::names::{Clause, Field, Scope, Selected, position};
 use super::rows::{Rows, Use, collated_list, select_list, sorted_by};
 use super::term::Term;
-use super::variety::TypeDetail;
+use super::types::TypeDetail;
 use super::{Lowerer, Purpose, Result, invalid, numbered, push_numbered};
 use crate::Doubt;
 
@@ -111,7 +111,7 @@ impl<'a> Lowerer<'a> {
             shapes: late
                 .terms
                 .iter()
-                .map(|term| if select.distinct { term.shape.picked() } else { term.shape })
+                .map(|term| if select.distinct { term.shape.picked_among_equals() } else { term.shape })
                 .collect(),
             names: scope.items.into_iter().map(|(name, _)| name).collect(),
             order: late.order,
@@ -181,7 +181,7 @@ impl<'a> Lowerer<'a> {
             if first < self.hazards.len() {
                 hazards.push((position, first..self.hazards.len()));
             }
-            if usage != Use::Result && term.shape.variety == TypeDetail::Hex {
+            if usage != Use::Result && term.shape.detail == TypeDetail::Hex {
                 term.shape = term.shape.passed_on();
             }
             late.terms.push(if select.distinct { term.rounded() } else { term });

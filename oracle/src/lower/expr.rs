@@ -3,8 +3,8 @@
 use shardiff_model::sql::{self, BinaryOp, CastType, Comparison, IsTest};
 use shardiff_model::{Code, Collation, SqlError, Type, Value};
 
-use super::term::{EXPLICIT, ExprType, IMPLICIT, Term};
-use super::variety::TypeDetail;
+use super::term::Term;
+use super::types::{EXPLICIT, ExprType, IMPLICIT, TypeDetail};
 use super::{Lowerer, Purpose, Result, Stop, beyond, invalid, numbered, separated};
 
 pub(super) fn wrong_width<T>(expected: usize) -> Result<T> {
@@ -149,7 +149,7 @@ impl<'a> Lowerer<'a> {
             E::Cast { expr, to } => self.expr(expr).and_then(|operand| self.cast(operand, *to))?,
             E::Collate { expr, collation } => {
                 let operand = self.expr(expr)?;
-                if !operand.ty().is_text() || operand.shape.variety.is_bytes() {
+                if !operand.ty().is_text() || operand.shape.detail.is_bytes() {
                     return invalid(Code(1253), "COLLATION is not valid for this operand");
                 }
                 if operand.ty().collation() != *collation {
@@ -159,7 +159,7 @@ impl<'a> Lowerer<'a> {
                     shape: ExprType {
                         ty: Type::Text(*collation),
                         coercibility: EXPLICIT,
-                        variety: TypeDetail::Plain,
+                        detail: TypeDetail::Plain,
                         ..operand.shape
                     },
                     ..operand
@@ -213,7 +213,7 @@ impl<'a> Lowerer<'a> {
                     self.reads_bytes_of(text.shape);
                 }
                 Term::new(
-                    if text.shape.variety.is_bytes() {
+                    if text.shape.detail.is_bytes() {
                         format!("sd_decode({}, 0)", text.sql)
                     } else {
                         text.sql
@@ -221,7 +221,7 @@ impl<'a> Lowerer<'a> {
                     ExprType {
                         ty: Type::Text(Collation::Default),
                         coercibility: IMPLICIT,
-                        variety: TypeDetail::Plain,
+                        detail: TypeDetail::Plain,
                         ..text.shape
                     },
                 )

@@ -10,7 +10,8 @@ use shardiff_model::{Code, Type};
 
 use super::names::{Clause, Field, Scope, find_field, unknown};
 use super::rows::{Rows, Use, select_list};
-use super::term::{ExprType, Term};
+use super::term::Term;
+use super::types::ExprType;
 use super::{Lowerer, Purpose, Result, comma_list, inlining, invalid, numbered, separated};
 use crate::storage;
 
@@ -260,7 +261,7 @@ impl<'a> Lowerer<'a> {
             Constraint::Using(names) => names.clone(),
             _ => {
                 let in_other = |field: &&Field| {
-                    other.iter().any(|twin| !twin.merged && same_name(&twin.name, &field.name))
+                    other.iter().any(|theirs| !theirs.merged && same_name(&theirs.name, &field.name))
                 };
                 kept.iter()
                     .filter(|field| !field.merged)

@@ -4,8 +4,8 @@ use shardiff_model::sql::{self, Comparison, Function};
 use shardiff_model::{Collation, Type, Value};
 
 use super::arithmetic::fitted;
-use super::term::{ExprType, Looseness, Sign, Term};
-use super::variety::TypeDetail;
+use super::term::Term;
+use super::types::{self, COERCIBLE, ExprType, IMPLICIT, Looseness, Sign, TypeDetail};
 use super::{Lowerer, Result, beyond, comma_list, separated};
 
 fn list(terms: &[Term]) -> String {
@@ -19,7 +19,7 @@ impl<'a> Lowerer<'a> {
         let term = match function {
             DefaultValue => return beyond("DEFAULT here"),
             Float => {
-                let shape = ExprType { variety: TypeDetail::Float, ..Type::Double.into() };
+                let shape = ExprType { detail: TypeDetail::Float, ..Type::Double.into() };
                 Term::new(format!("sd_float({})", args.remove(0).double().sql), shape)
             }
             Binary | Hex | Unhex | HexLiteral | BinaryLiteral | BitCount => self.bitwise(function, args)?,
@@ -47,16 +47,13 @@ impl<'a> Lowerer<'a> {
                 let first = Term::new(args.remove(0).sql, shape).collated();
                 Term::new(
                     format!("{}({first}, {})", if function == Least { "min" } else { "max" }, list(&args)),
-                    shape.picked(),
+                    shape.picked_among_equals(),
                 )
             }
             Unsigned => {
                 let value = args.remove(0).counted();
                 let whole = if value.is_unsigned() { value } else { value.integer() };
-                Term::new(
-                    format!("sd_wrap({}, 1)", whole.sql),
-                    ExprType::integer(super::term::Sign::UnsignedBig),
-                )
+                Term::new(format!("sd_wrap({}, 1)", whole.sql), ExprType::integer(types::Sign::UnsignedBig))
             }
             Abs | Sign | Ceiling | Floor | Round | Truncate | Power | Sqrt => numeric(function, args),
             Hour | Minute | Second if args[0].ty().is_text() => {
@@ -69,13 +66,53 @@ impl<'a> Lowerer<'a> {
             _ => self.textual(function, args)?,
         };
         // MySQL calls these a BIT, and then sends their digits.
-        if matches!(
-            (function, term.shape.variety),
-            (Coalesce | IfNull | Greatest | Least, TypeDetail::Bit(_))
-        ) {
+        if matches!((function, term.shape.detail), (Coalesce | IfNull | Greatest | Least, TypeDetail::Bit(_)))
+        {
             self.doubt(crate::Doubt::Ambiguous("a choice among BITs may be sent as bytes or as digits"));
         }
         Ok(term)
+    }
+
+    /// The operators, casts and literals of bits and bytes.
+    fn bitwise(&mut self, function: Function, mut args: Vec<Term>) -> Result<Term> {
+        use Function::*;
+        let bits = |term: Term| match term.counted() {
+            unsigned if unsigned.is_unsigned() => unsigned.sql,
+            other => other.integer().sql,
+        };
+        let first = args.remove(0);
+        self.reads_bytes_of(first.shape);
+        Ok(match function {
+            HexLiteral | BinaryLiteral => {
+                let detail = if function == HexLiteral { TypeDetail::Hex } else { TypeDetail::Bytes };
+                Term { shape: ExprType { detail, ..ExprType::bytes(COERCIBLE) }, ..first }
+            }
+            Binary => first.text().into_bytes(IMPLICIT),
+            Hex if first.ty().is_number() => {
+                Term::new(format!("sd_hex({})", bits(first)), Type::Text(Collation::Default))
+            }
+            Hex => Term::new(format!("sd_hex({})", first.text().sql), Type::Text(Collation::Default)),
+            Unhex => {
+                let digits = first.text();
+                Term::new(format!("sd_unhex({})", digits.sql), ExprType::bytes(digits.shape.coercibility))
+            }
+            _ => {
+                let second = args.pop();
+                let other = second.as_ref().filter(|_| !matches!(function, ShiftLeft | ShiftRight));
+                let details = || [&first].into_iter().chain(other).map(|term| term.shape.detail);
+                if details().all(TypeDetail::is_bytes) && details().any(|detail| detail != TypeDetail::Hex) {
+                    return beyond("a bit operator on strings of bytes");
+                }
+                let sign = if function == BitCount { types::Sign::Signed } else { types::Sign::UnsignedBig };
+                let sql = format!(
+                    "sd_bits('{}', {}, {})",
+                    function.name(),
+                    bits(first),
+                    second.map_or("0".into(), bits)
+                );
+                Term::new(sql, ExprType::integer(sign))
+            }
+        })
     }
 
     fn textual(&mut self, function: Function, args: Vec<Term>) -> Result<Term> {
@@ -101,8 +138,8 @@ impl<'a> Lowerer<'a> {
         let (all, first) = (list(&args), &args[0].sql);
         let int = |sql| Ok(Term::new(sql, Type::Int));
         let sql = match function {
-            Length if shape.variety.is_bytes() => return int(format!("sd_char_length({first})")),
-            Upper | Lower if shape.variety.is_bytes() => first.clone(),
+            Length if shape.detail.is_bytes() => return int(format!("sd_char_length({first})")),
+            Upper | Lower if shape.detail.is_bytes() => first.clone(),
             Length => return int(format!("octet_length({first})")),
             CharLength => return int(format!("sd_char_length({first})")),
             Ascii => return int(format!("sd_first_byte({first})")),
@@ -134,7 +171,7 @@ fn numeric(function: Function, mut args: Vec<Term>) -> Term {
             let loose = value.looseness();
             return Term::new(
                 format!("sd_abs({})", value.sql),
-                ExprType { loose, variety: TypeDetail::Plain, ..value.shape },
+                ExprType { loose, detail: TypeDetail::Plain, ..value.shape },
             );
         }
         Function::Sqrt => return Term::new(format!("sd_sqrt({})", value.double().sql), Type::Double),

@@ -22,7 +22,8 @@ mod query;
 mod rows;
 mod subquery;
 mod term;
-mod variety;
+mod types;
+mod unify;
 
 use shardiff_model::sql::{self, Site};
 use shardiff_model::{Code, Schema, SqlError, Value};
@@ -30,8 +31,7 @@ use shardiff_model::{Code, Schema, SqlError, Value};
 use crate::Doubt;
 
 pub(crate) use probe::Risk;
-pub(crate) use term::ExprType;
-pub(crate) use variety::TypeDetail;
+pub(crate) use types::{ExprType, TypeDetail};
 
 /// Aliases and CTEs are written out at each use, so a short query can grow without bound.
 const FREE_TEXT: usize = 1 << 20;
@@ -118,7 +118,7 @@ struct Lowerer<'a> {
     constants: Vec<Value>,
     ctes: Vec<(&'a sql::Cte, usize)>,
     /// Everything that has been given an alias: `t0`, `t1` and so on.
-    sources: Vec<probe::Source>,
+    sources: Vec<probe::Relation>,
     /// The source of each column reference so far.
     reads: Vec<usize>,
     /// The CASE conditions that lead here, while this is directly in the outermost select list.

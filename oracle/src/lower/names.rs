@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use shardiff_model::sql::{self, same_name};
 use shardiff_model::{Code, Value};
 
-use super::term::{ExprType, Term};
+use super::term::Term;
+use super::types::ExprType;
 use super::{Lowerer, Result, beyond, invalid, numbered};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

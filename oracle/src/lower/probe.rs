@@ -13,7 +13,7 @@ use super::{Lowerer, Purpose, comma_list, from};
 
 /// A table, a derived table, or the groups of a block.
 #[derive(Default)]
-pub(super) struct Source {
+pub(super) struct Relation {
     /// The depth of its block.
     pub(super) level: usize,
     pub(super) table: Option<usize>,
@@ -46,7 +46,7 @@ pub(crate) struct Risk {
 
 impl Lowerer<'_> {
     pub(super) fn new_source(&mut self) -> usize {
-        self.sources.push(Source { level: self.level(), ..Source::default() });
+        self.sources.push(Relation { level: self.level(), ..Relation::default() });
         self.sources.len() - 1
     }
 
@@ -96,7 +96,7 @@ impl Lowerer<'_> {
     }
 
     fn every_row(&self, number: usize) -> String {
-        let Source { rows, width, packed, padded, .. } = &self.sources[number];
+        let Relation { rows, width, packed, padded, .. } = &self.sources[number];
         let (select, width) = match packed {
             true => (format!("SELECT value FROM {}", from::packed(rows, *width)), 1),
             false => (

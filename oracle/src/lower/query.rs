@@ -7,7 +7,8 @@ use shardiff_model::sql::{self, Body, SetOp};
 
 use super::names::{Clause, Field, Scope, position};
 use super::rows::{Rows, Use, collated_list, select_list, sorted_by};
-use super::term::{ExprType, IMPLICIT, Term};
+use super::term::Term;
+use super::types::{ExprType, IMPLICIT};
 use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid, numbered, separated};
 
 fn names(columns: impl IntoIterator<Item = usize>) -> String {
@@ -73,12 +74,12 @@ impl<'a> Lowerer<'a> {
                 "ORDER BY",
                 comma_list(rows.order.iter().map(|&(column, down)| format!("c{column}{}", direction(down)))),
             );
-            let (ties, twins) = (
+            let (ties, duplicates) = (
                 clause("PARTITION BY", names(keys())),
                 clause("PARTITION BY", names(keys().chain(0..width))),
             );
             let ranked = format!(
-                "SELECT *, row_number() OVER ({order}) n, rank() OVER ({order}) r, count(*) OVER ({ties}) p, count(*) OVER ({twins}) s FROM ({})",
+                "SELECT *, row_number() OVER ({order}) n, rank() OVER ({order}) r, count(*) OVER ({ties}) p, count(*) OVER ({duplicates}) s FROM ({})",
                 rows.sql
             );
             rows.sql = format!(
@@ -86,7 +87,7 @@ impl<'a> Lowerer<'a> {
                 names(0..rows.shapes.len())
             );
         }
-        let shapes = rows.shapes.iter().map(|shape| shape.picked()).collect();
+        let shapes = rows.shapes.iter().map(|shape| shape.picked_among_equals()).collect();
         Rows { shapes, single: rows.single || count <= 1, unfiltered: None, ..rows }
     }
 
@@ -220,7 +221,8 @@ impl<'a> Lowerer<'a> {
         let loose = |side: usize| arms[side].unfiltered.as_ref().unwrap_or(&arms[side].sql);
         let unfiltered = (keeps_all && self.purpose == Purpose::Probe)
             .then(|| combine("UNION ALL", false, [loose(0), loose(1)]));
-        let shapes = shapes.iter().map(|&shape| if keeps_all { shape } else { shape.picked() }).collect();
+        let shapes =
+            shapes.iter().map(|&shape| if keeps_all { shape } else { shape.picked_among_equals() }).collect();
         let [first, _] = arms;
         Ok(Rows { sql, names: first.names, shapes, order: Vec::new(), single: false, unfiltered })
     }

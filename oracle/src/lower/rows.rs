@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::term::{ExprType, Term};
+use super::term::Term;
+use super::types::ExprType;
 use super::{numbered, push_numbered};
 
 /// What a query's rows are for.
@@ -20,8 +21,9 @@ pub(super) enum Use {
 /// A SELECT whose columns are `c0`, `c1` and so on.
 pub(super) struct Rows<'a> {
     pub(super) sql: String,
-    /// Its visible columns. `shapes` goes on to those that it is only ordered by.
+    /// The names of its visible columns.
     pub(super) names: Vec<Cow<'a, str>>,
+    /// The types of those columns, and then of those that it is only ordered by.
     pub(super) shapes: Vec<ExprType>,
     /// A column, and whether it descends.
     pub(super) order: Vec<(usize, bool)>,

@@ -80,7 +80,7 @@ impl<'a> Lowerer<'a> {
         // A NULL keeps its lack of a type only where the subquery itself selects it.
         for (position, shape) in rows.shapes.iter_mut().enumerate() {
             shape.stored_null |= shape.ty == Type::Null && !selects_null(query, position);
-            if matches!(shape.variety, super::TypeDetail::Enum(..)) {
+            if matches!(shape.detail, super::TypeDetail::Enum(..)) {
                 *shape = shape.passed_on();
             }
         }

@@ -1,106 +1,11 @@
 //! A piece of SQLite text with its MySQL type, and the conversions between types.
 
 use chrono::Timelike;
-use shardiff_model::{Code, Collation, ColumnKind, ColumnType, IntWidth, Type, Value, parse_datetime};
+use shardiff_model::{Collation, Type, Value, parse_datetime};
 
-use super::variety::{self, TypeDetail};
-use super::{Lowerer, Result, beyond, invalid};
-use crate::Doubt;
+use super::types::{COERCIBLE, ExprType, IMPLICIT, Looseness, Sign, TypeDetail};
+use super::{Result, beyond};
 use crate::storage;
-
-/// MySQL's coercibility: the lower, the firmer a string's collation.
-pub(super) const EXPLICIT: u8 = 0;
-pub(super) const IMPLICIT: u8 = 2;
-pub(super) const COERCIBLE: u8 = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Sign {
-    Signed,
-    /// An unsigned type that BIGINT has room for.
-    Unsigned,
-    UnsignedBig,
-}
-
-/// How far MySQL's numeric type for an expression may be from ours. It shows only in large values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Looseness {
-    None,
-    /// It is a BIGINT or a decimal, and only the first can overflow.
-    Width,
-    /// It may be a double.
-    Double,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ExprType {
-    pub(crate) ty: Type,
-    pub(super) coercibility: u8,
-    /// It was picked from among strings that compare equal, so only its collation class is certain.
-    pub(crate) picked: bool,
-    /// It may have more digits than its type shows.
-    pub(crate) unrounded: bool,
-    pub(crate) variety: TypeDetail,
-    pub(super) sign: Sign,
-    pub(super) loose: Looseness,
-    /// How many digits MySQL prints after its point is not known.
-    pub(crate) scale_unknown: bool,
-    /// It is always NULL, but MySQL has stored it as a binary string, whose type may win over others.
-    pub(super) stored_null: bool,
-}
-
-impl From<Type> for ExprType {
-    fn from(ty: Type) -> Self {
-        Self {
-            ty,
-            coercibility: COERCIBLE,
-            picked: false,
-            unrounded: false,
-            variety: TypeDetail::Plain,
-            sign: Sign::Signed,
-            loose: Looseness::None,
-            scale_unknown: false,
-            stored_null: false,
-        }
-    }
-}
-
-impl ExprType {
-    pub(super) fn of_column(declared: &ColumnType, table: usize, column: usize) -> Self {
-        let sign = match declared {
-            ColumnType::Int { unsigned: true, width: IntWidth::Big } => Sign::UnsignedBig,
-            ColumnType::Int { unsigned: true, .. } => Sign::Unsigned,
-            _ if let ColumnKind::Bit(bits) = declared.kind() => {
-                if bits == 64 {
-                    Sign::UnsignedBig
-                } else {
-                    Sign::Unsigned
-                }
-            }
-            _ => Sign::Signed,
-        };
-        let scale_unknown = matches!(declared, ColumnType::DateTime(1..));
-        let variety = TypeDetail::of_column(declared, table, column);
-        Self {
-            coercibility: IMPLICIT,
-            sign,
-            scale_unknown,
-            variety,
-            ..declared.ty().unwrap_or(Type::Null).into()
-        }
-    }
-
-    pub(crate) fn is_unsigned(self) -> bool {
-        self.sign != Sign::Signed
-    }
-
-    pub(super) fn integer(sign: Sign) -> Self {
-        Self { sign, ..Type::Int.into() }
-    }
-
-    pub(super) fn picked(self) -> Self {
-        Self { picked: matches!(self.ty, Type::Text(collation) if collation != Collation::Exact), ..self }
-    }
-}
 
 /// `sql` binds as tightly as a name does.
 #[derive(Clone, Debug)]
@@ -146,13 +51,13 @@ impl Term {
     }
 
     /// The same value, which is vouched for only while each type that it may have would hold it exactly.
-    pub(super) fn modest(self, loose: Looseness, signed: bool) -> Self {
+    pub(super) fn doubted_if_large(self, loose: Looseness, signed: bool) -> Self {
         let bits = match loose {
             Looseness::None => return self,
             Looseness::Width => 63,
             Looseness::Double => 53,
         };
-        Self::new(format!("sd_modest({}, {}, {bits})", self.sql, u8::from(signed)), self.shape)
+        Self::new(format!("sd_doubt_if_large({}, {}, {bits})", self.sql, u8::from(signed)), self.shape)
     }
 
     /// Of a number that is computed from it. A bare NULL makes that a double in MySQL.
@@ -200,7 +105,7 @@ impl Term {
     /// For arithmetic: a string is a double, and a date is its digits.
     pub(super) fn numeric(self) -> Self {
         match self.ty() {
-            _ if self.shape.variety == TypeDetail::Hex => self.counted(),
+            _ if self.shape.detail == TypeDetail::Hex => self.counted(),
             Type::Text(_) => self.double(),
             Type::Date | Type::DateTime => {
                 let format = if self.ty() == Type::Date { "%Y%m%d" } else { "%Y%m%d%H%M%S" };
@@ -252,10 +157,10 @@ impl Term {
     pub(super) fn text(self) -> Self {
         let sql = match self.ty() {
             Type::Null | Type::Text(_) => return self,
-            _ if let TypeDetail::Bit(bytes) = self.shape.variety => {
+            _ if let TypeDetail::Bit(bytes) = self.shape.detail => {
                 return Self::new(format!("sd_bit_bytes({}, {bytes})", self.sql), ExprType::bytes(IMPLICIT));
             }
-            _ if self.shape.variety == TypeDetail::Float => format!("sd_float_text({})", self.sql),
+            _ if self.shape.detail == TypeDetail::Float => format!("sd_float_text({})", self.sql),
             Type::Date => format!("sd_date_text({}, 0)", self.sql),
             Type::DateTime => format!("sd_date_text({}, 1)", self.sql),
             ty => format!("sd_text({}, {})", self.sql, ty.scale()),
@@ -269,7 +174,7 @@ impl Term {
     }
 
     /// As a double, to be compared with one. MySQL compares some long numbers exactly instead.
-    fn approximate(self) -> Self {
+    pub(super) fn approximate(self) -> Self {
         match self.ty() {
             Type::Int | Type::Decimal(_) => Self::new(format!("sd_approximate({})", self.sql), Type::Double),
             _ => self.double(),
@@ -290,171 +195,41 @@ impl Term {
             _ => beyond("a number as a date"),
         }
     }
-}
 
-fn convert_all(terms: &mut [Term], convert: impl Fn(Term) -> Result<Term>) -> Result<()> {
-    terms.iter_mut().try_for_each(|term| {
-        *term = convert(std::mem::replace(term, Term::truth_value(String::new())))?;
-        Ok(())
-    })
-}
-
-/// What a set of operands has in it, NULLs aside.
-#[derive(Default)]
-struct Kinds {
-    text: bool,
-    int: bool,
-    decimal: Option<u8>,
-    double: bool,
-    date: bool,
-    datetime: bool,
-}
-
-impl Kinds {
-    fn of(terms: &[Term]) -> Self {
-        let mut kinds = Self::default();
-        for term in terms {
-            match term.ty() {
-                Type::Null => {}
-                Type::Int => kinds.int = true,
-                Type::Decimal(scale) => kinds.decimal = kinds.decimal.max(Some(scale)),
-                Type::Double => kinds.double = true,
-                Type::Text(_) => kinds.text = true,
-                Type::Date => kinds.date = true,
-                Type::DateTime => kinds.datetime = true,
+    /// Where a number is wanted, an ENUM is its place, and a hexadecimal literal its value.
+    pub(super) fn counted(self) -> Self {
+        match (self.shape.detail, &self.literal) {
+            (TypeDetail::Enum(table, column), _) => {
+                Self::new(format!("sd_member({}, {table}, {column})", self.sql), Type::Int)
             }
-        }
-        kinds
-    }
-
-    fn numbers(&self) -> bool {
-        self.int || self.decimal.is_some() || self.double
-    }
-
-    fn dates(&self) -> bool {
-        self.date || self.datetime
-    }
-}
-
-impl Lowerer<'_> {
-    /// Notes that the answer depends on which of several equal strings was picked.
-    pub(super) fn reads_bytes_of(&mut self, shape: ExprType) {
-        if shape.picked {
-            self.doubt(Doubt::Ambiguous("it depends on which of several equal strings was picked"));
-        }
-    }
-
-    /// Gives every string among `terms` the collation that wins.
-    pub(super) fn agree_on_collation(&mut self, terms: &mut [Term]) -> Result<ExprType> {
-        if let Some(shape) = self.agree_on_bytes(terms)? {
-            return Ok(shape);
-        }
-        let strings = || terms.iter().map(|term| term.shape).filter(|shape| shape.ty.is_text());
-        let firmest = strings().map(|shape| shape.coercibility).min().unwrap_or(COERCIBLE);
-        let mut rivals: Vec<Collation> = strings()
-            .filter(|shape| shape.coercibility == firmest)
-            .map(|shape| shape.ty.collation())
-            .collect();
-        if firmest != EXPLICIT && rivals.iter().any(|rival| rival.is_binary()) {
-            rivals.retain(|rival| rival.is_binary());
-        }
-        let winner = rivals.first().copied().unwrap_or_default();
-        if rivals.iter().any(|&rival| rival != winner) {
-            self.doubt(Doubt::Inexact("a mix of collations".into()));
-            return invalid(Code::COLLATION_MIX, "Illegal mix of collations");
-        }
-        let mut picked = false;
-        for term in terms.iter_mut().filter(|term| term.ty().is_text()) {
-            if term.ty().collation() != winner {
-                self.reads_bytes_of(term.shape);
+            (TypeDetail::Hex, Some(bytes)) => {
+                let number = Self::of(&Value::whole(bytes.bytes_as_number().unwrap_or(0).into()));
+                Self { shape: ExprType::integer(Sign::UnsignedBig), ..number }
             }
-            picked |= term.shape.picked;
-            term.shape.ty = Type::Text(winner);
-        }
-        Ok(ExprType { coercibility: firmest, picked, ..Type::Text(winner).into() })
-    }
-
-    /// Converts operands as MySQL does before it compares them.
-    pub(super) fn comparable(&mut self, terms: &mut [Term]) -> Result<()> {
-        if Kinds::of(terms).numbers() {
-            convert_all(terms, |term| {
-                Ok(if term.shape.variety == TypeDetail::Hex { term.counted() } else { term })
-            })?;
-        }
-        let kinds = Kinds::of(terms);
-        if kinds.dates() {
-            convert_all(terms, Term::moment)
-        } else if kinds.double || (kinds.text && kinds.numbers()) {
-            convert_all(terms, |term| Ok(term.approximate()))
-        } else if kinds.decimal.is_some() {
-            convert_all(terms, |term| Ok(term.decimal()))
-        } else if kinds.text {
-            self.agree_on_collation(terms).map(drop)
-        } else {
-            Ok(())
+            (TypeDetail::OfEnum | TypeDetail::OfHex | TypeDetail::Hex, _) => {
+                let mut term =
+                    self.unverified("an ENUM or a hexadecimal literal that is passed on, as a number");
+                term.shape.detail = TypeDetail::Plain;
+                term
+            }
+            _ => self,
         }
     }
 
-    /// Converts values that can each be the result of one expression to one type.
-    pub(super) fn interchangeable(&mut self, terms: &mut [Term]) -> Result<ExprType> {
-        let kinds = Kinds::of(terms);
-        let stored_null = terms.iter().any(|term| term.shape.stored_null);
-        if stored_null {
-            for term in terms.iter_mut() {
-                *term = term.clone().unverified("the type of a stored column of nothing but NULLs");
-            }
+    /// What ORDER BY goes by, if that is not the value itself.
+    pub(super) fn sort_key(&self) -> Option<Self> {
+        match self.shape.detail {
+            TypeDetail::Enum(..) => Some(self.clone().counted()),
+            TypeDetail::OfEnum => Some(self.clone().unverified("the order of an ENUM that is passed on")),
+            _ => None,
         }
-        if kinds.text || (kinds.dates() && kinds.numbers()) {
-            convert_all(terms, |term| Ok(Term { shape: term.shape.passed_on(), ..term }.text()))?;
-            return self.agree_on_collation(terms);
-        }
-        let loose = terms.iter().map(|term| term.shape.loose).max().unwrap_or(Looseness::None);
-        let variety = variety::of_alternatives(terms);
-        let scale_unknown = variety == TypeDetail::Float || terms.iter().any(|term| term.shape.scale_unknown);
-        let has = |sign: Sign| terms.iter().any(|term| term.ty() == Type::Int && term.shape.sign == sign);
-        let sign = match (has(Sign::Signed), has(Sign::UnsignedBig)) {
-            (false, true) => Sign::UnsignedBig,
-            (false, false) if kinds.int => Sign::Unsigned,
-            _ => Sign::Signed,
-        };
-        // No integer type holds both a negative number and the greatest unsigned one.
-        let decimal = kinds.decimal.or((has(Sign::Signed) && has(Sign::UnsignedBig)).then_some(0));
-        if loose == Looseness::Double && !kinds.double {
-            convert_all(terms, |term| Ok(term.modest(loose, true)))?;
-        }
-        let ty = match (Kinds { decimal, ..kinds }) {
-            Kinds { datetime: true, .. } => Type::DateTime,
-            Kinds { date: true, .. } => Type::Date,
-            Kinds { double: true, .. } => {
-                convert_all(terms, |term| Ok(term.double())).map(|()| Type::Double)?
-            }
-            Kinds { decimal: Some(scale), .. } => {
-                convert_all(terms, |term| Ok(term.decimal())).map(|()| Type::Decimal(scale))?
-            }
-            Kinds { int: true, .. } => Type::Int,
-            _ => Type::Null,
-        };
-        Ok(ExprType {
-            unrounded: ty != Type::Double && terms.iter().any(|term| term.shape.unrounded),
-            sign: if ty == Type::Int { sign } else { Sign::Signed },
-            loose,
-            scale_unknown,
-            stored_null,
-            variety,
-            ..ty.into()
-        })
     }
 
-    /// The same for the branches of CASE and IF, each of which MySQL prints with its own digits.
-    pub(super) fn branches(&mut self, terms: &mut [Term]) -> Result<ExprType> {
-        let known = terms.iter().filter(|term| term.ty() != Type::Null);
-        let least = known.map(|term| term.ty().scale()).min().unwrap_or(0);
-        let is_uncertain = |variety: &TypeDetail| matches!(variety, TypeDetail::OfEnum | TypeDetail::OfHex);
-        let uncertain = terms.iter().map(|term| term.shape.variety.passed_on()).find(is_uncertain);
-        let mut shape = self.interchangeable(terms)?;
-        if let Some(variety) = uncertain.filter(|variety| variety.is_bytes() == shape.variety.is_bytes()) {
-            shape.variety = variety;
-        }
-        Ok(ExprType { scale_unknown: shape.scale_unknown || least < shape.ty.scale(), ..shape })
+    pub(super) fn into_bytes(self, coercibility: u8) -> Self {
+        let sql = if self.shape.detail.is_bytes() { self.sql } else { format!("sd_bytes({})", self.sql) };
+        Self::new(
+            sql,
+            ExprType { spelling_unknown: self.shape.spelling_unknown, ..ExprType::bytes(coercibility) },
+        )
     }
 }

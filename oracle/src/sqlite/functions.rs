@@ -35,10 +35,10 @@ const BOOKKEEPING: &[(&str, Function)] = &[
         Ok(args[0].clone())
     }),
     ("sd_cut", |args, state| {
-        let [number, first, ties, twins, offset, count] =
+        let [number, first, ties, duplicates, offset, count] =
             [0, 1, 2, 3, 4, 5].map(|position| int(&args[position]));
         let splits = |edge: i64| first <= edge && edge < first + ties - 1;
-        state.cut_a_tie |= count > 0 && twins < ties && (splits(offset) || splits(offset + count));
+        state.cut_a_tie |= count > 0 && duplicates < ties && (splits(offset) || splits(offset + count));
         Ok((offset < number && number <= offset + count).into())
     }),
     ("sd_untied", |args, state| {

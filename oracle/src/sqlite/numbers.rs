@@ -33,7 +33,7 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         let bits = exact(&args[0]).to_i128().unwrap_or_default().rem_euclid(1 << 64);
         Ok(Value::whole(if int(&args[1]) == 0 && bits >= 1 << 63 { bits - (1 << 64) } else { bits }))
     }),
-    ("sd_modest", |args, state| {
+    ("sd_doubt_if_large", |args, state| {
         let (number, bound) = (double(&args[0]), 2f64.powi(int(&args[2]) as i32));
         if number.abs() >= bound || (number < 0.0 && int(&args[1]) == 0) {
             state.cannot_vouch_for("the numeric type of this expression");

@@ -59,7 +59,7 @@ impl<'a> Prepared<'a> {
 }
 
 impl Sqlite {
-    /// `shapes` are those of the columns to read.
+    /// `shapes` are the types of the columns to read.
     pub(crate) fn query<'a>(&'a self, sql: &'a str, shapes: &'a [ExprType]) -> Query<'a> {
         Query { sqlite: self, sql, shapes, constants: &[], is_kept: false, prepared: None }
     }

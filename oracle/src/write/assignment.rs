@@ -4,7 +4,7 @@ use shardiff_model::{Column, ColumnKind, Schema, Type, Value};
 
 use crate::lower::{ExprType, TypeDetail};
 
-/// It fails, saying what is not known, where MySQL goes by more than the value and its shape.
+/// It fails, saying what is not known, where MySQL goes by more than the value and its type.
 pub(crate) fn coerce_for_assignment(
     value: &Value,
     shape: ExprType,
@@ -14,7 +14,7 @@ pub(crate) fn coerce_for_assignment(
     let Some(wanted) = column.declared.ty().filter(|_| !value.is_null()) else { return Ok(value.clone()) };
     let is_enum = matches!(column.declared.kind(), ColumnKind::Enum(_));
     let is_string = wanted.is_text() && !is_enum;
-    Ok(match shape.variety {
+    Ok(match shape.detail {
         TypeDetail::OfEnum | TypeDetail::OfHex if wanted.is_number() => {
             return Err("an ENUM or a hexadecimal literal that is passed on, as a number");
         }

@@ -37,7 +37,8 @@ impl<'a> Rows<'a> {
         keys
     }
 
-    fn rivals(&self, row: &Row) -> Vec<usize> {
+    /// The places of the rows that share a value of a unique key with `row`.
+    fn key_collisions(&self, row: &Row) -> Vec<usize> {
         self.keys(row).iter().filter_map(|key| self.holders.get(key).copied()).collect()
     }
 
@@ -74,8 +75,8 @@ impl Inquiry<'_> {
             if let Action::Insert { on_repeat, .. } = self.write.action { on_repeat } else { OnRepeat::Fail };
         let (mut rows, mut failure) = (Rows::new(self.table, stored), None);
         for Step { old, new } in &steps {
-            let rivals = |rows: &Rows, new| {
-                rows.rivals(new).into_iter().filter(|rival| Some(*rival) != *old).collect::<Vec<_>>()
+            let collisions = |rows: &Rows, new| {
+                rows.key_collisions(new).into_iter().filter(|other| Some(*other) != *old).collect::<Vec<_>>()
             };
             match new {
                 Some(Err(error)) => {
@@ -87,11 +88,11 @@ impl Inquiry<'_> {
                     }
                     failure.get_or_insert(Failure::from(error.clone()));
                 }
-                Some(Ok(new)) if let rivals @ [_, ..] = &rivals(&rows, new)[..] => {
+                Some(Ok(new)) if let collisions @ [_, ..] = &collisions(&rows, new)[..] => {
                     self.facts.repeats_a_key = true;
-                    let is_among_new = rivals
+                    let is_among_new = collisions
                         .iter()
-                        .any(|&rival| rival >= stored.len() && rows.rows[rival].as_ref() != Some(new));
+                        .any(|&other| other >= stored.len() && rows.rows[other].as_ref() != Some(new));
                     if is_among_new && on_repeat != OnRepeat::Fail && !self.is_ordered {
                         self.doubt(Doubt::Ambiguous(
                             "which of two new rows with one key is kept depends on their order",
@@ -100,7 +101,7 @@ impl Inquiry<'_> {
                     match on_repeat {
                         OnRepeat::Ignore => {}
                         OnRepeat::Replace => {
-                            rivals.iter().for_each(|&rival| rows.remove(rival));
+                            collisions.iter().for_each(|&other| rows.remove(other));
                             rows.put(None, new.clone());
                         }
                         _ => {
@@ -125,7 +126,7 @@ impl Inquiry<'_> {
     fn allow_other_orders(&mut self, steps: &[Step]) {
         let before = Rows::new(self.table, &self.dataset.rows[self.index]);
         let changed = || steps.iter().filter_map(|step| Some((step.old?, step.new.as_ref()?.as_ref().ok()?)));
-        if changed().all(|(place, new)| before.rivals(new).iter().all(|&rival| rival == place)) {
+        if changed().all(|(place, new)| before.key_collisions(new).iter().all(|&other| other == place)) {
             return;
         }
         self.facts.repeats_a_key = true;
@@ -133,7 +134,7 @@ impl Inquiry<'_> {
         let mut after = before;
         changed().for_each(|(place, _)| after.remove(place));
         let fits = changed().all(|(place, new)| {
-            let is_free = after.rivals(new).is_empty();
+            let is_free = after.key_collisions(new).is_empty();
             after.put(Some(place), new.clone());
             is_free
         });

@@ -36,7 +36,7 @@ fn has_own(expr: &Expr, is_wanted: fn(&Expr) -> bool) -> bool {
 }
 
 impl Inquiry<'_> {
-    /// The rows of one query, and the shapes of its columns. All that it leaves open is noted.
+    /// The rows of one query, and the types of its columns. All that it leaves open is noted.
     fn ask(&mut self, query: &Query, schema: &Schema) -> Result<(Vec<Row>, Reference)> {
         let examiner = Examiner { sqlite: self.sqlite, schema, timeout: self.timeout };
         let mut part = examiner.exact_reference(query, Digits::Usual);
@@ -161,7 +161,7 @@ impl Inquiry<'_> {
             if self.reference.rounded && is_wider && matches!(shape.ty, Type::Decimal(_)) {
                 self.cannot_vouch_for("how many digits of a quotient a wider column is given");
             }
-            if shape.picked {
+            if shape.spelling_unknown {
                 self.reference.collations[position] = shape.ty.collation();
                 if column.declared.collation() != shape.ty.collation() {
                     self.doubt(Doubt::Ambiguous("it depends on which of several equal strings was picked"));
@@ -277,15 +277,15 @@ impl Inquiry<'_> {
         for row in &rows {
             let (old, values) = row.split_at(readable.len());
             let identity: Vec<ValueKey> = old.iter().map(exactly).collect();
-            let Some(twins) = places.get_mut(&identity) else { continue };
+            let Some(duplicates) = places.get_mut(&identity) else { continue };
             if !self.write.is_joined() {
-                matches.extend(twins.pop().map(|place| (place, values)));
+                matches.extend(duplicates.pop().map(|place| (place, values)));
                 continue;
             }
             if old.iter().all(Value::is_null) && self.may_be_padded() {
                 return undecided(Doubt::Inexact("a row of NULLs that an outer join may have made".into()));
             }
-            matches.extend(twins.drain(..).map(|place| (place, values)));
+            matches.extend(duplicates.drain(..).map(|place| (place, values)));
             if *taken.entry(identity).or_insert(values) != values {
                 self.doubt(Doubt::Ambiguous("a row has several matches in the join, with different values"));
             }
@@ -358,7 +358,7 @@ impl Inquiry<'_> {
                 self.ask(&Query { with: self.write.query.with.clone(), ..select.into() }, &schema)?;
             // An ENUM of the scratch table is the written table's.
             let shapes = [part.shapes[1].of_table(schema.tables.len() - 1, self.index)];
-            if shapes[0].picked && position + 1 < self.given.len() {
+            if shapes[0].spelling_unknown && position + 1 < self.given.len() {
                 self.doubt(Doubt::Ambiguous("it depends on which of several equal strings was picked"));
             }
             for answer in answers {

@@ -58,13 +58,13 @@ impl<'a> Binder<'a> {
 
     fn aggregate_output(&mut self, function: AggregateFunction, args: Vec<Typed>) -> (Vec<Typed>, ColumnId) {
         use AggregateFunction::*;
-        let convert = |arg: Typed| match (function, arg.variety) {
+        let convert = |arg: Typed| match (function, arg.detail) {
             (Sum | Avg, _) => self.rounded(self.number(arg)),
             // The least of an ENUM is the least string. Given the column, MySQL may go by its index instead.
             (Min | Max, TypeDetail::Enum { .. }) => {
                 let ty = self.ty(&arg);
-                let expr = super::variety::call(sql::Function::Concat, vec![arg.expr], ty);
-                Typed { expr, variety: TypeDetail::Plain, ..arg }
+                let expr = super::build::call(sql::Function::Concat, vec![arg.expr], ty);
+                Typed { expr, detail: TypeDetail::Plain, ..arg }
             }
             _ => self.rounded(arg),
         };

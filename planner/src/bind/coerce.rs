@@ -3,51 +3,22 @@
 use shardiff_model::sql::CastType;
 use shardiff_model::{Code, Collation, Failure, Type, Value, parse_datetime};
 
-use super::{Binder, Typed, reject, variety};
+use super::build::{bytes_of_bits, cast, collate};
+use super::{Binder, Typed, reject};
 use crate::Result;
-use crate::eval;
-use crate::ir::{ColumnId, Expr, Op, Signedness, Strength, TypeDetail};
 
-pub(super) fn cast_type(to: CastType) -> Type {
-    match to {
-        CastType::Signed => Type::Int,
-        CastType::Decimal { scale, .. } => Type::Decimal(scale),
-        CastType::Double => Type::Double,
-        CastType::Char => Type::Text(Collation::Default),
-        CastType::Date => Type::Date,
-        CastType::DateTime(_) => Type::DateTime,
-    }
-}
+use crate::ir::{ColumnId, Expr, Op, Signedness, Strength, TypeDetail};
 
 /// What the branches of a CASE, or the arms of a union, have in common once they are converted.
 pub(super) struct Common {
     pub(super) ty: Type,
     pub(super) strength: Strength,
     pub(super) signedness: Signedness,
-    pub(super) variety: TypeDetail,
-}
-
-/// Converts a literal at once, so that it can still route a query. A decimal without a fraction
-/// stays a cast, since as a literal it would be read as an integer.
-pub(super) fn cast(expr: Expr, to: CastType) -> Expr {
-    match &expr {
-        Expr::Literal(value) if !value.is_null() && cast_type(to) != Type::Decimal(0) => {
-            match eval::cast(value, to) {
-                Ok(value) if !value.is_null() && value.ty() == cast_type(to) => return Expr::Literal(value),
-                _ => {}
-            }
-        }
-        _ => {}
-    }
-    Expr::Call { op: Op::Cast(to), args: vec![expr], ty: cast_type(to) }
+    pub(super) detail: TypeDetail,
 }
 
 fn to_scale(expr: Expr, scale: u8) -> Expr {
     cast(expr, CastType::Decimal { precision: 65, scale })
-}
-
-pub(super) fn collate(expr: Expr, collation: Collation) -> Expr {
-    Expr::Call { op: Op::Collate, args: vec![expr], ty: Type::Text(collation) }
 }
 
 /// A literal that stands where a date is wanted.
@@ -76,7 +47,7 @@ impl Binder<'_> {
 
     pub(super) fn number(&self, typed: Typed) -> Typed {
         match self.ty(&typed) {
-            _ if typed.variety == TypeDetail::Hex => self.counted(typed),
+            _ if typed.detail == TypeDetail::Hex => self.counted(typed),
             Type::Text(_) => self.double(typed),
             Type::Date | Type::DateTime => cast(typed.expr, CastType::Signed).into(),
             _ => typed,
@@ -101,8 +72,8 @@ impl Binder<'_> {
     pub(super) fn text(&self, typed: Typed) -> Typed {
         match self.ty(&typed) {
             Type::Text(_) | Type::Null => typed,
-            _ if let TypeDetail::Bit { bytes } = typed.variety => variety::bytes_of_bits(typed.expr, bytes),
-            ty @ Type::Double if typed.variety == TypeDetail::Float => {
+            _ if let TypeDetail::Bit { bytes } = typed.detail => bytes_of_bits(typed.expr, bytes),
+            ty @ Type::Double if typed.detail == TypeDetail::Float => {
                 Expr::Call { op: Op::FloatText, args: vec![typed.expr], ty: Type::Text(ty.collation()) }
                     .into()
             }
@@ -155,7 +126,7 @@ impl Binder<'_> {
     /// Converts operands so that they can be compared, and gives the collation to compare by.
     pub(super) fn make_comparable(&self, operands: &mut [Typed]) -> Result<Collation> {
         if operands.iter().any(|operand| self.ty(operand).is_number()) {
-            for hex in operands.iter_mut().filter(|operand| operand.variety == TypeDetail::Hex) {
+            for hex in operands.iter_mut().filter(|operand| operand.detail == TypeDetail::Hex) {
                 *hex = self.counted(hex.clone());
             }
         }
@@ -189,7 +160,7 @@ impl Binder<'_> {
             }
             other => other.unwrap_or(Type::Null),
         };
-        let variety = if common.is_text() { TypeDetail::Plain } else { self.common_variety(operands) };
+        let detail = if common.is_text() { TypeDetail::Plain } else { self.common_detail(operands) };
         for operand in operands.iter_mut() {
             let taken = std::mem::replace(operand, Expr::NULL.into());
             *operand = match (common, self.ty(&taken)) {
@@ -200,7 +171,7 @@ impl Binder<'_> {
             };
         }
         let plain =
-            Common { ty: common, strength: Strength::Literal, signedness: Signedness::Signed, variety };
+            Common { ty: common, strength: Strength::Literal, signedness: Signedness::Signed, detail };
         Ok(match common {
             Type::Int => {
                 let (ty, signedness) = self.unify_integers(operands);
@@ -234,7 +205,7 @@ impl Binder<'_> {
     pub(super) fn define(&mut self, name: &str, typed: &Typed) -> ColumnId {
         let column = self.columns.add_for(name, &typed.expr);
         if !self.is_bytes(typed) {
-            self.columns[column].variety = typed.variety;
+            self.columns[column].detail = typed.detail;
         }
         self.columns[column].strength = typed.strength;
         self.columns[column].hidden_digits = typed.hidden_digits;

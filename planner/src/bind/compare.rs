@@ -3,7 +3,7 @@
 use shardiff_model::sql::{self, Comparison};
 use shardiff_model::{Code, KeyClass, SqlError, Type};
 
-use super::coerce::collate;
+use super::build::collate;
 use super::{Binder, Relation, Typed, reject};
 use crate::Result;
 use crate::ir::{Expr, Op, Subquery, Test, TypeDetail};
@@ -72,9 +72,9 @@ impl<'a> Binder<'a> {
         let stored_null =
             value.stored_null || (self.ty(&value) == Type::Null && self.reads_stored_rows(query));
         // MySQL keeps the result of a subquery that it runs as a string.
-        let variety =
-            if matches!(value.variety, TypeDetail::Enum { .. }) { TypeDetail::Plain } else { value.variety };
-        Ok(Typed { expr: Expr::Subquery(Box::new(subquery)), stored_null, variety, ..value })
+        let detail =
+            if matches!(value.detail, TypeDetail::Enum { .. }) { TypeDetail::Plain } else { value.detail };
+        Ok(Typed { expr: Expr::Subquery(Box::new(subquery)), stored_null, detail, ..value })
     }
 
     pub(super) fn comparison(

@@ -3,8 +3,9 @@
 use shardiff_model::sql::{self, Arithmetic, BinaryOp, CastType, Comparison, Quantifier};
 use shardiff_model::{Code, Failure, SqlError, Type};
 
-use super::coerce::{Common, cast, cast_type, collate};
-use super::{Binder, Typed, reject, unsigned, variety};
+use super::build::{cast, cast_type, collate};
+use super::coerce::Common;
+use super::{Binder, Typed, build, reject, unsigned};
 use crate::Result;
 use crate::ir::{Expr, Op, Signedness, Strength, Test, TypeDetail};
 
@@ -40,7 +41,7 @@ impl<'a> Binder<'a> {
                 Ok(unsigned::reinterpret(Expr::Literal(value.clone()), true))
             }
             E::Literal(value) if value.has_high_bytes() => {
-                Ok(variety::binary(Expr::Literal(value.clone())).into())
+                Ok(build::binary(Expr::Literal(value.clone())).into())
             }
             E::Literal(value) => Ok(Expr::Literal(value.clone()).into()),
             E::Column { table, name } => self.resolve(table.as_deref(), name),
@@ -134,7 +135,7 @@ impl<'a> Binder<'a> {
                 let operand = self.number(operand);
                 let ty = self.ty(&operand);
                 let expr = Expr::Call { op: Op::Negate, args: vec![operand.expr], ty };
-                Typed { expr, signedness: Signedness::Signed, variety: TypeDetail::Plain, ..operand }
+                Typed { expr, signedness: Signedness::Signed, detail: TypeDetail::Plain, ..operand }
             }
             E::Cast { expr, to } => {
                 let operand = self.expr(expr)?;
@@ -227,7 +228,7 @@ impl<'a> Binder<'a> {
 
     /// The value beside the first true condition, or the last value.
     pub(super) fn choose(&self, conditions: Vec<Expr>, mut values: Vec<Typed>) -> Result<Typed> {
-        let Common { ty, strength, signedness, variety } = self.unify(&mut values)?;
+        let Common { ty, strength, signedness, detail } = self.unify(&mut values)?;
         let hidden_digits = values.iter().any(|value| value.hidden_digits);
         let mut conditions = conditions.into_iter();
         let args =
@@ -237,7 +238,7 @@ impl<'a> Binder<'a> {
             strength,
             hidden_digits,
             signedness,
-            variety,
+            detail,
             stored_null: false,
         })
     }

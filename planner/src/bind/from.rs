@@ -54,7 +54,8 @@ impl<'a> Binder<'a> {
             let column = self.columns.add(&*declared.name, declared.declared.ty().unwrap_or(Type::Null));
             self.columns[column].table = Some(alias.into());
             self.columns[column].signedness = super::unsigned::of_column(&declared.declared);
-            self.columns[column].variety = super::variety::of_column(&declared.declared, table, position);
+            self.columns[column].detail =
+                super::extended_types::of_column(&declared.declared, table, position);
             outputs.push(Output { name: declared.name.clone(), column });
         }
         let columns = outputs.iter().map(|output| output.column).collect();

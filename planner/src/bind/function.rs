@@ -5,7 +5,7 @@ use shardiff_model::{Collation, Failure, Type, Value};
 
 use super::coerce::Common;
 use super::expr::MAX_SCALE;
-use super::{Binder, Typed, unsigned, variety};
+use super::{Binder, Typed, build, unsigned};
 use crate::Result;
 use crate::ir::{Expr, Op, Signedness, Strength, TypeDetail};
 
@@ -20,7 +20,7 @@ fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, st
         strength,
         hidden_digits,
         signedness,
-        variety: TypeDetail::Plain,
+        detail: TypeDetail::Plain,
         stored_null: false,
     }
 }
@@ -43,7 +43,7 @@ impl<'a> Binder<'a> {
             }
             Coalesce | IfNull | Greatest | Least => {
                 let dates = args.iter().any(|arg| self.ty(arg).is_temporal());
-                let Common { ty, strength, signedness, variety } = self.unify(&mut args)?;
+                let Common { ty, strength, signedness, detail } = self.unify(&mut args)?;
                 if dates && ty.is_text() && matches!(function, Greatest | Least) {
                     return Err(Failure::unsupported(format!(
                         "{} of dates and other values",
@@ -51,10 +51,10 @@ impl<'a> Binder<'a> {
                     )));
                 }
                 let function = if function == IfNull { Coalesce } else { function };
-                Ok(Typed { signedness, variety, ..call(function, ty.collation(), args, ty, strength) })
+                Ok(Typed { signedness, detail, ..call(function, ty.collation(), args, ty, strength) })
             }
             Unsigned => Ok(unsigned::reinterpret(self.integer(args.remove(0)).expr, true)),
-            Float => Ok(variety::float(self.double(args.remove(0)).expr)),
+            Float => Ok(build::float(self.double(args.remove(0)).expr)),
             Binary | Hex | Unhex => Ok(self.byte_function(function, args.remove(0))),
             BitAnd | BitOr | BitXor | BitNot | ShiftLeft | ShiftRight | BitCount => {
                 self.bit_function(function, args)
@@ -103,7 +103,7 @@ impl<'a> Binder<'a> {
         let mut args: Vec<Typed> = args.into_iter().enumerate().map(convert).collect();
         let (collation, strength) = self.share_collation(&mut args)?;
         if matches!(function, Upper | Lower) && self.is_bytes(&args[0]) {
-            return Ok(Typed { variety: TypeDetail::Plain, ..args.remove(0) });
+            return Ok(Typed { detail: TypeDetail::Plain, ..args.remove(0) });
         }
         Ok(call(
             function,

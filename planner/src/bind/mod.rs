@@ -2,9 +2,11 @@
 //! rejects, with MySQL's code.
 
 mod aggregate;
+mod build;
 mod coerce;
 mod compare;
 mod expr;
+mod extended_types;
 mod from;
 mod function;
 mod grouping;
@@ -13,7 +15,6 @@ mod scope;
 mod select;
 mod stored_null;
 mod unsigned;
-mod variety;
 mod write;
 
 use shardiff_model::sql::{self, Site};
@@ -56,7 +57,7 @@ struct Typed {
     strength: Strength,
     hidden_digits: bool,
     signedness: Signedness,
-    variety: TypeDetail,
+    detail: TypeDetail,
     /// It is always NULL, but MySQL reads it from a temporary table, where it is a string.
     stored_null: bool,
 }
@@ -68,7 +69,7 @@ impl From<Expr> for Typed {
             strength: Strength::Literal,
             hidden_digits: false,
             signedness: Signedness::Signed,
-            variety: TypeDetail::Plain,
+            detail: TypeDetail::Plain,
             stored_null: false,
         }
     }

@@ -118,12 +118,12 @@ impl<'a> Binder<'a> {
         for (index, output) in outputs.iter_mut().enumerate() {
             let mut values: Vec<Typed> =
                 relations.iter().map(|arm| self.rounded(self.column(arm.outputs[index].column))).collect();
-            let Common { ty, strength, signedness, variety } = self.unify(&mut values)?;
+            let Common { ty, strength, signedness, detail } = self.unify(&mut values)?;
             let is_bytes = values.iter().any(|value| self.is_bytes(value));
             output.column = self.columns.add(&*output.name, ty);
             self.columns[output.column].strength = strength.min(Strength::Column);
             self.columns[output.column].signedness = signedness;
-            self.columns[output.column].variety = if is_bytes { TypeDetail::Bytes } else { variety };
+            self.columns[output.column].detail = if is_bytes { TypeDetail::Bytes } else { detail };
             for (arm, value) in values.into_iter().enumerate() {
                 columns[arm].push(value.expr.as_column().unwrap_or_else(|| {
                     let column = self.define(&output.name, &value);

@@ -158,7 +158,7 @@ impl<'a> Binder<'a> {
             strength: info.strength,
             hidden_digits: info.hidden_digits,
             signedness: info.signedness,
-            variety: info.variety,
+            detail: info.detail,
             stored_null: info.stored_null,
         }
     }

@@ -223,12 +223,13 @@ impl<'a> Binder<'a> {
             }
             if keys.is_empty() {
                 let loose = loose.to_vec();
-                let picked: Vec<ColumnId> = loose.iter().map(|&column| self.columns.twin(column)).collect();
-                late.exprs().for_each(|expr| expr.rename(&loose, &picked));
+                let representatives: Vec<ColumnId> =
+                    loose.iter().map(|&column| self.columns.add_like(column)).collect();
+                late.exprs().for_each(|expr| expr.rename(&loose, &representatives));
                 let pick = |(&output, &column)| {
                     AggregateCall::new(output, AggregateFunction::Min, vec![Expr::Column(column)])
                 };
-                calls.extend(picked.iter().zip(&loose).map(pick));
+                calls.extend(representatives.iter().zip(&loose).map(pick));
             } else {
                 keys.extend(loose.to_vec());
             }

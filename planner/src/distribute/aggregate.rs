@@ -81,7 +81,7 @@ impl Distributor<'_> {
     }
 
     fn stage(&mut self, output: ColumnId, function: AggregateFunction, args: Vec<Expr>, halves: &mut Halves) {
-        let part = self.columns.twin(output);
+        let part = self.columns.add_like(output);
         halves.partial.push(AggregateCall::new(part, function, args));
         let function = if function == Count { Accumulate::Total } else { Accumulate::Sql(function) };
         halves.last.push(AggregateCall { output, function, args: vec![Expr::Column(part)], distinct: false });

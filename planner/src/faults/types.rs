@@ -16,7 +16,7 @@ pub(super) const FAULTS: &[Fault] = &[
         Gateway(|node, columns| {
             each_bound(node, columns, |value, columns| {
                 let is_float =
-                    value.as_column().is_some_and(|column| columns[column].variety == TypeDetail::Float);
+                    value.as_column().is_some_and(|column| columns[column].detail == TypeDetail::Float);
                 let shown =
                     Expr::Call { op: Op::FloatText, args: vec![value], ty: Type::Text(Collation::Default) };
                 is_float.then(|| cast(shown, CastType::Double, Type::Double))

@@ -26,7 +26,7 @@ pub(super) fn each_bound(node: &mut Node, columns: &mut Columns, damage: fn(Expr
         }
         for output in &mut pulled.outputs {
             if let Some(damaged) = damage(Expr::Column(*output), columns) {
-                *output = columns.twin(*output);
+                *output = columns.add_like(*output);
                 pulled.body = pulled.body.take().map(vec![(*output, damaged)]);
             }
         }
@@ -87,7 +87,7 @@ pub(super) const FAULTS: &[Fault] = &[
                         for key in &mut arm.columns {
                             if is_signed(columns, *key) {
                                 let rounded = cast(approximate(*key), CastType::Signed, Type::Int);
-                                *key = columns.twin(*key);
+                                *key = columns.add_like(*key);
                                 arm.node = arm.node.take().map(vec![(*key, rounded)]);
                             }
                         }

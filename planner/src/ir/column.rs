@@ -4,8 +4,6 @@ use std::ops::{Index, IndexMut};
 
 use shardiff_model::Type;
 
-use super::Expr;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct ColumnId(u32);
 
@@ -66,7 +64,7 @@ pub(crate) struct ColumnInfo {
     /// It comes from an `AVG`, and carries more digits than its type shows.
     pub(crate) hidden_digits: bool,
     pub(crate) signedness: Signedness,
-    pub(crate) variety: TypeDetail,
+    pub(crate) detail: TypeDetail,
     /// It is always NULL, but MySQL has stored it as a string.
     pub(crate) stored_null: bool,
 }
@@ -84,22 +82,13 @@ impl Columns {
             strength: Strength::Column,
             hidden_digits: false,
             signedness: Signedness::Signed,
-            variety: TypeDetail::Plain,
+            detail: TypeDetail::Plain,
             stored_null: false,
         })
     }
 
-    /// A new column to hold `expr`.
-    pub(crate) fn add_for(&mut self, name: &str, expr: &Expr) -> ColumnId {
-        let column = self.add(name, expr.ty(self));
-        if expr.is_bytes(self) {
-            self[column].variety = TypeDetail::Bytes;
-        }
-        column
-    }
-
     /// A new column just like `column`.
-    pub(crate) fn twin(&mut self, column: ColumnId) -> ColumnId {
+    pub(crate) fn add_like(&mut self, column: ColumnId) -> ColumnId {
         self.push(self[column].clone())
     }
 

@@ -104,9 +104,9 @@ impl Expr {
     pub(crate) fn is_bytes(&self, columns: &Columns) -> bool {
         let is_bytes = |expr: &Self| expr.is_bytes(columns);
         match self {
-            Self::Column(column) => columns[*column].variety == TypeDetail::Bytes,
+            Self::Column(column) => columns[*column].detail == TypeDetail::Bytes,
             Self::Subquery(subquery) if subquery.test == Test::Scalar => {
-                columns[subquery.outputs[0]].variety == TypeDetail::Bytes
+                columns[subquery.outputs[0]].detail == TypeDetail::Bytes
             }
             Self::Call { op, args, ty: Type::Text(Collation::Exact) } => match op {
                 Op::Function(Function::Binary | Function::Unhex, _) => true,
@@ -157,5 +157,16 @@ impl Expr {
 
     pub(crate) fn take(&mut self) -> Self {
         std::mem::replace(self, Self::NULL)
+    }
+}
+
+impl Columns {
+    /// A new column to hold `expr`.
+    pub(crate) fn add_for(&mut self, name: &str, expr: &Expr) -> ColumnId {
+        let column = self.add(name, expr.ty(self));
+        if expr.is_bytes(self) {
+            self[column].detail = TypeDetail::Bytes;
+        }
+        column
     }
 }

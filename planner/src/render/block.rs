@@ -83,8 +83,8 @@ fn derived(query: sql::Query, alias: String) -> Block {
 }
 
 /// A stored column as the plain double, string or integer that the plan takes it for.
-fn plainly(column: sql::Expr, variety: TypeDetail) -> sql::Expr {
-    match variety {
+fn plainly(column: sql::Expr, detail: TypeDetail) -> sql::Expr {
+    match detail {
         TypeDetail::Float => sql::Expr::Cast { expr: Box::new(column), to: CastType::Double },
         TypeDetail::Enum { .. } => sql::Expr::Call { function: sql::Function::Concat, args: vec![column] },
         TypeDetail::Bit { .. } => sql::Expr::Call { function: sql::Function::Unsigned, args: vec![column] },
@@ -249,7 +249,7 @@ impl Renderer<'_> {
         let (table, alias) = (&self.schema.tables[scan.table], self.alias(&scan.alias));
         let mut computed = 0;
         for (&id, column) in scan.columns.iter().zip(&table.columns).filter(|(id, _)| needed.contains(**id)) {
-            let read = plainly(sql::Expr::column(&*alias, &*column.name), self.columns[id].variety);
+            let read = plainly(sql::Expr::column(&*alias, &*column.name), self.columns[id].detail);
             computed |= u8::from(!matches!(read, sql::Expr::Column { .. }));
             self.names[id.index()] = Some(read);
         }

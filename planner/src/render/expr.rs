@@ -48,7 +48,7 @@ impl Renderer<'_> {
 
     /// A value of `column` as a literal that compares as the column does.
     pub(super) fn listed(&self, value: &Value, column: ColumnId) -> sql::Expr {
-        typed(value, self.columns[column].ty, self.columns[column].variety == TypeDetail::Bytes)
+        typed(value, self.columns[column].ty, self.columns[column].detail == TypeDetail::Bytes)
     }
 
     /// The same, for where it may be computed with. Written bare, a whole number is a signed integer.

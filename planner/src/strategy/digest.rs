@@ -19,7 +19,7 @@ pub(super) fn reduce(subquery: &mut Subquery, mut keys: Vec<ColumnId>, columns: 
         // If any value passes `<`, `>` or `<>`, the least or the greatest does.
         Test::Any(_) => {
             let value = subquery.outputs[0];
-            let (least, greatest) = (columns.twin(value), columns.twin(value));
+            let (least, greatest) = (columns.add_like(value), columns.add_like(value));
             let (rows, known) = (columns.add("count", Type::Int), columns.add("known", Type::Int));
             (columns[least].name, columns[greatest].name) = ("min".into(), "max".into());
             (columns[least].table, columns[greatest].table) = (None, None);
@@ -34,7 +34,8 @@ pub(super) fn reduce(subquery: &mut Subquery, mut keys: Vec<ColumnId>, columns: 
         Test::Scalar | Test::Row(_) if keys.is_empty() => body.first(2),
         Test::Scalar | Test::Row(_) => {
             let count = columns.add("count", Type::Int);
-            let values: Vec<ColumnId> = subquery.outputs.iter().map(|&output| columns.twin(output)).collect();
+            let values: Vec<ColumnId> =
+                subquery.outputs.iter().map(|&output| columns.add_like(output)).collect();
             let mut calls: Vec<_> = values
                 .iter()
                 .zip(&subquery.outputs)

@@ -50,7 +50,7 @@ impl Pusher<'_> {
     /// New columns for a binding's number and for its values.
     fn fresh(&mut self) -> Vec<ColumnId> {
         let index = self.columns.add("binding", Type::Int);
-        [index].into_iter().chain(self.binding.iter().map(|&column| self.columns.twin(column))).collect()
+        [index].into_iter().chain(self.binding.iter().map(|&column| self.columns.add_like(column))).collect()
     }
 
     fn bindings(&mut self) -> (Node, Vec<ColumnId>) {
@@ -124,7 +124,7 @@ impl Pusher<'_> {
         if let Node::Aggregate { keys, calls, .. } = &mut aggregate {
             keys.push(domain[0]);
             for call in calls.iter_mut().filter(|call| call.counts()) {
-                let matched = self.columns.twin(call.output);
+                let matched = self.columns.add_like(call.output);
                 let or_zero = Expr::test(
                     Op::Function(Function::Coalesce, Collation::Default),
                     vec![Expr::Column(matched), Expr::int(0)],

@@ -28,10 +28,10 @@ fn entries(table: &Table, row: &Row) -> Vec<Entry> {
 
 impl Writer<'_> {
     pub(super) fn check_keys(&mut self, edits: Vec<Edit>) -> Result<Effect> {
-        let rivals = self.rivals(&edits)?;
+        let colliding_rows = self.colliding_rows(&edits)?;
         let table = self.table();
         let mut holders: foldhash::HashMap<Entry, Row> = Default::default();
-        for row in rivals {
+        for row in colliding_rows {
             holders.extend(entries(table, &row).into_iter().map(|entry| (entry, row.clone())));
         }
         let mut effect = Effect::default();
@@ -72,7 +72,7 @@ impl Writer<'_> {
     }
 
     /// The stored rows that a new row could repeat a key of, whichever shard has them.
-    fn rivals(&mut self, edits: &[Edit]) -> Result<Vec<Row>> {
+    fn colliding_rows(&mut self, edits: &[Edit]) -> Result<Vec<Row>> {
         let mut wanted: Vec<(usize, Vec<Value>)> = Vec::new();
         for key in self.table().keys.iter().filter(|key| key.is_unique()) {
             let changed = edits.iter().filter_map(|Edit { old, new }| {

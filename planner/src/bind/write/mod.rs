@@ -12,10 +12,10 @@ mod target_reads;
 use shardiff_model::sql::{self, Action, CastType, Child, Comparison, Function, IsTest, Write, same_name};
 use shardiff_model::{Code, Column, ColumnKind, ColumnType, Failure, Schema, Type, Value};
 
-use super::coerce::{cast, collate};
+use super::build::{self, BYTES, cast, collate};
+
 use super::query::arrange;
 use super::scope::{Clause, Scope};
-use super::variety::{self, BYTES};
 use super::{Binder, Bound, Output, Relation, Typed, reject, unsigned};
 use crate::Result;
 use crate::ir::{ColumnId, Expr, Node, Op, SortKey};
@@ -50,7 +50,7 @@ pub(crate) fn bind_rows_with(schema: &Schema, table: usize, wanted: &[(usize, Ve
     for (position, values) in wanted {
         let column = binder.column(outputs[*position].column);
         let literal = |value: &Value| match Expr::Literal(value.clone()) {
-            string if binder.is_bytes(&column) => variety::binary(string),
+            string if binder.is_bytes(&column) => build::binary(string),
             other => other,
         };
         let known: Vec<Expr> = values.iter().filter(|value| !value.is_null()).map(literal).collect();
@@ -187,7 +187,7 @@ impl<'a> Binder<'a> {
             outputs.push(Output { name: column.name.clone(), column: held });
             if assignments[position + 1..].iter().any(|(_, later)| mentions(later, name)) {
                 let old = &mut current[target.columns[position]];
-                let (new, stored) = (self.columns.twin(*old), self.as_stored(self.column(held), column)?);
+                let (new, stored) = (self.columns.add_like(*old), self.as_stored(self.column(held), column)?);
                 node = node.map(std::mem::take(&mut computed)).map(vec![(new, stored)]);
                 self.columns[new].table = None;
                 self.scope().replace(*old, new);
@@ -222,7 +222,7 @@ impl<'a> Binder<'a> {
             value.clone()
         };
         let text = || collate(cast(value.expr.clone(), CastType::Char), declared.collation());
-        let string = |function, args| variety::call(function, args, Type::Text(declared.collation()));
+        let string = |function, args| build::call(function, args, Type::Text(declared.collation()));
         Ok(match (declared, declared.kind()) {
             (&ColumnType::Int { width, unsigned }, _) => {
                 self.as_stored_integer(number, width.bits(), unsigned)
@@ -233,7 +233,7 @@ impl<'a> Binder<'a> {
                 cast(value.expr, CastType::Decimal { precision, scale })
             }
             (ColumnType::Double, _) => cast(value.expr, CastType::Double),
-            (_, ColumnKind::Float) => variety::float(self.double(value).expr).expr,
+            (_, ColumnKind::Float) => build::float(self.double(value).expr).expr,
             (ColumnType::Char { .. }, _) => string(Function::RTrim, vec![text()]),
             (ColumnType::Varchar { length, .. }, _) => {
                 string(Function::Left, vec![text(), Expr::int((*length).into())])
@@ -241,14 +241,14 @@ impl<'a> Binder<'a> {
             (ColumnType::Text(_), _) => text(),
             (_, ColumnKind::Enum(_)) if !own.is_number() => string(Function::RTrim, vec![text()]),
             (_, ColumnKind::Binary(length)) => {
-                let zero = variety::binary(Expr::Literal(Value::text("\0")));
-                variety::call(
+                let zero = build::binary(Expr::Literal(Value::text("\0")));
+                build::call(
                     Function::RPad,
-                    vec![variety::binary(value.expr), Expr::int(length.into()), zero],
+                    vec![build::binary(value.expr), Expr::int(length.into()), zero],
                     BYTES,
                 )
             }
-            (_, kind) if kind.is_bytes() => variety::binary(value.expr),
+            (_, kind) if kind.is_bytes() => build::binary(value.expr),
             (ColumnType::Date, _) => cast(cast(value.expr, CastType::DateTime(0)), CastType::Date),
             (&ColumnType::DateTime(digits), _) => cast(value.expr, CastType::DateTime(digits)),
             _ => {

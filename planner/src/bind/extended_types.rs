@@ -12,12 +12,10 @@
 use shardiff_model::sql::{CastType, Function};
 use shardiff_model::{Code, Collation, ColumnKind, ColumnType, ExtendedType, Failure, IntWidth, Type, Value};
 
-use super::coerce::cast;
+use super::build::{BYTES, binary, call, cast};
 use super::{Binder, Typed, reject, unsigned};
 use crate::Result;
 use crate::ir::{Expr, Op, Signedness, Strength, TypeDetail};
-
-pub(super) const BYTES: Type = Type::Text(Collation::Exact);
 
 pub(super) fn of_column(declared: &ColumnType, table: usize, column: usize) -> TypeDetail {
     match (declared, declared.kind()) {
@@ -28,28 +26,6 @@ pub(super) fn of_column(declared: &ColumnType, table: usize, column: usize) -> T
         (_, kind) if kind.is_bytes() => TypeDetail::Bytes,
         _ => TypeDetail::Plain,
     }
-}
-
-pub(super) fn call(function: Function, args: Vec<Expr>, ty: Type) -> Expr {
-    Expr::Call { op: Op::Function(function, ty.collation()), args, ty }
-}
-
-pub(super) fn binary(string: Expr) -> Expr {
-    call(Function::Binary, vec![string], BYTES)
-}
-
-/// Widened again, since a shard would send only six digits of a FLOAT.
-pub(super) fn float(double: Expr) -> Typed {
-    let narrowed = call(Function::Float, vec![double], Type::Double);
-    Typed { variety: TypeDetail::Float, ..cast(narrowed, CastType::Double).into() }
-}
-
-pub(super) fn bytes_of_bits(bits: Expr, bytes: u8) -> Typed {
-    let text = Type::Text(Collation::Default);
-    let width = Expr::int(2 * i64::from(bytes));
-    let digits = vec![call(Function::Hex, vec![bits], text), width, Expr::Literal(Value::text("0"))];
-    let expr = call(Function::Unhex, vec![call(Function::LPad, digits, text)], BYTES);
-    Typed { strength: Strength::Column, ..expr.into() }
 }
 
 fn literal_bytes(expr: &Expr) -> Option<&Value> {
@@ -69,7 +45,7 @@ impl<'a> Binder<'a> {
 
     /// An ENUM's place among its members, and anything else as it is.
     pub(super) fn ranked(&self, typed: Typed) -> Typed {
-        let TypeDetail::Enum { table, column } = typed.variety else { return typed };
+        let TypeDetail::Enum { table, column } = typed.detail else { return typed };
         let Some(ExtendedType::Enum { members, collation }) =
             self.schema.tables[table].columns[column].declared.extended()
         else {
@@ -81,7 +57,7 @@ impl<'a> Binder<'a> {
 
     /// The integer that an ENUM or a hexadecimal literal is where a number is wanted.
     pub(super) fn counted(&self, typed: Typed) -> Typed {
-        match literal_bytes(&typed.expr).filter(|_| typed.variety == TypeDetail::Hex) {
+        match literal_bytes(&typed.expr).filter(|_| typed.detail == TypeDetail::Hex) {
             Some(bytes) => {
                 let number = Value::whole(bytes.bytes_as_number().unwrap_or(0).into());
                 unsigned::reinterpret(Expr::Literal(number), true)
@@ -120,9 +96,9 @@ impl<'a> Binder<'a> {
     }
 
     /// Of a choice among these, before they are converted.
-    pub(super) fn common_variety(&self, operands: &[Typed]) -> TypeDetail {
+    pub(super) fn common_detail(&self, operands: &[Typed]) -> TypeDetail {
         let known = operands.iter().filter(|operand| self.ty(operand) != Type::Null);
-        let each = known.map(|operand| (operand.variety, self.ty(operand)));
+        let each = known.map(|operand| (operand.detail, self.ty(operand)));
         let common = each.reduce(|a, b| match (a, b) {
             ((TypeDetail::Bit { bytes: a }, ty), (TypeDetail::Bit { bytes: b }, _)) => {
                 (TypeDetail::Bit { bytes: a.max(b) }, ty)
@@ -133,7 +109,7 @@ impl<'a> Binder<'a> {
             _ => (TypeDetail::Plain, Type::Null),
         });
         match common {
-            Some((variety @ (TypeDetail::Float | TypeDetail::Bit { .. } | TypeDetail::Long), _)) => variety,
+            Some((detail @ (TypeDetail::Float | TypeDetail::Bit { .. } | TypeDetail::Long), _)) => detail,
             _ => TypeDetail::Plain,
         }
     }
@@ -142,7 +118,7 @@ impl<'a> Binder<'a> {
         let is_shift = matches!(function, Function::ShiftLeft | Function::ShiftRight);
         let strings = if is_shift { &args[..1] } else { &args[..] };
         if strings.iter().all(|arg| self.is_bytes(arg))
-            && strings.iter().any(|arg| arg.variety != TypeDetail::Hex)
+            && strings.iter().any(|arg| arg.detail != TypeDetail::Hex)
         {
             return Err(Failure::unsupported("a bit operator on strings of bytes"));
         }
@@ -154,7 +130,7 @@ impl<'a> Binder<'a> {
     /// The casts, literals and functions that give or take bytes.
     pub(super) fn byte_function(&self, function: Function, arg: Typed) -> Typed {
         match function {
-            Function::HexLiteral => Typed { variety: TypeDetail::Hex, ..binary(arg.expr).into() },
+            Function::HexLiteral => Typed { detail: TypeDetail::Hex, ..binary(arg.expr).into() },
             Function::BinaryLiteral => binary(arg.expr).into(),
             Function::Hex => {
                 let arg = if self.ty(&arg).is_number() { self.integer(arg) } else { self.text(arg) };

@@ -7,22 +7,10 @@ use shardiff_model::Collation;
 use shardiff_model::sql::Function::*;
 use shardiff_model::sql::{Arithmetic, CastType, Expr};
 
+use super::Grammar;
 use super::build::{call, cast, compute, hexadecimal, int};
 use super::scope::Kind;
-use super::{Grammar, Rule};
 use crate::Feature;
-
-pub(super) const VALUES: &[Rule<Kind, Expr>] = &[
-    (Some(Feature::Case), 20, |grammar, kind| {
-        let choice = grammar.may_choose(kind).then(|| super::value::conditional(grammar, kind))?;
-        Some(settled(choice?, kind))
-    }),
-    (Some(Feature::Function), 20, |grammar, kind| {
-        matches!(kind, Kind::Float | Kind::Bytes).then(|| super::function::call_of(grammar, kind))?
-    }),
-    (Some(Feature::Cast), 8, made),
-    (Some(Feature::Scalar), 14, |grammar, kind| grammar.extra_scalar(kind)),
-];
 
 /// COALESCE makes plain text of an ENUM that has been passed on.
 pub(super) fn settled(expr: Expr, kind: Kind) -> Expr {
@@ -37,17 +25,17 @@ impl Grammar<'_> {
 
     /// Now and then a kind to compare one of `kind` with, where either is one of these.
     pub(super) fn neighbour(&mut self, kind: Kind) -> Option<Kind> {
-        let is_short = !self.profile.long_numbers;
+        let is_short = !self.summary.long_numbers;
         let other = match kind {
             Kind::Float if is_short => self.dice.of(&[Kind::Int, Kind::Double, Kind::Decimal]),
             Kind::Bit => Kind::Int,
             Kind::Enum(collation) => Kind::Text(collation),
-            Kind::Int if self.profile.has(Kind::Bit) => Kind::Bit,
+            Kind::Int if self.summary.has(Kind::Bit) => Kind::Bit,
             Kind::Int | Kind::Decimal | Kind::Double if is_short => Kind::Float,
             Kind::Text(collation) => Kind::Enum(collation),
             _ => return None,
         };
-        (self.profile.has(other) && self.dice.percent(18)).then_some(other)
+        (self.summary.has(other) && self.dice.percent(18)).then_some(other)
     }
 
     fn column_of(&mut self, kind: Kind) -> Option<Expr> {
@@ -56,7 +44,7 @@ impl Grammar<'_> {
 }
 
 /// One of these, from a value of a usual kind.
-fn made(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
+pub(super) fn made(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
     match kind {
         Kind::Float => {
             let source = grammar.dice.of(&[Kind::Int, Kind::Decimal, Kind::Double]);
@@ -64,7 +52,7 @@ fn made(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
         }
         Kind::Bytes if grammar.dice.percent(40) => Some(call(Unhex, [call(Hex, [grammar.column_of(kind)?])])),
         Kind::Bytes => {
-            let source = grammar.profile.string_kind().unwrap_or(Kind::Int);
+            let source = grammar.summary.string_kind().unwrap_or(Kind::Int);
             Some(call(Binary, [grammar.column_of(source)?]))
         }
         _ => None,
@@ -73,7 +61,7 @@ fn made(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
 
 /// A value of a usual kind, from one of these.
 pub(super) fn taken_apart(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
-    let sources: Vec<Kind> = grammar.profile.kinds().filter(|kind| kind.is_variety()).collect();
+    let sources: Vec<Kind> = grammar.summary.kinds().filter(|kind| kind.is_extended()).collect();
     let source = *grammar.dice.pick(&sources)?;
     let column = grammar.column_of(source)?;
     let functions = grammar.allows(&[Feature::Function]);
@@ -108,5 +96,5 @@ pub(super) fn bits(grammar: &mut Grammar, kind: Kind) -> Option<Expr> {
         _ => call(grammar.dice.of(&[BitAnd, BitOr, BitXor]), [left, grammar.operand(kind)]),
     };
     // A negative number has 64 bits, and the other rules must know if there are numbers that long.
-    Some(if grammar.profile.long_numbers { result } else { call(BitAnd, [result, hexadecimal(&[0x0f])]) })
+    Some(if grammar.summary.long_numbers { result } else { call(BitAnd, [result, hexadecimal(&[0x0f])]) })
 }

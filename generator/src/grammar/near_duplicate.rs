@@ -11,7 +11,7 @@ use crate::Feature;
 use crate::tree::contains;
 
 impl Grammar<'_> {
-    pub(super) fn add_twin_item(&mut self, select: &mut Select) {
+    pub(super) fn add_near_duplicate_item(&mut self, select: &mut Select) {
         // A computed key is valid only as GROUP BY has it, and it is the first item.
         let has_computed_key = select.group_by.iter().any(|key| !matches!(key, Expr::Column { .. }));
         let is_worth_it = |expr: &&Expr| {
@@ -25,9 +25,9 @@ impl Grammar<'_> {
             .filter(is_worth_it)
             .collect();
         let Some(&original) = self.dice.pick(&originals) else { return };
-        let mut twin = original.clone();
-        if self.vary(&mut twin) {
-            select.items.push(item(twin));
+        let mut near_duplicate = original.clone();
+        if self.vary(&mut near_duplicate) {
+            select.items.push(item(near_duplicate));
         }
     }
 

@@ -42,7 +42,7 @@ impl<'a> Grammar<'a> {
     }
 
     /// Values to insert that repeat all or most of one key of a stored row, and of no other key.
-    pub(super) fn rival_row(&mut self, target: usize, positions: &[usize]) -> Option<Vec<Expr>> {
+    pub(super) fn colliding_row(&mut self, target: usize, positions: &[usize]) -> Option<Vec<Expr>> {
         let (table, rows) = (self.definition(target), self.stored_rows(target));
         let (stored, other) = (self.dice.pick(rows)?, self.dice.pick(rows)?);
         let contested = self.contested_columns(target)?;
@@ -61,7 +61,7 @@ impl<'a> Grammar<'a> {
     }
 
     /// Gives one row another's values of a key.
-    pub(super) fn rival_update(&mut self, target: usize) -> Option<Write> {
+    pub(super) fn colliding_update(&mut self, target: usize) -> Option<Write> {
         let (rows, contested) = (self.stored_rows(target), self.contested_columns(target)?);
         let changed = self.dice.pick(rows)?;
         let likeness =
@@ -69,14 +69,14 @@ impl<'a> Grammar<'a> {
                 same if same == contested.len() => 0,
                 same => 1 + 8 * same,
             };
-        let rival = &rows[self.dice.weighted(rows.iter().map(likeness))?];
+        let other = &rows[self.dice.weighted(rows.iter().map(likeness))?];
         let (from, source) = self.table(target);
         let position = |field: &Field| field.origin.map_or(0, |(_, position)| position);
         let (mut items, mut conditions) = (Vec::new(), Vec::new());
         for field in &source.fields {
             let (own, is_contested) = (&changed[position(field)], contested.contains(&position(field)));
-            if is_contested && *own != rival[position(field)] {
-                items.push(named(self.alike(&rival[position(field)], Some(field.kind)), &*field.name));
+            if is_contested && *own != other[position(field)] {
+                items.push(named(self.alike(&other[position(field)], Some(field.kind)), &*field.name));
             }
             if is_contested || (field.unique && self.dice.percent(70)) {
                 conditions.push(match own {
