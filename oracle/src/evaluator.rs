@@ -9,9 +9,9 @@ use shardiff_model::{
 };
 
 use crate::lower::{ExprType, Purpose, TypeDetail, lower};
-use crate::reference::{Examiner, ROUNDING, Reference, Strictness};
+use crate::reference::{Examiner, Reference, Strictness};
 use crate::sqlite::{Digits, Sqlite};
-use crate::write;
+use crate::{Doubt, write};
 
 const TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -47,7 +47,9 @@ impl Clone for Evaluator {
 /// The rounding of a quotient is doubted only in case a server does it otherwise than MySQL usually does.
 fn certain(reference: &mut Reference) -> Result<Vec<Row>> {
     match (reference.doubt.take(), std::mem::replace(&mut reference.answer, Ok(Vec::new()))) {
-        (Some(doubt), _) if doubt != ROUNDING || reference.unverified => Err(uncertain(doubt.reason())),
+        (Some(doubt), _) if doubt != Doubt::Rounding || reference.unverified => {
+            Err(uncertain(doubt.reason()))
+        }
         (_, Err(Failure::Sql(error))) => Err(EvaluationError::Sql(error)),
         (_, answer) => answer.map_err(uncertain),
     }

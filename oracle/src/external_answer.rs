@@ -13,9 +13,6 @@ use crate::reference::{Reference, WriteFacts};
 use crate::{Doubt, server_answer};
 use shardiff_servers::Session;
 
-const ORDER_OF_ROWS: Doubt =
-    Doubt::Ambiguous("its LIMIT, window or aggregate may depend on the order of rows");
-
 /// How a statement's answer depends on the order in which rows are read.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Dependence {
@@ -95,7 +92,7 @@ impl Reference {
         };
         let runs = if keys.is_empty() { Vec::new() } else { rows.chunk_by(ties).map(<[Row]>::len).collect() };
         let collations = vec![Collation::Unicode; rows.first().map_or(0, Vec::len)];
-        let doubt = found.iter().any(|found| *found > Dependence::None).then_some(ORDER_OF_ROWS);
+        let doubt = found.iter().any(|found| *found > Dependence::None).then_some(Doubt::OrderOfRows);
         Self {
             is_external: true,
             runs,
@@ -116,7 +113,7 @@ impl Reference {
         dataset: &Arc<Dataset>,
     ) -> bool {
         let can_tell = statement.ast().is_ok_and(|query| !dependences(query).contains(&Dependence::Always));
-        if self.doubt != Some(ORDER_OF_ROWS) || !can_tell {
+        if self.doubt != Some(Doubt::OrderOfRows) || !can_tell {
             return false;
         }
         let orders: [fn(&mut Vec<Row>); 3] = [

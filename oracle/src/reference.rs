@@ -12,8 +12,6 @@ use crate::{Doubt, Verdict};
 /// More rows than this are not compared.
 const MAX_ROWS: usize = 2_000_000;
 
-pub(crate) const ROUNDING: Doubt = Doubt::Ambiguous("it depends on when a quotient is rounded");
-
 pub struct Reference {
     /// Error 1242 exactly when the class is `must`.
     pub(crate) answer: Outcome,
@@ -39,7 +37,7 @@ pub struct Reference {
     pub(crate) settled: Option<Verdict>,
     /// What the other reference said, if it disagreed.
     pub(crate) dissent: Option<Outcome>,
-    /// Of the columns, if SQLite gave the answer.
+    /// The types of the columns, if SQLite gave the answer.
     pub(crate) shapes: Vec<ExprType>,
     pub(crate) strictness: Strictness,
     /// Its strings are put together from rows in any order, so only their characters count.
@@ -68,12 +66,11 @@ pub(crate) struct WriteFacts {
 
 impl Reference {
     pub(crate) fn of(answer: Outcome) -> Self {
-        let (runs, collations) = Default::default();
         Self {
             answer,
             class: None,
-            runs,
-            collations,
+            runs: Vec::new(),
+            collations: Vec::new(),
             doubt: None,
             unverified: false,
             out_of_range: false,
@@ -214,9 +211,9 @@ impl Examiner<'_> {
                 reference.answer = Err(Failure::sql(Code::OUT_OF_RANGE, "value is out of range"));
             }
         }
-        let tie = Doubt::Ambiguous("a LIMIT cuts between rows that its ORDER BY does not tell apart");
+
         if noticed.cut_a_tie && reference.answer.is_ok() {
-            return Reference::undecided(tie);
+            return Reference::undecided(Doubt::TIE_AT_LIMIT);
         }
         reference.unverified = noticed.unverified.is_some();
         reference.strictness = match noticed.warned {
@@ -225,10 +222,11 @@ impl Examiner<'_> {
             false => Strictness::Silent,
         };
         reference.shapes = lowered.shapes[..lowered.width].to_vec();
-        let rounding = (lowered.widens_average && noticed.rounded).then_some(ROUNDING);
-        let doubt = noticed.cut_a_tie.then_some(tie).or(lowered.doubt).or(noticed.doubt).or(rounding);
+        let rounding = (lowered.widens_average && noticed.rounded).then_some(Doubt::Rounding);
+        let doubt =
+            noticed.cut_a_tie.then_some(Doubt::TIE_AT_LIMIT).or(lowered.doubt).or(noticed.doubt).or(rounding);
         let doubt = match doubt {
-            Some(ambiguous @ Doubt::Ambiguous(_)) => Some(ambiguous),
+            Some(doubt) if doubt.is_ambiguous() => Some(doubt),
             other => noticed.unverified.map(Doubt::Inexact).or(other),
         };
         Reference { rounded: noticed.rounded, needs_mysql: lowered.needs_mysql, ..reference }.doubting(doubt)
@@ -257,14 +255,10 @@ impl Examiner<'_> {
     }
 
     pub(crate) fn observe(&self, query: &sql::Query) -> Vec<crate::Observation> {
-        let watch = |lowered: Lowered| {
-            self.sqlite
-                .query(&lowered.sql, &[])
-                .run(self.settings(StandIn::Null, Digits::Usual))
-                .1
-                .observations
-        };
-        lower(query, self.schema, Purpose::Watch).map(watch).unwrap_or_default()
+        let Ok(lowered) = lower(query, self.schema, Purpose::Watch) else { return Vec::new() };
+        let (_, noticed) =
+            self.sqlite.query(&lowered.sql, &[]).run(self.settings(StandIn::Null, Digits::Usual));
+        noticed.observations
     }
 }
 

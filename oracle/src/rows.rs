@@ -121,11 +121,8 @@ pub(crate) fn difference(expected: &[Row], actual: &[Row], collations: &[Collati
     if difference.missing.iter().flatten().any(|value| matches!(value, Value::Double(_))) {
         let extra = &mut difference.extra;
         difference.missing.retain(|row| {
-            extra
-                .iter()
-                .position(|other| loosely(row, other).is_eq())
-                .map(|equal| extra.remove(equal))
-                .is_none()
+            let equal = extra.iter().position(|other| loosely(row, other).is_eq());
+            equal.map(|position| extra.remove(position)).is_none()
         });
     }
     difference

@@ -4,7 +4,7 @@ use shardiff_model::{Cause, Code, Failure, MismatchClass, Outcome, OverflowClass
 
 use crate::Verdict;
 use crate::doubt::Doubt;
-use crate::reference::{Examiner, ROUNDING, Reference, Strictness};
+use crate::reference::{Examiner, Reference, Strictness};
 use crate::sqlite::Digits;
 
 pub(crate) fn judge(
@@ -110,14 +110,14 @@ fn excuse(
     if let Some(doubt) = &reference.doubt {
         // No choice among equal rows or strings makes a valid query invalid.
         let rejected = matches!(actual, Err(failure) if !failure.code().depends_on_rows());
-        return Some(doubt.clone()).filter(|doubt| !(rejected && matches!(doubt, Doubt::Ambiguous(_))));
+        return Some(doubt.clone()).filter(|doubt| !(rejected && doubt.is_ambiguous()));
     }
     let query = query.filter(|_| reference.rounded)?;
     let explains = |digits| {
         let mut other = examiner.reference(query, digits);
         other.settled.is_none() && compare(examiner, Some(query), &mut other, actual).is_none()
     };
-    (explains(Digits::AllRounded) || explains(Digits::AllKept)).then_some(ROUNDING)
+    (explains(Digits::AllRounded) || explains(Digits::AllKept)).then_some(Doubt::Rounding)
 }
 
 /// The errors that strict mode makes of warnings.

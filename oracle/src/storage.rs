@@ -9,11 +9,10 @@
 //!
 //! An unsigned integer past SQLite's range is kept as a decimal, since a BLOB sorts after every INTEGER.
 
-use std::hash::BuildHasher;
-
 use bigdecimal::num_bigint::{BigInt, Sign};
 use bigdecimal::{BigDecimal, RoundingMode};
 use chrono::DateTime;
+use itertools::Itertools;
 use rusqlite::types::{Value as Stored, ValueRef};
 use shardiff_model::{Type, Value};
 
@@ -91,54 +90,8 @@ pub(crate) fn typed(value: Value, ty: Type) -> Value {
     }
 }
 
-/// Reads the values of one result. A long one mostly comes of a join, and so has few distinct strings
-/// and decimals, each of which is then held once.
-#[derive(Default)]
-pub(crate) struct Reader {
-    count: usize,
-    /// By the hash of the stored bytes.
-    known: foldhash::HashMap<(u64, Type), Known>,
-}
-
-struct Known {
-    bytes: Box<[u8]>,
-    value: Value,
-}
-
-impl Reader {
-    const SHORT: usize = 200;
-    const MAX_KNOWN: usize = 10_000;
-
-    pub(crate) fn read(&mut self, stored: ValueRef, ty: Type) -> Value {
-        self.count += 1;
-        let bytes = match (stored, ty) {
-            (ValueRef::Text(bytes), Type::Text(_))
-            | (ValueRef::Blob(bytes), Type::Decimal(_) | Type::Int)
-                if self.count > Self::SHORT =>
-            {
-                bytes
-            }
-            _ => return typed(raw(stored), ty),
-        };
-        let key = (self.known.hasher().hash_one(bytes), ty);
-        if let Some(known) = self.known.get(&key).filter(|known| *known.bytes == *bytes) {
-            return known.value.clone();
-        }
-        if self.known.len() == Self::MAX_KNOWN {
-            self.known.clear();
-        }
-        let value = typed(raw(stored), ty);
-        self.known.insert(key, Known { bytes: bytes.into(), value: value.clone() });
-        value
-    }
-}
-
 fn hex(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(2 * bytes.len() + 3);
-    let halves = bytes.iter().flat_map(|byte| [byte >> 4, byte & 0xf]);
-    text.push_str("x'");
-    text.extend(halves.filter_map(|half| char::from_digit(half.into(), 16)));
-    text + "'"
+    format!("x'{:02x}'", bytes.iter().format(""))
 }
 
 pub(crate) fn literal(value: &Value) -> String {
@@ -152,7 +105,7 @@ pub(crate) fn literal(value: &Value) -> String {
         }
         Stored::Real(double) => format!("({double:.1})"),
         Stored::Text(text) if text.contains('\0') => format!("('' || {})", hex(text.as_bytes())),
-        Stored::Text(text) => ["'", &text.replace('\'', "''"), "'"].concat(),
+        Stored::Text(text) => format!("'{}'", text.replace('\'', "''")),
         Stored::Blob(bytes) => hex(&bytes),
     }
 }
@@ -183,16 +136,6 @@ mod tests {
             prop_assert_eq!(decode_decimal(&encode_decimal(&a)), Some(a.clone()));
             prop_assert_eq!(encode_decimal(&a).cmp(&encode_decimal(&b)), a.cmp(&b));
         }
-    }
-
-    #[test]
-    fn a_long_result_holds_a_repeated_decimal_once_for_each_scale() {
-        let (mut reader, stored) = (Reader::default(), encode_decimal(&BigDecimal::new(15.into(), 1)));
-        let mut read = |scale| reader.read(ValueRef::Blob(&stored), Type::Decimal(scale));
-        let rows: Vec<[Value; 2]> = (0..300).map(|_| [read(1), read(3)]).collect();
-        assert!(rows.iter().all(|row| row.each_ref().map(Value::plain) == ["1.5", "1.500"]));
-        let [.., [Value::Decimal(a), _], [Value::Decimal(b), _]] = &rows[..] else { panic!("{rows:?}") };
-        assert!(std::sync::Arc::ptr_eq(a, b));
     }
 
     #[test]

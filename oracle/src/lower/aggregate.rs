@@ -3,13 +3,15 @@
 //! A grouped block becomes two: an inner one that computes keys and aggregates, and an outer one
 //! that reads them as columns. Subqueries can then use an enclosing block's aggregates anywhere.
 
+use itertools::Itertools;
 use shardiff_model::sql::{self, AggregateFunction, ChildMut, WindowFunction};
 use shardiff_model::{Code, Type};
 
 use super::names::{Clause, Field, Grouping, Key, Scope, Selected, position};
+use super::rows::clause;
 use super::term::Term;
 use super::types::{ExprType, Looseness, Sign, TypeDetail};
-use super::{Lowerer, Result, comma_list, invalid, numbered, separated};
+use super::{Lowerer, Result, invalid};
 use crate::Doubt;
 
 impl Grouping<'_> {
@@ -22,26 +24,7 @@ impl Grouping<'_> {
     }
 
     fn name_of(&self, position: usize) -> String {
-        numbered([("t", self.source), (".c", position)])
-    }
-
-    /// If `terms` are just the keys and the aggregates, as they are in most statements that a shard
-    /// gets, one block does for the two. They are then written out, and this gives the keys' positions.
-    pub(super) fn compute_in_place(&self, terms: &mut [Term]) -> Option<Vec<usize>> {
-        let names: Vec<String> = (0..self.columns.len()).map(|position| self.name_of(position)).collect();
-        let column_of = |term: &Term| {
-            let column = names.iter().position(|name| *name == term.sql)?;
-            // Under another collation, a key would make other groups.
-            self.keys.get(column).is_none_or(|(_, shape)| shape.ty == term.ty()).then_some(column)
-        };
-        let columns: Vec<usize> = terms.iter().map(column_of).collect::<Option<_>>()?;
-        let place = |wanted: usize| columns.iter().position(|&column| column == wanted);
-        let mut places: Vec<usize> = (0..names.len()).map(place).collect::<Option<_>>()?;
-        places.truncate(self.keys.len());
-        for (term, column) in terms.iter_mut().zip(columns) {
-            term.sql.clone_from(&self.columns[column]);
-        }
-        Some(places)
+        format!("t{}.c{position}", self.source)
     }
 }
 
@@ -201,9 +184,9 @@ impl<'a> Lowerer<'a> {
         use AggregateFunction::*;
         let distinct = if distinct { "DISTINCT " } else { "" };
         if args.len() > 1 {
-            let keys =
-                args.into_iter().map(|arg| format!("sd_key({}, '{}')", arg.sql, arg.ty().collation().name()));
-            return (format!("count(DISTINCT {})", separated(keys, " || ")), Type::Int.into());
+            let mut keys =
+                args.iter().map(|arg| format!("sd_key({}, '{}')", arg.sql, arg.ty().collation().name()));
+            return (format!("count(DISTINCT {})", keys.join(" || ")), Type::Int.into());
         }
         let Some(arg) = args.pop().map(Term::rounded) else { return ("count(*)".into(), Type::Int.into()) };
         let arg = if matches!(function, Sum | Avg) { arg.numeric() } else { arg };
@@ -213,25 +196,18 @@ impl<'a> Lowerer<'a> {
             (Max, _) => ("max", arg.shape.picked_among_equals().passed_on()),
             (Sum | Avg, Type::Double) => {
                 let name = if function == Sum { "sum" } else { "avg" };
-                return (format!("{name}({distinct}sd_summand({}))", arg.sql), Type::Double.into());
+                return (format!("{name}({distinct}sd_summand({arg}))"), Type::Double.into());
             }
-            (Sum, ty) => (
-                "sd_sum",
-                ExprType {
-                    loose: if arg.looseness() == Looseness::Double {
-                        Looseness::Double
-                    } else {
-                        Looseness::None
-                    },
-                    ..Type::Decimal(ty.scale()).into()
-                },
-            ),
+            (Sum, ty) => {
+                let loose =
+                    if arg.looseness() == Looseness::Double { Looseness::Double } else { Looseness::None };
+                ("sd_sum", ExprType { loose, ..Type::Decimal(ty.scale()).into() })
+            }
             (Avg, ty) => {
                 ("sd_mean", ExprType { unrounded: true, ..Type::Decimal((ty.scale() + 4).min(30)).into() })
             }
         };
-        let [collate, collation] = arg.collation();
-        ([name, "(", distinct, &arg.sql, collate, collation, ")"].concat(), shape)
+        (format!("{name}({distinct}{})", arg.collated()), shape)
     }
 
     pub(super) fn window(&mut self, window: &'a sql::Window) -> Result<Term> {
@@ -254,16 +230,9 @@ impl<'a> Lowerer<'a> {
             .iter()
             .zip(&window.order_by)
             .map(|(term, key)| term.collated() + if key.descending { " DESC" } else { "" });
-        let clause =
-            |words: &str, list: String| if list.is_empty() { list } else { format!("{words} {list} ") };
-        let (partition_by, order_by) = (
-            clause("PARTITION BY", comma_list(partition.iter().map(Term::collated))),
-            clause("ORDER BY", comma_list(keys)),
-        );
-        let over = format!(
-            " OVER ({partition_by}{order_by}{})",
-            window.frame.map_or(String::new(), |frame| frame.to_string())
-        );
+        let partition_by = clause("PARTITION BY", partition.iter().map(Term::collated));
+        let frame = window.frame.map_or(String::new(), |frame| format!(" {frame}"));
+        let over = format!(" OVER ({partition_by}{}{frame})", clause("ORDER BY", keys));
         let term = match window.function {
             WindowFunction::Aggregate(function) => {
                 let (call, shape) = self.aggregate_call(function, args, false);
@@ -288,8 +257,8 @@ impl<'a> Lowerer<'a> {
         if !by_position || self.purpose != super::Purpose::Reference {
             return Ok(term);
         }
-        let peers = clause("PARTITION BY", comma_list(partition.iter().chain(&order).map(Term::collated)));
-        Ok(Term::new(format!("sd_untied({}, count(*) OVER ({peers}))", term.sql), term.shape))
+        let peers = clause("PARTITION BY", partition.iter().chain(&order).map(Term::collated));
+        Ok(Term::new(format!("sd_untied({term}, count(*) OVER ({peers}))"), term.shape))
     }
 }
 

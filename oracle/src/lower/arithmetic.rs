@@ -46,7 +46,7 @@ pub(super) fn negate(operand: Term, constant: bool) -> Term {
 /// An exact whole number as a BIGINT of this sign, or error 1690.
 pub(super) fn fitted(exact: Term, sign: Sign) -> Term {
     let name = if sign == Sign::Signed { "sd_signed" } else { "sd_unsigned" };
-    Term::new(format!("{name}({})", exact.sql), ExprType::integer(sign))
+    Term::new(format!("{name}({exact})"), ExprType::integer(sign))
 }
 
 /// `quotient` is the type to give the result of DIV.

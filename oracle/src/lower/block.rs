@@ -1,15 +1,13 @@
 //! One SELECT block.
 
-use std::borrow::Cow;
-
-use shardiff_model::sql::{self, Child, Item};
+use shardiff_model::sql::{self, Item};
 use shardiff_model::{Code, Value};
 
 use super::names::{Clause, Field, Scope, Selected, position};
-use super::rows::{Rows, Use, collated_list, select_list, sorted_by};
+use super::rows::{Rows, Use, clause, select_list, sorted_by};
 use super::term::Term;
 use super::types::TypeDetail;
-use super::{Lowerer, Purpose, Result, invalid, numbered, push_numbered};
+use super::{Lowerer, Purpose, Result, has_own, invalid};
 use crate::Doubt;
 
 /// What is computed after grouping.
@@ -21,30 +19,13 @@ struct Late {
     order: Vec<(usize, bool)>,
 }
 
-fn has_aggregate(expr: &sql::Expr) -> bool {
-    let mut found = matches!(expr, sql::Expr::Aggregate { .. });
-    expr.children(&mut |child| {
-        found = found || matches!(child, Child::Expr(operand) if has_aggregate(operand))
-    });
-    found
-}
-
-fn group_by(positions: impl IntoIterator<Item = usize>) -> String {
-    let mut clause = String::new();
-    for position in positions {
-        let word = if clause.is_empty() { " GROUP BY " } else { ", " };
-        push_numbered(&mut clause, word, position + 1);
-    }
-    clause
-}
-
 impl<'a> Lowerer<'a> {
     pub(super) fn block(
         &mut self,
         select: &'a sql::Select,
         query: &'a sql::Query,
         usage: Use,
-    ) -> Result<Rows<'a>> {
+    ) -> Result<Rows> {
         let (reads, first_source) = (self.reads.len(), self.sources.len());
         self.scopes.push(Scope::default());
         let (mut rest, own_shard) = match &select.from {
@@ -56,12 +37,7 @@ impl<'a> Lowerer<'a> {
         let scope = self.scope();
         scope.grouping.source = group;
         scope.clause = Clause::Condition;
-        let filter = select
-            .filter
-            .as_ref()
-            .map(|filter| self.expr(filter))
-            .transpose()?
-            .map_or("1".into(), Term::condition);
+        let filter = self.condition(&select.filter)?.unwrap_or("1".into());
         self.scope().clause = Clause::GroupBy;
         select.group_by.iter().try_for_each(|key| self.group_key(key))?;
 
@@ -70,6 +46,7 @@ impl<'a> Lowerer<'a> {
             .items
             .iter()
             .filter_map(|item| if let Item::Expr { expr, .. } = item { Some(expr) } else { None });
+        let has_aggregate = |expr| has_own(expr, |part| matches!(part, sql::Expr::Aggregate { .. }));
         let guess = !select.group_by.is_empty() || written.chain(&select.having).any(has_aggregate);
         let marks = (self.reads.len(), self.hazards.len());
         let (mut late, grouped) = self.late_clauses(select, query, usage, guess)?;
@@ -82,31 +59,26 @@ impl<'a> Lowerer<'a> {
         if grouped && rest.is_empty() {
             rest = format!(" FROM (SELECT 1 c0) t{group}_row");
         }
-        rest.extend([" WHERE ", &own_shard, &filter]);
+        rest += &format!(" WHERE {own_shard}{filter}");
         let scope = self.scopes.pop().unwrap_or_default();
         if grouped {
             self.check_grouping(select, &scope)?;
             let grouping = &scope.grouping;
-            let is_plain = self.purpose == Purpose::Shard && late.having.is_none() && !select.distinct;
-            if let Some(keys) = is_plain.then(|| grouping.compute_in_place(&mut late.terms)).flatten() {
-                rest += &group_by(keys);
-            } else {
-                let list = select_list(&grouping.columns);
-                let inner = ["SELECT ", &list, &rest, &group_by(0..grouping.keys.len())].concat();
-                self.describe_source(group, grouping.columns.len(), || inner.clone(), reads, first_source);
-                rest = [" FROM (", &inner, &numbered([(") t", group)]), " WHERE 1"].concat();
-            }
+            let keys = clause("GROUP BY", 1..=grouping.keys.len());
+            let inner = format!("SELECT {}{rest}{keys}", select_list(&grouping.columns));
+            self.describe_source(group, grouping.columns.len(), &inner, reads, first_source);
+            rest = format!(" FROM ({inner}) t{group} WHERE 1");
         }
         if usage == Use::Result && self.purpose == Purpose::Probe {
             self.outermost.clone_from(&rest);
         }
 
-        let list = collated_list(&late.terms);
+        let list = select_list(late.terms.iter().map(Term::collated));
         let having = late.having.map_or(String::new(), |having| format!(" AND {having}"));
         let mergeable =
             self.purpose == Purpose::Probe && !grouped && !select.distinct && !list.contains(" OVER (");
         Ok(Rows {
-            sql: ["SELECT ", if select.distinct { "DISTINCT " } else { "" }, &list, &rest, &having].concat(),
+            sql: format!("SELECT {}{list}{rest}{having}", if select.distinct { "DISTINCT " } else { "" }),
             unfiltered: mergeable.then(|| format!("SELECT {list}{}", self.every_combination(&scope.fields))),
             shapes: late
                 .terms
@@ -119,17 +91,21 @@ impl<'a> Lowerer<'a> {
         })
     }
 
+    fn condition(&mut self, clause: &'a Option<sql::Expr>) -> Result<Option<String>> {
+        clause.as_ref().map(|expr| self.expr(expr).map(Term::condition)).transpose()
+    }
+
     fn expand_items(&mut self, select: &'a sql::Select, usage: Use) -> Result<()> {
         let scope = self.scope();
         for item in &select.items {
             match item {
                 Item::Expr { expr, alias } => {
                     let name = match (alias, expr) {
-                        (Some(name), _) | (_, sql::Expr::Column { name, .. }) => Cow::Borrowed(&**name),
-                        (_, sql::Expr::Literal(Value::Text(text))) => Cow::Borrowed(&**text),
+                        (Some(name), _) | (_, sql::Expr::Column { name, .. }) => name.clone(),
+                        (_, sql::Expr::Literal(Value::Text(text))) => text.to_string(),
                         // Only a derived table's columns can be referred to by their text.
-                        _ if usage == Use::Table => Cow::Owned(expr.to_string()),
-                        _ => Cow::Borrowed(""),
+                        _ if usage == Use::Table => expr.to_string(),
+                        _ => String::new(),
                     };
                     scope.items.push((name, Selected::Expr(expr)));
                 }
@@ -173,14 +149,12 @@ impl<'a> Lowerer<'a> {
         grouping.columns.truncate(grouping.keys.len());
         grouping.ungrouped.clear();
 
-        let mut late = Late { terms: Vec::with_capacity(self.scope().items.len()), ..Late::default() };
+        let mut late = Late::default();
         self.guards = (usage == Use::Result && self.purpose == Purpose::Probe).then(Vec::new);
         let mut hazards = Vec::new();
         for position in 0..self.scope().items.len() {
             let (first, mut term) = (self.hazards.len(), self.item(position)?);
-            if first < self.hazards.len() {
-                hazards.push((position, first..self.hazards.len()));
-            }
+            hazards.push((position, first..self.hazards.len()));
             if usage != Use::Result && term.shape.detail == TypeDetail::Hex {
                 term.shape = term.shape.passed_on();
             }
@@ -188,8 +162,7 @@ impl<'a> Lowerer<'a> {
         }
         self.guards = None;
         self.scope().clause = Clause::Having;
-        late.having =
-            select.having.as_ref().map(|having| self.expr(having)).transpose()?.map(Term::condition);
+        late.having = self.condition(&select.having)?;
         let really = !select.group_by.is_empty() || self.scope().grouping.uses > 0;
         if really != grouped {
             return Ok((late, really));

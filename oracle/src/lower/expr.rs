@@ -1,22 +1,19 @@
 //! Expressions.
 
+use itertools::Itertools;
 use shardiff_model::sql::{self, BinaryOp, CastType, Comparison, IsTest};
 use shardiff_model::{Code, Collation, SqlError, Type, Value};
 
 use super::term::Term;
-use super::types::{EXPLICIT, ExprType, IMPLICIT, TypeDetail};
-use super::{Lowerer, Purpose, Result, Stop, beyond, invalid, numbered, separated};
+use super::types::{EXPLICIT, ExprType, IMPLICIT};
+use super::{Lowerer, Purpose, Result, Stop, beyond, invalid};
 
 pub(super) fn wrong_width<T>(expected: usize) -> Result<T> {
     Err(Stop::Invalid(SqlError::operand_columns(expected)))
 }
 
 pub(super) fn not_if(negated: bool, sql: String) -> Term {
-    Term::truth_value(if negated { ["(NOT ", &sql, ")"].concat() } else { sql })
-}
-
-fn may_be_row(expr: &sql::Expr) -> bool {
-    matches!(expr, sql::Expr::Row(_) | sql::Expr::Subquery(_))
+    Term::truth_value(if negated { format!("(NOT {sql})") } else { sql })
 }
 
 fn can_leave_range(expr: &sql::Expr) -> bool {
@@ -76,15 +73,11 @@ impl<'a> Lowerer<'a> {
             }
         };
         // The first parameter is the shard's number.
-        Term::standing_for(value, numbered([("?", position + 2)]))
+        Term::standing_for(value, format!("?{}", position + 2))
     }
 
     fn binary(&mut self, op: BinaryOp, left: &'a sql::Expr, right: &'a sql::Expr) -> Result<Term> {
         if let BinaryOp::Compare(op) = op {
-            if !may_be_row(left) && !may_be_row(right) {
-                let pair = [self.expr(left)?, self.expr(right)?];
-                return self.compare(op, pair).map(Term::truth_value);
-            }
             let (left, right) = (self.row(left)?, self.row(right)?);
             return self.compare_rows(op, left, right).map(Term::truth_value);
         }
@@ -92,8 +85,8 @@ impl<'a> Lowerer<'a> {
         Ok(Term::truth_value(match op {
             BinaryOp::Arithmetic(op) => return Ok(super::arithmetic::apply(op, left, right)),
             BinaryOp::Xor => format!("((NOT {}) <> (NOT {}))", left.condition(), right.condition()),
-            BinaryOp::Or => ["(", &left.condition(), " OR ", &right.condition(), ")"].concat(),
-            _ => ["(", &left.condition(), " AND ", &right.condition(), ")"].concat(),
+            BinaryOp::Or => format!("({} OR {})", left.condition(), right.condition()),
+            _ => format!("({} AND {})", left.condition(), right.condition()),
         }))
     }
 
@@ -104,29 +97,21 @@ impl<'a> Lowerer<'a> {
             E::Negate(operand) => {
                 let (reads, first_source) = (self.reads.len(), self.sources.len());
                 let operand = self.expr(operand)?;
-                super::arithmetic::negate(
-                    operand,
-                    self.reads[reads..].iter().all(|&source| source >= first_source),
-                )
+                super::arithmetic::negate(operand, self.read_since(reads, first_source).is_empty())
             }
             E::Is { expr, test, negated } => {
                 let operand = self.expr(expr)?;
-                not_if(
-                    *negated,
-                    match test {
-                        IsTest::Null => ["(", &operand.sql, " IS NULL)"].concat(),
-                        IsTest::True => format!("({} IS TRUE)", operand.condition()),
-                        IsTest::False => format!("({} IS FALSE)", operand.condition()),
-                    },
-                )
+                let sql = match test {
+                    IsTest::Null => format!("({operand} IS NULL)"),
+                    IsTest::True => format!("({} IS TRUE)", operand.condition()),
+                    IsTest::False => format!("({} IS FALSE)", operand.condition()),
+                };
+                not_if(*negated, sql)
             }
             E::Between { expr, low, high, negated } => {
                 let mut terms = self.exprs([&**expr, low, high])?;
                 self.comparable(&mut terms)?;
-                not_if(
-                    *negated,
-                    format!("({} BETWEEN {} AND {})", terms[0].collated(), terms[1].sql, terms[2].sql),
-                )
+                not_if(*negated, format!("({} BETWEEN {} AND {})", terms[0].collated(), terms[1], terms[2]))
             }
             E::InList { expr, list, negated } => not_if(*negated, self.in_list(expr, list)?),
             E::Like { expr, pattern, escape, negated } => {
@@ -135,16 +120,9 @@ impl<'a> Lowerer<'a> {
                 if shape.ty.collation() != Collation::Default {
                     self.reads_bytes_of(shape);
                 }
-                not_if(
-                    *negated,
-                    format!(
-                        "sd_like({}, {}, {}, '{}')",
-                        terms[0].sql,
-                        terms[1].sql,
-                        u32::from(*escape),
-                        shape.ty.collation().name()
-                    ),
-                )
+                let ([text, pattern], escape, collation) =
+                    (terms, u32::from(*escape), shape.ty.collation().name());
+                not_if(*negated, format!("sd_like({text}, {pattern}, {escape}, '{collation}')"))
             }
             E::Cast { expr, to } => self.expr(expr).and_then(|operand| self.cast(operand, *to))?,
             E::Collate { expr, collation } => {
@@ -155,15 +133,7 @@ impl<'a> Lowerer<'a> {
                 if operand.ty().collation() != *collation {
                     self.reads_bytes_of(operand.shape);
                 }
-                Term {
-                    shape: ExprType {
-                        ty: Type::Text(*collation),
-                        coercibility: EXPLICIT,
-                        detail: TypeDetail::Plain,
-                        ..operand.shape
-                    },
-                    ..operand
-                }
+                Term { shape: operand.shape.collated(*collation, EXPLICIT), ..operand }
             }
             E::DateAdd { date, amount, unit, subtract } => {
                 let (date, amount) = (self.expr(date)?, self.expr(amount)?);
@@ -175,16 +145,9 @@ impl<'a> Lowerer<'a> {
                 }
                 let date = date.moment()?;
                 let ty = if date.ty() == Type::Date && !unit.is_time() { Type::Date } else { Type::DateTime };
-                Term::new(
-                    format!(
-                        "sd_shift({}, {}, {}, '{}')",
-                        date.sql,
-                        amount.integer().sql,
-                        if *subtract { -1 } else { 1 },
-                        unit.name()
-                    ),
-                    ExprType { scale_unknown: date.shape.scale_unknown, ..ty.into() },
-                )
+                let (amount, sign) = (amount.integer(), if *subtract { -1 } else { 1 });
+                let shape = ExprType { scale_unknown: date.shape.scale_unknown, ..ty.into() };
+                Term::new(format!("sd_shift({date}, {amount}, {sign}, '{}')", unit.name()), shape)
             }
             E::Row(_) => return wrong_width(1),
             other => return beyond(format!("the expression {other}")),
@@ -199,7 +162,7 @@ impl<'a> Lowerer<'a> {
         let operand = if to == CastType::Signed { operand.counted() } else { operand };
         Ok(match to {
             CastType::Signed if operand.is_unsigned() => {
-                Term::new(format!("sd_wrap({}, 0)", operand.sql), Type::Int)
+                Term::new(format!("sd_wrap({operand}, 0)"), Type::Int)
             }
             CastType::Signed => Term::new(operand.integer().sql, Type::Int),
             CastType::Double => Term::new(operand.double().sql, Type::Double),
@@ -212,19 +175,9 @@ impl<'a> Lowerer<'a> {
                 if text.ty().collation() != Collation::Default {
                     self.reads_bytes_of(text.shape);
                 }
-                Term::new(
-                    if text.shape.detail.is_bytes() {
-                        format!("sd_decode({}, 0)", text.sql)
-                    } else {
-                        text.sql
-                    },
-                    ExprType {
-                        ty: Type::Text(Collation::Default),
-                        coercibility: IMPLICIT,
-                        detail: TypeDetail::Plain,
-                        ..text.shape
-                    },
-                )
+                let sql =
+                    if text.shape.detail.is_bytes() { format!("sd_decode({text}, 0)") } else { text.sql };
+                Term::new(sql, text.shape.collated(Collation::Default, IMPLICIT))
             }
             CastType::Date => Term::new(format!("sd_midnight({})", moment(operand)), Type::Date),
             CastType::DateTime(digits) => {
@@ -240,8 +193,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn compare(&mut self, op: Comparison, mut pair: [Term; 2]) -> Result<String> {
         self.comparable(&mut pair)?;
         let symbol = if op == Comparison::NullSafeEq { "IS" } else { op.symbol() };
-        let [collate, collation] = pair[0].collation();
-        Ok(["(", &pair[0].sql, collate, collation, " ", symbol, " ", &pair[1].sql, ")"].concat())
+        Ok(format!("({} {symbol} {})", pair[0].collated(), pair[1]))
     }
 
     pub(super) fn compare_rows(
@@ -259,10 +211,7 @@ impl<'a> Lowerer<'a> {
         }
         if let Comparison::Eq | Comparison::NullSafeEq | Comparison::Ne = op {
             let parts = pairs.into_iter().map(|pair| self.compare(op, pair)).collect::<Result<Vec<_>>>()?;
-            return Ok(format!(
-                "({})",
-                separated(parts, if op == Comparison::Ne { " OR " } else { " AND " })
-            ));
+            return Ok(format!("({})", parts.join(if op == Comparison::Ne { " OR " } else { " AND " })));
         }
         // The first pair that is not equal decides; the last pair decides if all before it are.
         let mut sql = String::from("CASE");
@@ -291,9 +240,8 @@ impl<'a> Lowerer<'a> {
         if left.len() == 1 && rows.iter().all(|row| row.len() == 1 && alike(left[0].ty(), row[0].ty())) {
             let mut terms: Vec<Term> = left.into_iter().chain(rows.into_iter().flatten()).collect();
             self.comparable(&mut terms)?;
-            let list = separated(terms[1..].iter().map(|term| &term.sql), ", +");
-            let opening = if list.is_empty() { " IN (" } else { " IN (+" };
-            return Ok(["(", &terms[0].collated(), opening, &list, "))"].concat());
+            let list = terms[1..].iter().map(|term| format!("+{term}")).join(", ");
+            return Ok(format!("({} IN ({list}))", terms[0].collated()));
         }
         let mut tests = rows
             .into_iter()
@@ -332,11 +280,8 @@ impl<'a> Lowerer<'a> {
         values.push(otherwise.map_or(Ok(Term::of(&Value::Null)), |otherwise| self.expr(otherwise))?);
         self.guards.iter_mut().for_each(|guards| guards.truncate(depth));
         let shape = self.branches(&mut values)?;
-        let mut words = vec!["(CASE"];
-        for (condition, value) in conditions.iter().zip(&values) {
-            words.extend([" WHEN ", condition, " THEN ", &value.sql]);
-        }
-        words.extend([" ELSE ", &values[conditions.len()].sql, " END)"]);
-        Ok(Term::new(words.concat(), shape))
+        let arms =
+            conditions.iter().zip(&values).map(|(when, then)| format!(" WHEN {when} THEN {then}")).join("");
+        Ok(Term::new(format!("(CASE{arms} ELSE {} END)", values[conditions.len()]), shape))
     }
 }

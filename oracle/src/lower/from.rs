@@ -3,16 +3,14 @@
 //! SQLite has no LATERAL, but a table-valued function may read the tables to its left. A lateral
 //! table's rows are packed away by an aggregate, and `json_each` walks the list of their handles.
 
-use std::borrow::Cow;
-
 use shardiff_model::sql::{self, Comparison, Constraint, JoinKind, Source, same_name};
 use shardiff_model::{Code, Type};
 
 use super::names::{Clause, Field, Scope, find_field, unknown};
-use super::rows::{Rows, Use, select_list};
+use super::rows::{Rows, Use, column_list, select_list};
 use super::term::Term;
 use super::types::ExprType;
-use super::{Lowerer, Purpose, Result, comma_list, inlining, invalid, numbered, separated};
+use super::{Lowerer, Purpose, Result, inlining, invalid};
 use crate::storage;
 
 struct Part<'a> {
@@ -24,10 +22,7 @@ struct Part<'a> {
 }
 
 pub(super) fn packed(sql: &str, width: usize) -> String {
-    format!(
-        "json_each((SELECT json_group_array(sd_pack({})) FROM ({sql})))",
-        comma_list((0..width).map(|position| format!("c{position}")))
-    )
+    format!("json_each((SELECT json_group_array(sd_pack({})) FROM ({sql})))", column_list(0..width))
 }
 
 /// MySQL reads a constant of a derived table as it is written, and may store anything else.
@@ -48,7 +43,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn lower_from(&mut self, from: &'a Source) -> Result<(String, String)> {
         let part = self.part(from, &[], false)?;
         self.scope().fields = part.fields;
-        Ok(([" FROM ", &part.sql].concat(), part.own_shard))
+        Ok((format!(" FROM {}", part.sql), part.own_shard))
     }
 
     /// `left` is what a lateral table may read. `is_padded` says that an outer join may pad it.
@@ -88,46 +83,31 @@ impl<'a> Lowerer<'a> {
         let (columns, source) = (&self.schema.tables[index].columns, self.new_source());
         let stored = storage::table_name(index, columns.len());
         self.sources[source].table = Some(index);
-        let list = || comma_list((0..columns.len()).map(|position| format!("c{position}")));
-        self.describe_source(
-            source,
-            columns.len(),
-            || format!("SELECT {} FROM {stored}", list()),
-            self.reads.len(),
-            source,
-        );
-        let short = numbered([("t", source)]);
+        let every_row = format!("SELECT * FROM {stored}");
+        self.describe_source(source, columns.len(), &every_row, self.reads.len(), source);
         // A subquery takes SQLite longer to prepare, but a condition in WHERE would drop padded rows.
         let (stored, own_shard) = match self.purpose {
             Purpose::Shard if is_padded => {
                 (format!("(SELECT * FROM {stored} WHERE shard = ?1)"), String::new())
             }
-            Purpose::Shard => (stored, [&short, ".shard = ?1 AND "].concat()),
+            Purpose::Shard => (stored, format!("t{source}.shard = ?1 AND ")),
             _ => (stored, String::new()),
         };
         let fields = columns.iter().enumerate().map(|(position, column)| {
-            let ty = column.declared.ty();
             let shape = ExprType::of_column(&column.declared, index, position);
-            Field {
-                table: alias,
-                name: Cow::Borrowed(&column.name),
-                source,
-                position,
-                shape,
-                // The planner reads such a column only to carry a row that it writes.
-                opaque: ty.is_none() && self.purpose != Purpose::Shard,
-                merged: false,
-            }
+            // The planner reads such a column only to carry a row that it writes.
+            let opaque = column.declared.ty().is_none() && self.purpose != Purpose::Shard;
+            Field { opaque, ..Field::new(alias, &column.name, source, position, shape) }
         });
-        Ok(Part { sql: [&stored, " ", &short].concat(), fields: fields.collect(), is_join: false, own_shard })
+        Ok(Part { sql: format!("{stored} t{source}"), fields: fields.collect(), is_join: false, own_shard })
     }
 
     fn derived(
         &mut self,
         alias: &'a str,
-        list: &'a [String],
+        list: &[String],
         query: &sql::Query,
-        lower: impl FnOnce(&mut Self) -> Result<Rows<'a>>,
+        lower: impl FnOnce(&mut Self) -> Result<Rows>,
     ) -> Result<Part<'a>> {
         let (reads, source) = (self.reads.len(), self.new_source());
         let mut rows = lower(self)?;
@@ -138,7 +118,7 @@ impl<'a> Lowerer<'a> {
                     "SELECT list and column names list have different column counts",
                 );
             }
-            rows.names = list.iter().map(|name| Cow::Borrowed(&**name)).collect();
+            rows.names = list.to_vec();
         }
         for (position, shape) in rows.shapes.iter_mut().enumerate() {
             shape.stored_null |= shape.ty == Type::Null && may_be_stored(query, position);
@@ -172,42 +152,19 @@ impl<'a> Lowerer<'a> {
         self.needs_mysql |= outside.peek().is_some();
         let lateral = outside.any(|&read| self.sources[read].level == self.sources[source].level);
         self.sources[source].packed = lateral;
-        self.describe_source(
-            source,
-            width,
-            || rows.unfiltered.as_ref().unwrap_or(&rows.sql).clone(),
-            reads,
-            source,
-        );
-        let sql = if lateral {
-            format!("{} t{source}", packed(&rows.sql, width))
-        } else {
-            ["(", &rows.sql, &numbered([(") t", source)])].concat()
-        };
-        let fields =
-            rows.names.into_iter().zip(rows.shapes).enumerate().map(|(position, (name, shape))| Field {
-                table: alias,
-                name,
-                source,
-                position,
-                shape: ExprType { unrounded: false, ..shape },
-                opaque: false,
-                merged: false,
-            });
+        self.describe_source(source, width, rows.unfiltered.as_ref().unwrap_or(&rows.sql), reads, source);
+        let table = if lateral { packed(&rows.sql, width) } else { format!("({})", rows.sql) };
+        let sql = format!("{table} t{source}");
+        let fields = rows.names.iter().zip(rows.shapes).enumerate().map(|(position, (name, shape))| {
+            Field::new(alias, name, source, position, ExprType { unrounded: false, ..shape })
+        });
         Ok(Part { sql, fields: fields.collect(), is_join: false, own_shard: String::new() })
     }
 
     fn join(&mut self, join: &'a sql::Join, before: &[Field<'a>], is_padded: bool) -> Result<Part<'a>> {
         let flipped = join.kind == JoinKind::Right;
         let left = self.part(&join.left, before, is_padded || flipped)?;
-        let lateral = matches!(join.right, Source::Derived { lateral: true, .. } | Source::Join(_));
-        let visible = if !lateral {
-            Vec::new()
-        } else if flipped {
-            before.to_vec()
-        } else {
-            [before, &left.fields].concat()
-        };
+        let visible = if flipped { before.to_vec() } else { [before, &left.fields].concat() };
         // SQLite makes a subquery of a join in parentheses, which would then run on every shard's rows.
         let is_apart = is_padded || join.kind == JoinKind::Left || matches!(join.right, Source::Join(_));
         let right = self.part(&join.right, &visible, is_apart)?;
@@ -242,13 +199,9 @@ impl<'a> Lowerer<'a> {
         // A cross join needs no parentheses, and without them a lateral table can see past it.
         let operand =
             if other.is_join && (outer || on.is_some()) { format!("({})", other.sql) } else { other.sql };
-        let (before_on, on) = on.as_deref().map_or(("", ""), |on| (" ON ", on));
-        Ok(Part {
-            sql: [&kept.sql, word, &operand, before_on, on].concat(),
-            fields,
-            is_join: true,
-            own_shard: kept.own_shard + &other.own_shard,
-        })
+        let on = on.map_or(String::new(), |on| format!(" ON {on}"));
+        let sql = format!("{}{word}{operand}{on}", kept.sql);
+        Ok(Part { sql, fields, is_join: true, own_shard: kept.own_shard + &other.own_shard })
     }
 
     fn join_by_name(
@@ -282,7 +235,7 @@ impl<'a> Lowerer<'a> {
             |field: &Field| !field.merged && shared.iter().any(|name| same_name(name, &field.name));
         other.iter_mut().for_each(|field| field.merged |= is_shared(field));
         let (first, rest): (Vec<_>, Vec<_>) = kept.into_iter().partition(is_shared);
-        let on = if equalities.is_empty() { "1".into() } else { separated(equalities, " AND ") };
+        let on = if equalities.is_empty() { "1".into() } else { equalities.join(" AND ") };
         Ok((Some(on), [first, rest, other].concat()))
     }
 }

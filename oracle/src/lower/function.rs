@@ -1,16 +1,13 @@
 //! Scalar functions: SQLite's own where they match MySQL's, and ours where they do not.
 
+use itertools::Itertools;
 use shardiff_model::sql::{self, Comparison, Function};
 use shardiff_model::{Collation, Type, Value};
 
 use super::arithmetic::fitted;
 use super::term::Term;
 use super::types::{self, COERCIBLE, ExprType, IMPLICIT, Looseness, Sign, TypeDetail};
-use super::{Lowerer, Result, beyond, comma_list, separated};
-
-fn list(terms: &[Term]) -> String {
-    comma_list(terms.iter().map(|term| &term.sql))
-}
+use super::{Lowerer, Result, beyond};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn call(&mut self, function: Function, args: &'a [sql::Expr]) -> Result<Term> {
@@ -26,17 +23,17 @@ impl<'a> Lowerer<'a> {
             _ if function.is_bit_operator() => self.bitwise(function, args)?,
             Coalesce | IfNull => {
                 let shape = self.interchangeable(&mut args)?;
-                Term::new(format!("coalesce({}, NULL)", list(&args)), shape)
+                Term::new(format!("coalesce({}, NULL)", args.iter().join(", ")), shape)
             }
             If => {
                 let condition = args.remove(0).condition();
                 let shape = self.branches(&mut args)?;
-                Term::new(format!("iif({condition}, {})", list(&args)), shape)
+                Term::new(format!("iif({condition}, {})", args.iter().join(", ")), shape)
             }
             NullIf => {
                 let (other, value) = (args.remove(1), args.remove(0));
                 let same = self.compare(Comparison::Eq, [value.clone(), other])?;
-                Term::new(format!("iif({same}, NULL, {})", value.sql), value.shape.passed_on())
+                Term::new(format!("iif({same}, NULL, {value})"), value.shape.passed_on())
             }
             Greatest | Least => {
                 let dates = args.iter().any(|arg| arg.ty().is_temporal());
@@ -45,15 +42,13 @@ impl<'a> Lowerer<'a> {
                     return beyond(format!("{} of dates and other values", function.name()));
                 }
                 let first = Term::new(args.remove(0).sql, shape).collated();
-                Term::new(
-                    format!("{}({first}, {})", if function == Least { "min" } else { "max" }, list(&args)),
-                    shape.picked_among_equals(),
-                )
+                let name = if function == Least { "min" } else { "max" };
+                Term::new(format!("{name}({first}, {})", args.iter().join(", ")), shape.picked_among_equals())
             }
             Unsigned => {
                 let value = args.remove(0).counted();
                 let whole = if value.is_unsigned() { value } else { value.integer() };
-                Term::new(format!("sd_wrap({}, 1)", whole.sql), ExprType::integer(types::Sign::UnsignedBig))
+                Term::new(format!("sd_wrap({whole}, 1)"), ExprType::integer(types::Sign::UnsignedBig))
             }
             Abs | Sign | Ceiling | Floor | Round | Truncate | Power | Sqrt => numeric(function, args),
             Hour | Minute | Second if args[0].ty().is_text() => {
@@ -94,7 +89,7 @@ impl<'a> Lowerer<'a> {
             Hex => Term::new(format!("sd_hex({})", first.text().sql), Type::Text(Collation::Default)),
             Unhex => {
                 let digits = first.text();
-                Term::new(format!("sd_unhex({})", digits.sql), ExprType::bytes(digits.shape.coercibility))
+                Term::new(format!("sd_unhex({digits})"), ExprType::bytes(digits.shape.coercibility))
             }
             _ => {
                 let second = args.pop();
@@ -104,12 +99,8 @@ impl<'a> Lowerer<'a> {
                     return beyond("a bit operator on strings of bytes");
                 }
                 let sign = if function == BitCount { types::Sign::Signed } else { types::Sign::UnsignedBig };
-                let sql = format!(
-                    "sd_bits('{}', {}, {})",
-                    function.name(),
-                    bits(first),
-                    second.map_or("0".into(), bits)
-                );
+                let (a, b) = (bits(first), second.map_or("0".into(), bits));
+                let sql = format!("sd_bits('{}', {a}, {b})", function.name());
                 Term::new(sql, ExprType::integer(sign))
             }
         })
@@ -135,7 +126,7 @@ impl<'a> Lowerer<'a> {
         if !keeps_equality {
             self.reads_bytes_of(shape);
         }
-        let (all, first) = (list(&args), &args[0].sql);
+        let (all, first) = (args.iter().join(", "), &args[0].sql);
         let int = |sql| Ok(Term::new(sql, Type::Int));
         let sql = match function {
             Length if shape.detail.is_bytes() => return int(format!("sd_char_length({first})")),
@@ -146,7 +137,7 @@ impl<'a> Lowerer<'a> {
             StrCmp => return int(format!("sd_compare({all}, '{}')", collation.name())),
             Instr if collation.is_binary() => return int(format!("instr({all})")),
             Instr => return int(format!("instr(sd_fold({first}), sd_fold({}))", args[1].sql)),
-            Concat => format!("('' || {})", separated(args.iter().map(|arg| &arg.sql), " || ")),
+            Concat => format!("('' || {})", args.iter().join(" || ")),
             ConcatWs => format!("concat_ws({all})"),
             Trim | LTrim | RTrim => format!("{}({first}, ' ')", function.name()),
             Left => format!("sd_substring({first}, 1, {})", args[1].sql),
@@ -166,20 +157,15 @@ fn numeric(function: Function, mut args: Vec<Term>) -> Term {
         return fitted(numeric(function, args), Sign::UnsignedBig);
     }
     let direction = match function {
-        Function::Sign => return Term::new(format!("sd_sign({})", value.sql), Type::Int),
+        Function::Sign => return Term::new(format!("sd_sign({value})"), Type::Int),
         Function::Abs => {
-            let loose = value.looseness();
-            return Term::new(
-                format!("sd_abs({})", value.sql),
-                ExprType { loose, detail: TypeDetail::Plain, ..value.shape },
-            );
+            let shape = ExprType { loose: value.looseness(), detail: TypeDetail::Plain, ..value.shape };
+            return Term::new(format!("sd_abs({value})"), shape);
         }
         Function::Sqrt => return Term::new(format!("sd_sqrt({})", value.double().sql), Type::Double),
         Function::Power => {
-            return Term::new(
-                format!("sd_power({}, {})", value.double().sql, args.remove(0).double().sql),
-                Type::Double,
-            );
+            let (base, exponent) = (value.double(), args.remove(0).double());
+            return Term::new(format!("sd_power({base}, {exponent})"), Type::Double);
         }
         other => other.name(),
     };

@@ -16,14 +16,10 @@ use super::Lowerer;
 const MAX_INLINED: usize = 2 << 20;
 
 /// Each doubles the work of those inside it.
-const MAX_NESTED_COPIES: usize = 14;
-
-pub(super) fn nests_too_many_copies(query: &Query) -> bool {
-    nested_copies(query) > MAX_NESTED_COPIES
-}
+pub(super) const MAX_NESTED_COPIES: usize = 14;
 
 /// The most times over that a subquery may be copied as part of another.
-fn nested_copies(query: &Query) -> usize {
+pub(super) fn nested_copies(query: &Query) -> usize {
     let has_keys = !query.order_by.is_empty()
         || matches!(&query.body, Body::Select(select) if !select.group_by.is_empty());
     let (mut most, mut has_derived_table) = (0, false);
@@ -60,9 +56,6 @@ impl Lowerer<'_> {
     /// At most how long `sql` is, once the derived tables from `first_source` on are written into it.
     pub(super) fn inlined_size(&self, sql: &str, first_source: usize) -> usize {
         let size_of = |source: usize| self.sources.get(source).map_or(0, |source| source.inlined_size);
-        if (first_source..self.sources.len()).all(|source| size_of(source) == 0) {
-            return sql.len();
-        }
         // A column is read as `t3.c0`.
         let read_source = |before: &str| {
             let digits = &before[before.trim_end_matches(|c: char| c.is_ascii_digit()).len()..];

@@ -20,6 +20,7 @@ mod names;
 mod probe;
 mod query;
 mod rows;
+mod search;
 mod subquery;
 mod term;
 mod types;
@@ -31,6 +32,7 @@ use shardiff_model::{Code, Schema, SqlError, Value};
 use crate::Doubt;
 
 pub(crate) use probe::Risk;
+pub(crate) use search::{has, has_own};
 pub(crate) use types::{ExprType, TypeDetail};
 
 /// Aliases and CTEs are written out at each use, so a short query can grow without bound.
@@ -140,7 +142,7 @@ struct Lowerer<'a> {
 }
 
 pub(crate) fn lower(query: &sql::Query, schema: &Schema, purpose: Purpose) -> Result<Lowered> {
-    if inlining::nests_too_many_copies(query) {
+    if inlining::nested_copies(query) > inlining::MAX_NESTED_COPIES {
         return beyond(EXPANDS);
     }
     lower_with(query, schema, purpose, false)
@@ -165,11 +167,11 @@ fn lower_with(query: &sql::Query, schema: &Schema, purpose: Purpose, has_fences:
     let mut lowerer = Lowerer {
         schema,
         purpose,
-        scopes: Vec::with_capacity(4),
+        scopes: Vec::new(),
         constants: Vec::new(),
         ctes: Vec::new(),
         sources: Vec::new(),
-        reads: Vec::with_capacity(32),
+        reads: Vec::new(),
         guards: None,
         hazards: Vec::new(),
         outermost: String::new(),
@@ -213,38 +215,4 @@ impl Lowerer<'_> {
         self.steps += 1;
         if sql.len() > self.max_text || self.steps > MAX_STEPS { beyond(EXPANDS) } else { Ok(()) }
     }
-}
-
-/// Adds `word` and then `number`, as in `t3`. Most of a lowered query is such names, and `format!` is slow.
-fn push_numbered(text: &mut String, word: &str, number: usize) {
-    if number < 10 {
-        text.push_str(word);
-    } else {
-        push_numbered(text, word, number / 10);
-    }
-    text.push(char::from(b'0' + (number % 10) as u8));
-}
-
-/// Of words that each have a number after them.
-fn numbered<const N: usize>(parts: [(&str, usize); N]) -> String {
-    let mut text = String::with_capacity(16);
-    for (word, number) in parts {
-        push_numbered(&mut text, word, number);
-    }
-    text
-}
-
-fn comma_list(parts: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    separated(parts, ", ")
-}
-
-fn separated(parts: impl IntoIterator<Item = impl AsRef<str>>, separator: &str) -> String {
-    let mut text = String::new();
-    for (position, part) in parts.into_iter().enumerate() {
-        if position > 0 {
-            text.push_str(separator);
-        }
-        text.push_str(part.as_ref());
-    }
-    text
 }

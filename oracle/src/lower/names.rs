@@ -1,13 +1,11 @@
 //! Finds what a name refers to.
 
-use std::borrow::Cow;
-
 use shardiff_model::sql::{self, same_name};
 use shardiff_model::{Code, Value};
 
 use super::term::Term;
 use super::types::ExprType;
-use super::{Lowerer, Result, beyond, invalid, numbered};
+use super::{Lowerer, Result, beyond, has_own, invalid};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Clause {
@@ -25,7 +23,7 @@ pub(super) enum Clause {
 #[derive(Clone, Debug)]
 pub(super) struct Field<'a> {
     pub(super) table: &'a str,
-    pub(super) name: Cow<'a, str>,
+    pub(super) name: String,
     pub(super) source: usize,
     pub(super) position: usize,
     pub(super) shape: ExprType,
@@ -34,7 +32,11 @@ pub(super) struct Field<'a> {
     pub(super) merged: bool,
 }
 
-impl Field<'_> {
+impl<'a> Field<'a> {
+    pub(super) fn new(table: &'a str, name: &str, source: usize, position: usize, shape: ExprType) -> Self {
+        Self { table, name: name.into(), source, position, shape, opaque: false, merged: false }
+    }
+
     pub(super) fn is(&self, other: &Field) -> bool {
         (self.source, self.position) == (other.source, other.position)
     }
@@ -55,7 +57,7 @@ pub(super) struct Scope<'a> {
     pub(super) clause: Clause,
     /// In the order of `*`.
     pub(super) fields: Vec<Field<'a>>,
-    pub(super) items: Vec<(Cow<'a, str>, Selected<'a>)>,
+    pub(super) items: Vec<(String, Selected<'a>)>,
     pub(super) grouping: Grouping<'a>,
     /// Its columns now mean those of single rows, even if the block is grouped.
     pub(super) in_aggregate: bool,
@@ -219,6 +221,7 @@ impl<'a> Lowerer<'a> {
         if matches!(clause, Clause::Item(_)) && self.scope().grouping.uses > aggregates {
             return invalid(Code::ILLEGAL_REFERENCE, "Reference not supported (reference to group function)");
         }
+        let has_window = |expr| has_own(expr, |part| matches!(part, sql::Expr::Window(_)));
         let is_window = matches!(self.scope().items[position].1, Selected::Expr(expr) if has_window(expr));
         if clause != Clause::OrderBy && is_window {
             return beyond("the alias of a window function here");
@@ -263,14 +266,7 @@ impl<'a> Lowerer<'a> {
         if self.sources[*source].packed {
             format!("sd_unpack(t{source}.value, {position})")
         } else {
-            numbered([("t", *source), (".c", *position)])
+            format!("t{source}.c{position}")
         }
     }
-}
-
-/// Those of its subqueries do not count.
-fn has_window(expr: &sql::Expr) -> bool {
-    let mut found = matches!(expr, sql::Expr::Window(_));
-    expr.children(&mut |child| found |= matches!(child, sql::Child::Expr(operand) if has_window(operand)));
-    found
 }

@@ -9,7 +9,8 @@ use std::collections::BTreeSet;
 use shardiff_model::Code;
 
 use super::names::Field;
-use super::{Lowerer, Purpose, comma_list, from};
+use super::rows::{clause, column_list};
+use super::{Lowerer, Purpose, from};
 
 /// A table, a derived table, or the groups of a block.
 #[derive(Default)]
@@ -51,22 +52,23 @@ impl Lowerer<'_> {
     }
 
     /// The sources older than `first_source` that have been read since `reads`.
-    fn read_since(&self, reads: usize, first_source: usize) -> Vec<usize> {
+    pub(super) fn read_since(&self, reads: usize, first_source: usize) -> Vec<usize> {
         self.reads[reads..].iter().copied().filter(|&source| source < first_source).collect()
     }
 
+    /// Notes the query that gives a source's rows, and what it has read since `reads`.
     pub(super) fn describe_source(
         &mut self,
         source: usize,
         width: usize,
-        rows: impl FnOnce() -> String,
+        rows: &str,
         reads: usize,
-        first_source: usize,
+        first: usize,
     ) {
         if self.purpose == Purpose::Probe {
-            let reads = self.read_since(reads, first_source);
+            let reads = self.read_since(reads, first);
             let source = &mut self.sources[source];
-            (source.rows, source.width, source.reads) = (rows(), width, reads);
+            (source.rows, source.width, source.reads) = (rows.into(), width, reads);
         }
     }
 
@@ -99,27 +101,16 @@ impl Lowerer<'_> {
         let Relation { rows, width, packed, padded, .. } = &self.sources[number];
         let (select, width) = match packed {
             true => (format!("SELECT value FROM {}", from::packed(rows, *width)), 1),
-            false => (
-                format!(
-                    "SELECT {} FROM ({rows})",
-                    comma_list((0..*width).map(|position| format!("c{position}")))
-                ),
-                *width,
-            ),
+            false => (format!("SELECT {} FROM ({rows})", column_list(0..*width)), *width),
         };
-        let nulls = if *padded {
-            format!(" UNION ALL SELECT {}", comma_list(vec!["NULL"; width]))
-        } else {
-            String::new()
-        };
+        let nulls = clause("UNION ALL SELECT", vec!["NULL"; if *padded { width } else { 0 }]);
         format!("({select}{nulls}) t{number}")
     }
 
     /// A FROM clause for the sources of `fields`, with no conditions.
     pub(super) fn every_combination(&self, fields: &[Field]) -> String {
         let sources: BTreeSet<usize> = fields.iter().map(|field| field.source).collect();
-        let list = comma_list(sources.iter().map(|&source| self.every_row(source)));
-        if list.is_empty() { list } else { format!(" FROM {list}") }
+        clause("FROM", sources.iter().map(|&source| self.every_row(source)))
     }
 
     pub(super) fn risks(&self) -> Vec<Risk> {

@@ -1,26 +1,17 @@
 //! WITH, set operations, ORDER BY and LIMIT.
 
-use std::borrow::Cow;
-
+use itertools::Itertools;
 use shardiff_model::Code;
 use shardiff_model::sql::{self, Body, SetOp};
 
 use super::names::{Clause, Field, Scope, position};
-use super::rows::{Rows, Use, collated_list, select_list, sorted_by};
+use super::rows::{Rows, Use, clause, column_list, select_list, sorted_by};
 use super::term::Term;
 use super::types::{ExprType, IMPLICIT};
-use super::{Lowerer, Purpose, Result, beyond, comma_list, invalid, numbered, separated};
-
-fn names(columns: impl IntoIterator<Item = usize>) -> String {
-    comma_list(columns.into_iter().map(|column| format!("c{column}")))
-}
-
-fn clause(words: &str, list: String) -> String {
-    if list.is_empty() { list } else { format!(" {words} {list}") }
-}
+use super::{Lowerer, Purpose, Result, beyond, invalid};
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn query(&mut self, query: &'a sql::Query, usage: Use) -> Result<Rows<'a>> {
+    pub(super) fn query(&mut self, query: &'a sql::Query, usage: Use) -> Result<Rows> {
         let (ctes, guards) = (self.ctes.len(), self.guards.take());
         let start = (self.reads.len(), self.sources.len());
         for cte in &query.with {
@@ -46,18 +37,14 @@ impl<'a> Lowerer<'a> {
         Ok(self.limit(rows, query.limit, usage))
     }
 
-    fn limit(&mut self, mut rows: Rows<'a>, limit: Option<sql::Limit>, usage: Use) -> Rows<'a> {
+    fn limit(&mut self, mut rows: Rows, limit: Option<sql::Limit>, usage: Use) -> Rows {
         if limit.is_none() && usage != Use::Result {
             rows.order.clear();
             return rows;
         }
         let direction = |descending: bool| if descending { " DESC" } else { "" };
-        let by_position = clause(
-            "ORDER BY",
-            comma_list(
-                rows.order.iter().map(|&(column, down)| numbered([("", column + 1)]) + direction(down)),
-            ),
-        );
+        let keys = rows.order.iter().map(|&(column, down)| format!("{}{}", column + 1, direction(down)));
+        let by_position = clause("ORDER BY", keys);
         let Some(sql::Limit { count, offset }) = limit else {
             rows.sql += &by_position;
             return rows;
@@ -69,22 +56,20 @@ impl<'a> Lowerer<'a> {
             rows.sql += &format!("{by_position} LIMIT {count} OFFSET {offset}");
         } else {
             // Each row is told where its ties begin, how many they are, and how many are just like it.
-            let keys = || rows.order.iter().map(|&(column, _)| column);
-            let order = clause(
-                "ORDER BY",
-                comma_list(rows.order.iter().map(|&(column, down)| format!("c{column}{}", direction(down)))),
-            );
-            let (ties, duplicates) = (
-                clause("PARTITION BY", names(keys())),
-                clause("PARTITION BY", names(keys().chain(0..width))),
-            );
+            let keys = rows.order.iter().map(|&(column, down)| format!("c{column}{}", direction(down)));
+            let order = clause("ORDER BY", keys);
+            let peers = |further: usize| {
+                let columns = rows.order.iter().map(|&(column, _)| column).chain(0..further);
+                clause("PARTITION BY", columns.map(|column| format!("c{column}")))
+            };
+            let (ties, duplicates) = (peers(0), peers(width));
             let ranked = format!(
                 "SELECT *, row_number() OVER ({order}) n, rank() OVER ({order}) r, count(*) OVER ({ties}) p, count(*) OVER ({duplicates}) s FROM ({})",
                 rows.sql
             );
             rows.sql = format!(
                 "SELECT {} FROM ({ranked}) WHERE sd_cut(n, r, p, s, {offset}, {count}){by_position}",
-                names(0..rows.shapes.len())
+                column_list(0..rows.shapes.len())
             );
         }
         let shapes = rows.shapes.iter().map(|shape| shape.picked_among_equals()).collect();
@@ -92,26 +77,18 @@ impl<'a> Lowerer<'a> {
     }
 
     /// An ORDER BY around finished rows, which sees only their columns.
-    fn reorder(&mut self, rows: Rows<'a>, query: &'a sql::Query, start: (usize, usize)) -> Result<Rows<'a>> {
+    fn reorder(&mut self, rows: Rows, query: &'a sql::Query, start: (usize, usize)) -> Result<Rows> {
         if query.order_by.is_empty() {
-            let sql = if query.limit.is_some() { format!("SELECT * FROM ({})", rows.sql) } else { rows.sql };
-            return Ok(Rows {
-                sql,
-                order: if query.limit.is_some() { rows.order } else { Vec::new() },
-                ..rows
+            return Ok(match query.limit {
+                Some(_) => Rows { sql: format!("SELECT * FROM ({})", rows.sql), ..rows },
+                None => Rows { order: Vec::new(), ..rows },
             });
         }
         self.scopes.push(Scope { clause: Clause::Condition, ..Scope::default() });
         let source = self.new_source();
-        self.describe_source(source, rows.names.len(), || rows.sql.clone(), start.0, start.1);
-        let field = |(position, name): (usize, &Cow<'a, str>)| Field {
-            table: "",
-            name: name.clone(),
-            source,
-            position,
-            shape: rows.shapes[position],
-            opaque: false,
-            merged: false,
+        self.describe_source(source, rows.names.len(), &rows.sql, start.0, start.1);
+        let field = |(position, name): (usize, &String)| {
+            Field::new("", name, source, position, rows.shapes[position])
         };
         self.scope().fields = rows.names.iter().enumerate().map(field).collect();
         let (mut terms, mut order) = (rows.columns(&format!("t{source}")), Vec::new());
@@ -135,14 +112,10 @@ impl<'a> Lowerer<'a> {
             order.push((sorted_by(column, &mut terms), key.descending));
         }
         self.scopes.pop();
-        let sql = format!("SELECT {} FROM ({}) t{source}", collated_list(&terms), rows.sql);
-        Ok(Rows {
-            sql,
-            shapes: terms.iter().map(|term| term.shape).collect(),
-            order,
-            unfiltered: None,
-            ..rows
-        })
+        let list = select_list(terms.iter().map(Term::collated));
+        let sql = format!("SELECT {list} FROM ({}) t{source}", rows.sql);
+        let shapes = terms.iter().map(|term| term.shape).collect();
+        Ok(Rows { sql, shapes, order, unfiltered: None, ..rows })
     }
 
     /// Gives the columns of several rows or arms their common types.
@@ -164,28 +137,21 @@ impl<'a> Lowerer<'a> {
             .collect()
     }
 
-    fn values(&mut self, rows: &'a [Vec<sql::Expr>]) -> Result<Rows<'a>> {
+    fn values(&mut self, rows: &'a [Vec<sql::Expr>]) -> Result<Rows> {
         self.scopes.push(Scope { clause: Clause::Condition, ..Scope::default() });
         let mut lines = rows.iter().map(|row| self.exprs(row)).collect::<Result<Vec<_>>>()?;
         self.scopes.pop();
         let shapes = self.align(&mut lines)?;
-        let tuples =
-            separated(lines.iter().map(|line| comma_list(line.iter().map(|term| &term.sql))), "), (");
+        let tuples = lines.iter().map(|line| format!("({})", line.iter().join(", "))).join(", ");
         let list = select_list(
             (1..).zip(&shapes).map(|(number, &shape)| Term::new(format!("column{number}"), shape).collated()),
         );
-        let names = (0..shapes.len()).map(|position| format!("column_{position}").into()).collect();
-        Ok(Rows {
-            sql: ["SELECT ", &list, " FROM (VALUES (", &tuples, "))"].concat(),
-            names,
-            shapes,
-            order: Vec::new(),
-            single: rows.len() == 1,
-            unfiltered: None,
-        })
+        let names = (0..shapes.len()).map(|position| format!("column_{position}")).collect();
+        let sql = format!("SELECT {list} FROM (VALUES {tuples})");
+        Ok(Rows { sql, names, shapes, order: Vec::new(), single: rows.len() == 1, unfiltered: None })
     }
 
-    fn set(&mut self, op: SetOp, all: bool, arms: [Rows<'a>; 2]) -> Result<Rows<'a>> {
+    fn set(&mut self, op: SetOp, all: bool, arms: [Rows; 2]) -> Result<Rows> {
         let width = arms[0].names.len();
         if arms[1].names.len() != width {
             return invalid(
@@ -200,11 +166,11 @@ impl<'a> Lowerer<'a> {
                 let columns = || lines[side].iter().map(Term::collated);
                 // Numbering the copies of a row makes a bag a set.
                 let copy = if numbered {
-                    format!(", row_number() OVER (PARTITION BY {})", comma_list(columns()))
+                    format!(", row_number() OVER (PARTITION BY {})", columns().join(", "))
                 } else {
                     String::new()
                 };
-                ["SELECT ", &collated_list(&lines[side]), &copy, " FROM (", sql[side], ") arm"].concat()
+                format!("SELECT {}{copy} FROM ({}) arm", select_list(columns()), sql[side])
             });
             let columns = shapes
                 .iter()

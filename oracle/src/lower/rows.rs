@@ -1,10 +1,11 @@
 //! A query once it is lowered.
 
-use std::borrow::Cow;
+use std::fmt::Display;
+
+use itertools::Itertools;
 
 use super::term::Term;
 use super::types::ExprType;
-use super::{numbered, push_numbered};
 
 /// What a query's rows are for.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,10 +20,10 @@ pub(super) enum Use {
 }
 
 /// A SELECT whose columns are `c0`, `c1` and so on.
-pub(super) struct Rows<'a> {
+pub(super) struct Rows {
     pub(super) sql: String,
     /// The names of its visible columns.
-    pub(super) names: Vec<Cow<'a, str>>,
+    pub(super) names: Vec<String>,
     /// The types of those columns, and then of those that it is only ordered by.
     pub(super) shapes: Vec<ExprType>,
     /// A column, and whether it descends.
@@ -34,34 +35,30 @@ pub(super) struct Rows<'a> {
     pub(super) unfiltered: Option<String>,
 }
 
-impl Rows<'_> {
+impl Rows {
     /// The visible columns, as a query that selects from this one under `alias` reads them.
     pub(super) fn columns(&self, alias: &str) -> Vec<Term> {
         (0..self.names.len())
-            .map(|position| Term::new([alias, &numbered([(".c", position)])].concat(), self.shapes[position]))
+            .map(|position| Term::new(format!("{alias}.c{position}"), self.shapes[position]))
             .collect()
     }
 }
 
-/// A select list in which each string has its collation.
-pub(super) fn collated_list(terms: &[Term]) -> String {
-    let mut list = String::with_capacity(terms.iter().map(|term| term.sql.len() + 36).sum());
-    for (position, term) in terms.iter().enumerate() {
-        let [collate, collation] = term.collation();
-        list.extend([if position == 0 { "" } else { ", " }, &term.sql, collate, collation]);
-        push_numbered(&mut list, " c", position);
-    }
-    list
+/// A select list that names its items `c0`, `c1` and so on.
+pub(super) fn select_list(items: impl IntoIterator<Item = impl Display>) -> String {
+    let items = items.into_iter().enumerate();
+    items.format_with(", ", |(position, sql), write| write(&format_args!("{sql} c{position}"))).to_string()
 }
 
-pub(super) fn select_list(terms: impl IntoIterator<Item = impl AsRef<str>>) -> String {
-    let mut list = String::with_capacity(64);
-    for (position, sql) in terms.into_iter().enumerate() {
-        list.push_str(if position == 0 { "" } else { ", " });
-        list.push_str(sql.as_ref());
-        push_numbered(&mut list, " c", position);
-    }
-    list
+/// The names of the columns at these positions, as a list.
+pub(super) fn column_list(positions: impl IntoIterator<Item = usize>) -> String {
+    positions.into_iter().map(|position| format!("c{position}")).join(", ")
+}
+
+/// A clause such as ORDER BY, with a space before it, or nothing if it has no keys.
+pub(super) fn clause(words: &str, keys: impl IntoIterator<Item = impl Display>) -> String {
+    let list = keys.into_iter().join(", ");
+    if list.is_empty() { list } else { format!(" {words} {list}") }
 }
 
 /// The column by which to sort for `column`. If that is a new one, it is added.

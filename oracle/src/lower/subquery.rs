@@ -1,12 +1,13 @@
 //! Subqueries in expressions.
 
+use itertools::Itertools;
 use shardiff_model::sql::{self, Comparison, Quantifier};
 use shardiff_model::{Code, Type};
 
 use super::expr::{not_if, wrong_width};
 use super::rows::{Rows, Use};
 use super::term::Term;
-use super::{Lowerer, Purpose, Result, invalid, separated};
+use super::{Lowerer, Result, has, invalid};
 use crate::storage;
 
 fn is_limited(query: &sql::Query) -> bool {
@@ -20,18 +21,13 @@ fn is_limited(query: &sql::Query) -> bool {
 
 fn selects_null(query: &sql::Query, position: usize) -> bool {
     let sql::Body::Select(select) = &query.body else { return false };
-    let mut reads_column = false;
-    if let Some(sql::Item::Expr { expr, .. }) = select.items.get(position) {
-        sql::Child::Expr(expr)
-            .descend(&mut |part| reads_column |= matches!(part, sql::Child::Expr(sql::Expr::Column { .. })));
-        return !reads_column;
-    }
-    false
+    let is_column = |part: sql::Child| matches!(part, sql::Child::Expr(sql::Expr::Column { .. }));
+    matches!(select.items.get(position), Some(sql::Item::Expr { expr, .. }) if !has(expr, is_column))
 }
 
 fn watched(watch: Option<String>, term: Term) -> Term {
     match watch {
-        Some(watch) => Term::new(format!("iif({watch}, {}, NULL)", term.sql), term.shape),
+        Some(watch) => Term::new(format!("iif({watch}, {term}, NULL)"), term.shape),
         None => term,
     }
 }
@@ -153,16 +149,10 @@ impl<'a> Lowerer<'a> {
 
     /// A condition that is always true, and reports on the rows of a subquery as it is evaluated.
     pub(super) fn watch(&self, query: &sql::Query, rows: &Rows, left: &[Term]) -> Option<String> {
-        let site = self
-            .sites
-            .iter()
-            .position(|site| std::ptr::eq(site.query, query))
-            .filter(|_| self.purpose == Purpose::Watch)?;
-        let null_left =
-            separated(left.iter().map(|value| format!("{} IS NULL", value.sql)).chain(["0".into()]), " OR ");
-        Some(format!(
-            "sd_watch({site}, {null_left}, (SELECT sd_profile(count(*), count(c0), count(DISTINCT c0)) FROM ({})))",
-            rows.sql
-        ))
+        // There are sites only for `Purpose::Watch`.
+        let site = self.sites.iter().position(|site| std::ptr::eq(site.query, query))?;
+        let null_left = left.iter().map(|value| format!("{value} IS NULL")).chain(["0".into()]).join(" OR ");
+        let profile = "sd_profile(count(*), count(c0), count(DISTINCT c0))";
+        Some(format!("sd_watch({site}, {null_left}, (SELECT {profile} FROM ({})))", rows.sql))
     }
 }

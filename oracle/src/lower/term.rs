@@ -1,5 +1,7 @@
 //! A piece of SQLite text with its MySQL type, and the conversions between types.
 
+use std::fmt;
+
 use chrono::Timelike;
 use shardiff_model::{Collation, Type, Value, parse_datetime};
 
@@ -13,6 +15,13 @@ pub(super) struct Term {
     pub(super) sql: String,
     pub(super) shape: ExprType,
     pub(super) literal: Option<Value>,
+}
+
+/// A term prints as its text.
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.sql)
+    }
 }
 
 impl Term {
@@ -47,7 +56,7 @@ impl Term {
 
     /// The same value. If a row comes to it, the answer is not vouched for.
     pub(super) fn unverified(self, what: &str) -> Self {
-        Self::new(format!("sd_unverified({}, '{what}')", self.sql), self.shape)
+        Self::new(format!("sd_unverified({self}, '{what}')"), self.shape)
     }
 
     /// The same value, which is vouched for only while each type that it may have would hold it exactly.
@@ -71,33 +80,29 @@ impl Term {
 
     /// The text to compare, group or order by.
     pub(super) fn collated(&self) -> String {
-        let [collate, collation] = self.collation();
-        [&self.sql, collate, collation].concat()
-    }
-
-    /// The words that follow it there.
-    pub(super) fn collation(&self) -> [&'static str; 2] {
-        if let Type::Text(collation) = self.ty() { [" COLLATE ", collation.name()] } else { [""; 2] }
+        match self.ty() {
+            Type::Text(collation) => format!("{} COLLATE {}", self.sql, collation.name()),
+            _ => self.sql.clone(),
+        }
     }
 
     /// As a number that SQLite can take as true or false.
     pub(super) fn condition(mut self) -> String {
         self = self.counted();
         match self.ty() {
-            Type::Int if self.shape.sign == Sign::UnsignedBig => format!("sd_sign({})", self.sql),
+            Type::Int if self.shape.sign == Sign::UnsignedBig => format!("sd_sign({self})"),
             Type::Null | Type::Int | Type::Double => self.sql,
-            Type::Decimal(_) => format!("sd_sign({})", self.sql),
-            Type::Text(_) => format!("sd_double({})", self.sql),
-            Type::Date | Type::DateTime => format!("({} * 0 + 1)", self.sql),
+            Type::Decimal(_) => format!("sd_sign({self})"),
+            Type::Text(_) => format!("sd_double({self})"),
+            Type::Date | Type::DateTime => format!("({self} * 0 + 1)"),
         }
     }
 
     pub(super) fn rounded(self) -> Self {
         match self.ty() {
-            Type::Decimal(scale) if self.shape.unrounded => Self::new(
-                format!("sd_fit({}, 65, {scale})", self.sql),
-                ExprType { unrounded: false, ..self.shape },
-            ),
+            Type::Decimal(scale) if self.shape.unrounded => {
+                Self::new(format!("sd_fit({self}, 65, {scale})"), ExprType { unrounded: false, ..self.shape })
+            }
             _ => self,
         }
     }
@@ -121,14 +126,14 @@ impl Term {
     }
 
     pub(super) fn date_field(&self, format: &str) -> String {
-        format!("(strftime('{format}', sd_seconds({}), 'unixepoch') + 0)", self.sql)
+        format!("(strftime('{format}', sd_seconds({self}), 'unixepoch') + 0)")
     }
 
     pub(super) fn double(self) -> Self {
         match self.ty() {
             Type::Null | Type::Double => self,
             Type::Date | Type::DateTime => self.numeric().double(),
-            _ => Self::new(["sd_double(", &self.counted().sql, ")"].concat(), Type::Double),
+            _ => Self::new(format!("sd_double({})", self.counted().sql), Type::Double),
         }
     }
 
@@ -137,7 +142,7 @@ impl Term {
         match self.ty() {
             Type::Null | Type::Int if self.shape.sign != Sign::UnsignedBig => self,
             Type::Date | Type::DateTime => self.numeric(),
-            _ => Self::new(format!("sd_integer({})", self.sql), Type::Int),
+            _ => Self::new(format!("sd_integer({self})"), Type::Int),
         }
     }
 
@@ -148,7 +153,7 @@ impl Term {
             (Type::Date | Type::DateTime, _) => self.numeric().decimal(),
             (_, Some(Value::Int(int))) => Self::of(&Value::decimal((*int).into())),
             _ => Self::new(
-                format!("sd_decimal({})", self.sql),
+                format!("sd_decimal({self})"),
                 ExprType { loose: self.shape.loose, ..Type::Decimal(0).into() },
             ),
         }
@@ -158,11 +163,11 @@ impl Term {
         let sql = match self.ty() {
             Type::Null | Type::Text(_) => return self,
             _ if let TypeDetail::Bit(bytes) = self.shape.detail => {
-                return Self::new(format!("sd_bit_bytes({}, {bytes})", self.sql), ExprType::bytes(IMPLICIT));
+                return Self::new(format!("sd_bit_bytes({self}, {bytes})"), ExprType::bytes(IMPLICIT));
             }
-            _ if self.shape.detail == TypeDetail::Float => format!("sd_float_text({})", self.sql),
-            Type::Date => format!("sd_date_text({}, 0)", self.sql),
-            Type::DateTime => format!("sd_date_text({}, 1)", self.sql),
+            _ if self.shape.detail == TypeDetail::Float => format!("sd_float_text({self})"),
+            Type::Date => format!("sd_date_text({self}, 0)"),
+            Type::DateTime => format!("sd_date_text({self}, 1)"),
             ty => format!("sd_text({}, {})", self.sql, ty.scale()),
         };
         let text = Self::new(sql, Type::Text(Collation::Default));
@@ -176,7 +181,7 @@ impl Term {
     /// As a double, to be compared with one. MySQL compares some long numbers exactly instead.
     pub(super) fn approximate(self) -> Self {
         match self.ty() {
-            Type::Int | Type::Decimal(_) => Self::new(format!("sd_approximate({})", self.sql), Type::Double),
+            Type::Int | Type::Decimal(_) => Self::new(format!("sd_approximate({self})"), Type::Double),
             _ => self.double(),
         }
     }
@@ -189,7 +194,7 @@ impl Term {
                 None => beyond(format!("{literal} as a date")),
             },
             (Type::Text(_), _) => Ok(Self::new(
-                format!("sd_moment({})", self.sql),
+                format!("sd_moment({self})"),
                 ExprType { scale_unknown: true, ..Type::DateTime.into() },
             )),
             _ => beyond("a number as a date"),
@@ -200,7 +205,7 @@ impl Term {
     pub(super) fn counted(self) -> Self {
         match (self.shape.detail, &self.literal) {
             (TypeDetail::Enum(table, column), _) => {
-                Self::new(format!("sd_member({}, {table}, {column})", self.sql), Type::Int)
+                Self::new(format!("sd_member({self}, {table}, {column})"), Type::Int)
             }
             (TypeDetail::Hex, Some(bytes)) => {
                 let number = Self::of(&Value::whole(bytes.bytes_as_number().unwrap_or(0).into()));
@@ -226,7 +231,7 @@ impl Term {
     }
 
     pub(super) fn into_bytes(self, coercibility: u8) -> Self {
-        let sql = if self.shape.detail.is_bytes() { self.sql } else { format!("sd_bytes({})", self.sql) };
+        let sql = if self.shape.detail.is_bytes() { self.sql } else { format!("sd_bytes({self})") };
         Self::new(
             sql,
             ExprType { spelling_unknown: self.shape.spelling_unknown, ..ExprType::bytes(coercibility) },

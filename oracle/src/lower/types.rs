@@ -108,16 +108,11 @@ impl From<Type> for ExprType {
 
 impl ExprType {
     pub(super) fn of_column(declared: &ColumnType, table: usize, column: usize) -> Self {
-        let sign = match declared {
-            ColumnType::Int { unsigned: true, width: IntWidth::Big } => Sign::UnsignedBig,
-            ColumnType::Int { unsigned: true, .. } => Sign::Unsigned,
-            _ if let ColumnKind::Bit(bits) = declared.kind() => {
-                if bits == 64 {
-                    Sign::UnsignedBig
-                } else {
-                    Sign::Unsigned
-                }
+        let sign = match (declared, declared.kind()) {
+            (ColumnType::Int { unsigned: true, width: IntWidth::Big }, _) | (_, ColumnKind::Bit(64)) => {
+                Sign::UnsignedBig
             }
+            (ColumnType::Int { unsigned: true, .. }, _) | (_, ColumnKind::Bit(_)) => Sign::Unsigned,
             _ => Sign::Signed,
         };
         let scale_unknown = matches!(declared, ColumnType::DateTime(1..));
@@ -144,6 +139,11 @@ impl ExprType {
             spelling_unknown: matches!(self.ty, Type::Text(collation) if collation != Collation::Exact),
             ..self
         }
+    }
+
+    /// As plain text under `collation`.
+    pub(super) fn collated(self, collation: Collation, coercibility: u8) -> Self {
+        Self { ty: Type::Text(collation), coercibility, detail: TypeDetail::Plain, ..self }
     }
 
     pub(super) fn bytes(coercibility: u8) -> Self {

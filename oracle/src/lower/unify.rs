@@ -7,11 +7,8 @@ use super::types::{COERCIBLE, EXPLICIT, ExprType, Looseness, Sign, TypeDetail};
 use super::{Lowerer, Result, invalid};
 use crate::Doubt;
 
-fn convert_all(terms: &mut [Term], convert: impl Fn(Term) -> Result<Term>) -> Result<()> {
-    terms.iter_mut().try_for_each(|term| {
-        *term = convert(std::mem::replace(term, Term::truth_value(String::new())))?;
-        Ok(())
-    })
+fn convert_all(terms: &mut [Term], convert: impl Fn(Term) -> Term) {
+    terms.iter_mut().for_each(|term| *term = convert(term.clone()));
 }
 
 /// What a set of operands has in it, NULLs aside.
@@ -75,9 +72,7 @@ fn of_alternatives(terms: &mut [Term]) -> TypeDetail {
     }
     let is_small = |term: &Term| matches!(term.literal, Some(Value::Int(-100_000..=100_000)));
     if !known().all(|term| term.shape.detail == TypeDetail::Float || is_small(term)) {
-        for term in terms {
-            *term = term.clone().unverified("the type of a choice between a FLOAT and an integer");
-        }
+        convert_all(terms, |term| term.unverified("the type of a choice between a FLOAT and an integer"));
     }
     TypeDetail::Float
 }
@@ -86,7 +81,7 @@ impl Lowerer<'_> {
     /// Notes that the answer depends on which of several equal strings was picked.
     pub(super) fn reads_bytes_of(&mut self, shape: ExprType) {
         if shape.spelling_unknown {
-            self.doubt(Doubt::Ambiguous("it depends on which of several equal strings was picked"));
+            self.doubt(Doubt::EQUAL_STRINGS);
         }
     }
 
@@ -110,7 +105,7 @@ impl Lowerer<'_> {
                     coercibility: term.shape.coercibility,
                     ..Type::Text(Collation::Default).into()
                 };
-                *term = Term::new(format!("sd_decode({}, 1)", term.sql), shape);
+                *term = Term::new(format!("sd_decode({term}, 1)"), shape);
             }
         }
         Ok((!is_overruled).then(|| ExprType::bytes(firmest)))
@@ -149,22 +144,24 @@ impl Lowerer<'_> {
     /// Converts operands as MySQL does before it compares them.
     pub(super) fn comparable(&mut self, terms: &mut [Term]) -> Result<()> {
         if Kinds::of(terms).numbers() {
-            convert_all(terms, |term| {
-                Ok(if term.shape.detail == TypeDetail::Hex { term.counted() } else { term })
-            })?;
+            convert_all(
+                terms,
+                |term| if term.shape.detail == TypeDetail::Hex { term.counted() } else { term },
+            );
         }
         let kinds = Kinds::of(terms);
         if kinds.dates() {
-            convert_all(terms, Term::moment)
+            for term in terms {
+                *term = term.clone().moment()?;
+            }
         } else if kinds.double || (kinds.text && kinds.numbers()) {
-            convert_all(terms, |term| Ok(term.approximate()))
+            convert_all(terms, Term::approximate);
         } else if kinds.decimal.is_some() {
-            convert_all(terms, |term| Ok(term.decimal()))
+            convert_all(terms, Term::decimal);
         } else if kinds.text {
-            self.agree_on_collation(terms).map(drop)
-        } else {
-            Ok(())
+            self.agree_on_collation(terms)?;
         }
+        Ok(())
     }
 
     /// Converts values that can each be the result of one expression to one type.
@@ -172,12 +169,10 @@ impl Lowerer<'_> {
         let kinds = Kinds::of(terms);
         let stored_null = terms.iter().any(|term| term.shape.stored_null);
         if stored_null {
-            for term in terms.iter_mut() {
-                *term = term.clone().unverified("the type of a stored column of nothing but NULLs");
-            }
+            convert_all(terms, |term| term.unverified("the type of a stored column of nothing but NULLs"));
         }
         if kinds.text || (kinds.dates() && kinds.numbers()) {
-            convert_all(terms, |term| Ok(Term { shape: term.shape.passed_on(), ..term }.text()))?;
+            convert_all(terms, |term| Term { shape: term.shape.passed_on(), ..term }.text());
             return self.agree_on_collation(terms);
         }
         let loose = terms.iter().map(|term| term.shape.loose).max().unwrap_or(Looseness::None);
@@ -192,20 +187,21 @@ impl Lowerer<'_> {
         // No integer type holds both a negative number and the greatest unsigned one.
         let decimal = kinds.decimal.or((has(Sign::Signed) && has(Sign::UnsignedBig)).then_some(0));
         if loose == Looseness::Double && !kinds.double {
-            convert_all(terms, |term| Ok(term.doubted_if_large(loose, true)))?;
+            convert_all(terms, |term| term.doubted_if_large(loose, true));
         }
         let ty = match (Kinds { decimal, ..kinds }) {
             Kinds { datetime: true, .. } => Type::DateTime,
             Kinds { date: true, .. } => Type::Date,
-            Kinds { double: true, .. } => {
-                convert_all(terms, |term| Ok(term.double())).map(|()| Type::Double)?
-            }
-            Kinds { decimal: Some(scale), .. } => {
-                convert_all(terms, |term| Ok(term.decimal())).map(|()| Type::Decimal(scale))?
-            }
+            Kinds { double: true, .. } => Type::Double,
+            Kinds { decimal: Some(scale), .. } => Type::Decimal(scale),
             Kinds { int: true, .. } => Type::Int,
             _ => Type::Null,
         };
+        match ty {
+            Type::Double => convert_all(terms, Term::double),
+            Type::Decimal(_) => convert_all(terms, Term::decimal),
+            _ => {}
+        }
         Ok(ExprType {
             unrounded: ty != Type::Double && terms.iter().any(|term| term.shape.unrounded),
             sign: if ty == Type::Int { sign } else { Sign::Signed },

@@ -12,7 +12,7 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     // The second argument says that MySQL converts unasked, and then fails on what is not UTF-8.
     ("sd_decode", |args, state| {
         let text = args[0].decoded();
-        state.warned |= text.is_none();
+        state.noticed.warned |= text.is_none();
         if text.is_none() && int(&args[1]) == 1 {
             state.cannot_vouch_for("bytes that are not UTF-8, as text");
         }
@@ -27,7 +27,7 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     }),
     ("sd_unhex", |args, state| {
         let bytes = Value::from_hex(&args[0].plain());
-        state.warned |= bytes.is_none();
+        state.noticed.warned |= bytes.is_none();
         Ok(bytes.into())
     }),
     ("sd_bit_bytes", |args, _| {
@@ -48,7 +48,7 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     }),
     ("sd_member", |args, state| {
         let column = (int(&args[1]) as usize, int(&args[2]) as usize);
-        let members = state.members.as_ref().and_then(|members| members.get(&column));
+        let members = state.members.get(&column);
         let place = members.and_then(|members| members.iter().position(|member| *member == args[0].plain()));
         Ok(place.map(|place| place as i64 + 1).into())
     }),

@@ -50,7 +50,7 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
             state.cannot_vouch_for("a date in the year 0");
         }
         let moved = moved.filter(|moment| RANGE.contains(moment));
-        state.warned |= moved.is_none();
+        state.noticed.warned |= moved.is_none();
         Ok(moved.into())
     }),
 ];

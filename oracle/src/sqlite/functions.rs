@@ -18,8 +18,8 @@ const BOOKKEEPING: &[(&str, Function)] = &[
         if int(&args[0]) <= 1 {
             return Ok(args[1].clone());
         }
-        state.overflowed = true;
-        match state.stand_in {
+        state.noticed.overflowed = true;
+        match state.settings.stand_in {
             StandIn::Raise => Err(SqlError::overflow()),
             StandIn::Null => Ok(Value::Null),
             StandIn::Least => Ok(args[1].clone()),
@@ -38,14 +38,13 @@ const BOOKKEEPING: &[(&str, Function)] = &[
         let [number, first, ties, duplicates, offset, count] =
             [0, 1, 2, 3, 4, 5].map(|position| int(&args[position]));
         let splits = |edge: i64| first <= edge && edge < first + ties - 1;
-        state.cut_a_tie |= count > 0 && duplicates < ties && (splits(offset) || splits(offset + count));
+        state.noticed.cut_a_tie |=
+            count > 0 && duplicates < ties && (splits(offset) || splits(offset + count));
         Ok((offset < number && number <= offset + count).into())
     }),
     ("sd_untied", |args, state| {
         if int(&args[1]) > 1 {
-            state
-                .doubt
-                .get_or_insert(Doubt::Ambiguous("a window function depends on the order of rows that tie"));
+            state.doubt(Doubt::Ambiguous("a window function depends on the order of rows that tie"));
         }
         Ok(args[0].clone())
     }),
@@ -59,19 +58,15 @@ const BOOKKEEPING: &[(&str, Function)] = &[
     }),
     ("sd_profile", |args, _| {
         let [rows, known, distinct] = [0, 1, 2].map(|position| int(&args[position]));
-        Ok(Value::Int(
-            [rows == 0, known < rows, distinct < known, rows > 1]
-                .iter()
-                .rev()
-                .fold(0, |bits, &bit| bits * 2 + i64::from(bit)),
-        ))
+        let facts = [rows == 0, known < rows, distinct < known, rows > 1];
+        Ok(Value::Int(facts.iter().rev().fold(0, |bits, &bit| bits * 2 + i64::from(bit))))
     }),
     ("sd_watch", |args, state| {
         let (site, bit) = (int(&args[0]) as usize, |bit: u8| int(&args[2]) >> bit & 1 == 1);
-        if state.observations.len() <= site {
-            state.observations.resize(site + 1, Observation::default());
+        if state.noticed.observations.len() <= site {
+            state.noticed.observations.resize(site + 1, Observation::default());
         }
-        let seen = &mut state.observations[site];
+        let seen = &mut state.noticed.observations[site];
         seen.evaluated = true;
         seen.null_on_left |= int(&args[1]) == 1;
         seen.empty |= bit(0);
@@ -90,23 +85,19 @@ pub(super) fn register(connection: &mut Connection, shared: &Shared) -> rusqlite
         .map(|entry| (entry, true));
     for (&(name, function), is_strict) in strict.chain(BOOKKEEPING.iter().map(|entry| (entry, false))) {
         let shared = shared.clone();
-        connection.create_scalar_function(
-            name,
-            -1,
-            if is_strict { pure } else { FunctionFlags::SQLITE_UTF8 },
-            move |context| {
-                let args: Row =
-                    (0..context.len()).map(|position| storage::raw(context.get_raw(position))).collect();
-                if is_strict && args.iter().any(Value::is_null) {
-                    return Ok(Stored::Null);
-                }
-                let mut state = shared.lock();
-                function(&args, &mut state).map(|value| storage::store(&value)).map_err(|error| {
-                    state.error = Some(error.clone());
-                    rusqlite::Error::UserFunctionError(error.into())
-                })
-            },
-        )?;
+        let flags = if is_strict { pure } else { FunctionFlags::SQLITE_UTF8 };
+        connection.create_scalar_function(name, -1, flags, move |context| {
+            let args: Row =
+                (0..context.len()).map(|position| storage::raw(context.get_raw(position))).collect();
+            if is_strict && args.iter().any(Value::is_null) {
+                return Ok(Stored::Null);
+            }
+            let mut state = shared.lock();
+            function(&args, &mut state).map(|value| storage::store(&value)).map_err(|error| {
+                state.error = Some(error.clone());
+                rusqlite::Error::UserFunctionError(error.into())
+            })
+        })?;
     }
     connection.create_window_function("sd_sum", 1, pure, Total { mean: false })?;
     connection.create_window_function("sd_mean", 1, pure, Total { mean: true })?;
@@ -122,7 +113,7 @@ pub(super) fn register(connection: &mut Connection, shared: &Shared) -> rusqlite
     let shared = shared.clone();
     connection.progress_handler(
         20_000,
-        Some(move || shared.lock().deadline.is_some_and(|deadline| Instant::now() > deadline)),
+        Some(move || shared.lock().settings.deadline.is_some_and(|deadline| Instant::now() > deadline)),
     )
 }
 

@@ -23,9 +23,8 @@ use crate::lower::ExprType;
 use crate::storage;
 use state::{Members, Shared};
 
-pub(crate) use query::Settings;
 pub use shards::SqliteShards;
-pub(crate) use state::{Digits, StandIn};
+pub(crate) use state::{Digits, Settings, StandIn};
 
 /// A table with more rows than this is worth indexing.
 const LARGE: usize = 200;
@@ -79,7 +78,7 @@ impl Sqlite {
 
     /// A transaction is left open after it, so that each query does not have to open its own.
     fn writing(&mut self, write: impl FnOnce(&mut Self) -> rusqlite::Result<()>) -> Result<(), Failure> {
-        self.shared.lock().deadline = None;
+        self.shared.lock().settings.deadline = None;
         if self.connection.is_autocommit() {
             self.execute("BEGIN").map_err(broken)?;
         }
@@ -87,22 +86,31 @@ impl Sqlite {
     }
 
     /// Takes one row with exactly these values out of a shard, if it has one.
-    pub(crate) fn remove_row(&self, index: usize, shard: usize, row: &Row) -> Result<(), Failure> {
+    fn remove_row(&self, index: usize, shard: usize, row: &Row) -> rusqlite::Result<()> {
         let name = storage::table_name(index, row.len());
         let tests: String = (0..row.len()).map(|position| format!(" AND c{position} IS ?")).collect();
         let first = format!("SELECT rowid FROM {name} WHERE shard = ?{tests} LIMIT 1");
-        self.execute_on_row(&format!("DELETE FROM {name} WHERE rowid = ({first})"), shard, row)
+        self.execute_on_rows(
+            &format!("DELETE FROM {name} WHERE rowid = ({first})"),
+            shard,
+            std::slice::from_ref(row),
+        )
     }
 
-    pub(crate) fn add_row(&self, index: usize, shard: usize, row: &Row) -> Result<(), Failure> {
-        let name = storage::table_name(index, row.len());
-        self.execute_on_row(&format!("INSERT INTO {name} VALUES (?{})", ", ?".repeat(row.len())), shard, row)
+    fn add_rows(&self, index: usize, shard: usize, rows: &[Row]) -> rusqlite::Result<()> {
+        let Some(width) = rows.first().map(Row::len) else { return Ok(()) };
+        let insert =
+            format!("INSERT INTO {} VALUES (?{})", storage::table_name(index, width), ", ?".repeat(width));
+        self.execute_on_rows(&insert, shard, rows)
     }
 
-    fn execute_on_row(&self, sql: &str, shard: usize, row: &Row) -> Result<(), Failure> {
-        let values = [Stored::Integer(shard as i64)].into_iter().chain(row.iter().map(storage::store));
-        let mut statement = self.connection.prepare_cached(sql).map_err(broken)?;
-        statement.execute(rusqlite::params_from_iter(values)).map(drop).map_err(broken)
+    /// Runs `sql` once for each row. Its parameters are the shard and then the row's values.
+    fn execute_on_rows(&self, sql: &str, shard: usize, rows: &[Row]) -> rusqlite::Result<()> {
+        let mut statement = self.connection.prepare_cached(sql)?;
+        rows.iter().try_for_each(|row| {
+            let values = [Stored::Integer(shard as i64)].into_iter().chain(row.iter().map(storage::store));
+            statement.execute(rusqlite::params_from_iter(values)).map(drop)
+        })
     }
 
     /// Each row of a table, after the number of its shard.
@@ -136,16 +144,8 @@ impl Sqlite {
                 columns.join(", ")
             ))?;
         }
-        if rows > 0 {
-            let mut insert = self
-                .connection
-                .prepare_cached(&format!("INSERT INTO {name} VALUES (?{})", ", ?".repeat(width)))?;
-            for (shard, rows) in (0..).zip(shards) {
-                for row in *rows {
-                    let values = [Stored::Integer(shard)].into_iter().chain(row.iter().map(storage::store));
-                    insert.execute(rusqlite::params_from_iter(values))?;
-                }
-            }
+        for (shard, rows) in shards.iter().enumerate() {
+            self.add_rows(index, shard, rows)?;
         }
         if large { self.index(&name, table, shards.len() > 1) } else { Ok(()) }
     }

@@ -50,7 +50,7 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         // Multiples of a small power of two add up exactly, in any order.
         let scaled = double(&args[0]) * 1024.0;
         if scaled.fract() != 0.0 || scaled.abs() > 1e12 {
-            state.doubt.get_or_insert(Doubt::Ambiguous("a sum of doubles depends on the order of the rows"));
+            state.doubt(Doubt::Ambiguous("a sum of doubles depends on the order of the rows"));
         }
         Ok(args[0].clone())
     }),
@@ -60,12 +60,12 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         _ => Ok(cut(
             &divide(&exact(&args[0]), &exact(&args[1]), 31),
             int(&args[2]),
-            state.digits == Digits::AllKept,
+            state.settings.digits == Digits::AllKept,
             state,
         )),
     }),
     ("sd_average", |args, state| {
-        Ok(cut(&exact(&args[0]), int(&args[1]), state.digits != Digits::AllRounded, state))
+        Ok(cut(&exact(&args[0]), int(&args[1]), state.settings.digits != Digits::AllRounded, state))
     }),
     ("sd_sign", |args, _| Ok(Value::Int(args[0].compare(&Value::Int(0), Collation::Exact) as i64))),
     ("sd_abs", |args, state| match &args[0] {
@@ -79,17 +79,17 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("sd_power", |args, state| finite(double(&args[0]).powf(double(&args[1])), state)),
     ("sd_round", round),
     ("sd_double", |args, state| {
-        state.warned |= has_junk(&args[0]);
+        state.noticed.warned |= has_junk(&args[0]);
         Ok(Value::Double(double(&args[0])))
     }),
     ("sd_decimal", |args, state| {
-        state.warned |= has_junk(&args[0]);
+        state.noticed.warned |= has_junk(&args[0]);
         Ok(Value::decimal(exact(&args[0])))
     }),
     ("sd_float", |args, state| finite((double(&args[0]) as f32).into(), state)),
     ("sd_float_text", |args, _| Ok(Value::text(args[0].shown_as_float().plain()))),
     ("sd_integer", |args, state| {
-        state.warned |= matches!(&args[0], Value::Text(text) if text.trim().parse::<i64>().is_err());
+        state.noticed.warned |= matches!(&args[0], Value::Text(text) if text.trim().parse::<i64>().is_err());
         let number = match &args[0] {
             Value::Text(text) => exact(&Value::text(text.split(['.', 'e', 'E']).next().unwrap_or_default())),
             Value::Double(_) => exact(&args[0]).with_scale_round(0, RoundingMode::HalfEven),
@@ -104,7 +104,7 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         let (precision, scale) = (int(&args[1]), int(&args[2]));
         let limit = BigDecimal::new(1.into(), scale - precision) - BigDecimal::new(1.into(), scale);
         let rounded = exact(&args[0]).with_scale_round(scale, RoundingMode::HalfUp);
-        state.warned |= rounded.abs() > limit;
+        state.noticed.warned |= rounded.abs() > limit;
         Ok(Value::decimal(rounded.clamp(-&limit, limit)))
     }),
     ("sd_text", |args, _| {
@@ -120,8 +120,8 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
 /// Error 1690, or a number to stand in for the result. It is never NULL, which a server can rule
 /// out without evaluating anything.
 fn out_of_range(state: &mut State) -> Result<i64, SqlError> {
-    state.out_of_range = true;
-    match state.range_stand_in {
+    state.noticed.out_of_range = true;
+    match state.settings.range_stand_in {
         StandIn::Raise => Err(SqlError::new(Code::OUT_OF_RANGE, "value is out of range")),
         StandIn::Null | StandIn::Least => Ok(0),
         StandIn::Greatest => Ok(1),
@@ -139,7 +139,7 @@ fn whole(number: &BigDecimal, state: &mut State) -> Result<Value, SqlError> {
 }
 
 fn divided_by_zero(state: &mut State) -> Value {
-    state.warned = true;
+    state.noticed.warned = true;
     Value::Null
 }
 
@@ -216,7 +216,7 @@ pub(super) fn divide(a: &BigDecimal, b: &BigDecimal, digits: i64) -> BigDecimal 
 /// Rounds a quotient to the scale of its type, or keeps it to the end of its last nine-digit word.
 fn cut(quotient: &BigDecimal, scale: i64, keep: bool, state: &mut State) -> Value {
     let rounded = quotient.with_scale_round(scale, RoundingMode::HalfUp);
-    state.rounded |= rounded != *quotient;
+    state.noticed.rounded |= rounded != *quotient;
     Value::decimal(if keep {
         quotient.with_scale_round(((scale + 8) / 9 * 9).min(30), RoundingMode::Down)
     } else {
@@ -235,7 +235,7 @@ fn round(args: &[Value], state: &mut State) -> Result<Value, SqlError> {
     };
     let digits = int(&args[1]).clamp(-400, 400);
     if is_double && digits != 0 {
-        state.doubt.get_or_insert(Doubt::Inexact("the rounding of a double to decimal places".into()));
+        state.doubt(Doubt::Inexact("the rounding of a double to decimal places".into()));
     }
     let rounded = exact(&args[0]).with_scale_round(digits, mode);
     match args[0] {

@@ -1,38 +1,12 @@
 //! Runs a lowered query, as often as is asked, and reads its rows.
 
-use std::time::Instant;
-
 use rusqlite::{CachedStatement, ErrorCode, Statement};
 use shardiff_model::{Code, Failure, Outcome, Row, Value};
 
 use super::Sqlite;
-use super::state::{Digits, StandIn, State};
+use super::state::{Noticed, Settings, State};
 use crate::lower::ExprType;
-use crate::{Doubt, Observation, storage};
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Settings {
-    pub(crate) stand_in: StandIn,
-    pub(crate) range_stand_in: StandIn,
-    pub(crate) digits: Digits,
-    pub(crate) deadline: Option<Instant>,
-    /// Reading stops one row past this.
-    pub(crate) max_rows: Option<usize>,
-    /// The value of the first parameter.
-    pub(crate) shard: Option<usize>,
-}
-
-/// What the functions noticed during one statement.
-pub(crate) struct Noticed {
-    pub(crate) overflowed: bool,
-    pub(crate) out_of_range: bool,
-    pub(crate) unverified: Option<String>,
-    pub(crate) rounded: bool,
-    pub(crate) cut_a_tie: bool,
-    pub(crate) warned: bool,
-    pub(crate) doubt: Option<Doubt>,
-    pub(crate) observations: Vec<Observation>,
-}
+use crate::storage;
 
 /// It is prepared by its first run, since SQLite may call the functions while it plans.
 pub(crate) struct Query<'a> {
@@ -78,29 +52,10 @@ impl<'a> Query<'a> {
 
     /// A query that SQLite itself will not run comes back as unsupported.
     pub(crate) fn run(&mut self, settings: Settings) -> (Outcome, Noticed) {
-        let Settings { stand_in, range_stand_in, digits, deadline, max_rows, shard } = settings;
         let Sqlite { shared, members, .. } = self.sqlite;
-        *shared.lock() = State {
-            stand_in,
-            range_stand_in,
-            digits,
-            deadline,
-            members: Some(members.clone()),
-            ..State::default()
-        };
-        let rows = self.rows(shard, max_rows.unwrap_or(usize::MAX));
-        let State {
-            error,
-            overflowed,
-            out_of_range,
-            unverified,
-            rounded,
-            cut_a_tie,
-            warned,
-            doubt,
-            observations,
-            ..
-        } = std::mem::take(&mut *shared.lock());
+        *shared.lock() = State { settings, members: members.clone(), ..State::default() };
+        let rows = self.rows(settings.shard, settings.max_rows.unwrap_or(usize::MAX));
+        let State { error, noticed, .. } = std::mem::take(&mut *shared.lock());
         let outcome = rows.map_err(|failure| match error {
             Some(error) if error.code == Code::NOT_SUPPORTED => Failure::Unsupported(error.message),
             Some(error) => error.into(),
@@ -110,10 +65,7 @@ impl<'a> Query<'a> {
                 other => format!("a query that SQLite refuses ({other})"),
             }),
         });
-        (
-            outcome,
-            Noticed { overflowed, out_of_range, unverified, rounded, cut_a_tie, warned, doubt, observations },
-        )
+        (outcome, noticed)
     }
 
     fn prepare(&self) -> rusqlite::Result<Prepared<'a>> {
@@ -135,17 +87,14 @@ impl<'a> Query<'a> {
         if let Some(shard) = shard.filter(|_| statement.parameter_count() > 0) {
             statement.raw_bind_parameter(1, shard as i64)?;
         }
-        let (mut found, mut reader) = (statement.raw_query(), storage::Reader::default());
-        let mut rows = Vec::new();
-        while rows.len() <= max_rows
-            && let Some(stored) = found.next()?
-        {
-            let mut row = Row::with_capacity(self.shapes.len());
-            for (position, shape) in self.shapes.iter().enumerate() {
-                row.push(reader.read(stored.get_ref(position)?, shape.ty));
-            }
-            rows.push(row);
-        }
-        Ok(rows)
+        let read = |stored: &rusqlite::Row| {
+            let columns = self.shapes.iter().enumerate();
+            columns
+                .map(|(position, shape)| {
+                    Ok(storage::typed(storage::raw(stored.get_ref(position)?), shape.ty))
+                })
+                .collect()
+        };
+        statement.raw_query().mapped(read).take(max_rows.saturating_add(1)).collect()
     }
 }

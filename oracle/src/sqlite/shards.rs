@@ -5,14 +5,13 @@
 //! every table through that number, and so sees one shard's rows and no others.
 
 use std::collections::VecDeque;
-use std::hash::BuildHasher;
+
 use std::sync::Arc;
 use std::time::Instant;
 
-use foldhash::fast::FixedState;
 use shardiff_model::{Change, Dataset, Failure, Layout, Row, Value, sql};
 
-use super::{Settings, Sqlite};
+use super::{Settings, Sqlite, broken};
 use crate::ShardStore;
 use crate::lower::{Purpose, Stop, lower};
 
@@ -24,9 +23,9 @@ pub struct SqliteShards {
     recent: Recent,
 }
 
-/// The hashes of the last few statements. Most are sent just once, but a nested loop repeats its own.
+/// The last few statements. Most are sent just once, but a nested loop repeats its own.
 #[derive(Default)]
-struct Recent(VecDeque<u64>);
+struct Recent(VecDeque<String>);
 
 impl Recent {
     const LENGTH: usize = 16;
@@ -37,11 +36,10 @@ impl Recent {
         if sql.len() > Self::MAX_BYTES {
             return false;
         }
-        let hash = FixedState::default().hash_one(sql);
-        let repeats = self.0.contains(&hash);
+        let repeats = self.0.iter().any(|earlier| earlier == sql);
         if !repeats {
             self.0.truncate(Self::LENGTH - 1);
-            self.0.push_front(hash);
+            self.0.push_front(sql.into());
         }
         repeats
     }
@@ -69,7 +67,7 @@ impl ShardStore for SqliteShards {
         max_rows: usize,
         deadline: Option<Instant>,
     ) -> Result<Vec<Vec<Row>>, Failure> {
-        let mut answers = Vec::with_capacity(self.shards);
+        let mut answers = Vec::new();
         for (query, shards) in statements {
             let lowered = lower(query, &self.dataset.schema, Purpose::Shard).map_err(|stop| match stop {
                 Stop::Invalid(error) => Failure::Sql(error),
@@ -89,8 +87,8 @@ impl ShardStore for SqliteShards {
     fn change(&mut self, changes: &[Change]) -> Result<(), Failure> {
         let database = self.loaded()?;
         for Change { shard, table, removed, added, .. } in changes {
-            removed.iter().try_for_each(|row| database.remove_row(*table, *shard, row))?;
-            added.iter().try_for_each(|row| database.add_row(*table, *shard, row))?;
+            removed.iter().try_for_each(|row| database.remove_row(*table, *shard, row)).map_err(broken)?;
+            database.add_rows(*table, *shard, added).map_err(broken)?;
         }
         Ok(())
     }

@@ -34,32 +34,52 @@ pub(crate) enum Digits {
 /// Those of each ENUM, by the positions of its table and its column.
 pub(super) type Members = BTreeMap<(usize, usize), Vec<String>>;
 
-/// What the functions are told before a statement runs, and what they noticed while it did.
+/// How to run one statement.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Settings {
+    pub(crate) stand_in: StandIn,
+    pub(crate) range_stand_in: StandIn,
+    pub(crate) digits: Digits,
+    pub(crate) deadline: Option<Instant>,
+    /// Reading stops one row past this.
+    pub(crate) max_rows: Option<usize>,
+    /// The value of the first parameter.
+    pub(crate) shard: Option<usize>,
+}
+
+/// What the functions noticed while a statement ran.
+#[derive(Default)]
+pub(crate) struct Noticed {
+    pub(crate) overflowed: bool,
+    pub(crate) out_of_range: bool,
+    /// Something on which the planner may share this simplification of MySQL, so that agreeing proves nothing.
+    pub(crate) unverified: Option<String>,
+    /// A quotient had more digits than its type shows.
+    pub(crate) rounded: bool,
+    pub(crate) cut_a_tie: bool,
+    /// MySQL would have given a warning, which in a write is an error.
+    pub(crate) warned: bool,
+    pub(crate) doubt: Option<Doubt>,
+    pub(crate) observations: Vec<Observation>,
+}
+
 #[derive(Default)]
 pub(super) struct State {
-    pub(super) stand_in: StandIn,
-    pub(super) range_stand_in: StandIn,
-    pub(super) digits: Digits,
-    pub(super) deadline: Option<Instant>,
-    pub(super) members: Option<Arc<Members>>,
+    pub(super) settings: Settings,
+    pub(super) members: Arc<Members>,
+    pub(super) noticed: Noticed,
     pub(super) error: Option<SqlError>,
-    pub(super) overflowed: bool,
-    pub(super) out_of_range: bool,
-    /// Something on which the planner may share this simplification of MySQL, so that agreeing proves nothing.
-    pub(super) unverified: Option<String>,
-    /// A quotient had more digits than its type shows.
-    pub(super) rounded: bool,
-    pub(super) cut_a_tie: bool,
-    /// MySQL would have given a warning, which in a write is an error.
-    pub(super) warned: bool,
-    pub(super) doubt: Option<Doubt>,
-    pub(super) observations: Vec<Observation>,
+    /// The rows of lateral tables, which `sd_pack` has put away.
     pub(super) packed: Vec<Row>,
 }
 
 impl State {
+    pub(super) fn doubt(&mut self, doubt: Doubt) {
+        self.noticed.doubt.get_or_insert(doubt);
+    }
+
     pub(super) fn cannot_vouch_for(&mut self, what: &str) {
-        self.unverified.get_or_insert_with(|| what.into());
+        self.noticed.unverified.get_or_insert_with(|| what.into());
     }
 }
 

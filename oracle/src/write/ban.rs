@@ -2,6 +2,8 @@
 
 use shardiff_model::sql::{Body, Child, ChildMut, Expr, Item, Query, Source, Write};
 
+use crate::lower::has;
+
 /// How a query block is reached from the write.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Path {
@@ -15,15 +17,10 @@ pub(super) enum Path {
 
 fn is_mergeable(query: &Query) -> bool {
     let Body::Select(select) = &query.body else { return false };
-    let mut computes = false;
-    for item in &select.items {
-        if let Item::Expr { expr, .. } = item {
-            Child::Expr(expr).descend(&mut |part| {
-                computes |=
-                    matches!(part, Child::Query(_) | Child::Expr(Expr::Aggregate { .. } | Expr::Window(_)));
-            });
-        }
-    }
+    let is_computed =
+        |part: Child| matches!(part, Child::Query(_) | Child::Expr(Expr::Aggregate { .. } | Expr::Window(_)));
+    let computes =
+        select.items.iter().any(|item| matches!(item, Item::Expr { expr, .. } if has(expr, is_computed)));
     let is_grouped = select.distinct || !select.group_by.is_empty() || select.having.is_some();
     !computes && !is_grouped && select.from.is_some() && query.limit.is_none()
 }
@@ -91,9 +88,5 @@ pub(super) fn may_be_broken(write: &Write, table: &str) -> bool {
 }
 
 fn has_subquery(item: &Item) -> bool {
-    let mut found = false;
-    if let Item::Expr { expr, .. } = item {
-        Child::Expr(expr).descend(&mut |part| found |= matches!(part, Child::Query(_)));
-    }
-    found
+    matches!(item, Item::Expr { expr, .. } if has(expr, |part| matches!(part, Child::Query(_))))
 }

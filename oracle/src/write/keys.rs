@@ -81,10 +81,7 @@ impl Inquiry<'_> {
             match new {
                 Some(Err(error)) => {
                     if on_repeat == OnRepeat::Ignore {
-                        self.doubt(Doubt::Inexact(
-                            "what IGNORE makes of a value that its column does not take".into(),
-                        ));
-                        self.reference.unverified = true;
+                        self.cannot_vouch_for("what IGNORE makes of a value that its column does not take");
                     }
                     failure.get_or_insert(Failure::from(error.clone()));
                 }

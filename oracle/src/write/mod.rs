@@ -23,15 +23,24 @@ pub(crate) const WARNING: Doubt = Doubt::Ambiguous(
     "strict mode fails a write on a warning, and whether one comes depends on evaluation order",
 );
 
-/// What ends the inquiry early: the reference that there then is.
-type Result<T> = std::result::Result<T, Box<Reference>>;
-
-fn rejected<T>(code: Code, message: impl Into<String>) -> Result<T> {
-    Err(Box::new(Reference::rejected(SqlError::new(code, message))))
+/// The ways in which the inquiry ends before it has come to the rows that are written.
+enum EarlyEnd {
+    /// MySQL refuses the statement before it reads a row.
+    Rejected(SqlError),
+    /// SQLite cannot tell what the statement does.
+    Undecided(Doubt),
+    /// One of the statement's expressions fails on the data, and so the write does too.
+    Raised(Failure),
 }
 
-fn undecided<T>(doubt: Doubt) -> Result<T> {
-    Err(Box::new(Reference::undecided(doubt)))
+type Result<T> = std::result::Result<T, EarlyEnd>;
+
+fn rejected<T>(code: Code, message: impl Into<String>) -> Result<T> {
+    Err(EarlyEnd::Rejected(SqlError::new(code, message)))
+}
+
+fn inexact<T>(what: impl Into<String>) -> Result<T> {
+    Err(EarlyEnd::Undecided(Doubt::Inexact(what.into())))
 }
 
 /// One row that a write comes to.
@@ -92,8 +101,9 @@ pub(crate) fn exact_reference(
     };
     match inquiry.answer() {
         Ok(answer) => inquiry.conclude(answer),
-        Err(early) if early.rejection.is_some() || early.settled.is_some() => *early,
-        Err(raised) => inquiry.conclude(raised.answer),
+        Err(EarlyEnd::Raised(failure)) => inquiry.conclude(Err(failure)),
+        Err(EarlyEnd::Rejected(error)) => Reference::rejected(error),
+        Err(EarlyEnd::Undecided(doubt)) => Reference::undecided(doubt),
     }
 }
 
@@ -150,18 +160,13 @@ impl Inquiry<'_> {
         };
         let mut given = Vec::new();
         for name in names {
-            match self.table.column(name) {
-                None => {
-                    return rejected(
-                        Code::UNKNOWN_COLUMN,
-                        format!("Unknown column '{name}' in 'field list'"),
-                    );
-                }
-                Some(column) if given.contains(&column) && self.write.block().is_none() => {
-                    return rejected(Code::COLUMN_GIVEN_TWICE, format!("Column '{name}' specified twice"));
-                }
-                Some(column) => given.push(column),
+            let Some(column) = self.table.column(name) else {
+                return rejected(Code::UNKNOWN_COLUMN, format!("Unknown column '{name}' in 'field list'"));
+            };
+            if given.contains(&column) && self.write.block().is_none() {
+                return rejected(Code::COLUMN_GIVEN_TWICE, format!("Column '{name}' specified twice"));
             }
+            given.push(column);
         }
         Ok(given)
     }

@@ -9,10 +9,10 @@ use shardiff_model::{
 };
 
 use super::ban::{self, Path};
-use super::{Inquiry, Result, Step, coerce_for_assignment, rejected, undecided};
+use super::{EarlyEnd, Inquiry, Result, Step, coerce_for_assignment, inexact, rejected};
 use crate::Doubt;
-use crate::lower::{ExprType, Purpose, Stop, lower};
-use crate::reference::{Examiner, ROUNDING, Reference};
+use crate::lower::{ExprType, Purpose, Stop, has, has_own, lower};
+use crate::reference::{Examiner, Reference};
 use crate::sqlite::Digits;
 
 /// No name of a case has a NUL.
@@ -22,26 +22,16 @@ fn items(exprs: impl IntoIterator<Item = Expr>) -> Vec<Item> {
     exprs.into_iter().map(|expr| Item::Expr { expr, alias: None }).collect()
 }
 
-fn has(expr: &Expr, is_wanted: &dyn Fn(&Expr) -> bool) -> bool {
-    let mut found = false;
-    Child::Expr(expr).descend(&mut |part| found |= matches!(part, Child::Expr(inner) if is_wanted(inner)));
-    found
-}
-
-/// Not counting what is in its subqueries.
-fn has_own(expr: &Expr, is_wanted: fn(&Expr) -> bool) -> bool {
-    let mut found = is_wanted(expr);
-    expr.children(&mut |child| found |= matches!(child, Child::Expr(operand) if has_own(operand, is_wanted)));
-    found
-}
-
 impl Inquiry<'_> {
     /// The rows of one query, and the types of its columns. All that it leaves open is noted.
     fn ask(&mut self, query: &Query, schema: &Schema) -> Result<(Vec<Row>, Reference)> {
         let examiner = Examiner { sqlite: self.sqlite, schema, timeout: self.timeout };
         let mut part = examiner.exact_reference(query, Digits::Usual);
-        if part.rejection.is_some() || part.settled.is_some() {
-            return Err(Box::new(part));
+        if let Some(error) = part.rejection {
+            return Err(EarlyEnd::Rejected(error));
+        }
+        if let Some(doubt) = part.doubt.take_if(|_| part.settled.is_some()) {
+            return Err(EarlyEnd::Undecided(doubt));
         }
         let class = part.class.unwrap_or_else(|| examiner.classify(query, Code::SUBQUERY_OVERFLOW));
         let may_leave_range =
@@ -58,10 +48,10 @@ impl Inquiry<'_> {
         own.needs_mysql |= part.needs_mysql;
         own.strictness = own.strictness.max(part.strictness);
         own.rounded |= part.rounded;
-        own.doubt = own.doubt.take().or(part.doubt.clone()).or(part.rounded.then_some(ROUNDING));
+        own.doubt = own.doubt.take().or(part.doubt.clone()).or(part.rounded.then_some(Doubt::Rounding));
         match &mut part.answer {
             Ok(rows) => Ok((std::mem::take(rows), part)),
-            Err(_) => Err(Box::new(part)),
+            Err(failure) => Err(EarlyEnd::Raised(failure.clone())),
         }
     }
 
@@ -90,16 +80,8 @@ impl Inquiry<'_> {
     /// What MySQL refuses before it reads a row.
     pub(super) fn check_validity(&mut self) -> Result<()> {
         let values = self.write.values().map_or_else(|| self.values(), <[_]>::concat);
-        let keys = || {
-            values.iter().chain(
-                self.write
-                    .query
-                    .order_by
-                    .iter()
-                    .filter(|_| self.write.block().is_some())
-                    .map(|key| &key.expr),
-            )
-        };
+        let order = self.write.query.order_by.iter().filter(|_| self.write.block().is_some());
+        let keys = || values.iter().chain(order.clone().map(|key| &key.expr));
         if keys().any(|value| has_own(value, |expr| matches!(expr, Expr::Aggregate { .. }))) {
             return rejected(Code::MISPLACED_AGGREGATE, "Invalid use of group function");
         }
@@ -119,12 +101,10 @@ impl Inquiry<'_> {
             Err(Stop::Invalid(error))
                 if error.code == Code::MIXED_WITH_AGGREGATE && self.write.block().is_some() =>
             {
-                return undecided(Doubt::Inexact(
-                    "an aggregate of the columns of a row that is written".into(),
-                ));
+                return inexact("an aggregate of the columns of a row that is written");
             }
-            Err(Stop::Invalid(error)) => return rejected(error.code, error.message),
-            Err(Stop::Beyond(what)) => return undecided(Doubt::Inexact(what)),
+            Err(Stop::Invalid(error)) => return Err(EarlyEnd::Rejected(error)),
+            Err(Stop::Beyond(what)) => return inexact(what),
         };
         if self.write.block().is_none() && width != self.given.len() {
             return rejected(Code::VALUE_COUNT, "Column count doesn't match value count at row 1");
@@ -164,7 +144,7 @@ impl Inquiry<'_> {
             if shape.spelling_unknown {
                 self.reference.collations[position] = shape.ty.collation();
                 if column.declared.collation() != shape.ty.collation() {
-                    self.doubt(Doubt::Ambiguous("it depends on which of several equal strings was picked"));
+                    self.doubt(Doubt::EQUAL_STRINGS);
                 }
             }
             match column.store(&handed) {
@@ -178,7 +158,7 @@ impl Inquiry<'_> {
         refusal.map_or(Ok(()), Err)
     }
 
-    fn cannot_vouch_for(&mut self, what: &str) {
+    pub(super) fn cannot_vouch_for(&mut self, what: &str) {
         self.doubt(Doubt::Inexact(what.into()));
         self.reference.unverified = true;
     }
@@ -202,8 +182,8 @@ impl Inquiry<'_> {
         let (mut steps, mut raised) = (Vec::new(), None);
         for query in queries {
             let (rows, part) = match self.ask(&query, &self.dataset.schema) {
-                Err(stop) if stop.settled.is_none() && stop.rejection.is_none() => {
-                    raised.get_or_insert(stop);
+                Err(end @ EarlyEnd::Raised(_)) => {
+                    raised.get_or_insert(end);
                     continue;
                 }
                 other => other?,
@@ -238,8 +218,9 @@ impl Inquiry<'_> {
     fn is_chained(&self) -> bool {
         let assignments: Vec<_> = self.write.assignments().collect();
         assignments.iter().enumerate().any(|(position, (set, _))| {
-            let reads_it = |expr: &Expr| matches!(expr, Expr::Column { name, .. } if same_name(name, set));
-            assignments[position + 1..].iter().any(|(_, later)| has(later, &reads_it))
+            let reads_it =
+                |part: Child| matches!(part, Child::Expr(Expr::Column { name, .. }) if same_name(name, set));
+            assignments[position + 1..].iter().any(|(_, later)| has(later, reads_it))
         })
     }
 
@@ -247,7 +228,7 @@ impl Inquiry<'_> {
         use shardiff_model::sql::SubqueryKind::{Derived, Row, Scalar};
         let (readable, stored) = (self.readable(), &self.dataset.rows[self.index]);
         if readable.is_empty() {
-            return undecided(Doubt::Inexact("a table of which no column can be read".into()));
+            return inexact("a table of which no column can be read");
         }
         let in_stages = self.is_chained() && !self.write.is_joined();
         if self.is_chained() && self.write.is_joined() {
@@ -283,7 +264,7 @@ impl Inquiry<'_> {
                 continue;
             }
             if old.iter().all(Value::is_null) && self.may_be_padded() {
-                return undecided(Doubt::Inexact("a row of NULLs that an outer join may have made".into()));
+                return inexact("a row of NULLs that an outer join may have made");
             }
             matches.extend(duplicates.drain(..).map(|place| (place, values)));
             if *taken.entry(identity).or_insert(values) != values {
@@ -291,15 +272,12 @@ impl Inquiry<'_> {
             }
         }
         if readable.len() < self.table.columns.len() && self.write.query.limit.is_some() && !self.is_ordered {
-            self.doubt(Doubt::Ambiguous("a LIMIT cuts between rows that its ORDER BY does not tell apart"));
+            self.doubt(Doubt::TIE_AT_LIMIT);
         }
         // Without an order of the statement's, MySQL mostly goes by the primary key.
         let primary = self.table.keys.iter().find(|key| key.kind == KeyKind::Primary);
-        for &column in primary
-            .filter(|_| self.write.query.order_by.is_empty())
-            .iter()
-            .flat_map(|key| key.columns.iter().rev())
-        {
+        let primary = primary.filter(|_| self.write.query.order_by.is_empty());
+        for &column in primary.iter().flat_map(|key| key.columns.iter().rev()) {
             let collation = self.table.columns[column].declared.collation();
             matches.sort_by(|(a, _), (b, _)| stored[*a][column].compare(&stored[*b][column], collation));
         }
@@ -346,7 +324,7 @@ impl Inquiry<'_> {
         let mut rows: Vec<Row> = (0..).zip(&*steps).map(numbered).collect();
         for (position, value) in self.values().into_iter().enumerate() {
             if let Err(failure) = self.sqlite.load_table(schema.tables.len() - 1, &scratch, &[&rows]) {
-                return undecided(Doubt::Inexact(failure.to_string()));
+                return inexact(failure.to_string());
             }
             let from = Some(Source::Table { name: SCRATCH.into(), alias: Some(self.alias.into()) });
             let select = Select {
@@ -359,7 +337,7 @@ impl Inquiry<'_> {
             // An ENUM of the scratch table is the written table's.
             let shapes = [part.shapes[1].of_table(schema.tables.len() - 1, self.index)];
             if shapes[0].spelling_unknown && position + 1 < self.given.len() {
-                self.doubt(Doubt::Ambiguous("it depends on which of several equal strings was picked"));
+                self.doubt(Doubt::EQUAL_STRINGS);
             }
             for answer in answers {
                 let Value::Int(number) = answer[0] else { continue };
