@@ -75,7 +75,7 @@ impl Grammar<'_> {
             Feature::InAggregate => self.allows(&[Feature::Aggregate]) && role != Role::Existence,
             Feature::InOrderBy => {
                 role != Role::List && self.allows(&[Feature::Limit])
-                    || (role == Role::Result && !order.is_arm && self.allows(&[Feature::OrderBy]))
+                    || (order.is_shown() && self.allows(&[Feature::OrderBy]))
             }
             Feature::InSelect => role != Role::Existence,
             _ => true,
@@ -90,24 +90,15 @@ impl Grammar<'_> {
             (Some(Feature::InHaving | Feature::InAggregate), Role::OneRow) => [0, 0, 4, 1],
             (Some(Feature::InHaving | Feature::InAggregate), _) => [0, 0, 1, 3],
             (Some(Feature::InOrderBy), _) => [5, 0, 0, 1],
-            (_, Role::Result) if matches!(self.goal, Goal::Totals) => [0, 0, 45, 55],
-            (_, Role::Result)
-                if matches!(
-                    self.goal,
-                    Goal::Marks
-                        | Goal::KeyMarks
-                        | Goal::PlainMarks
-                        | Goal::Deep
-                        | Goal::Windows
-                        | Goal::Logic
-                ) =>
-            {
-                [92, 1, 0, 7]
-            }
-            (_, Role::Result) if matches!(self.goal, Goal::Expressions) => [76, 0, 10, 14],
-            (_, Role::Result) if matches!(self.goal, Goal::Colocated) => [56, 6, 16, 22],
-            (_, Role::Result) if matches!(self.goal, Goal::Barrier) => [85, 3, 4, 8],
-            (_, Role::Result) => [62, 8, 9, 21],
+            (_, Role::Result) => match self.goal {
+                Goal::Totals => [0, 0, 45, 55],
+                Goal::Marks | Goal::KeyMarks | Goal::PlainMarks => [92, 1, 0, 7],
+                Goal::Deep | Goal::Windows | Goal::Logic => [92, 1, 0, 7],
+                Goal::Expressions => [76, 0, 10, 14],
+                Goal::Colocated => [56, 6, 16, 22],
+                Goal::Barrier => [85, 3, 4, 8],
+                _ => [62, 8, 9, 21],
+            },
             (_, Role::Table) if matches!(self.goal, Goal::Barrier) => [45, 10, 17, 28],
             (_, Role::Table) => [50, 12, 10, 26],
             (_, Role::OneRow) => [40, 5, 42, 14],
@@ -127,16 +118,10 @@ impl Grammar<'_> {
     pub(super) fn block(&mut self, order: Order) -> Query {
         let position = self.featured_position(order);
         let mut block_kind = self.block_kind(order, position);
+        let needs_rows = self.goal.has_marks() || matches!(self.goal, Goal::Deep | Goal::Expressions);
         let must_limit = order.role == Role::OneRow
             && matches!(block_kind, BlockKind::Plain | BlockKind::Distinct | BlockKind::Grouped)
-            && !self.chance(
-                Feature::Overflow,
-                if self.goal.has_marks() || matches!(self.goal, Goal::Deep | Goal::Expressions) {
-                    20
-                } else {
-                    50
-                },
-            );
+            && !self.chance(Feature::Overflow, if needs_rows { 20 } else { 50 });
         if must_limit && !self.allows(&[Feature::Limit]) {
             block_kind =
                 if self.allows(&[Feature::Aggregate]) { BlockKind::Aggregated } else { BlockKind::Tableless };
@@ -169,7 +154,7 @@ impl Grammar<'_> {
             // The width of `*` is not known here, so no order over it is known to be total.
             Role::Result if select.items.iter().any(|item| matches!(item, Item::Star(_))) => None,
             Role::OneRow if must_limit => self.limit(order.role, 100),
-            _ if by_subquery && (order.role != Role::Result || order.is_arm) => self.limit(order.role, 100),
+            _ if by_subquery && !order.is_shown() => self.limit(order.role, 100),
             role if block_kind == BlockKind::Aggregated => self.limit(role, 4),
             Role::Table => self.limit(Role::Table, 22),
             role => self.limit(role, 11),

@@ -120,16 +120,12 @@ impl Grammar<'_> {
             self.allows(&[if kind == JoinKind::Comma { Feature::InWhere } else { Feature::InOn }]);
         let is_loose =
             matches!(self.goal, Goal::Expressions) && matches!(kind, JoinKind::Comma | JoinKind::Inner);
-        for chance in [
-            if is_loose {
-                25
-            } else if featured {
-                50
-            } else {
-                88
-            },
-            14,
-        ] {
+        let first_chance = match (is_loose, featured) {
+            (true, _) => 25,
+            (_, true) => 50,
+            _ => 88,
+        };
+        for chance in [first_chance, 14] {
             if self.dice.percent(chance) {
                 conditions.extend(self.join_equality(middle));
             }
@@ -141,10 +137,8 @@ impl Grammar<'_> {
         {
             conditions.push(self.predicate());
         }
-        if self.chance(
-            Feature::Routing,
-            if matches!(self.goal, Goal::Routing | Goal::Colocated) { 35 } else { 5 },
-        ) {
+        let routes = if matches!(self.goal, Goal::Routing | Goal::Colocated) { 35 } else { 5 };
+        if self.chance(Feature::Routing, routes) {
             conditions.extend(self.routing_condition());
         }
         if !self.scope().sealed && kind != JoinKind::Comma && self.chance(Feature::OtherCorrelation, 40) {
@@ -181,7 +175,6 @@ impl Grammar<'_> {
 
     /// USING or NATURAL, where each shared name means one column on each side.
     fn by_name(&mut self, left: Range<usize>, kind: JoinKind) -> Option<Constraint> {
-        let tables = &self.database.dataset.schema.tables;
         let sources = &self.scopes.last()?.sources;
         let sides = [&sources[left.clone()], &sources[left.end..]].map(|side| {
             side.iter()
@@ -205,10 +198,7 @@ impl Grammar<'_> {
         };
         let mut names: Vec<String> =
             common.iter().copied().filter(is_usable).map(|field| field.name.to_string()).collect();
-        let is_whole = sources.iter().all(|source| {
-            source.table.is_none_or(|table| tables[table].columns.len() == source.fields.len())
-        });
-        let is_natural = is_whole && names.len() == common.len() && self.dice.percent(40);
+        let is_natural = self.reads_whole_tables() && names.len() == common.len() && self.dice.percent(40);
         if !is_natural {
             self.dice.shuffle(&mut names);
             names.truncate(self.dice.of(&[1, 1, 1, 2]));

@@ -19,15 +19,14 @@ impl Grammar<'_> {
     pub(super) fn items(&mut self, outline: Outline, mut key: Option<Expr>, select: &mut Select) {
         let Outline { order, block_kind, position } = outline;
         self.scope().subqueries = self.allows(&[Feature::InSelect]);
-        let is_free = matches!(order.role, Role::Result | Role::Existence)
-            && !order.is_arm
-            && block_kind == BlockKind::Plain;
+        let is_free = matches!(order.role, Role::Result | Role::Existence) && !order.is_arm;
         let stars = match (order.role, self.goal) {
             (Role::Existence, _) => 40,
             (_, Goal::Joins | Goal::Routing | Goal::Colocated | Goal::Logic | Goal::Barrier) => 45,
             _ => 8,
         };
         if is_free
+            && block_kind == BlockKind::Plain
             && !matches!(position, Some(Feature::InSelect | Feature::InOrderBy))
             && self.dice.percent(stars)
             && self.reads_whole_tables()
@@ -50,15 +49,12 @@ impl Grammar<'_> {
             });
         }
         // Which side a shared name stands for shows only where it is bare.
-        if order.role == Role::Result && !order.is_arm && block_kind == BlockKind::Plain {
+        if order.is_shown() && block_kind == BlockKind::Plain {
             let shared = self.column(Level::Own, |field| field.sharing == Sharing::Kept);
             select.items.extend(shared.map(|(column, _)| item(column)));
         }
         for _ in 0..2 {
-            if order.role == Role::Result
-                && !order.is_arm
-                && self.dice.percent(if block_kind == BlockKind::Plain { 22 } else { 45 })
-            {
+            if order.is_shown() && self.dice.percent(if block_kind == BlockKind::Plain { 22 } else { 45 }) {
                 self.add_near_duplicate_item(select);
             }
         }
@@ -80,15 +76,6 @@ impl Grammar<'_> {
         let like = self.scope().echoes.get(index)?.clone()?;
         let is_like = |field: &Field| field.name == like.name || (field.shard_key && like.shard_key);
         self.column(Level::Own, |field| field.kind == kind && is_like(field)).map(|(column, _)| column)
-    }
-
-    /// Whether `*` would read no column of a type that is only carried along.
-    fn reads_whole_tables(&mut self) -> bool {
-        let tables = &self.database.dataset.schema.tables;
-        self.scope()
-            .sources
-            .iter()
-            .all(|source| source.table.is_none_or(|table| tables[table].columns.len() == source.fields.len()))
     }
 
     /// Now and then a column's own name, which ORDER BY then takes for the item.
@@ -116,9 +103,15 @@ impl Grammar<'_> {
         select: &Select,
     ) -> Option<Expr> {
         let (kind, is_last) = (order.kinds[index], index + 1 == order.kinds.len());
-        let is_shown = order.role == Role::Result && !order.is_arm;
+        let is_shown = order.is_shown();
         let is_mark = order.role == Role::Result && self.goal.has_marks() && index > 0;
         let is_barrier = order.role == Role::Table && matches!(self.goal, Goal::Barrier);
+        let window_percent = match order.role {
+            _ if is_barrier && index > 0 => 35,
+            _ if self.is_deep() => 25,
+            Role::Result => 7,
+            _ => 13,
+        };
         match (position, block_kind) {
             (Some(Feature::InAggregate), _) if is_last => {
                 let function = self.dice.of(if kind.is_number() {
@@ -173,18 +166,7 @@ impl Grammar<'_> {
             (_, BlockKind::Plain | BlockKind::Distinct | BlockKind::Grouped)
                 if order.role != Role::Existence
                     && (order.role != Role::List || self.is_deep())
-                    && self.chance(
-                        Feature::Window,
-                        if is_barrier && index > 0 {
-                            35
-                        } else if self.is_deep() {
-                            25
-                        } else if order.role == Role::Result {
-                            7
-                        } else {
-                            13
-                        },
-                    ) =>
+                    && self.chance(Feature::Window, window_percent) =>
             {
                 self.window(kind)
             }
@@ -231,7 +213,7 @@ impl Grammar<'_> {
     ) -> Vec<OrderKey> {
         let by_subquery = position == Some(Feature::InOrderBy);
         // An order in a subquery is mostly dead, and a planner must see that it is.
-        let chance = if order.role == Role::Result && !order.is_arm { 25 } else { 2 };
+        let chance = if order.is_shown() { 25 } else { 2 };
         if !limited
             && (block_kind == BlockKind::Tableless
                 || order.is_arm

@@ -19,14 +19,8 @@ const PREDICATES: &[Rule<(), Expr>] = &[
     (Some(Feature::Collate), 7, recollated),
     (Some(Feature::Function), 9, by_spelling),
     (None, 11, |grammar, ()| {
-        let op = grammar.dice.of(&[
-            BinaryOp::Or,
-            BinaryOp::Or,
-            BinaryOp::Or,
-            BinaryOp::And,
-            BinaryOp::And,
-            BinaryOp::Xor,
-        ]);
+        use BinaryOp::{And, Or, Xor};
+        let op = grammar.dice.of(&[Or, Or, Or, And, And, Xor]);
         Some(Expr::binary(op, grammar.predicate(), grammar.predicate()))
     }),
     (Some(Feature::Chain), 3, chain),

@@ -38,6 +38,11 @@ impl<'k> Order<'k> {
     pub(super) fn new(role: Role, kinds: &'k [Kind], reach: Reach, rows: Rows) -> Self {
         Self { role, kinds, reach, rows, average: false, is_arm: false }
     }
+
+    /// Whether its rows are the statement's answer as they are.
+    pub(super) fn is_shown(self) -> bool {
+        self.role == Role::Result && !self.is_arm
+    }
 }
 
 /// The names of a query's columns, where each has an alias.

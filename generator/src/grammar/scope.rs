@@ -123,6 +123,12 @@ pub(super) struct TableInScope {
     pub(super) padded: bool,
 }
 
+impl TableInScope {
+    pub(super) fn new(alias: Rc<str>, fields: Vec<Field>, rows: usize, table: Option<usize>) -> Self {
+        Self { alias, fields, rows, table, out_of_sight: false, padded: false }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Scope {
     pub(super) sources: Vec<TableInScope>,
@@ -243,6 +249,14 @@ impl Grammar<'_> {
             return Expr::column(&*field.table, field.name.to_ascii_uppercase());
         }
         qualified(field)
+    }
+
+    /// Whether `*` would read no column of a type that is only carried along.
+    pub(super) fn reads_whole_tables(&self) -> bool {
+        let tables = &self.database.dataset.schema.tables;
+        let mut sources = self.scopes.last().into_iter().flat_map(|scope| &scope.sources);
+        sources
+            .all(|source| source.table.is_none_or(|table| tables[table].columns.len() == source.fields.len()))
     }
 
     /// How many combinations of rows the blocks so far make.

@@ -104,12 +104,8 @@ impl Grammar<'_> {
                     8..12 if cases => call(Function::Coalesce, [self.value(kind), scalar]),
                     12..30 if cases => case(self.comparison(), scalar, Some(self.value(kind))),
                     roll @ 30..52 if kind.is_number() => {
-                        let op = self.dice.of(&[
-                            Arithmetic::Add,
-                            Arithmetic::Subtract,
-                            Arithmetic::Subtract,
-                            Arithmetic::Multiply,
-                        ]);
+                        use Arithmetic::{Add, Multiply, Subtract};
+                        let op = self.dice.of(&[Add, Subtract, Subtract, Multiply]);
                         let other = self.value(kind);
                         if roll < 40 { compute(other, op, scalar) } else { compute(scalar, op, other) }
                     }

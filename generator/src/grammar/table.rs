@@ -176,29 +176,16 @@ impl Grammar<'_> {
             let field = |(position, name): (usize, &String)| {
                 let computed = Field::computed(alias, name, kinds[position]);
                 match self.passed_on.get(position).filter(|_| matches!(query.body, Body::Select(_))) {
-                    Some(Some(Field { kind, origin, stored, fractional, shard_key, .. }))
-                        if *kind == computed.kind =>
+                    Some(&Some(Field { kind, origin, stored, fractional, shard_key, .. }))
+                        if kind == computed.kind =>
                     {
-                        Field {
-                            origin: *origin,
-                            stored: *stored,
-                            fractional: *fractional,
-                            shard_key: *shard_key,
-                            ..computed
-                        }
+                        Field { origin, stored, fractional, shard_key, ..computed }
                     }
                     _ => Field { shard_key: position == 0, ..computed },
                 }
             };
             let fields = names.iter().enumerate().map(field).collect();
-            let source = TableInScope {
-                alias: alias.clone(),
-                fields,
-                rows: self.produced,
-                table: None,
-                out_of_sight: false,
-                padded: false,
-            };
+            let source = TableInScope::new(alias.clone(), fields, self.produced, None);
             (query, if is_listed { names } else { Vec::new() }, source)
         });
         (self.aim, self.room) = (aim, room);
@@ -276,17 +263,8 @@ impl Grammar<'_> {
             })
         };
         let fields = table.columns.iter().enumerate().filter_map(field).collect();
-        (
-            build::table(&table.name, &alias),
-            TableInScope {
-                fields,
-                alias,
-                rows: dataset.rows[index].len(),
-                table: Some(index),
-                out_of_sight: false,
-                padded: false,
-            },
-        )
+        let written = build::table(&table.name, &alias);
+        (written, TableInScope::new(alias, fields, dataset.rows[index].len(), Some(index)))
     }
 
     /// A new alias, the table's own name, or one that hides a table of an enclosing block.

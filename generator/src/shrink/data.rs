@@ -3,9 +3,8 @@
 use shardiff_model::sql::Expr;
 use shardiff_model::{Column, ColumnType, Dataset, Distribution, Type, Value, VindexKind};
 
-use super::Draft;
-use crate::database::{fit, keys_hold};
-use crate::tree;
+use super::{Draft, with_unique_keys};
+use crate::database::fit;
 
 /// In a longer table, values change only a whole column at a time.
 const MAX_ROWS: usize = 24;
@@ -113,20 +112,16 @@ pub(super) fn simplify_column(draft: &Draft, place: usize) -> Option<Vec<Draft>>
         simple_values(column).iter().take(2).map(|value| filled(&|_, _| Some(value.clone()))).collect();
     options.push(filled(&|number, _| fit(&Value::Int(number as i64), &column.declared)));
     options.push(filled(&|_, value| rank(value).filter(|_| !value.is_null())));
-    options.retain(|draft| keys_hold(&draft.database.dataset));
-    Some(options)
+    Some(with_unique_keys(options))
 }
 
 pub(super) fn simplify_cells(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     let dataset = &draft.database.dataset;
     let (table, row, column) = cells(dataset).nth(place)?;
     let values = simple_values(&dataset.schema.tables[table].columns[column]).into_iter();
-    Some(
-        values
-            .map(|value| draft.edited(|dataset, _| dataset.rows[table][row][column] = value))
-            .filter(|draft| keys_hold(&draft.database.dataset))
-            .collect(),
-    )
+    Some(with_unique_keys(
+        values.map(|value| draft.edited(|dataset, _| dataset.rows[table][row][column] = value)),
+    ))
 }
 
 /// Changes one value wherever it occurs, in rows and query alike, so that what was equal stays equal.
@@ -144,20 +139,12 @@ pub(super) fn replace_everywhere(draft: &Draft, place: usize) -> Option<Vec<Draf
                 alike.for_each(|(value, _)| value.clone_from(&new));
             }
         });
-        copy.query.iter_mut().for_each(|query| {
-            tree::each_expression_mut(query, &mut |expr| {
-                if matches!(expr, Expr::Literal(value) if value == old) {
-                    *expr = Expr::Literal(new.clone());
-                }
-            });
+        copy.each_expression_mut(&mut |expr| {
+            if matches!(expr, Expr::Literal(value) if value == old) {
+                *expr = Expr::Literal(new.clone());
+            }
         });
         copy
     };
-    Some(
-        simple_values(declared)
-            .into_iter()
-            .map(replace)
-            .filter(|draft| keys_hold(&draft.database.dataset))
-            .collect(),
-    )
+    Some(with_unique_keys(simple_values(declared).into_iter().map(replace)))
 }

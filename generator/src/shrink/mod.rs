@@ -15,8 +15,11 @@ mod write;
 
 use std::collections::HashSet;
 
-use shardiff_model::sql::{Action, Query, Write};
+use shardiff_model::sql::{Action, Expr, Query, Write};
 use shardiff_model::{Case, Database, Statement, Thresholds, Via};
+
+use crate::database::keys_hold;
+use crate::tree;
 
 /// What came of trying a candidate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -184,7 +187,16 @@ impl Shrinker<'_> {
     }
 }
 
+/// The drafts whose rows repeat no unique key.
+fn with_unique_keys(drafts: impl IntoIterator<Item = Draft>) -> Vec<Draft> {
+    drafts.into_iter().filter(|draft| keys_hold(&draft.database.dataset)).collect()
+}
+
 impl Draft {
+    fn each_expression_mut(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
+        self.query.iter_mut().for_each(|root| tree::each_expression_mut(root, visit));
+    }
+
     fn with_query(&self, query: Query) -> Self {
         Self { database: self.database.clone(), query: Some(query), action: self.action.clone(), ..*self }
     }

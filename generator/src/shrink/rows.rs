@@ -25,24 +25,22 @@ pub(super) fn runs(total: usize) -> impl Iterator<Item = Range<usize>> {
 }
 
 pub(super) fn drop_runs(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
-    let tables = draft.database.dataset.rows.iter().enumerate();
-    let (table, run) =
-        tables.flat_map(|(table, rows)| runs(rows.len()).map(move |run| (table, run))).nth(place)?;
-    Some(vec![draft.edited(|dataset, _| {
-        dataset.rows[table].drain(run);
-    })])
+    drop_run(draft, place, |_| usize::MAX)
 }
 
 /// The same before anything else, while each trial of a query would still cost a large table.
 pub(super) fn drop_runs_of_large(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     const BOLDEST: usize = 16;
-    let tables = draft.database.dataset.rows.iter().enumerate().filter(|(_, rows)| rows.len() > MAX_RUNS);
+    drop_run(draft, place, |rows| if rows > MAX_RUNS { BOLDEST } else { 0 })
+}
+
+/// `tried` says how many runs to try of a table with so many rows.
+fn drop_run(draft: &Draft, place: usize, tried: fn(usize) -> usize) -> Option<Vec<Draft>> {
+    let tables = draft.database.dataset.rows.iter().map(Vec::len).enumerate();
     let (table, run) = tables
-        .flat_map(|(table, rows)| runs(rows.len()).take(BOLDEST).map(move |run| (table, run)))
+        .flat_map(|(table, rows)| runs(rows).take(tried(rows)).map(move |run| (table, run)))
         .nth(place)?;
-    Some(vec![draft.edited(|dataset, _| {
-        dataset.rows[table].drain(run);
-    })])
+    Some(vec![draft.edited(|dataset, _| drop(dataset.rows[table].drain(run)))])
 }
 
 /// Keeps one row for each value of a column, in a large table.

@@ -3,8 +3,8 @@
 use shardiff_model::sql::{Action, Expr, Source, same_name};
 use shardiff_model::{Collation, ColumnType, Dataset, Distribution, KeyKind, Sharding, Type, Value};
 
-use super::Draft;
-use crate::database::keys_hold;
+use super::{Draft, with_unique_keys};
+
 use crate::tree;
 
 fn remove_table(dataset: &mut Dataset, sharding: &mut Sharding, table: usize) {
@@ -21,12 +21,8 @@ pub(super) fn drop_tables(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
             .any(|source| matches!(source, Source::Table { name: read, .. } if read == name))
     };
     let unused = !draft.query.as_ref().is_some_and(is_read) && !draft.inserts_into(name);
-    Some(
-        unused
-            .then(|| draft.edited(|dataset, sharding| remove_table(dataset, sharding, place)))
-            .into_iter()
-            .collect(),
-    )
+    let dropped = unused.then(|| draft.edited(|dataset, sharding| remove_table(dataset, sharding, place)));
+    Some(Vec::from_iter(dropped))
 }
 
 /// Makes the query read another table in place of this one.
@@ -116,14 +112,12 @@ pub(super) fn drop_columns(draft: &Draft, place: usize) -> Option<Vec<Draft>> {
     // A column that is read can sometimes give way to one of its neighbours.
     let neighbours = columns.iter().filter(|other| other.name != columns[column].name).take(3).map(|other| {
         let mut copy = dropped.clone();
-        copy.query.iter_mut().for_each(|root| {
-            tree::each_expression_mut(root, &mut |expr| {
-                if let Expr::Column { name, .. } = expr
-                    && same_name(name, &columns[column].name)
-                {
-                    name.clone_from(&other.name);
-                }
-            });
+        copy.each_expression_mut(&mut |expr| {
+            if let Expr::Column { name, .. } = expr
+                && same_name(name, &columns[column].name)
+            {
+                name.clone_from(&other.name);
+            }
         });
         copy
     });
@@ -167,8 +161,7 @@ pub(super) fn simplify_columns(draft: &Draft, place: usize) -> Option<Vec<Draft>
             }
         }));
     }
-    options.retain(|draft| keys_hold(&draft.database.dataset));
-    Some(options)
+    Some(with_unique_keys(options))
 }
 
 /// The same for all strings, all dates or all numbers at once.
@@ -179,7 +172,7 @@ pub(super) fn simplify_types(draft: &Draft, place: usize) -> Option<Vec<Draft>> 
         .get(place)
         .filter(|_| !draft.keeps_names)?;
     let numbered = numbered(draft, ty, 0, &|declared| declared.ty().is_some_and(|own| are_akin(own, ty)));
-    Some(keys_hold(&numbered.database.dataset).then_some(numbered).into_iter().collect())
+    Some(with_unique_keys([numbered]))
 }
 
 fn are_akin(a: Type, b: Type) -> bool {
@@ -221,11 +214,9 @@ fn numbered(draft: &Draft, ty: Type, first: i64, is_chosen: &dyn Fn(&ColumnType)
             }
         }
     });
-    if let Some(query) = &mut copy.query {
-        tree::each_expression_mut(query, &mut |expr| match expr {
-            Expr::Literal(value) if is_met(value) => *value = rank(value),
-            _ => {}
-        });
-    }
+    copy.each_expression_mut(&mut |expr| match expr {
+        Expr::Literal(value) if is_met(value) => *value = rank(value),
+        _ => {}
+    });
     copy
 }

@@ -73,18 +73,12 @@ pub(super) fn value_weight(value: &Value) -> usize {
         Value::Null => 10_000,
         Value::Int(int) => int.unsigned_abs().min(2000) as usize * 2 + usize::from(*int < 0) * 9,
         Value::Text(text) => {
-            20 + text
-                .chars()
-                .map(|c| {
-                    if c == 'a' {
-                        1
-                    } else if c == 'b' {
-                        2
-                    } else {
-                        3
-                    }
-                })
-                .sum::<usize>()
+            let weight = |letter| match letter {
+                'a' => 1,
+                'b' => 2,
+                _ => 3,
+            };
+            20 + text.chars().map(weight).sum::<usize>()
         }
         other => {
             20 + other.plain().bytes().map(|digit| usize::from(digit.saturating_sub(b'0')) + 1).sum::<usize>()
@@ -108,8 +102,8 @@ fn expr_weight(expr: &Expr) -> usize {
         Expr::Is { negated, .. }
         | Expr::InList { negated, .. }
         | Expr::Between { negated, .. }
-        | Expr::Like { negated, .. } => 5 + usize::from(*negated),
-        Expr::InSubquery { negated, .. } => 5 + usize::from(*negated),
+        | Expr::Like { negated, .. }
+        | Expr::InSubquery { negated, .. } => 5 + usize::from(*negated),
         Expr::Quantified { .. } | Expr::Case { .. } | Expr::Window(_) => 8,
         _ => 4,
     }
@@ -151,14 +145,11 @@ fn query_weight(query: &Query) -> usize {
                         Source::Table { .. } => 4,
                         Source::Derived { lateral, columns, .. } => 4 + usize::from(*lateral) + columns.len(),
                         Source::Join(join) => {
-                            let kind = [JoinKind::Comma, JoinKind::Inner, JoinKind::Left]
-                                .iter()
-                                .position(|kind| *kind == join.kind);
-                            2 + kind.unwrap_or(3)
-                                + usize::from(matches!(
-                                    join.constraint,
-                                    Constraint::Using(_) | Constraint::Natural
-                                )) * 12
+                            let kinds = [JoinKind::Comma, JoinKind::Inner, JoinKind::Left];
+                            let kind = kinds.iter().position(|kind| *kind == join.kind).unwrap_or(3);
+                            let by_name =
+                                matches!(join.constraint, Constraint::Using(_) | Constraint::Natural);
+                            2 + kind + usize::from(by_name) * 12
                         }
                     };
                 });

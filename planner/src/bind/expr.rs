@@ -50,12 +50,10 @@ impl<'a> Binder<'a> {
                 Ok(self.arithmetic(*op, left, right))
             }
             E::Binary { op: op @ (BinaryOp::And | BinaryOp::Or | BinaryOp::Xor), left, right } => {
-                let op = if *op == BinaryOp::And {
-                    Op::And
-                } else if *op == BinaryOp::Or {
-                    Op::Or
-                } else {
-                    Op::Xor
+                let op = match op {
+                    BinaryOp::And => Op::And,
+                    BinaryOp::Or => Op::Or,
+                    _ => Op::Xor,
                 };
                 let mut args = match self.truth(left)? {
                     Expr::Call { op: inner, args, .. } if inner == op && op != Op::Xor => args,
@@ -91,24 +89,16 @@ impl<'a> Binder<'a> {
                 let mut operands = [self.expr(expr)?, self.expr(low)?, self.expr(high)?];
                 let collation = self.make_comparable(&mut operands)?;
                 let [value, low, high] = operands;
-                let above = Expr::test(
-                    Op::Compare(Comparison::Ge, collation),
-                    vec![self.repeat(&value)?.expr, low.expr],
-                );
-                let below = Expr::test(Op::Compare(Comparison::Le, collation), vec![value.expr, high.expr]);
+                let above = self.repeat(&value)?.expr.compare(Comparison::Ge, low.expr, collation);
+                let below = value.expr.compare(Comparison::Le, high.expr, collation);
                 negate_if(*negated, Expr::test(Op::And, vec![above, below]))
             }
             E::InList { expr, list, negated } => negate_if(*negated, self.in_list(expr, list)?),
             E::Like { expr, pattern, escape, negated } => {
                 let mut operands = [self.expr(expr)?, self.expr(pattern)?].map(|operand| self.text(operand));
                 let (collation, _) = self.share_collation(&mut operands)?;
-                negate_if(
-                    *negated,
-                    Expr::test(
-                        Op::Like { escape: *escape, collation },
-                        operands.map(|operand| operand.expr).into(),
-                    ),
-                )
+                let args = operands.map(|operand| operand.expr).into();
+                negate_if(*negated, Expr::test(Op::Like { escape: *escape, collation }, args))
             }
             E::Exists(query) => self.test_subquery(Test::Exists, Vec::new(), query)?,
             E::InSubquery { expr, query, negated } => {
@@ -233,13 +223,7 @@ impl<'a> Binder<'a> {
         let mut conditions = conditions.into_iter();
         let args =
             values.into_iter().flat_map(|value| conditions.next().into_iter().chain([value.expr])).collect();
-        Ok(Typed {
-            expr: Expr::Call { op: Op::Case, args, ty },
-            strength,
-            hidden_digits,
-            signedness,
-            detail,
-            stored_null: false,
-        })
+        let expr = Expr::Call { op: Op::Case, args, ty };
+        Ok(Typed { strength, hidden_digits, signedness, detail, ..expr.into() })
     }
 }

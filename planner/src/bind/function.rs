@@ -15,14 +15,8 @@ fn call(function: Function, collation: Collation, args: Vec<Typed>, ty: Type, st
     let hidden_digits = keeps_digits && args.iter().any(|arg| arg.hidden_digits);
     let args = args.into_iter().map(|arg| arg.expr).collect();
     let signedness = if function == Function::Year { Signedness::Narrow } else { Signedness::Signed };
-    Typed {
-        expr: Expr::Call { op: Op::Function(function, collation), args, ty },
-        strength,
-        hidden_digits,
-        signedness,
-        detail: TypeDetail::Plain,
-        stored_null: false,
-    }
+    let expr = Expr::Call { op: Op::Function(function, collation), args, ty };
+    Typed { strength, hidden_digits, signedness, ..expr.into() }
 }
 
 impl<'a> Binder<'a> {
@@ -105,12 +99,7 @@ impl<'a> Binder<'a> {
         if matches!(function, Upper | Lower) && self.is_bytes(&args[0]) {
             return Ok(Typed { detail: TypeDetail::Plain, ..args.remove(0) });
         }
-        Ok(call(
-            function,
-            collation,
-            args,
-            if gives_text { Type::Text(collation) } else { Type::Int },
-            strength,
-        ))
+        let ty = if gives_text { Type::Text(collation) } else { Type::Int };
+        Ok(call(function, collation, args, ty, strength))
     }
 }

@@ -18,13 +18,10 @@ pub(super) struct VisibleCte<'a> {
 
 /// Orders and limits. An order with no LIMIT matters only at the root.
 pub(super) fn arrange(node: Node, order: Vec<SortKey>, limit: Option<sql::Limit>, is_root: bool) -> Node {
-    let input = Box::new(node);
     match limit {
-        Some(sql::Limit { count, offset }) => {
-            Node::Limit { input, partition: Vec::new(), order, offset, count }
-        }
-        None if is_root && !order.is_empty() => Node::Sort { input, keys: order },
-        None => *input,
+        Some(sql::Limit { count, offset }) => node.limit(order, offset, count),
+        None if is_root && !order.is_empty() => Node::Sort { input: Box::new(node), keys: order },
+        None => node,
     }
 }
 
@@ -57,23 +54,22 @@ impl<'a> Binder<'a> {
     pub(super) fn query(&mut self, query: &'a sql::Query, is_root: bool) -> Result<Relation> {
         let visible = self.ctes.len();
         self.enter_with(query)?;
-        let relation = match &query.body {
+        let mut relation = match &query.body {
             Body::Select(select) => self.select(select, query, is_root)?,
-            Body::Nested(inner) => {
-                let relation = self.query(inner, is_root && query.order_by.is_empty())?;
-                self.order_outputs(relation, query, is_root)?
-            }
+            Body::Nested(inner) => self.query(inner, is_root && query.order_by.is_empty())?,
             Body::Set { op, all, left, right } => {
                 let arms = vec![self.query(left, false)?, self.query(right, false)?];
-                let relation = self.set(*op, *all, arms)?;
-                self.order_outputs(relation, query, is_root)?
+                self.set(*op, *all, arms)?
             }
             Body::Values(rows) => {
                 let arms = rows.iter().map(|row| self.values_row(row)).collect::<Result<_>>()?;
-                let relation = self.set(SetOp::Union, true, arms)?;
-                self.order_outputs(relation, query, is_root)?
+                self.set(SetOp::Union, true, arms)?
             }
         };
+        // A block has seen to its own ORDER BY, which may read more than it selects.
+        if !matches!(query.body, Body::Select(_)) {
+            relation = self.order_outputs(relation, query, is_root)?;
+        }
         self.ctes.truncate(visible);
         Ok(relation)
     }
@@ -134,12 +130,10 @@ impl<'a> Binder<'a> {
         }
         let mut arms = Vec::new();
         for ((relation, converted), columns) in relations.into_iter().zip(converted).zip(columns) {
-            let types =
-                |columns: &[_]| columns.iter().map(|&column| self.columns[column].ty).collect::<Vec<_>>();
-            let same_types = || {
-                types(&columns)
-                    == outputs.iter().map(|output| self.columns[output.column].ty).collect::<Vec<_>>()
-            };
+            let same_types = columns
+                .iter()
+                .zip(&outputs)
+                .all(|(&own, output)| self.columns[own].ty == self.columns[output.column].ty);
             match relation.node {
                 // A long chain of unions becomes one node, not a deep tree.
                 Node::Set(inner)
@@ -147,7 +141,7 @@ impl<'a> Binder<'a> {
                         && inner.op == op
                         && inner.all == all
                         && inner.columns == columns
-                        && same_types() =>
+                        && same_types =>
                 {
                     arms.extend(inner.arms);
                 }

@@ -105,10 +105,8 @@ impl Scope<'_> {
     }
 
     pub(super) fn has_window(&self, expr: &Expr) -> bool {
-        !self.windows.is_empty() && {
-            let free = expr.free();
-            self.windows.iter().any(|call| free.contains(call.output))
-        }
+        let free = expr.free();
+        self.windows.iter().any(|call| free.contains(call.output))
     }
 }
 

@@ -8,7 +8,7 @@ use super::query::{arrange, position};
 use super::scope::{Clause, Scope, SelectItem};
 use super::{Binder, Output, Relation, Typed, reject};
 use crate::Result;
-use crate::ir::{AggregateCall, ColumnId, ColumnSet, Expr, Node, SortKey};
+use crate::ir::{AggregateCall, ColumnId, ColumnSet, Expr, Node, SortKey, WindowCall};
 
 /// The expressions that are evaluated after grouping.
 struct Late {
@@ -29,14 +29,12 @@ impl Late {
 
 /// Makes `expr` read a column wherever it would compute that column's definition again.
 fn reuse(expr: &mut Expr, definitions: &[(ColumnId, Expr)]) {
-    if !definitions.is_empty() {
-        expr.rewrite(&mut |part| {
-            let found = definitions
-                .iter()
-                .find(|(_, definition)| !matches!(definition, Expr::Literal(_)) && definition == part);
-            found.map(|(column, _)| Expr::Column(*column))
-        });
-    }
+    expr.rewrite(&mut |part| {
+        let found = definitions
+            .iter()
+            .find(|(_, definition)| !matches!(definition, Expr::Literal(_)) && definition == part);
+        found.map(|(column, _)| Expr::Column(*column))
+    });
 }
 
 fn implicit_name(expr: &sql::Expr) -> String {
@@ -202,11 +200,7 @@ impl<'a> Binder<'a> {
         }
 
         let mut read = Expr::free_in_all(late.exprs().map(|expr| &*expr));
-        for call in &self.scope().windows {
-            read.extend(
-                call.partition.iter().copied().chain(call.order.iter().map(|key| key.column)).chain(call.arg),
-            );
-        }
+        read.extend(self.scope().windows.iter().flat_map(WindowCall::reads));
         let grouped: ColumnSet = keys.iter().copied().collect();
         let loose = read.and(&available).without(&grouped);
         let mut keys = keys;

@@ -78,8 +78,7 @@ impl Distributor<'_> {
 
     /// Keeps this operator at the gateway, and plans its inputs and its subqueries.
     fn at_gateway(&mut self, mut node: Node, needed: &ColumnSet) -> Node {
-        let below =
-            if matches!(node, Node::Aggregate { .. }) { node.reads() } else { needed.or(&node.reads()) };
+        let below = node.needs_below(needed);
         let mut available = ColumnSet::default();
         node.inputs_mut(&mut |input| {
             available = available.or(&input.outputs());
@@ -125,9 +124,6 @@ impl Distributor<'_> {
 /// Refuses a plan that computes with a column of an opaque type.
 pub(crate) fn check_types(root: &mut Node, outputs: &ColumnSet, placer: &Placer) -> Result<()> {
     let opaque = |column: &shardiff_model::Column| column.declared.ty().is_none();
-    if !placer.schema.tables.iter().flat_map(|table| &table.columns).any(opaque) {
-        return Ok(());
-    }
     let (mut read, mut scanned) = (outputs.clone(), Vec::new());
     root.each_mut(&mut |node| {
         read = read.or(&node.reads());

@@ -94,16 +94,11 @@ pub(super) fn to_int(value: &Value) -> i64 {
 pub(super) fn to_decimal(value: &Value, precision: u8, scale: u8) -> Value {
     let (digits, _) =
         exact(value).with_scale_round(scale.into(), RoundingMode::HalfUp).into_bigint_and_scale();
-    let fits = digits.bits() < u64::from(precision) * 3;
-    let largest = || BigInt::from(10).pow(precision.into()) - BigInt::from(1);
-    let digits = if fits { digits } else { digits.clamp(-largest(), largest()) };
-    Value::decimal(BigDecimal::new(digits, scale.into()))
+    let largest = BigInt::from(10).pow(precision.into()) - BigInt::from(1);
+    Value::decimal(BigDecimal::new(digits.clamp(-&largest, largest), scale.into()))
 }
 
 pub(crate) fn round_to(value: &Value, scale: u8) -> Value {
-    if matches!(value, Value::Decimal(number) if number.fractional_digit_count() == i64::from(scale)) {
-        return value.clone();
-    }
     value.as_decimal().map_or(Value::Null, |number| {
         Value::decimal(number.with_scale_round(scale.into(), RoundingMode::HalfUp))
     })

@@ -61,8 +61,6 @@ impl Executor<'_> {
                 values.find(|value| !matches!(value, Ok(Value::Null))).unwrap_or(Ok(Value::Null))
             }
             (Op::KeyFilter(_), _) => Ok(true.into()),
-            (_, [only]) => eval::apply(op, &[self.eval(only)?], ty),
-            (_, [a, b]) => eval::apply(op, &[self.eval(a)?, self.eval(b)?], ty),
             _ => eval::apply(op, &self.eval_all(args)?, ty),
         }
     }

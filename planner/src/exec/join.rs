@@ -59,13 +59,8 @@ impl Executor<'_> {
         }
         for conjunct in nested {
             let passed = self.test_all(conjunct, &joined)?;
-            (joined.rows, origins) = joined
-                .rows
-                .into_iter()
-                .zip(origins)
-                .zip(passed)
-                .filter_map(|(pair, passed)| passed.then_some(pair))
-                .unzip();
+            let pairs = joined.rows.into_iter().zip(origins).zip(passed);
+            (joined.rows, origins) = pairs.filter_map(|(pair, passed)| passed.then_some(pair)).unzip();
         }
         if join.optional {
             let mut matched = origins.into_iter().dedup().peekable();

@@ -46,7 +46,7 @@ impl Executor<'_> {
         let (key_of, positions) = (self.keyer(&relation, keys), relation.positions(&columns));
         let mut groups: Map<_, Vec<Row>> = Map::default();
         for row in relation.rows {
-            groups.entry(key_of(&row)).or_insert_with(|| Vec::with_capacity(1)).push(pick(&row, &positions));
+            groups.entry(key_of(&row)).or_default().push(pick(&row, &positions));
         }
         let bucket = |rows| {
             if ready {
@@ -146,15 +146,10 @@ impl Executor<'_> {
     pub(super) fn look_up_binding(&mut self, domain: &Domain) -> Result<Rc<RowSet>> {
         let binding = self.binding(&domain.binding);
         let table = self.table(domain.slot)?;
-        Ok(
-            match table
-                .numbers
-                .get(&binding)
-                .and_then(|&number| table.buckets.get(&[ValueKey::Int(number as i64)][..]))
-            {
-                Some(Bucket::Ready(set)) => set.clone(),
-                _ => Rc::default(),
-            },
-        )
+        let key = table.numbers.get(&binding).map(|&number| vec![ValueKey::Int(number as i64)]);
+        Ok(match key.and_then(|key| table.buckets.get(&key)) {
+            Some(Bucket::Ready(set)) => set.clone(),
+            _ => Rc::default(),
+        })
     }
 }

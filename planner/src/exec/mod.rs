@@ -160,7 +160,6 @@ impl<'a> Executor<'a> {
         items.iter().try_for_each(|(_, expr)| self.prepare(expr, &relation))?;
         for row in &mut relation.rows {
             self.load(&relation.columns, row)?;
-            row.reserve_exact(items.len());
             for (_, expr) in items {
                 row.push(self.eval(expr)?);
             }

@@ -91,11 +91,8 @@ impl Executor<'_> {
         let bindings = slot.map_or(1, |slot| self.slots[slot.0].rows.len());
         let (mut answers, batch) = (Vec::new(), self.thresholds.get(Threshold::Batch));
         for start in (0..bindings).step_by(batch).filter(|_| !routing.shards.is_empty()) {
-            answers.append(&mut self.send(
-                route,
-                &routing,
-                slot.map(|slot| (slot, start..bindings.min(start.saturating_add(batch)))),
-            )?);
+            let rows = start..bindings.min(start.saturating_add(batch));
+            answers.append(&mut self.send(route, &routing, slot.map(|slot| (slot, rows)))?);
             self.check_size(answers.iter().map(Vec::len).sum())?;
         }
         for row in answers.iter_mut().flatten() {

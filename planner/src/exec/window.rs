@@ -26,11 +26,10 @@ impl Standing {
         let shifted = |offset: i64| (self.index as i64 + offset).clamp(0, self.size as i64) as usize;
         let start =
             frame.start.map_or(0, |offset| if frame.rows { shifted(offset) } else { self.peers.start });
-        start
-            ..frame
-                .end
-                .map_or(self.size, |offset| if frame.rows { shifted(offset + 1) } else { self.peers.end })
-                .max(start)
+        let end = frame
+            .end
+            .map_or(self.size, |offset| if frame.rows { shifted(offset + 1) } else { self.peers.end });
+        start..end.max(start)
     }
 
     /// The first tiles take one row more, when the rows do not divide evenly.
@@ -53,7 +52,7 @@ impl Executor<'_> {
             (self.comparator(&relation, &partition), self.comparator(&relation, &call.order));
         let (arg, ty) = (relation.positions(call.arg.as_slice()), self.columns[call.output].ty);
 
-        let mut results = Vec::with_capacity(relation.rows.len());
+        let mut results = Vec::new();
         for rows in relation.rows.chunk_by(|a, b| by_partition(a, b).is_eq()) {
             let mut running = Running::default();
             let mut start = 0;
@@ -73,19 +72,15 @@ impl Executor<'_> {
                         }
                         WindowFunction::CumeDist => Value::Double(peers.end as f64 / rows.len() as f64),
                         WindowFunction::Ntile(tiles) => count(standing.tile(tiles as usize)),
-                        WindowFunction::Aggregate(function) => running.over(
-                            rows,
-                            standing.frame(call.frame.unwrap_or(DEFAULT_FRAME)),
-                            &arg,
-                            Accumulate::Sql(function),
-                            ty,
-                        ),
+                        WindowFunction::Aggregate(function) => {
+                            let frame = standing.frame(call.frame.unwrap_or(DEFAULT_FRAME));
+                            running.over(rows, frame, &arg, Accumulate::Sql(function), ty)
+                        }
                     });
                 }
             }
         }
         for (row, result) in relation.rows.iter_mut().zip(results) {
-            row.reserve_exact(1);
             row.push(result);
         }
         relation.columns.push(call.output);

@@ -1,7 +1,8 @@
 //! Faults in putting the shards' partial aggregates together.
 
+use shardiff_model::Type;
 use shardiff_model::sql::AggregateFunction::{Avg, Count, Min, Sum};
-use shardiff_model::sql::SetOp;
+use shardiff_model::sql::{Function, SetOp};
 
 use super::Damage::{Gateway, Logical};
 use super::tools::*;
@@ -67,11 +68,7 @@ pub(super) const FAULTS: &[Fault] = &[
                 each_stage(input, &mut |last, part| match part {
                     Some(part) if args[0] == Expr::Column(last.output) => part.function = Sql(Avg),
                     Some(_) if args[1] == Expr::Column(last.output) => {
-                        last.args = vec![Expr::Call {
-                            op: Op::Function(shardiff_model::sql::Function::Sign, Default::default()),
-                            args: last.args.clone(),
-                            ty: shardiff_model::Type::Int,
-                        }];
+                        last.args = vec![function(Function::Sign, last.args.clone(), Type::Int)];
                     }
                     _ => {}
                 });

@@ -5,7 +5,7 @@ use shardiff_model::sql::{self, Body, ChildMut, Constraint, JoinKind, Position, 
 use super::Damage::{Gateway, Logical, Text};
 use super::tools::*;
 use super::{Fault, fault};
-use crate::ir::{Expr, Method, Node, Op, Test};
+use crate::ir::{Expr, Method, Node, Test};
 
 /// The left table's alias and the shared columns, if that is all of the block's FROM.
 fn right_join_using(block: &sql::Query) -> Option<(String, Vec<String>)> {
@@ -47,11 +47,12 @@ pub(super) const FAULTS: &[Fault] = &[
                             == (&columns[*left].table, &columns[*left].name, columns[*left].ty)
                 };
                 if let Some(inner) = list.body.outputs().to_vec().into_iter().find(namesake) {
-                    let compare = Op::Compare(op, columns[inner].ty.collation());
-                    list.body = list.body.take().filter(vec![Expr::test(
-                        compare,
-                        vec![Expr::Column(inner), Expr::Column(list.outputs[0])],
-                    )]);
+                    let test = Expr::Column(inner).compare(
+                        op,
+                        Expr::Column(list.outputs[0]),
+                        columns[inner].ty.collation(),
+                    );
+                    list.body = list.body.take().filter(vec![test]);
                     (list.test, list.left, list.outputs) = (Test::Exists, Vec::new(), Vec::new());
                 }
             });

@@ -6,7 +6,7 @@ use shardiff_model::{Collation, Type, Value};
 use super::Damage::{Gateway, Logical};
 use super::tools::*;
 use super::{Fault, fault};
-use crate::ir::{AggregateCall, ColumnId, Expr, Method, Node, Op, Test};
+use crate::ir::{AggregateCall, ColumnId, Expr, Method, Node, Test};
 
 pub(super) const FAULTS: &[Fault] = &[
     fault(
@@ -79,10 +79,7 @@ pub(super) const FAULTS: &[Fault] = &[
             {
                 let rows = columns.add("count", Type::Int);
                 calls.push(AggregateCall::new(rows, AggregateFunction::Count, Vec::new()));
-                let any = Expr::test(
-                    Op::Compare(Comparison::Gt, Collation::Default),
-                    vec![Expr::Column(rows), Expr::int(0)],
-                );
+                let any = Expr::Column(rows).compare(Comparison::Gt, Expr::int(0), Collation::Default);
                 items.iter_mut().for_each(|(column, expr)| {
                     *expr = choose(any.clone(), expr.take(), Expr::NULL, columns[*column].ty)
                 });

@@ -56,13 +56,7 @@ pub(super) const FAULTS: &[Fault] = &[
                     .take()
                     .filter(vec![is_null(list.outputs[0]).not()])
                     .distinct(list.outputs.clone());
-                second.body = Node::Limit {
-                    input: Box::new(known),
-                    partition: vec![],
-                    order: vec![],
-                    offset: 1,
-                    count: 1,
-                };
+                second.body = known.limit(Vec::new(), 1, 1);
                 Some(or(has_rows(&second), expr.take()))
             });
         }),

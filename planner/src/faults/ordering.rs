@@ -97,13 +97,7 @@ pub(super) const FAULTS: &[Fault] = &[
                 if let Some((rows, column)) = converted_text(list) {
                     let order =
                         vec![SortKey { column, descending: matches!(op, Comparison::Lt | Comparison::Le) }];
-                    *rows = Node::Limit {
-                        input: Box::new(rows.take()),
-                        partition: Vec::new(),
-                        order,
-                        offset: 0,
-                        count: 1,
-                    };
+                    *rows = rows.take().limit(order, 0, 1);
                 }
             });
         }),
@@ -123,8 +117,9 @@ pub(super) const FAULTS: &[Fault] = &[
             };
             for mut conjunct in conjuncts.extract_if(.., joinable).collect::<Vec<_>>() {
                 if let Some(list) = subquery(&mut conjunct) {
-                    let equal = Op::Compare(Comparison::Eq, columns[list.outputs[0]].ty.collation());
-                    let on = Expr::test(equal, vec![list.left[0].take(), Expr::Column(list.outputs[0])]);
+                    let (output, left) = (list.outputs[0], list.left[0].take());
+                    let on =
+                        left.compare(Comparison::Eq, Expr::Column(output), columns[output].ty.collation());
                     **input = input.take().join(list.body.take(), vec![on], false);
                 }
             }

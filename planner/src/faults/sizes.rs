@@ -6,7 +6,7 @@ use shardiff_model::{Collation, Type, Value};
 use super::Damage::{Gateway, Statement};
 use super::tools::*;
 use super::{Fault, fault};
-use crate::ir::{Expr, Method, Node, Op, WindowCall};
+use crate::ir::{Expr, Method, Node, WindowCall};
 
 /// The rows of each table of values in a statement.
 fn each_values(query: &mut sql::Query, visit: &mut dyn FnMut(&mut Vec<Vec<sql::Expr>>)) {
@@ -42,10 +42,8 @@ pub(super) const FAULTS: &[Fault] = &[
                         order: Vec::new(),
                         frame: None,
                     });
-                    let is_short = Expr::test(
-                        Op::Compare(Comparison::Le, Collation::Default),
-                        vec![Expr::Column(output), Expr::int(32)],
-                    );
+                    let is_short =
+                        Expr::Column(output).compare(Comparison::Le, Expr::int(32), Collation::Default);
                     list.body = Node::Window { input: Box::new(list.body.take()), call }
                         .filter(vec![or(is_short, is_null(value).not())]);
                 }

@@ -26,10 +26,8 @@ impl Shards for Tampered<'_> {
             return self.shards.run(requests, limits);
         }
         let mut queries: Vec<sql::Query> = requests.iter().map(|request| request.query.clone()).collect();
-        for (damage, query) in
-            damages.flat_map(|damage| (0..requests.len()).map(move |query| (damage, query)))
-        {
-            damage(&mut queries[query], self.previous.as_ref());
+        for damage in damages {
+            queries.iter_mut().for_each(|query| damage(query, self.previous.as_ref()));
         }
         self.previous = requests.last().map(|request| request.query.clone());
         let changed: Vec<Request> = queries

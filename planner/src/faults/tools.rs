@@ -1,7 +1,7 @@
 //! Ways to find the parts of a plan that faults damage.
 
+use shardiff_model::Type;
 use shardiff_model::sql::{Comparison, Function, IsTest};
-use shardiff_model::{Collation, Type};
 
 use crate::ir::{ColumnId, Expr, Keyed, Method, Node, Op, Reach, Route, Subquery, Tail, Test};
 
@@ -113,8 +113,12 @@ pub(super) fn choose(condition: Expr, then: Expr, otherwise: Expr, ty: Type) -> 
     Expr::Call { op: Op::Case, args: vec![condition, then, otherwise], ty }
 }
 
+pub(super) fn function(function: Function, args: Vec<Expr>, ty: Type) -> Expr {
+    Expr::Call { op: Op::Function(function, ty.collation()), args, ty }
+}
+
 pub(super) fn coalesce(a: Expr, b: Expr, ty: Type) -> Expr {
-    Expr::Call { op: Op::Function(Function::Coalesce, Collation::Default), args: vec![a, b], ty }
+    function(Function::Coalesce, vec![a, b], ty)
 }
 
 /// The expression that a scalar subquery selects, if it computes one.

@@ -41,11 +41,7 @@ pub(super) const FAULTS: &[Fault] = &[
             each_bound(node, columns, |value, columns| {
                 let (is_bytes, ty) = (value.is_bytes(columns), value.ty(columns));
                 let text = cast(value, CastType::Char, Type::Text(Collation::Default));
-                is_bytes.then(|| Expr::Call {
-                    op: Op::Function(Function::Binary, Collation::Exact),
-                    args: vec![text],
-                    ty,
-                })
+                is_bytes.then(|| function(Function::Binary, vec![text], ty))
             });
         }),
     ),

@@ -41,11 +41,7 @@ pub(super) const FAULTS: &[Fault] = &[
             each_bound(node, columns, |string, columns| {
                 let ty = string.ty(columns);
                 let args = vec![string, Expr::Literal(Value::text("\\")), Expr::Literal(Value::text("\\\\"))];
-                ty.is_text().then(|| Expr::Call {
-                    op: Op::Function(Function::Replace, ty.collation()),
-                    args,
-                    ty,
-                })
+                ty.is_text().then(|| function(Function::Replace, args, ty))
             });
         }),
     ),

@@ -72,6 +72,10 @@ impl Expr {
         Self::Call { op, args, ty: Type::Int }
     }
 
+    pub(crate) fn compare(self, op: Comparison, other: Self, collation: Collation) -> Self {
+        Self::test(Op::Compare(op, collation), vec![self, other])
+    }
+
     pub(crate) fn not(self) -> Self {
         Self::test(Op::Not, vec![self])
     }

@@ -1,5 +1,6 @@
 //! The operators of a plan.
 
+use itertools::Itertools;
 use shardiff_model::sql::{AggregateFunction, Frame, SetOp, WindowFunction};
 
 use super::{ColumnId, Expr, Subquery};
@@ -134,6 +135,12 @@ pub(crate) struct WindowCall {
     pub(crate) frame: Option<Frame>,
 }
 
+impl WindowCall {
+    pub(crate) fn reads(&self) -> impl Iterator<Item = ColumnId> {
+        self.partition.iter().copied().chain(self.order.iter().map(|key| key.column)).chain(self.arg)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SortKey {
     pub(crate) column: ColumnId,
@@ -205,7 +212,7 @@ impl Node {
     }
 
     pub(crate) fn aggregate(self, keys: Vec<ColumnId>, calls: Vec<AggregateCall>) -> Self {
-        Self::Aggregate { input: Box::new(self), keys: unique(keys), calls }
+        Self::Aggregate { input: Box::new(self), keys: keys.into_iter().unique().collect(), calls }
     }
 
     /// One row for each combination of these columns; of none, one row if there is any.
@@ -215,7 +222,12 @@ impl Node {
 
     /// Any `count` of the rows.
     pub(crate) fn first(self, count: u64) -> Self {
-        Self::Limit { input: Box::new(self), partition: Vec::new(), order: Vec::new(), offset: 0, count }
+        self.limit(Vec::new(), 0, count)
+    }
+
+    /// The `count` rows that follow the first `offset` in this order.
+    pub(crate) fn limit(self, order: Vec<SortKey>, offset: u64, count: u64) -> Self {
+        Self::Limit { input: Box::new(self), partition: Vec::new(), order, offset, count }
     }
 
     pub(crate) fn has_at_most_one_row(&self) -> bool {
@@ -231,14 +243,4 @@ impl Node {
             _ => false,
         }
     }
-}
-
-fn unique(columns: Vec<ColumnId>) -> Vec<ColumnId> {
-    let mut seen = Vec::with_capacity(columns.len());
-    for column in columns {
-        if !seen.contains(&column) {
-            seen.push(column);
-        }
-    }
-    seen
 }

@@ -108,9 +108,7 @@ impl Usage {
 impl Expr {
     /// The columns that it reads from outside itself. Only for subqueries not yet planned.
     pub(crate) fn free(&self) -> ColumnSet {
-        let mut usage = Usage::default();
-        usage.expr(self);
-        usage.free()
+        Self::free_in_all([self])
     }
 
     pub(crate) fn free_in_all<'a>(exprs: impl IntoIterator<Item = &'a Self>) -> ColumnSet {
@@ -184,14 +182,16 @@ impl Node {
             Self::Limit { partition, order, .. } => {
                 usage.read.extend(partition.iter().copied().chain(order.iter().map(|key| key.column)));
             }
-            Self::Window { call, .. } => {
-                let keys = call.order.iter().map(|key| key.column);
-                usage.read.extend(call.partition.iter().copied().chain(keys).chain(call.arg));
-            }
+            Self::Window { call, .. } => usage.read.extend(call.reads()),
             Self::Set(set) => usage.read.extend(set.arms.iter().flat_map(|arm| arm.columns.iter().copied())),
             _ => {}
         }
         usage.free()
+    }
+
+    /// The columns that its inputs must give, if `needed` are wanted of this node.
+    pub(crate) fn needs_below(&self, needed: &ColumnSet) -> ColumnSet {
+        if matches!(self, Self::Aggregate { .. }) { self.reads() } else { needed.or(&self.reads()) }
     }
 
     /// The columns of its rows.

@@ -136,8 +136,7 @@ impl Renderer<'_> {
     }
 
     fn block(&mut self, node: &Node, needed: &ColumnSet) -> Block {
-        let below =
-            &if matches!(node, Node::Aggregate { .. }) { node.reads() } else { needed.or(&node.reads()) };
+        let below = &node.needs_below(needed);
         // A subquery must see real columns. An aggregate written inside it could change its block,
         // and one beside it could vanish along with an empty list.
         let nested = has_subquery(node);

@@ -12,8 +12,8 @@ struct Group {
     placement: Option<Placement>,
 }
 
-/// A condition, with the joined columns that it reads.
-type Pending = (Expr, ColumnSet);
+/// The joined columns that a condition reads, and the condition.
+type Pending = (ColumnSet, Expr);
 
 /// `sink` gives each table the conditions that read no other.
 pub(super) fn arrange(
@@ -28,11 +28,8 @@ pub(super) fn arrange(
     let outputs: Vec<ColumnSet> = leaves.iter().map(Node::outputs).collect();
     let all = outputs.iter().fold(ColumnSet::default(), |all, outputs| all.or(outputs));
     let reads = |conjunct: &Expr| conjunct.free().and(&all);
-    let mut pending: Vec<Pending> = conjuncts
-        .into_iter()
-        .map(|conjunct| (reads(&conjunct), conjunct))
-        .map(|(reads, conjunct)| (conjunct, reads))
-        .collect();
+    let mut pending: Vec<Pending> =
+        conjuncts.into_iter().map(|conjunct| (reads(&conjunct), conjunct)).collect();
 
     let several = leaves.len() > 2;
     let mut groups = Vec::new();
@@ -49,7 +46,7 @@ pub(super) fn arrange(
     let mut joined = groups.remove(0);
     while !groups.is_empty() {
         let linked = |group: &Group| {
-            pending.iter().any(|(conjunct, _)| conjunct.as_link(&joined.outputs, &group.outputs).is_some())
+            pending.iter().any(|(_, conjunct)| conjunct.as_link(&joined.outputs, &group.outputs).is_some())
         };
         let related = |group: &Group| between(&pending, &joined, group).next().is_some();
         let next = groups.iter().position(linked).or_else(|| groups.iter().position(related)).unwrap_or(0);
@@ -74,15 +71,15 @@ fn flatten(node: Node, leaves: &mut Vec<Node>, conjuncts: &mut Vec<Expr>) {
 }
 
 fn take_within(pending: &mut Vec<Pending>, outputs: &ColumnSet) -> Vec<Expr> {
-    pending.extract_if(.., |(_, reads)| reads.is_within(outputs)).map(|(conjunct, _)| conjunct).collect()
+    pending.extract_if(.., |(reads, _)| reads.is_within(outputs)).map(|(_, conjunct)| conjunct).collect()
 }
 
 fn between<'a>(pending: &'a [Pending], a: &Group, b: &Group) -> impl Iterator<Item = &'a Expr> + use<'a> {
     let both = a.outputs.or(&b.outputs);
     pending
         .iter()
-        .filter(move |(conjunct, reads)| reads.is_within(&both) && !conjunct.has_subquery())
-        .map(|(conjunct, _)| conjunct)
+        .filter(move |(reads, conjunct)| reads.is_within(&both) && !conjunct.has_subquery())
+        .map(|(_, conjunct)| conjunct)
 }
 
 fn colocated_pair(

@@ -36,7 +36,7 @@ pub(crate) fn prune(node: &mut Node, needed: &ColumnSet) {
         return prune(node, needed);
     }
     node.subqueries_mut(&mut prune_subquery);
-    let below = if matches!(node, Node::Aggregate { .. }) { node.reads() } else { needed.or(&node.reads()) };
+    let below = node.needs_below(needed);
     node.inputs_mut(&mut |input| prune(input, &below));
 }
 
