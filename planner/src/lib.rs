@@ -262,10 +262,8 @@ impl Plan<'_> {
         let is_eager = self.decisions.iter().any(|decision| decision.strategy != Strategy::Apply);
         let result = match executor.run(&self.root) {
             Err(failure) if failure.code().depends_on_rows() && is_eager && !executor.needed_overflow => {
-                return self
-                    .planner
-                    .plan(&self.prepared, Some(Strategy::Apply))
-                    .read(shards, limits, traffic);
+                let nested_loop = self.planner.plan(&self.prepared, Some(Strategy::Apply));
+                return nested_loop.read(shards, limits, traffic);
             }
             outcome => outcome?,
         };

@@ -4,7 +4,7 @@ use shardiff_model::sql::{self, Item};
 use shardiff_model::{Code, Value};
 
 use super::names::{Clause, Field, Scope, Selected, position};
-use super::rows::{Rows, Use, clause, select_list, sorted_by};
+use super::rows::{Rows, Use, clause, position_of, select_list, sorted_by};
 use super::term::Term;
 use super::types::TypeDetail;
 use super::{Lowerer, Purpose, Result, has_own, invalid};
@@ -210,9 +210,7 @@ impl<'a> Lowerer<'a> {
         }
         let term = self.expr(key)?;
         let term = if select.distinct { term.rounded() } else { term };
-        if let Some(position) =
-            terms.iter().position(|other| other.sql == term.sql && other.ty() == term.ty())
-        {
+        if let Some(position) = position_of(&term, terms) {
             return Ok(position);
         }
         let scope = self.scope();

@@ -5,7 +5,7 @@ use shardiff_model::Code;
 use shardiff_model::sql::{self, Body, SetOp};
 
 use super::names::{Clause, Field, Scope, position};
-use super::rows::{Rows, Use, clause, column_list, select_list, sorted_by};
+use super::rows::{Rows, Use, clause, column_list, position_of, select_list, sorted_by};
 use super::term::Term;
 use super::types::{ExprType, IMPLICIT};
 use super::{Lowerer, Purpose, Result, beyond, invalid};
@@ -20,17 +20,18 @@ impl<'a> Lowerer<'a> {
             }
             self.ctes.push((cte, self.scopes.len()));
         }
-        let rows = match &query.body {
-            Body::Select(select) => self.block(select, query, usage),
-            Body::Nested(inner) => {
-                self.query(inner, Use::Table).and_then(|rows| self.reorder(rows, query, start))
-            }
-            Body::Values(rows) => self.values(rows).and_then(|rows| self.reorder(rows, query, start)),
+        let mut rows = match &query.body {
+            Body::Select(select) => self.block(select, query, usage)?,
+            Body::Nested(inner) => self.query(inner, Use::Table)?,
+            Body::Values(rows) => self.values(rows)?,
             Body::Set { op, all, left, right } => {
                 let arms = [self.query(left, Use::Table)?, self.query(right, Use::Table)?];
-                self.set(*op, *all, arms).and_then(|rows| self.reorder(rows, query, start))
+                self.set(*op, *all, arms)?
             }
-        }?;
+        };
+        if !matches!(query.body, Body::Select(_)) {
+            rows = self.reorder(rows, query, start)?;
+        }
         self.ctes.truncate(ctes);
         self.guards = guards;
         self.check_growth(&rows.sql)?;
@@ -100,13 +101,10 @@ impl<'a> Lowerer<'a> {
                         sql::Expr::Column { table: None, .. } => Err(stop),
                         _ => beyond("this ORDER BY of a set operation"),
                     })?;
-                    terms
-                        .iter()
-                        .position(|other| other.sql == term.sql && other.ty() == term.ty())
-                        .unwrap_or_else(|| {
-                            terms.push(term);
-                            terms.len() - 1
-                        })
+                    position_of(&term, &terms).unwrap_or_else(|| {
+                        terms.push(term);
+                        terms.len() - 1
+                    })
                 }
             };
             order.push((sorted_by(column, &mut terms), key.descending));

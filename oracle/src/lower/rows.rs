@@ -61,6 +61,11 @@ pub(super) fn clause(words: &str, keys: impl IntoIterator<Item = impl Display>) 
     if list.is_empty() { list } else { format!(" {words} {list}") }
 }
 
+/// The position of the term among `terms` that is the same as `term`.
+pub(super) fn position_of(term: &Term, terms: &[Term]) -> Option<usize> {
+    terms.iter().position(|other| other.sql == term.sql && other.ty() == term.ty())
+}
+
 /// The column by which to sort for `column`. If that is a new one, it is added.
 pub(super) fn sorted_by(column: usize, terms: &mut Vec<Term>) -> usize {
     let Some(key) = terms[column].sort_key() else { return column };

@@ -202,6 +202,20 @@ impl Binder<'_> {
         column
     }
 
+    /// The column that `typed` is, of whichever block, or else a new one that `items` computes.
+    pub(super) fn column_for(
+        &mut self,
+        name: &str,
+        typed: Typed,
+        items: &mut Vec<(ColumnId, Expr)>,
+    ) -> ColumnId {
+        typed.expr.as_column().unwrap_or_else(|| {
+            let column = self.define(name, &typed);
+            items.push((column, typed.expr));
+            column
+        })
+    }
+
     pub(super) fn define(&mut self, name: &str, typed: &Typed) -> ColumnId {
         let column = self.columns.add_for(name, &typed.expr);
         if !self.is_bytes(typed) {

@@ -143,10 +143,8 @@ impl<'a> Binder<'a> {
         {
             let mut operands: Vec<Typed> = left.into_iter().chain(rows.into_iter().flatten()).collect();
             let collation = self.make_comparable(&mut operands)?;
-            return Ok(Expr::test(
-                Op::In(collation),
-                operands.into_iter().map(|operand| operand.expr).collect(),
-            ));
+            let args = operands.into_iter().map(|operand| operand.expr).collect();
+            return Ok(Expr::test(Op::In(collation), args));
         }
         // Items of mixed kinds are each compared in their own way.
         let mut terms = Vec::new();
@@ -187,14 +185,7 @@ impl<'a> Binder<'a> {
                 inner.expr = collate(inner.expr, collation);
             }
             operands.push(value.expr);
-            columns.push(match inner.expr {
-                Expr::Column(column) => column,
-                _ => {
-                    let column = self.define(&output.name, &inner);
-                    converted.push((column, inner.expr));
-                    column
-                }
-            });
+            columns.push(self.column_for(&output.name, inner, &mut converted));
         }
         Ok(Expr::Subquery(Box::new(Subquery::new(site, test, operands, node.map(converted), columns))))
     }

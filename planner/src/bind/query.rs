@@ -121,11 +121,7 @@ impl<'a> Binder<'a> {
             self.columns[output.column].signedness = signedness;
             self.columns[output.column].detail = if is_bytes { TypeDetail::Bytes } else { detail };
             for (arm, value) in values.into_iter().enumerate() {
-                columns[arm].push(value.expr.as_column().unwrap_or_else(|| {
-                    let column = self.define(&output.name, &value);
-                    converted[arm].push((column, value.expr));
-                    column
-                }));
+                columns[arm].push(self.column_for(&output.name, value, &mut converted[arm]));
             }
         }
         let mut arms = Vec::new();

@@ -50,8 +50,7 @@ impl Distributor<'_> {
 
     fn halve(&mut self, mut call: AggregateCall, halves: &mut Halves) {
         match call.function {
-            Accumulate::Sql(function @ (Min | Max)) => self.stage(call.output, function, call.args, halves),
-            _ if call.distinct => {
+            function if call.distinct && !matches!(function, Accumulate::Sql(Min | Max)) => {
                 for arg in &mut call.args {
                     let column = arg.as_column().unwrap_or_else(|| {
                         let column = self.columns.add_for("arg", arg);

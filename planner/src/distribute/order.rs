@@ -28,9 +28,15 @@ impl Distributor<'_> {
             }
             return self.at_gateway(node, needed);
         };
-        let shipped = needed.or(&keys);
-        let (body, merge, rest) = match node {
-            Node::Sort { input, keys } => (Node::Sort { input, keys: keys.clone() }, keys, None),
+        let mut merged_route = |body, merge| {
+            let mut route = self.route(body, placement.reach.clone(), &needed.or(&keys));
+            if let Node::Route(route) = &mut route {
+                route.merge = merge;
+            }
+            route
+        };
+        match node {
+            Node::Sort { input, keys } => merged_route(Node::Sort { input, keys: keys.clone() }, keys),
             Node::Limit { input, partition, order, offset, count } => {
                 let each = Node::Limit {
                     input,
@@ -41,19 +47,9 @@ impl Distributor<'_> {
                 };
                 let (merge, order) =
                     if partition.is_empty() { (order, Vec::new()) } else { (Vec::new(), order) };
-                (each, merge, Some((partition, order, offset, count)))
+                Node::Limit { input: Box::new(merged_route(each, merge)), partition, order, offset, count }
             }
-            other => (other, Vec::new(), None),
-        };
-        let mut route = self.route(body, placement.reach, &shipped);
-        if let Node::Route(route) = &mut route {
-            route.merge = merge;
-        }
-        match rest {
-            Some((partition, order, offset, count)) => {
-                Node::Limit { input: Box::new(route), partition, order, offset, count }
-            }
-            None => route,
+            other => merged_route(other, Vec::new()),
         }
     }
 }

@@ -173,9 +173,10 @@ pub(crate) struct Route {
 }
 
 /// Which shards a tree must run on.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Reach {
     /// Any one: it reads only reference tables.
+    #[default]
     Any,
     /// Shard 0, where unsharded tables live.
     Unsharded,

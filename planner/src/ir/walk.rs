@@ -234,6 +234,12 @@ impl Node {
         may
     }
 
+    pub(crate) fn has_subquery(&self) -> bool {
+        let mut found = false;
+        self.subqueries(&mut |_| found = true);
+        found
+    }
+
     /// Whether `wanted` holds of this node or of one below it, subqueries aside.
     pub(crate) fn any(&self, wanted: &dyn Fn(&Node) -> bool) -> bool {
         let mut found = wanted(self);

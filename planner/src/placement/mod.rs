@@ -36,7 +36,7 @@ pub(crate) struct ShardKey {
     padded: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Placement {
     pub(crate) reach: Reach,
     pub(crate) keys: Vec<ShardKey>,
@@ -51,14 +51,7 @@ pub(crate) struct Placement {
 
 impl Placement {
     fn anywhere(columns: ColumnSet) -> Self {
-        Self {
-            reach: Reach::Any,
-            keys: Vec::new(),
-            columns,
-            needs: ColumnSet::default(),
-            reads_tables: false,
-            may_overflow: false,
-        }
+        Self { reach: Reach::Any, columns, ..Self::default() }
     }
 
     pub(crate) fn key(&self, expr: &Expr) -> Option<&ShardKey> {
@@ -185,12 +178,8 @@ impl Placer<'_> {
             Residence::Sharded { column, vindex } => {
                 let nullable = self.schema.tables[scan.table].columns[column].nullable;
                 placement.reach = Reach::Scatter;
-                placement.keys.push(ShardKey {
-                    column: scan.columns[column],
-                    vindex,
-                    nullable,
-                    padded: false,
-                });
+                let column = scan.columns[column];
+                placement.keys.push(ShardKey { column, vindex, nullable, padded: false });
             }
         }
         placement

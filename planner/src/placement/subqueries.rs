@@ -110,9 +110,7 @@ pub(crate) fn foldable(placer: &Placer, subquery: &Subquery) -> Result<(ColumnId
 }
 
 fn blind_to_duplicates(node: &Node, counts_rows: bool, read: &mut ColumnSet) -> Result<(), &'static str> {
-    let mut nested = false;
-    node.subqueries(&mut |_| nested = true);
-    if nested {
+    if node.has_subquery() {
         return Err("it holds a subquery");
     }
     *read = read.or(&node.reads());

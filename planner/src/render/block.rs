@@ -92,12 +92,6 @@ fn plainly(column: sql::Expr, detail: TypeDetail) -> sql::Expr {
     }
 }
 
-fn has_subquery(node: &Node) -> bool {
-    let mut found = false;
-    node.subqueries(&mut |_| found = true);
-    found
-}
-
 impl Renderer<'_> {
     pub(super) fn query(&mut self, node: &Node, outputs: &[ColumnId]) -> sql::Query {
         let block = self.block(node, &outputs.iter().copied().collect());
@@ -139,7 +133,7 @@ impl Renderer<'_> {
         let below = &node.needs_below(needed);
         // A subquery must see real columns. An aggregate written inside it could change its block,
         // and one beside it could vanish along with an empty list.
-        let nested = has_subquery(node);
+        let nested = node.has_subquery();
         match node {
             Node::Single => Block::default(),
             Node::Scan(scan) => self.scan(scan, needed),

@@ -31,18 +31,15 @@ pub(super) fn lift(node: &Node, outer: &ColumnSet) -> Result<Lifted, &'static st
 }
 
 fn check(node: &Node, outer: &ColumnSet) -> Result<(), &'static str> {
-    let liftable = |conjuncts: &[Expr]| match conjuncts
-        .iter()
-        .any(|conjunct| conjunct.has_subquery() && conjunct.free().meets(outer))
-    {
-        true => Err("a subquery inside it reads the outer row too"),
-        false => Ok(()),
-    };
+    let is_stuck = |conjunct: &Expr| conjunct.has_subquery() && conjunct.free().meets(outer);
+    let stuck = Err("a subquery inside it reads the outer row too");
     match node {
-        Node::Filter { input, conjuncts } => liftable(conjuncts).and_then(|()| check(input, outer)),
-        Node::Join(join) if !join.optional => liftable(&join.on)
-            .and_then(|()| check(&join.left, outer))
-            .and_then(|()| check(&join.right, outer)),
+        Node::Filter { conjuncts, .. } if conjuncts.iter().any(is_stuck) => stuck,
+        Node::Filter { input, .. } => check(input, outer),
+        Node::Join(join) if !join.optional && join.on.iter().any(is_stuck) => stuck,
+        Node::Join(join) if !join.optional => {
+            check(&join.left, outer).and_then(|()| check(&join.right, outer))
+        }
         Node::Join(join) if node.reads().or(&join.right.free()).meets(outer) => {
             Err("an outer join inside it reads the outer row")
         }

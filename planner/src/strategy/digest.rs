@@ -25,10 +25,8 @@ pub(super) fn reduce(subquery: &mut Subquery, mut keys: Vec<ColumnId>, columns: 
             (columns[least].table, columns[greatest].table) = (None, None);
             subquery.digest = Digest::Extremes { least, greatest, rows, known };
             let all = AggregateCall::new(rows, Count, Vec::new());
-            body.aggregate(
-                keys,
-                vec![of(least, Min, value), of(greatest, Max, value), all, of(known, Count, value)],
-            )
+            let calls = vec![of(least, Min, value), of(greatest, Max, value), all, of(known, Count, value)];
+            body.aggregate(keys, calls)
         }
         // A second row is enough to raise the error.
         Test::Scalar | Test::Row(_) if keys.is_empty() => body.first(2),
@@ -36,11 +34,8 @@ pub(super) fn reduce(subquery: &mut Subquery, mut keys: Vec<ColumnId>, columns: 
             let count = columns.add("count", Type::Int);
             let values: Vec<ColumnId> =
                 subquery.outputs.iter().map(|&output| columns.add_like(output)).collect();
-            let mut calls: Vec<_> = values
-                .iter()
-                .zip(&subquery.outputs)
-                .map(|(&value, &output)| of(value, Min, output))
-                .collect();
+            let pairs = values.iter().zip(&subquery.outputs);
+            let mut calls: Vec<_> = pairs.map(|(&value, &output)| of(value, Min, output)).collect();
             calls.push(AggregateCall::new(count, Count, Vec::new()));
             subquery.digest = Digest::Counted { count, values };
             body.aggregate(keys, calls)

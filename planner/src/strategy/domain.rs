@@ -43,7 +43,7 @@ struct Pusher<'a> {
 }
 
 fn same_binding(a: &[ColumnId], b: &[ColumnId]) -> Expr {
-    Expr::test(Op::Compare(Comparison::Eq, Collation::Default), vec![Expr::Column(a[0]), Expr::Column(b[0])])
+    Expr::Column(a[0]).compare(Comparison::Eq, Expr::Column(b[0]), Collation::Default)
 }
 
 impl Pusher<'_> {
@@ -66,10 +66,8 @@ impl Pusher<'_> {
     fn push(&mut self, mut node: Node) -> (Node, Vec<ColumnId>) {
         if !self.is_correlated(&node) {
             let (bindings, domain) = self.bindings();
-            return (
-                if node == Node::Single { bindings } else { bindings.join(node, Vec::new(), false) },
-                domain,
-            );
+            let rows = if node == Node::Single { bindings } else { bindings.join(node, Vec::new(), false) };
+            return (rows, domain);
         }
         let domain = match &mut node {
             Node::Join(join) => {

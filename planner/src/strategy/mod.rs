@@ -94,12 +94,8 @@ pub(crate) fn decide(distributor: &mut Distributor, subquery: &mut Subquery, pla
         }
         match attempt(distributor, subquery, place) {
             Ok(reason) => {
-                return distributor.decisions.push(Decision {
-                    site: subquery.site,
-                    strategy,
-                    reason,
-                    declined,
-                });
+                let site = subquery.site;
+                return distributor.decisions.push(Decision { site, strategy, reason, declined });
             }
             Err(reason) => declined.push((strategy, reason)),
         }

@@ -13,7 +13,6 @@ use shardiff_model::sql::{self, Action, CastType, Child, Comparison, Function, I
 use shardiff_model::{Code, Column, ColumnKind, ColumnType, Failure, Schema, Type, Value};
 
 use super::build::{self, BYTES, cast, collate};
-
 use super::query::arrange;
 use super::scope::{Clause, Scope};
 use super::{Binder, Bound, Output, Relation, Typed, reject, unsigned};
@@ -119,11 +118,7 @@ impl<'a> Binder<'a> {
         for (position, value) in values.into_iter().enumerate() {
             let column = self.declared(target, position);
             let value = self.handed_to(column, value);
-            let held = value.expr.as_column().unwrap_or_else(|| {
-                let held = self.define(&column.name, &value);
-                computed.push((held, value.expr));
-                held
-            });
+            let held = self.column_for(&column.name, value, &mut computed);
             outputs.push(Output { name: column.name.clone(), column: held });
         }
         Relation { node: input.map(computed), outputs }
@@ -201,14 +196,11 @@ impl<'a> Binder<'a> {
     fn as_stored_integer(&self, number: Typed, bits: u32, is_unsigned: bool) -> Expr {
         let whole = cast(number.expr.clone(), CastType::Decimal { precision: 65, scale: 0 });
         let bounded = |op, bound: i128| {
-            let bound = Expr::Literal(Value::decimal(bound.into()));
-            Expr::test(Op::Compare(op, Default::default()), vec![whole.clone(), bound])
+            whole.clone().compare(op, Expr::Literal(Value::decimal(bound.into())), Default::default())
         };
         let least = if is_unsigned { 0 } else { -1 << (bits - 1) };
-        let fits = Expr::connect(
-            Op::And,
-            vec![bounded(Comparison::Ge, least), bounded(Comparison::Lt, least + (1 << bits))],
-        );
+        let (above, below) = (bounded(Comparison::Ge, least), bounded(Comparison::Lt, least + (1 << bits)));
+        let fits = Expr::test(Op::And, vec![above, below]);
         let integer = unsigned::reinterpret(self.integer(number).expr, is_unsigned).expr;
         Expr::test(Op::Case, vec![fits, integer, Expr::Literal(Value::Null)])
     }
@@ -242,11 +234,8 @@ impl<'a> Binder<'a> {
             (_, ColumnKind::Enum(_)) if !own.is_number() => string(Function::RTrim, vec![text()]),
             (_, ColumnKind::Binary(length)) => {
                 let zero = build::binary(Expr::Literal(Value::text("\0")));
-                build::call(
-                    Function::RPad,
-                    vec![build::binary(value.expr), Expr::int(length.into()), zero],
-                    BYTES,
-                )
+                let args = vec![build::binary(value.expr), Expr::int(length.into()), zero];
+                build::call(Function::RPad, args, BYTES)
             }
             (_, kind) if kind.is_bytes() => build::binary(value.expr),
             (ColumnType::Date, _) => cast(cast(value.expr, CastType::DateTime(0)), CastType::Date),
