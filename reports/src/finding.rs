@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use shardiff_model::{MismatchClass, Outcome, row_literal};
 
+use crate::Blame;
 use crate::words::plural;
 
 /// How many rows of an answer or a table a report shows. The case file has them all.
@@ -42,6 +43,11 @@ pub struct Finding {
     /// How many cases showed it.
     pub count: u64,
     pub status: Status,
+    #[serde(default)]
+    pub blame: Blame,
+    /// The evidence for the blame, as a sentence.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub grounds: Option<String>,
     /// What the minimal case needs: `null`, `empty` or `duplicate`.
     pub tags: Vec<String>,
     /// The words by which findings are folded. One without any stands alone.
@@ -55,6 +61,9 @@ pub struct Finding {
     pub shards: Vec<ShardData>,
     pub expected: Answer,
     pub actual: Answer,
+    /// What the baseline gave, in a run that has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Answer>,
     pub missing: Vec<String>,
     pub extra: Vec<String>,
     pub strategy: Option<String>,
@@ -135,6 +144,9 @@ impl Finding {
             case,
             count: 1,
             status,
+            blame: Blame::default(),
+            grounds: None,
+            baseline: None,
             tags,
             signature: None,
             shrunk: false,
@@ -180,12 +192,13 @@ impl Finding {
         format!("{}{needs}", self.class.name().replace('-', " "))
     }
 
-    /// `new, 3 cases, first at index 17`.
+    /// `new, unsettled, 3 cases, first at index 17`.
     pub(crate) fn standing(&self) -> String {
         let unshrunk = if self.signature.is_some() && !self.shrunk { ", not fully shrunk" } else { "" };
         format!(
-            "{}, {}, first at index {}{unshrunk}",
+            "{}, {}, {}, first at index {}{unshrunk}",
             self.status.label(),
+            self.blame.label(),
             plural(self.count, "case"),
             self.case
         )

@@ -5,7 +5,7 @@ use std::time::Duration;
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
 use crate::terminal::{self, printable};
-use crate::{Report, ReportError, Status};
+use crate::{Report, ReportError};
 
 fn test(name: &str, mut status: TestCaseStatus, message: &str, details: &str) -> TestCase {
     status.set_message(printable(message)).set_description(printable(details));
@@ -29,10 +29,10 @@ pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
     whole.set_time(time).set_system_out(summary);
     suite.set_time(time).add_test_case(whole);
     for finding in &report.findings {
-        let mut status = if finding.status == Status::Known {
-            TestCaseStatus::skipped()
-        } else {
+        let mut status = if report.fails_on(finding) {
             TestCaseStatus::non_success(NonSuccessKind::Failure)
+        } else {
+            TestCaseStatus::skipped()
         };
         status.set_type(finding.class.name());
         suite.add_test_case(test(&finding.file, status, &finding.title(), &terminal::finding(finding)));

@@ -3,8 +3,10 @@
 //! A [`Report`] is plain data, and is its own JSON form. Each other format is one function of it,
 //! registered in [`FORMATS`]. SQL and data stay text in all of them.
 
+mod baseline;
 mod coverage;
 mod finding;
+mod gate;
 mod grouping;
 mod html;
 mod junit;
@@ -16,8 +18,10 @@ mod terminal;
 mod upstream;
 mod words;
 
+pub use baseline::{ChangedCase, Comparison};
 pub use coverage::{Cell, Coverage};
 pub use finding::{Answer, Finding, Form, PlanStep, Resemblance, Sent, ShardData, Status, TableData};
+pub use gate::{Blame, FailOn, is_wrong_answer};
 pub use grouping::{Manner, Signature, fold};
 pub use parts::Part;
 pub use released::*;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::words::plural;
-use crate::{Coverage, Finding, Part, Status, grouping, parts};
+use crate::{Blame, Comparison, Coverage, FailOn, Finding, Part, Status, grouping, parts};
 
 /// The version of `report.json` that is written, and the newest that is read.
 const FORMAT: u64 = 1;
@@ -111,7 +111,15 @@ impl Counts {
 pub struct Report {
     #[serde(flatten)]
     pub counts: Counts,
+    /// Only in a run with a baseline.
+    #[serde(flatten)]
+    pub comparison: Option<Comparison>,
     pub seconds: f64,
+    /// The name of each system that was tested; several after a merge.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub targets: Vec<String>,
+    #[serde(default)]
+    pub fail_on: FailOn,
     pub findings: Vec<Finding>,
     /// What was run against what; several lines after a merge.
     pub setups: Vec<String>,
@@ -159,22 +167,26 @@ impl Report {
         self.findings = grouping::fold(&self.variants);
     }
 
-    /// Runs that went on side by side take as long as the longest.
+    /// Runs that went on side by side take as long as the longest. Of their gates, the strictest holds.
     pub fn merge(&mut self, mut other: Self) {
+        let is_first = self.counts.cases == 0 && self.findings.is_empty() && self.setups.is_empty();
+        self.fail_on = if is_first { other.fail_on } else { self.fail_on.min(other.fail_on) };
         if !other.parts.is_empty() && other.parts.iter().all(|part| part.of > 1 && self.parts.contains(part))
         {
             // Its cases have been counted, but a timed run may have got further, and found more.
-            (other.counts, other.coverage) = Default::default();
+            (other.counts, other.coverage, other.comparison) = Default::default();
             let is_new = |found: &Finding| self.variants.iter().all(|own| own.signature != found.signature);
             [&mut other.variants, &mut other.findings].into_iter().for_each(|found| found.retain(is_new));
         }
         self.parts.extend(other.parts);
         self.counts.merge(other.counts);
+        other.comparison.into_iter().for_each(|theirs| self.comparison.get_or_insert_default().merge(theirs));
         self.seconds = self.seconds.max(other.seconds);
         self.strict |= other.strict;
         self.interrupted |= other.interrupted;
         for (own, others) in [
             (&mut self.setups, other.setups),
+            (&mut self.targets, other.targets),
             (&mut self.fixed, other.fixed),
             (&mut self.unreadable, other.unreadable),
             (&mut self.failures, other.failures),
@@ -222,11 +234,16 @@ impl Report {
         self.counts.agree + self.counts.mismatch == 0
     }
 
-    pub(crate) fn failing(&self) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().filter(|finding| finding.status != Status::Known)
+    /// Whether this finding fails the run.
+    pub fn fails_on(&self, finding: &Finding) -> bool {
+        self.fail_on.counts(finding)
     }
 
-    /// Whether the run was complete, judged something, and found nothing that is not known.
+    pub(crate) fn failing(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| self.fails_on(finding))
+    }
+
+    /// Whether the run was complete, judged something, and has no finding that fails it.
     pub fn passed(&self) -> bool {
         !self.has_mismatch() && !self.judged_nothing() && self.errors().next().is_none()
     }
@@ -235,32 +252,60 @@ impl Report {
         self.coverage.as_ref().map_or(0, Coverage::reached)
     }
 
-    /// The verdict in a line.
+    /// The verdict in a line. Where some findings are not the target's, it says first how the target did.
     pub(crate) fn headline(&self) -> String {
-        let (cases, failing) = (plural(self.counts.cases, "case"), self.failing().count() as u64);
-        let (new, known) = (
-            self.failing().filter(|finding| finding.status == Status::New).count(),
-            self.findings.len() as u64 - failing,
-        );
+        let cases = plural(self.counts.cases, "case");
+        let (known, open): (Vec<_>, Vec<_>) =
+            self.findings.iter().partition(|finding| finding.status == Status::Known);
+        let found = plural(open.len() as u64, "finding");
+        let new = open.iter().filter(|finding| finding.status == Status::New).count();
+        let is_mixed = open.iter().any(|finding| finding.blame != Blame::Target || !self.fails_on(finding));
+        let nothing = if self.comparison.is_some() { "regression" } else { "mismatch" };
         let verdict = match () {
-            () if !self.failures.is_empty() => {
-                format!("The run broke off after {cases}, with {}", plural(failing, "finding"))
-            }
-            () if failing > 0 => format!("{} ({new} new) in {cases}", plural(failing, "finding")),
-            () if self.has_mismatch() => format!(
+            () if !self.failures.is_empty() => format!("The run broke off after {cases}, with {found}"),
+            () if self.failing().next().is_none() && self.has_mismatch() => format!(
                 "{} of {cases} could not be judged, under --strict",
                 self.counts.unsupported + self.counts.inconclusive
             ),
+            () if is_mixed && !self.targets.is_empty() => self.shares_of_blame(&open),
+            () if !open.is_empty() => format!("{found} ({new} new) in {cases}"),
             () if !self.unreadable.is_empty() => format!(
-                "{} could not be read; no mismatch in {cases}",
+                "{} could not be read; no {nothing} in {cases}",
                 plural(self.unreadable.len() as u64, "file")
             ),
-            () if !self.is_complete() => format!("The run is incomplete; no mismatch in {cases}"),
+            () if !self.is_complete() => format!("The run is incomplete; no {nothing} in {cases}"),
             () if self.judged_nothing() => "Nothing could be judged".into(),
-            () if known > 0 => format!("No mismatch in {cases}, but for {}", plural(known, "known finding")),
-            () => format!("No mismatch in {cases}"),
+            () if !known.is_empty() => {
+                format!("No {nothing} in {cases}, but for {}", plural(known.len() as u64, "known finding"))
+            }
+            () => format!("No {nothing} in {cases}"),
         };
         if self.interrupted { verdict + " (interrupted)" } else { verdict }
+    }
+
+    /// `No finding against the planner in 500 cases; 3 findings against a server; 1 unsettled`.
+    fn shares_of_blame(&self, open: &[&Finding]) -> String {
+        let count = |blame| open.iter().filter(|finding| finding.blame == blame).count() as u64;
+        let (own, servers, unsettled) = (count(Blame::Target), count(Blame::Server), count(Blame::Unsettled));
+        let mut line = format!(
+            "{} against {} in {}",
+            if own == 0 { "No finding".into() } else { plural(own, "finding") },
+            self.targets.join(" and "),
+            plural(self.counts.cases, "case")
+        );
+        if own > 0 && self.fail_on == FailOn::WrongAnswers {
+            line += &format!(", with {}", plural(self.failing().count() as u64, "wrong answer"));
+        }
+        if servers > 0 {
+            line += &format!("; {} against a server", plural(servers, "finding"));
+        }
+        if unsettled > 0 {
+            line += &format!("; {unsettled} unsettled");
+        }
+        if !self.is_complete() {
+            line += "; the run is incomplete";
+        }
+        line
     }
 
     /// What a reader must be told apart from the findings.

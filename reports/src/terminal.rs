@@ -73,7 +73,9 @@ pub(crate) fn evidence(finding: &Finding) -> Vec<String> {
         answer("expected", &finding.expected, is_listed),
         answer("actual", &finding.actual, is_listed),
     ]);
+    lines.extend(finding.baseline.iter().map(|baseline| answer("baseline", baseline, is_listed)));
     lines.extend(difference('-', &finding.missing).chain(difference('+', &finding.extra)));
+    lines.extend(finding.grounds.iter().flat_map(|grounds| [String::new(), grounds.clone()]));
     lines.dedup_by(|a, b| a.is_empty() && b.is_empty());
     lines
 }
@@ -101,6 +103,7 @@ pub(crate) fn figures(report: &Report) -> Vec<String> {
         counts.comparisons,
         report.seconds
     )];
+    lines.extend(report.comparison.iter().map(crate::Comparison::summary));
     if report.findings.iter().any(|finding| finding.case >= counts.cases) {
         lines.push(
             "an index can pass the number of cases run, since each job takes its own part of a seed".into(),

@@ -8,11 +8,11 @@
 use std::collections::BTreeMap;
 
 use super::signature::Signature;
-use crate::{Finding, Form, Status};
+use crate::{Blame, Finding, Form, Status};
 
-/// Only failures of the same system are folded, and a known one never hides a new one.
-fn kin(finding: &Finding) -> (&str, bool) {
-    (&finding.actual.source, finding.status == Status::Known)
+/// Only failures of the same system are folded. A known one never hides a new one, nor a server's the target's.
+fn kin(finding: &Finding) -> (&str, bool, bool) {
+    (&finding.actual.source, finding.status == Status::Known, finding.blame == Blame::Target)
 }
 
 /// Keeps one variant for each signature: that of the first case, with the counts of all.
@@ -23,8 +23,8 @@ pub(crate) fn distinct(variants: impl IntoIterator<Item = Finding>) -> Vec<Findi
             alone.push(variant);
             continue;
         };
-        let (source, known) = kin(&variant);
-        let key = (signature, source.to_string(), known);
+        let (source, known, is_targets) = kin(&variant);
+        let key = (signature, source.to_string(), known, is_targets);
         if let Some(mut other) = by_signature.remove(&key) {
             if other.case < variant.case {
                 std::mem::swap(&mut variant, &mut other);

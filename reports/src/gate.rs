@@ -1,0 +1,60 @@
+//! Whose fault a finding is, and which findings fail a run.
+
+use serde::{Deserialize, Serialize};
+use shardiff_model::MismatchClass;
+
+use crate::{Finding, Status};
+
+/// Whose fault a finding is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Blame {
+    /// The system under test matches no oracle.
+    Target,
+    /// Nothing shows who is wrong, so a person must look. A report from before blame was given reads so too.
+    #[default]
+    Unsettled,
+    /// The oracle's server or a shard's has crashed, or has contradicted itself.
+    Server,
+}
+
+impl Blame {
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Target => "the target's fault",
+            Self::Unsettled => "unsettled",
+            Self::Server => "the server's fault",
+        }
+    }
+}
+
+/// Which findings fail a run, of those that are not known.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum FailOn {
+    #[default]
+    Any,
+    /// Those that are blamed on the target.
+    Target,
+    /// The target's wrong answers, and not its errors, crashes and timeouts.
+    WrongAnswers,
+}
+
+impl FailOn {
+    pub(crate) fn counts(self, finding: &Finding) -> bool {
+        finding.status != Status::Known
+            && match self {
+                Self::Any => true,
+                Self::Target => finding.blame == Blame::Target,
+                Self::WrongAnswers => finding.blame == Blame::Target && is_wrong_answer(finding.class),
+            }
+    }
+}
+
+/// Whether a client would take what it got for the right answer, since no error came.
+#[doc(hidden)]
+pub fn is_wrong_answer(class: MismatchClass) -> bool {
+    matches!(class, MismatchClass::WrongRows | MismatchClass::WrongOrder | MismatchClass::MissingError)
+}
