@@ -49,7 +49,9 @@ pub enum Problem {
     /// MySQL rejects the query, and the case does not record that error.
     #[error("the query is not valid: {0}")]
     InvalidQuery(String),
-    #[error("there is no query; a case ends with a SELECT, or with a write that holds one")]
+    #[error(
+        "there is no query; a case ends with a SELECT, an UPDATE, a DELETE, or an INSERT that holds a SELECT"
+    )]
     NoQuery,
     #[error("it creates no table with a column of a type that shardiff computes with")]
     NoTable,

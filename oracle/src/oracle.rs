@@ -25,7 +25,7 @@ pub enum Consult {
 
 pub struct Oracle {
     sqlite: Sqlite,
-    server: Option<(Session, Consult)>,
+    pub(crate) server: Option<(Session, Consult)>,
     dataset: Arc<Dataset>,
     timeout: Duration,
 }
@@ -55,11 +55,11 @@ impl Oracle {
         self.server.iter_mut().for_each(|(session, _)| session.expect_crashes(expected));
     }
 
-    fn examiner(&self) -> Examiner<'_> {
+    pub(crate) fn examiner(&self) -> Examiner<'_> {
         Examiner { sqlite: &self.sqlite, schema: &self.dataset.schema, timeout: self.timeout }
     }
 
-    fn ask_sqlite(&mut self, query: &Statement) -> Reference {
+    pub(crate) fn ask_sqlite(&mut self, query: &Statement) -> Reference {
         match query.tree() {
             _ if let Some(write) = query.write() => {
                 write::reference(&mut self.sqlite, &self.dataset, write, self.timeout)
@@ -73,6 +73,12 @@ impl Oracle {
                 Reference::undecided(Doubt::Inexact(format!("what shardiff cannot read ({error})")))
             }
         }
+    }
+
+    /// The verdict on an answer, with no server asked.
+    pub(crate) fn verdict_by_sqlite(&mut self, query: &Statement, answer: &Outcome) -> Verdict {
+        let mut reference = self.ask_sqlite(query);
+        rule::judge(&self.examiner(), query.tree().ok(), &mut reference, answer)
     }
 
     /// The right answer. It fails only if a server cannot be reached.

@@ -8,7 +8,7 @@ use shardiff_model::sql::ParseError;
 use shardiff_model::{Code, Failure, MismatchClass, Outcome, OverflowClass, Statement, row_literal};
 use shardiff_servers::Unsharded;
 
-use crate::{Oracle, Reference, Verdict};
+use crate::{Oracle, Reference, Verdict, rule};
 
 /// "Unknown error" and "internal error", whose codes say nothing of what went wrong.
 #[doc(hidden)]
@@ -55,6 +55,33 @@ impl Reference {
 
 #[doc(hidden)]
 impl Oracle {
+    /// A dispute between the references does not excuse a target that matches neither. If some answer is such
+    /// a third one, the dispute is set aside, and the answers are judged by SQLite alone.
+    pub fn check_for_third_answer<'a>(
+        &mut self,
+        query: &Statement,
+        reference: &mut Reference,
+        judged: impl Iterator<Item = (&'a Outcome, &'a mut Verdict)>,
+    ) {
+        let Some(dissent) = reference.dissent.clone() else { return };
+        let has_crashed = matches!(dissent, Err(Failure::Crash(_)));
+        let (mut sqlites, mut others) = (self.ask_sqlite(query), Reference::external(dissent, query));
+        let judge = |by: &mut Reference, answer| rule::judge(&self.examiner(), query.tree().ok(), by, answer);
+        let revise = |(answer, verdict)| match judge(&mut sqlites, answer) {
+            Verdict::Mismatch(_)
+                if !has_crashed && !matches!(judge(&mut others, answer), Verdict::Mismatch(_)) =>
+            {
+                (verdict, Verdict::Inconclusive("the oracles disagree".into()))
+            }
+            revised => (verdict, revised),
+        };
+        let revisions: Vec<(&mut Verdict, Verdict)> = judged.map(revise).collect();
+        if revisions.iter().any(|(_, revised)| matches!(revised, Verdict::Mismatch(_))) {
+            revisions.into_iter().for_each(|(verdict, revised)| *verdict = revised);
+            *reference = sqlites;
+        }
+    }
+
     /// A sharded system is not blamed for what its own MySQL gets wrong without it. This gives whether
     /// that is so of the wrong answer `actual`, in which case the reference is now settled as disputed.
     pub fn check_backend(

@@ -43,7 +43,8 @@ pub enum FailOn {
 }
 
 impl FailOn {
-    pub(crate) fn counts(self, finding: &Finding) -> bool {
+    #[doc(hidden)]
+    pub fn counts(self, finding: &Finding) -> bool {
         finding.status != Status::Known
             && match self {
                 Self::Any => true,

@@ -45,5 +45,5 @@ pub use campaign::Campaign;
 pub use error::Error;
 pub use shardiff_generator::Feature;
 pub use shardiff_model::{Code, Database, Failure, Outcome, Row, Statement, Value, sql};
-pub use shardiff_reports::{Finding, Report, Status};
+pub use shardiff_reports::{Blame, FailOn, Finding, Report, Status};
 pub use target::Target;

@@ -7,6 +7,7 @@ use std::time::Duration;
 use shardiff_model::{Case, Failure, Sharding};
 use shardiff_oracle::{Consult, Oracle};
 use shardiff_planner::Fault;
+use shardiff_reports::{Comparison, FailOn, Report};
 use shardiff_servers::{Server, Session, SessionOptions};
 
 use crate::console::Console;
@@ -17,10 +18,28 @@ pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
 
 pub(crate) type MakeTarget = Arc<dyn Fn() -> std::result::Result<Box<dyn Target>, Failure> + Send + Sync>;
 
+/// Another build, which runs each case too.
+pub(crate) struct Baseline {
+    pub(crate) make: MakeTarget,
+    pub(crate) name: String,
+    pub(crate) traits: Traits,
+}
+
+impl Baseline {
+    pub(crate) fn new(make: MakeTarget) -> Result<Self> {
+        let target = make()?;
+        Ok(Self { name: target.name(), traits: target.traits(), make })
+    }
+}
+
 pub(crate) struct Setup {
     pub(crate) make_target: MakeTarget,
     pub(crate) target_name: String,
     pub(crate) traits: Traits,
+    pub(crate) baseline: Option<Baseline>,
+    /// Makes the planner with its shards on SQLite, if the target is the planner with them on servers.
+    pub(crate) make_on_sqlite: Option<MakeTarget>,
+    pub(crate) fail_on: FailOn,
     /// The server that is asked beside SQLite.
     pub(crate) oracle: Option<(Arc<Server>, Consult)>,
     /// Every server of the run, in any role.
@@ -49,6 +68,9 @@ impl Setup {
             target_name: target.name(),
             traits: target.traits(),
             make_target,
+            baseline: None,
+            make_on_sqlite: None,
+            fail_on: FailOn::Any,
             oracle: None,
             servers: Vec::new(),
             timeout: DEFAULT_TIMEOUT,
@@ -68,6 +90,20 @@ impl Setup {
             Session::new(server.clone(), SessionOptions::new(self.timeout)).map(|session| (session, *consult))
         };
         Ok(Oracle::sqlite(self.timeout)?.with_server(self.oracle.as_ref().map(session).transpose()?))
+    }
+
+    /// A report that says who is tested, and has no results yet.
+    pub(crate) fn empty_report(&self) -> Report {
+        let mut report = Report::default();
+        (report.targets, report.fail_on) = (vec![self.target_name.clone()], self.fail_on);
+        report.comparison = self.baseline.as_ref().map(|baseline| Comparison::with(baseline.name.clone()));
+        report
+    }
+
+    /// Whether the target or the baseline may answer one case in several ways.
+    pub(crate) fn may_race(&self) -> bool {
+        !self.traits.shows_plans
+            || self.baseline.as_ref().is_some_and(|baseline| !baseline.traits.shows_plans)
     }
 
     pub(crate) fn is_stopping(&self) -> bool {
@@ -116,7 +152,12 @@ impl Setup {
             self.faults.iter().flatten().map(|fault| format!(" with the fault {}", fault.name())).collect();
         let settings: String = self.settings.iter().map(|setting| format!(" after {setting}")).collect();
         let whole = if self.traits.is_sharded { "" } else { ", whose tables are not sharded," };
-        format!("{}{faults}{settings}{whole} against {}", self.target_name, self.oracle_name())
+        let baseline: String = self
+            .baseline
+            .iter()
+            .map(|baseline| format!(", with {} as the baseline", baseline.name))
+            .collect();
+        format!("{}{faults}{settings}{whole} against {}{baseline}", self.target_name, self.oracle_name())
     }
 
     pub(crate) fn note_incident(&self, incident: String) {

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use shardiff_corpus::Store;
 use shardiff_model::Case;
-use shardiff_reports::{Finding, Manner, Report, Status, fold};
+use shardiff_reports::{FailOn, Finding, Manner, Report, Status, fold};
 
 use crate::error::{Error, Result};
 use crate::judge::Judge;
@@ -20,6 +20,7 @@ pub(crate) struct Findings {
     /// `None` if nothing is to be saved.
     corpus: Option<PathBuf>,
     limit: Option<u64>,
+    fail_on: FailOn,
     /// How many findings fail the run.
     count: AtomicUsize,
     state: Mutex<State>,
@@ -59,8 +60,14 @@ impl PendingFile {
 }
 
 impl Findings {
-    pub(crate) fn new(corpus: Option<&Path>, limit: Option<u64>) -> Self {
-        Self { corpus: corpus.map(PathBuf::from), limit, count: AtomicUsize::new(0), state: Mutex::default() }
+    pub(crate) fn new(corpus: Option<&Path>, limit: Option<u64>, fail_on: FailOn) -> Self {
+        Self {
+            corpus: corpus.map(PathBuf::from),
+            limit,
+            fail_on,
+            count: AtomicUsize::new(0),
+            state: Mutex::default(),
+        }
     }
 
     /// Gives the file, if it has made one.
@@ -145,6 +152,9 @@ impl Findings {
                 finding.resembles = precedents.nearest(&minimal.signature);
                 let file = self.path(finding.class.name(), &minimal.case);
                 judge.file(&mut finding, &file, None);
+                if self.corpus.is_none() {
+                    finding.command = "It has not been saved, since the campaign has no corpus.".into();
+                }
             }
         }
 
@@ -167,10 +177,8 @@ impl Findings {
     /// Saves each finding's case, and only then removes the files of variants that have been folded.
     fn synchronise(&self, state: &mut State) -> Result<()> {
         let findings = fold(state.variants.values().map(|variant| &variant.finding));
-        self.count.store(
-            findings.iter().filter(|finding| finding.status != Status::Known).count(),
-            Ordering::Relaxed,
-        );
+        self.count
+            .store(findings.iter().filter(|finding| self.fail_on.counts(finding)).count(), Ordering::Relaxed);
         let is_wanted = |file: &Path| findings.iter().any(|finding| Path::new(&finding.file) == file);
         for Variant { finding, case, .. } in state.variants.values().filter(|variant| {
             variant.finding.status == Status::New && is_wanted(Path::new(&variant.finding.file))

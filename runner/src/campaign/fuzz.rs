@@ -80,7 +80,7 @@ impl Fuzzing {
 
     /// Whatever goes wrong, there is a report of what was done.
     pub(crate) fn run(&self, setup: &Setup, seed: u64, generator: &Generator) -> Report {
-        let (mut report, started) = (Report::default(), Instant::now());
+        let (mut report, started) = (setup.empty_report(), Instant::now());
         (report.seeds, report.strict) = (vec![seed], self.strict);
         let review = match with_deep_stack(|| Review::of(self.corpus.as_deref(), setup, self.shrink_timeout))
         {
@@ -99,7 +99,7 @@ impl Fuzzing {
             precedents: review.precedents,
             progress: Progress::new(setup.console, "cases", schedule.total(), self.duration),
             schedule,
-            findings: Findings::new(self.corpus.as_deref(), self.max_findings),
+            findings: Findings::new(self.corpus.as_deref(), self.max_findings, setup.fail_on),
             started,
             broken: AtomicBool::new(false),
             unjudged: AtomicUsize::new(0),
@@ -174,6 +174,7 @@ impl Running<'_> {
     ) -> Result<()> {
         judgement.reference.review_generated(&mut judgement.verdict);
         tally.count(&judgement);
+        judgement.add_to(&mut tally.comparison, index, &case);
         self.name_unjudged(index, &judgement.verdict);
         if coverage::is_sampled(index) {
             let seconds = self.started.elapsed().as_secs_f64();

@@ -16,12 +16,12 @@ use std::time::Duration;
 use shardiff_generator::{Feature, Generator, Weights};
 use shardiff_model::Failure;
 use shardiff_oracle::Consult;
-use shardiff_reports::Report;
+use shardiff_reports::{FailOn, Report};
 use shardiff_servers::{Server, UrlError};
 
 use crate::error::{Error, Result};
 use crate::folder::{ReportFolder, case_files};
-use crate::setup::{MakeTarget, Setup};
+use crate::setup::{Baseline, MakeTarget, Setup};
 use crate::target::Target;
 
 pub(crate) use fuzz::{Fuzzing, random_seed};
@@ -36,6 +36,8 @@ pub(crate) use workers::{in_parallel, jobs_by_default, with_deep_stack};
 #[must_use]
 pub struct Campaign {
     make_target: MakeTarget,
+    make_baseline: Option<MakeTarget>,
+    fail_on: FailOn,
     oracle_url: Option<String>,
     seed: Option<u64>,
     weights: Weights,
@@ -50,6 +52,8 @@ impl Campaign {
     ) -> Self {
         Self {
             make_target: Arc::new(move || Ok(Box::new(make_target()?))),
+            make_baseline: None,
+            fail_on: FailOn::Any,
             oracle_url: None,
             seed: None,
             weights: Weights::default(),
@@ -106,6 +110,21 @@ impl Campaign {
         self
     }
 
+    /// Says which findings fail the run. By default any does, unless it is known.
+    pub fn fail_on(mut self, fail_on: FailOn) -> Self {
+        self.fail_on = fail_on;
+        self
+    }
+
+    /// Runs each case on another build too, such as your last release. Only what has got worse is then a finding.
+    pub fn baseline<T: Target + 'static>(
+        mut self,
+        make_baseline: impl Fn() -> std::result::Result<T, Failure> + Send + Sync + 'static,
+    ) -> Self {
+        self.make_baseline = Some(Arc::new(move || Ok(Box::new(make_baseline()?))));
+        self
+    }
+
     /// Asks the MySQL at `mysql://USER:PASSWORD@HOST:PORT` for each right answer, beside embedded SQLite.
     pub fn oracle(mut self, url: impl Into<String>) -> Self {
         self.oracle_url = Some(url.into());
@@ -149,6 +168,8 @@ impl Campaign {
 
     fn setup(&self) -> Result<Setup> {
         let mut setup = Setup::new(self.make_target.clone())?;
+        (setup.baseline, setup.fail_on) =
+            (self.make_baseline.clone().map(Baseline::new).transpose()?, self.fail_on);
         if let Some(url) = &self.oracle_url {
             let url =
                 url.parse().map_err(|error: UrlError| Error::Usage(format!("the oracle's URL: {error}")))?;

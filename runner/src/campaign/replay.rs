@@ -9,7 +9,7 @@ use crate::target::Strategies;
 use shardiff_corpus::Entry;
 use shardiff_model::{Case, Database, MismatchClass, Sharding};
 use shardiff_oracle::Verdict;
-use shardiff_reports::{Answer, Finding, Report, Signature, Status};
+use shardiff_reports::{Answer, Comparison, Finding, Report, Signature, Status};
 
 use super::tally::Tally;
 use super::workers::in_parallel;
@@ -51,6 +51,7 @@ struct Replayed {
     cases: u64,
     /// With their cases numbered within the file.
     findings: Vec<Finding>,
+    comparison: Comparison,
     fixed: Vec<String>,
     unjudged: Vec<String>,
     unreadable: Vec<String>,
@@ -98,7 +99,7 @@ impl Replaying<'_> {
             });
         drop(progress);
 
-        let (mut report, mut replayed) = (Report::default(), Vec::new());
+        let (mut report, mut replayed) = (setup.empty_report(), Vec::new());
         for ((tally, done), outcome) in workers {
             tally.add_to(&mut report);
             replayed.extend(done);
@@ -115,6 +116,11 @@ impl Replaying<'_> {
         let (mut before, mut findings) = (0, Vec::new());
         for mut file in replayed {
             file.findings.iter_mut().for_each(|finding| finding.case += before);
+            if let Some(comparison) = &mut report.comparison {
+                let listed = file.comparison.improvements.iter_mut().chain(&mut file.comparison.widenings);
+                listed.for_each(|changed| changed.case += before);
+                comparison.merge(file.comparison);
+            }
             before += file.cases;
             findings.append(&mut file.findings);
             file.unjudged.iter().take(20).for_each(|line| setup.console.note(line));
@@ -196,7 +202,7 @@ impl Replayer<'_> {
                 }
                 match worst.get_mut(position) {
                     None => worst.push((case, judgement)),
-                    Some(so_far) if judgement.verdict.is_worse_than(&so_far.1.verdict) => {
+                    Some(so_far) if judgement.is_worse_than(&so_far.1) => {
                         self.tally.add_comparisons(&std::mem::replace(so_far, (case, judgement)).1)
                     }
                     Some(_) => self.tally.add_comparisons(&judgement),
@@ -209,6 +215,7 @@ impl Replayer<'_> {
     fn conclude(&mut self, queued: &Queued, case: &Case, judgement: &Judgement, replayed: &mut Replayed) {
         let (Queued { entry, conditions, .. }, file) = (queued, &self.files[replayed.number]);
         self.tally.count(judgement);
+        judgement.add_to(&mut replayed.comparison, replayed.cases, case);
         let place = format!("{}:{}", file.display(), entry.line);
         match &judgement.verdict {
             Verdict::Agree => replayed.fixed.extend(
@@ -222,6 +229,7 @@ impl Replayer<'_> {
             Verdict::Inconclusive(reason) => {
                 replayed.unjudged.push(format!("{place}: inconclusive: {reason}"))
             }
+            Verdict::Mismatch(_) if judgement.mismatch().is_none() => {}
             Verdict::Mismatch(class) => {
                 let mut finding = self.judge.describe(case, judgement, conditions, replayed.cases);
                 if let Some(recording) = entry.recording.as_ref().filter(|_| {

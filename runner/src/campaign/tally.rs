@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use shardiff_model::OverflowClass;
 use shardiff_oracle::Verdict;
 use shardiff_planner::{Correlation, Strategy};
-use shardiff_reports::{Counts, Coverage, Report};
+use shardiff_reports::{Comparison, Counts, Coverage, Report};
 
 use crate::judge::Judgement;
 
@@ -16,6 +16,7 @@ const MAX_REASONS: usize = 200;
 pub(crate) struct Tally {
     counts: Counts,
     pub(super) coverage: Coverage,
+    pub(super) comparison: Comparison,
 }
 
 fn bump(counts: &mut BTreeMap<String, u64>, name: &str) {
@@ -75,6 +76,9 @@ impl Tally {
 
     pub(crate) fn add_to(self, report: &mut Report) {
         report.counts.merge(self.counts);
+        if let Some(comparison) = &mut report.comparison {
+            comparison.merge(self.comparison);
+        }
         report.coverage.get_or_insert_default().merge(self.coverage);
     }
 }

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
+use shardiff_reports::FailOn;
 
 use super::grammar::GrammarArgs;
-use super::system::SystemArgs;
+use super::system::{BaselineArgs, SystemArgs};
 use super::values;
 use crate::campaign::{Partition, jobs_by_default};
 
@@ -39,7 +40,8 @@ pub(crate) enum Command {
 Examples:
   shardiff fuzz --seed 7 --cases 200000
   shardiff fuzz --from corpus/cases bug.sql
-  shardiff fuzz --duration 1h --partition 2/4 --oracle mysql --report out/2
+  shardiff fuzz --duration 1h --partition 2/4 --oracle mysql --fail-on target --report out/2
+  shardiff fuzz --target vitess --baseline vitess --baseline-image vitess/vttestserver:v23.0.0-mysql80
   shardiff fuzz --target mysql --target-init \"SET optimizer_switch='subquery_to_derived=on'\"
   SHARDIFF_TARGET=spider://ci:secret@127.0.0.1:3306 shardiff fuzz --disable window,lateral")]
     Fuzz(Box<Fuzz>),
@@ -113,6 +115,9 @@ pub(crate) struct Results {
     /// Write no report folder, and leave the last one as it is. A later --report overrides this
     #[arg(long, overrides_with = "report")]
     pub(crate) no_report: bool,
+    /// Which findings fail the run: any; those blamed on the target; or only the target's wrong answers
+    #[arg(long, value_name = "WHICH", default_value = "any", value_parser = values::fail_on())]
+    pub(crate) fail_on: FailOn,
     /// Fail on unsupported and inconclusive cases too
     #[arg(long)]
     pub(crate) strict: bool,
@@ -152,7 +157,7 @@ pub(crate) struct Fuzz {
     /// Also make cases by mutating these case files or folders; they get half of the run
     #[arg(long, value_name = "PATH", num_args = 1..)]
     pub(crate) from: Vec<PathBuf>,
-    /// Stop after this many distinct findings, not counting known ones
+    /// Stop after this many distinct findings that fail the run
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     pub(crate) max_findings: Option<u64>,
     /// How long one shrink may take
@@ -162,6 +167,8 @@ pub(crate) struct Fuzz {
     pub(crate) results: Results,
     #[command(flatten)]
     pub(crate) system: SystemArgs,
+    #[command(flatten)]
+    pub(crate) baseline: BaselineArgs,
     #[command(flatten)]
     pub(crate) grammar: GrammarArgs,
 }
@@ -180,6 +187,8 @@ pub(crate) struct Replay {
     pub(crate) results: Results,
     #[command(flatten)]
     pub(crate) system: SystemArgs,
+    #[command(flatten)]
+    pub(crate) baseline: BaselineArgs,
 }
 
 #[derive(Args)]
@@ -196,6 +205,8 @@ pub(crate) struct Shrink {
     pub(crate) output: Json,
     #[command(flatten)]
     pub(crate) system: SystemArgs,
+    #[command(flatten)]
+    pub(crate) baseline: BaselineArgs,
 }
 
 #[derive(Args)]
@@ -308,6 +319,9 @@ pub(crate) struct Merge {
     /// The report folders of the runs
     #[arg(value_name = "DIR", required = true)]
     pub(crate) folders: Vec<PathBuf>,
+    /// Which findings fail the merge [default: the strictest that any of the runs had]
+    #[arg(long, value_name = "WHICH", value_parser = values::fail_on())]
+    pub(crate) fail_on: Option<FailOn>,
     /// Where the merged report and its findings go
     #[arg(long, value_name = "DIR")]
     pub(crate) out: PathBuf,

@@ -7,11 +7,11 @@ use shardiff_model::{Code, DEFAULT_SHARDS};
 use shardiff_oracle::{Consult, MySqlShards, ShardStore, SqliteShards};
 use shardiff_servers::{Profile, ProfileError, Server, Session, SessionOptions};
 
-use super::system::{Endpoint, Endpoints, SystemArgs};
+use super::system::{BaselineArgs, Endpoint, Endpoints, SystemArgs};
 use super::{output, signals};
 use crate::console::Console;
 use crate::error::{Error, Result};
-use crate::setup::{MakeTarget, Setup};
+use crate::setup::{Baseline, MakeTarget, Setup};
 use crate::target::{PlannerTarget, fault_named};
 
 /// How MySQL says "not supported yet", and that `subquery_to_derived` cannot take a query.
@@ -21,11 +21,15 @@ const UNSUPPORTED: [u16; 2] = [1235, 3973];
 /// thousands. So there a whole plan gets that many timeouts, while each statement still gets one.
 const ROUND_TRIP_COST: u32 = 20;
 
-/// Every flag is checked before any container is started.
 pub(crate) fn connect(args: &SystemArgs) -> Result<Setup> {
+    connect_with_baseline(args, &BaselineArgs::default())
+}
+
+/// Every flag is checked before any container is started.
+pub(crate) fn connect_with_baseline(args: &SystemArgs, baseline: &BaselineArgs) -> Result<Setup> {
     let planted = args.fault.iter().filter(|name| *name != "none").map(|name| fault_named(name));
     let faults = planted.collect::<std::result::Result<Vec<_>, _>>().map_err(Error::Usage)?;
-    let endpoints = Endpoints::of(args)?;
+    let (endpoints, baseline_at) = (Endpoints::of(args)?, baseline.endpoint()?);
     let profile = args.target_profile.as_deref().map(read_profile).transpose()?;
 
     signals::listen()?;
@@ -34,10 +38,22 @@ pub(crate) fn connect(args: &SystemArgs) -> Result<Setup> {
     let backends = endpoints.backends.iter().filter_map(|backend| reach(backend, "shards", args).transpose());
     let backends = backends.collect::<Result<Vec<_>>>()?;
 
-    let mut setup = Setup::new(match &target {
-        Some(server) => server_target(server.clone(), profile, args),
+    let make = |server: &Option<Arc<Server>>, at: &Endpoint| match server {
+        Some(server) => {
+            server_target(server.clone(), profile.clone().filter(|_| at.scheme() == Some("mysql")), args)
+        }
         None => planner_target(backends.clone(), args),
-    })?;
+    };
+    let mut setup = Setup::new(make(&target, &endpoints.target))?;
+    setup.make_on_sqlite = (!backends.is_empty()).then(|| planner_target(Vec::new(), args));
+    let mut flags = endpoints.flags(args);
+    if let Some(endpoint) = &baseline_at {
+        let image = baseline.image(args, endpoint.scheme().unwrap_or_default());
+        let server = reach_with_image(endpoint, "baseline", image, args)?;
+        setup.baseline = Some(Baseline::new(make(&server, endpoint))?);
+        setup.servers.extend(server);
+        flags.extend(baseline.flags(args, endpoint));
+    }
     if let Some(whole) = target.as_ref().filter(|_| !setup.traits.is_sharded) {
         let how = if whole.version().contains("Vitess") {
             "give it as vitess://"
@@ -49,7 +65,7 @@ pub(crate) fn connect(args: &SystemArgs) -> Result<Setup> {
     // Shards inherit their server's bugs and its slow plans, so failing any other, that one arbitrates.
     let arbiter = backends.first().map(|backend| (backend.clone(), Consult::OnMismatch));
     setup.oracle = oracle.clone().map(|server| (server, endpoints.consult)).or(arbiter);
-    setup.servers = oracle.into_iter().chain(target).chain(backends).collect();
+    setup.servers.extend(oracle.into_iter().chain(target).chain(backends));
     (setup.timeout, setup.shards, setup.strategies) = (args.timeout, args.shards, args.strategy);
     setup.faults = (!args.fault.is_empty()).then_some(faults);
     let statements = args.target_init.iter().flat_map(|init| init.split(';')).map(str::trim);
@@ -57,8 +73,7 @@ pub(crate) fn connect(args: &SystemArgs) -> Result<Setup> {
         .filter(|statement| shardiff_corpus::is_plain_setting(statement))
         .map(String::from)
         .collect();
-    (setup.replay_flags, setup.stop, setup.console) =
-        (Some(endpoints.flags(args)), signals::flag(), Console::Stderr);
+    (setup.replay_flags, setup.stop, setup.console) = (Some(flags), signals::flag(), Console::Stderr);
     Ok(setup)
 }
 
@@ -69,11 +84,19 @@ fn read_profile(file: &Path) -> Result<Arc<Profile>> {
 
 /// `None` for what is built in.
 fn reach(endpoint: &Endpoint, role: &str, args: &SystemArgs) -> Result<Option<Arc<Server>>> {
+    reach_with_image(endpoint, role, args.image(endpoint.scheme().unwrap_or_default()), args)
+}
+
+fn reach_with_image(
+    endpoint: &Endpoint,
+    role: &str,
+    image: &str,
+    args: &SystemArgs,
+) -> Result<Option<Arc<Server>>> {
     Ok(match endpoint {
         Endpoint::BuiltIn => None,
         Endpoint::Url(url) => Some(Server::connect(url.clone(), signals::flag())?),
         Endpoint::Container(scheme) => {
-            let image = args.image(scheme);
             output::note(&format!("starting {image} for the {role}"));
             let server =
                 Server::start_for(scheme, image, args.shards.unwrap_or(DEFAULT_SHARDS), signals::flag())?;

@@ -73,6 +73,47 @@ pub(crate) struct SystemArgs {
     pub(crate) row_cap: usize,
 }
 
+#[derive(Args, Clone, Default)]
+#[command(next_help_heading = "What is tested against what")]
+pub(crate) struct BaselineArgs {
+    /// Another build to run each case on; only what has got worse is a finding. It takes what --target
+    /// takes, and planner is the bundled planner with no fault
+    #[arg(long, value_name = "WHERE", env = "SHARDIFF_BASELINE", hide_env_values = true)]
+    pub(crate) baseline: Option<String>,
+    /// The image of the baseline's container [default: that of a target of its kind]
+    #[arg(long, value_name = "IMAGE", requires = "baseline")]
+    pub(crate) baseline_image: Option<String>,
+}
+
+impl BaselineArgs {
+    pub(crate) fn endpoint(&self) -> Result<Option<Endpoint>> {
+        let given = self.baseline.as_ref().filter(|given| !given.is_empty());
+        match given.map(|given| Endpoint::parse("--baseline", Some(given), "planner")).transpose()? {
+            Some(Endpoint::BuiltIn | Endpoint::Url(_)) if self.baseline_image.is_some() => {
+                Err(Error::Usage("--baseline-image needs --baseline mysql or --baseline vitess".into()))
+            }
+            endpoint => Ok(endpoint),
+        }
+    }
+
+    pub(crate) fn image<'a>(&'a self, system: &'a SystemArgs, scheme: &str) -> &'a str {
+        self.baseline_image.as_deref().unwrap_or(system.image(scheme))
+    }
+
+    /// The flags that bring a replay to the same baseline. They hold no password.
+    pub(crate) fn flags(&self, system: &SystemArgs, endpoint: &Endpoint) -> Vec<String> {
+        match endpoint {
+            Endpoint::BuiltIn => vec!["--baseline".into(), "planner".into()],
+            Endpoint::Url(url) => vec!["--baseline".into(), url.to_string()],
+            Endpoint::Container(scheme) => {
+                ["--baseline", scheme, "--baseline-image", self.image(system, scheme)]
+                    .map(String::from)
+                    .into()
+            }
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Endpoint {
     /// SQLite, or the bundled planner.
@@ -93,18 +134,19 @@ impl Endpoint {
 
     /// `built_in` is the flag's word for what needs no server.
     pub(crate) fn parse(flag: &str, value: Option<&String>, built_in: &str) -> Result<Self> {
+        let is_tested = matches!(flag, "--target" | "--baseline");
         match value.map(String::as_str) {
             None | Some("") => Ok(Self::BuiltIn),
             Some(value) if value == built_in => Ok(Self::BuiltIn),
             Some("mysql") => Ok(Self::Container("mysql")),
-            Some("vitess") if flag == "--target" => Ok(Self::Container("vitess")),
+            Some("vitess") if is_tested => Ok(Self::Container("vitess")),
             Some(value) => match value.parse::<ServerUrl>() {
-                Ok(url) if url.scheme() != "mysql" && flag != "--target" => {
+                Ok(url) if url.scheme() != "mysql" && !is_tested => {
                     Err(Error::Usage(format!("{flag} does not take {}://; only --target does", url.scheme())))
                 }
                 Ok(url) => Ok(Self::Url(url.or_password(std::env::var("MYSQL_PWD").ok()))),
                 Err(error) => {
-                    let containers = if flag == "--target" { "mysql, vitess" } else { "mysql" };
+                    let containers = if is_tested { "mysql, vitess" } else { "mysql" };
                     Err(Error::Usage(format!("{flag} takes {built_in}, {containers} or a URL: {error}")))
                 }
             },

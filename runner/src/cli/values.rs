@@ -2,6 +2,9 @@
 
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use shardiff_reports::FailOn;
+
 use shardiff_model::MAX_SHARDS;
 
 /// A bare number counts seconds.
@@ -19,4 +22,9 @@ pub(super) fn shards(text: &str) -> Result<usize, String> {
         .ok()
         .filter(|shards| (1..=MAX_SHARDS).contains(shards))
         .ok_or_else(|| format!("expected a number from 1 to {MAX_SHARDS}"))
+}
+
+pub(crate) fn fail_on() -> impl TypedValueParser<Value = FailOn> {
+    PossibleValuesParser::new(["any", "target", "wrong-answers"])
+        .try_map(|name| serde_json::from_value(name.into()))
 }

@@ -4,6 +4,7 @@ use shardiff_model::{Expectation, Failure, MismatchClass, Outcome};
 use shardiff_oracle::{Reference, Verdict};
 use shardiff_planner::Correlation;
 
+use super::baseline::{Change, Contrast};
 use crate::target::Attempt;
 
 pub(crate) struct Judgement {
@@ -16,13 +17,38 @@ pub(crate) struct Judgement {
     pub(crate) correlations: Vec<Correlation>,
     /// The wrong answer is also that of the target's own MySQL, with all the rows in one place.
     pub(crate) is_inherited: bool,
+    /// The planner is wrong only because its shards are on a server.
+    pub(crate) is_right_on_sqlite: bool,
+    /// What the baseline made of the case, if it was asked.
+    pub(crate) contrast: Option<Contrast>,
     /// How the target's layout differed from the case's.
     pub(crate) approximations: Vec<String>,
 }
 
 impl Judgement {
+    /// The class of the finding that this is, if any. Beside a baseline, only a regression is one.
     pub(crate) fn mismatch(&self) -> Option<MismatchClass> {
-        if let Verdict::Mismatch(class) = self.verdict { Some(class) } else { None }
+        match self.verdict {
+            Verdict::Mismatch(class) if self.change().is_none_or(|change| change == Change::Regressed) => {
+                Some(class)
+            }
+            _ => None,
+        }
+    }
+
+    /// Of the judgements of one case under several layouts, the worst stands.
+    pub(crate) fn is_worse_than(&self, other: &Self) -> bool {
+        match (self.mismatch(), other.mismatch()) {
+            (Some(_), Some(_)) => self.is_the_targets() && !other.is_the_targets(),
+            (None, None) => self.verdict.is_worse_than(&other.verdict),
+            (own, _) => own.is_some(),
+        }
+    }
+
+    /// Whether the target matches no oracle, and no server beneath it explains that.
+    pub(crate) fn is_the_targets(&self) -> bool {
+        let is_of_references = self.verdict == Verdict::Mismatch(MismatchClass::OracleDisagreement);
+        !is_of_references && !self.is_disputed() && !self.is_right_on_sqlite
     }
 
     /// The first plan with the worst verdict.

@@ -1,5 +1,7 @@
 //! Runs one case on the target and on the oracle, and has the oracle give its verdict.
 
+mod baseline;
+mod blame;
 mod judgement;
 mod recurrence;
 
@@ -11,9 +13,10 @@ use shardiff_oracle::{Observation, Oracle, Reference, SuiteResult, Verdict};
 use shardiff_planner::Strategy;
 
 use crate::error::Result;
-use crate::setup::Setup;
+use crate::setup::{MakeTarget, Setup};
 use crate::target::{Attempt, Conditions, Driver, Run, Strategies};
 
+pub(crate) use baseline::Standing;
 pub(crate) use judgement::{Judgement, expectation};
 
 /// One worker's own databases and connections.
@@ -21,6 +24,9 @@ pub(crate) struct Judge<'s> {
     pub(crate) setup: &'s Setup,
     pub(crate) oracle: Oracle,
     pub(crate) driver: Driver,
+    baseline: Option<Driver>,
+    /// The planner with its shards on SQLite, where the target has them on servers.
+    on_sqlite: Option<Driver>,
 }
 
 /// The error for a query that MySQL rejects, unless its case says that it does. Both sides would
@@ -50,7 +56,14 @@ impl SuiteResult for Suite<'_> {
 
 impl<'s> Judge<'s> {
     pub(crate) fn new(setup: &'s Setup) -> Result<Self> {
-        Ok(Self { setup, oracle: setup.make_oracle()?, driver: Driver::new((setup.make_target)()?) })
+        let driver = |make: &MakeTarget| make().map(Driver::new);
+        Ok(Self {
+            setup,
+            oracle: setup.make_oracle()?,
+            driver: driver(&setup.make_target)?,
+            baseline: setup.baseline.as_ref().map(|baseline| driver(&baseline.make)).transpose()?,
+            on_sqlite: setup.make_on_sqlite.as_ref().map(driver).transpose()?,
+        })
     }
 
     pub(crate) fn judge(&mut self, case: &Case, conditions: &Conditions) -> Result<Judgement> {
@@ -63,7 +76,7 @@ impl<'s> Judge<'s> {
         Ok(self.oracle.ask(&case.query, case.expect.as_ref())?)
     }
 
-    /// The oracle must still hold the case's data.
+    /// The oracle must still hold the case's data. A baseline is asked only if the target has failed.
     pub(crate) fn compare(
         &mut self,
         case: &Case,
@@ -77,16 +90,38 @@ impl<'s> Judge<'s> {
             let verdict = self.oracle.judge(&case.query, &mut reference, &attempt.outcome)?;
             judged.push((attempt, verdict));
         }
-        let mut is_inherited = false;
-        if let [(attempt, verdict @ Verdict::Mismatch(_))] = &mut judged[..] {
-            let ask_backend = || self.driver.target.backend_answer(&case.query);
-            is_inherited =
-                self.oracle.check_backend(&case.query, &mut reference, &attempt.outcome, ask_backend)?;
-            *verdict = reference.settled().filter(|_| is_inherited).unwrap_or(verdict).clone();
-        }
+        let answers = judged.iter_mut().map(|(attempt, verdict)| (&attempt.outcome, verdict));
+        self.oracle.check_for_third_answer(&case.query, &mut reference, answers);
         self.hold_to_nested_loop(case, conditions, &mut reference, &mut judged)?;
-        let verdict = Verdict::worst(judged.iter().map(|(_, verdict)| verdict));
-        Ok(Judgement { verdict, reference, attempts: judged, correlations, is_inherited, approximations })
+        let mut judgement = Judgement {
+            verdict: Verdict::worst(judged.iter().map(|(_, verdict)| verdict)),
+            reference,
+            attempts: judged,
+            correlations,
+            is_inherited: false,
+            is_right_on_sqlite: false,
+            contrast: None,
+            approximations,
+        };
+        if judgement.verdict != Verdict::Agree {
+            self.contrast(case, conditions, &mut judgement)?;
+        }
+        if judgement.mismatch().is_some() && judgement.is_the_targets() {
+            self.check_backend(case, &mut judgement)?;
+            judgement.is_right_on_sqlite = self.is_right_on_sqlite(case, conditions, &mut judgement)?;
+        }
+        Ok(judgement)
+    }
+
+    fn check_backend(&mut self, case: &Case, judgement: &mut Judgement) -> Result<()> {
+        let Judgement { attempts, reference, is_inherited, .. } = judgement;
+        let [(attempt, verdict)] = &mut attempts[..] else { return Ok(()) };
+        let ask_backend = || self.driver.target.backend_answer(&case.query);
+        *is_inherited = self.oracle.check_backend(&case.query, reference, &attempt.outcome, ask_backend)?;
+        if let Some(settled) = reference.settled().filter(|_| *is_inherited) {
+            (*verdict, judgement.verdict) = (settled.clone(), settled.clone());
+        }
+        Ok(())
     }
 
     fn hold_to_nested_loop(

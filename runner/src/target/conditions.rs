@@ -16,6 +16,10 @@ impl Conditions {
         Self { strategies, faults, explains: false }
     }
 
+    pub(crate) fn without_faults(&self) -> Self {
+        Self { faults: Vec::new(), ..self.clone() }
+    }
+
     pub(crate) fn with(&self, strategies: Strategies) -> Self {
         Self { strategies, ..self.clone() }
     }

@@ -27,6 +27,11 @@ impl Driver {
         Ok(())
     }
 
+    pub(crate) fn shards_asked(&mut self, case: &Case, conditions: &Conditions) -> Option<usize> {
+        self.load(&case.database).ok()?;
+        self.target.shards_asked(case, conditions)
+    }
+
     pub(crate) fn attempt(
         &mut self,
         case: &Case,

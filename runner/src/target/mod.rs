@@ -92,6 +92,12 @@ pub trait Target {
         BTreeSet::new()
     }
 
+    /// How many shards it asks for the loaded case, if it tells.
+    #[doc(hidden)]
+    fn shards_asked(&mut self, _: &Case, _: &Conditions) -> Option<usize> {
+        None
+    }
+
     /// What the MySQL that it is built on answers, with all the rows in one place.
     #[doc(hidden)]
     fn backend_answer(&mut self, _: &Statement) -> Option<Unsharded> {

@@ -171,6 +171,12 @@ impl Target for PlannerTarget {
         insight
     }
 
+    fn shards_asked(&mut self, case: &Case, conditions: &Conditions) -> Option<usize> {
+        let own_choice = Conditions { explains: true, ..conditions.with(Strategies::One(None)) };
+        let sent = self.attempt(case, &own_choice, None).attempts.pop()?.traffic.log?;
+        Some(sent.iter().map(|sent| sent.shard).collect::<BTreeSet<_>>().len())
+    }
+
     fn plan_traits(
         &self,
         case: &Case,

@@ -66,6 +66,10 @@ impl Target for Session {
         }
     }
 
+    fn shards_asked(&mut self, case: &Case, _: &Conditions) -> Option<usize> {
+        Session::shards_asked(self, &case.query)
+    }
+
     fn backend_answer(&mut self, statement: &Statement) -> Option<Unsharded> {
         self.run_unsharded(statement)
     }

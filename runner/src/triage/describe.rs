@@ -73,6 +73,8 @@ impl Judge<'_> {
             (finding.missing, finding.extra) =
                 (Answer::show(&difference.missing), Answer::show(&difference.extra));
         }
+        (finding.blame, finding.grounds) = self.blame(case, judgement);
+        finding.baseline = self.baselines_answer(judgement);
         finding.query = case.query.text().into();
         finding.text = shardiff_corpus::print(case);
         finding.flags = self.setup.replay_flags.iter().flatten().cloned().chain([NO_REPORT.into()]).collect();

@@ -220,6 +220,12 @@ impl Session {
         self.perform(&|system, link, staged| system.run_unsharded(link, staged, query, MAX_ROWS)).ok()?
     }
 
+    /// How many shards a query is sent to, if the server tells. The query is run to find out, so a write is not asked about.
+    pub fn shards_asked(&mut self, query: &Statement) -> Option<usize> {
+        let query = &self.guarded(query).ok().filter(|query| query.write().is_none())?;
+        self.perform(&|system, link, _| Ok(system.shards_asked(link, query)?)).ok()?
+    }
+
     /// What the server can tell of how it runs the query. It is asked nothing about a query that
     /// is not `safe`, since planning it could kill it again.
     pub fn inspect(&mut self, query: &Statement, safe: bool) -> Inspection {

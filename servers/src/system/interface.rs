@@ -92,6 +92,11 @@ pub(crate) trait System: Send + Sync {
         explain(link, query.map(|query| self.ask_for_plan(query.text())))
     }
 
+    /// How many shards a query is sent to, if the server tells.
+    fn shards_asked(&self, _: &mut dyn Channel, _: &Statement) -> Result<Option<usize>, WireError> {
+        Ok(None)
+    }
+
     fn ask_for_plan(&self, sql: &str) -> String {
         format!("{} {sql}", self.kind().explain)
     }

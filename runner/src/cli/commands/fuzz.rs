@@ -7,7 +7,7 @@ use shardiff_reports::Part;
 
 use crate::campaign::{Fuzzing, random_seed};
 use crate::cli::args::Fuzz;
-use crate::cli::connect;
+use crate::cli::connect::connect_with_baseline;
 use crate::cli::output;
 use crate::cli::system::Endpoints;
 use crate::error::{Error, Exit, Result};
@@ -17,8 +17,11 @@ pub(super) fn run(args: &Fuzz) -> Result<Exit> {
     let (mut grammar, results) = (args.grammar.load()?, &args.results);
     let folder = (!results.no_report).then(|| ReportFolder::claim(&results.report)).transpose()?;
     let parents = parents(&args.from)?;
-    let setup = connect(&args.system)?;
-    if setup.traits.has_slow_ddl {
+    let mut setup = connect_with_baseline(&args.system, &args.baseline)?;
+    setup.fail_on = results.fail_on;
+    if setup.traits.has_slow_ddl
+        || setup.baseline.as_ref().is_some_and(|baseline| baseline.traits.has_slow_ddl)
+    {
         grammar.spare_ddl();
     }
     let seed = args.seed.unwrap_or_else(random_seed);
@@ -39,7 +42,8 @@ pub(super) fn run(args: &Fuzz) -> Result<Exit> {
         jobs: args.jobs.count(),
     };
     let length = fuzzing.total_cases().map_or(String::new(), |cases| format!(", {cases} cases"));
-    let run = format!("seed {seed} ({}{length})", Endpoints::of(&args.system)?.kinds(&args.system));
+    let beside = if setup.baseline.is_some() { ", with a baseline" } else { "" };
+    let run = format!("seed {seed} ({}{beside}{length})", Endpoints::of(&args.system)?.kinds(&args.system));
     let settings = format!(
         "{described}; {} {}",
         setup.conditions().strategies.name(),

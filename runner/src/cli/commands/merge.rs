@@ -33,6 +33,7 @@ pub(super) fn run(args: &Merge) -> Result<Exit> {
         )));
     }
     merged.check_parts();
+    merged.fail_on = args.fail_on.unwrap_or(merged.fail_on);
 
     // The runs' corpora were on other machines, so each finding is replayed from its copy here.
     let folder = ReportFolder::claim(&args.out)?;

@@ -2,7 +2,8 @@
 
 use crate::campaign::Replaying;
 use crate::cli::args::Replay;
-use crate::cli::{connect, output};
+use crate::cli::connect::connect_with_baseline;
+use crate::cli::output;
 use crate::error::{Exit, Result};
 use crate::folder::{ReportFolder, case_files};
 
@@ -24,5 +25,7 @@ pub(super) fn run(args: &Replay) -> Result<Exit> {
         strict: results.strict,
         blesses: args.bless,
     };
-    output::publish(replaying.run(&connect(&args.system)?, &files), folder.as_ref(), results.output.json)
+    let mut setup = connect_with_baseline(&args.system, &args.baseline)?;
+    setup.fail_on = results.fail_on;
+    output::publish(replaying.run(&setup, &files), folder.as_ref(), results.output.json)
 }

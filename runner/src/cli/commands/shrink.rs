@@ -6,7 +6,7 @@ use crate::target::Strategies;
 use shardiff_reports::finding_text;
 
 use crate::cli::args::Shrink;
-use crate::cli::connect;
+use crate::cli::connect::connect_with_baseline;
 use crate::cli::output;
 use crate::error::{Error, Exit, Result};
 use crate::judge::Judge;
@@ -14,7 +14,7 @@ use crate::judge::check_valid;
 
 pub(super) fn run(args: &Shrink) -> Result<Exit> {
     let entries = shardiff_corpus::read_file(&args.file)?;
-    let setup = connect(&args.system)?;
+    let setup = connect_with_baseline(&args.system, &args.baseline)?;
     let mut judge = Judge::new(&setup)?;
     for (entry, conditions) in crate::campaign::with_conditions(entries, &args.file, &setup, Strategies::All)?
     {
@@ -33,8 +33,9 @@ pub(super) fn run(args: &Shrink) -> Result<Exit> {
         return minimal.failure.map_or(Ok(Exit::Passed), Err);
     }
     Err(Error::Usage(format!(
-        "{}: nothing to shrink: {} shows no mismatch",
+        "{}: nothing to shrink: {} shows no {}",
         args.file.display(),
-        setup.describe()
+        setup.describe(),
+        if setup.baseline.is_some() { "regression" } else { "mismatch" }
     )))
 }

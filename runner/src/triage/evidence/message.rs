@@ -13,6 +13,8 @@ pub(crate) fn gist(judgement: &Judgement) -> Option<String> {
         Failure::Sql(error) if is_internal(error.code) => {
             Some(of(&error.message)).filter(|gist| gist.contains('-'))
         }
+        // This is a mismatch only beside a baseline that answers.
+        Failure::Unsupported(feature) => Some(of(feature)).filter(|gist| gist.contains('-')),
         _ => None,
     }
 }

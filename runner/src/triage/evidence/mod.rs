@@ -69,6 +69,9 @@ impl Judge<'_> {
         if judgement.correlations.contains(&Correlation::Distant) {
             needs.insert("distant".into());
         }
+        if judgement.is_right_on_sqlite {
+            needs.insert("shards-on-a-server".into());
+        }
         if let Some(write) = case.query.write() {
             needs.extend(["write", write.action.name()].map(String::from));
         }

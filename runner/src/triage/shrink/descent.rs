@@ -13,12 +13,14 @@ use shardiff_reports::Manner;
 
 use super::strictness::ShrinkStrictness;
 use crate::error::{Error, Result};
-use crate::judge::{Judge, Judgement};
+use crate::judge::{Judge, Judgement, Standing};
 use crate::target::Conditions;
 use crate::triage::evidence;
 
 /// The most of a shrink's time that one restart uses up. Some images make a data directory at each start.
 const RESTART_ALLOWANCE: Duration = Duration::from_secs(4);
+
+const REPEATS_OF_A_REGRESSION: usize = 3;
 
 /// What must stay the same: the class, and the codes of any errors. The codes keep a candidate
 /// valid, since one that is not gives a new error on one side or on both.
@@ -29,11 +31,16 @@ pub(super) struct Symptom {
     pub(super) class: MismatchClass,
     pub(super) expected: Option<Code>,
     pub(super) actual: Option<Code>,
+    /// A bug of the target's must not shrink into one of a server's.
+    is_the_targets: bool,
+    baseline: Option<Standing>,
 }
 
 impl Symptom {
-    pub(super) const WRONG_ROWS: Self =
-        Self { gist: None, class: MismatchClass::WrongRows, expected: None, actual: None };
+    /// Wrong rows in place of this, from the same culprit.
+    pub(super) fn as_wrong_rows(&self) -> Self {
+        Self { gist: None, class: MismatchClass::WrongRows, expected: None, actual: None, ..*self }
+    }
 
     pub(super) fn of(judgement: &Judgement) -> Option<Self> {
         let (class, gist) = (judgement.mismatch()?, evidence::gist(judgement));
@@ -47,6 +54,8 @@ impl Symptom {
             class,
             expected,
             actual: judgement.wrong_answer()?.as_ref().err().map(Failure::code),
+            is_the_targets: judgement.is_the_targets(),
+            baseline: judgement.contrast.as_ref().and_then(|contrast| contrast.standing),
         })
     }
 }
@@ -175,6 +184,16 @@ impl<'a, 's> Descent<'a, 's> {
         let judgement = self.judge.compare(candidate, reference, conditions)?;
         if self.judge.costs_a_restart(&judgement) {
             self.deadline += started.elapsed().saturating_sub(RESTART_ALLOWANCE);
+        } else if judgement.contrast.is_some()
+            && self.judge.setup.may_race()
+            && Symptom::of(&judgement) == self.wanted
+        {
+            // One lucky run of the baseline would lead the shrink to a bug that both builds have.
+            for _ in 0..REPEATS_OF_A_REGRESSION {
+                if Symptom::of(&self.judge.judge(candidate, conditions)?) != self.wanted {
+                    return Ok(None);
+                }
+            }
         }
         Ok(Some(judgement))
     }

@@ -89,8 +89,14 @@ impl Judge<'_> {
         if complete && may_be_chance && descent.trial(&case, conditions) == Trial::Passes {
             (case, descent.judgement, complete) = (without_answer(original), None, false);
         }
-        let Descent { judgement, failure, .. } = descent;
+        let Descent { mut judgement, failure, .. } = descent;
         self.expect_crashes(false);
+        let is_no_regression = |judge: &mut Self| {
+            judge.judge_surely(&case, conditions).is_ok_and(|last| last.mismatch().is_none())
+        };
+        if first.contrast.is_some() && !may_be_chance && is_no_regression(self) {
+            (case, judgement, complete) = (without_answer(original), None, false);
+        }
         case.notes.unshrunk = !complete;
         Minimal { failure, ..self.take_as_minimal(case, judgement.unwrap_or(first), conditions) }
     }
@@ -151,8 +157,9 @@ impl Judge<'_> {
             }
             _ => &[],
         };
+        let wanted = Symptom::of(&minimal.judgement).map(|symptom| symptom.as_wrong_rows());
         let guards = Guards { control, barred, ..Guards::default() };
-        let mut descent = Descent::new(self, &cause, Some(Symptom::WRONG_ROWS), guards, deadline);
+        let mut descent = Descent::new(self, &cause, wanted, guards, deadline);
         match (descent.walk(&mut cause, conditions), descent.judgement) {
             (true, Some(judgement)) => self.take_as_minimal(cause, judgement, conditions),
             _ => minimal,

@@ -305,6 +305,15 @@ impl System for Vitess {
         restored.replace(&format!("{}_", self.pool.prefix()), "").replace(self.pool.prefix(), "")
     }
 
+    fn shards_asked(&self, link: &mut dyn Channel, query: &Statement) -> Result<Option<usize>, WireError> {
+        let sent = link.query(&format!("VEXPLAIN QUERIES {}", self.spell(query)), usize::MAX);
+        // Each row is a number, a keyspace, a shard and a statement.
+        let count = |rows: Vec<Row>| {
+            Some(rows.iter().filter_map(|row| row.get(1..3)).collect::<std::collections::HashSet<_>>().len())
+        };
+        crate::channel::unless_refused(sent.map(count))
+    }
+
     fn inspect(
         &mut self,
         link: &mut dyn Channel,
