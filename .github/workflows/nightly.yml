@@ -39,7 +39,7 @@ jobs:
         oracle: [sqlite, mysql]
         partition: [1, 2, 3, 4]
     env:
-      SHARDIFF_MYSQL_IMAGE: shardiff-mysql:local
+      SHARDIFF_MYSQL_IMAGE: mysql:8.4.2
       ORACLE: ${{ matrix.oracle }}
       PARTITION: ${{ matrix.partition }}
     steps:
@@ -47,53 +47,28 @@ jobs:
       - uses: actions/download-artifact@v7
         with:
           name: binary
-      # The known cases fit the server that they were found on, so the image is built as it was.
-      - name: Build MySQL's image, and count its own bugs as known
-        if: ${{ matrix.oracle == 'mysql' }}
-        run: |
-          sudo apt-get update -qq
-          sudo apt-get install -y -qq debootstrap debian-archive-keyring
-          sudo scripts/build-image mysql
-          cp -r corpus/servers/mysql corpus/cases/mysql
       # The run's id is the seed: the same in every partition, and new each night. The last partition
-      # spends half its time on mutants of the corpus, since bugs cluster around old ones.
+      # spends half its time on mutants of the corpus, since bugs cluster around old ones. MySQL's own
+      # bugs are listed in the report, and do not fail the night.
       - name: Fuzz
         run: |
           chmod +x shardiff
           from=()
           if [ "$PARTITION" = 4 ]; then from=(--from corpus/cases corpus/servers); fi
           ./shardiff fuzz --seed "$GITHUB_RUN_ID" --partition "$PARTITION/4" --duration "$DURATION" \
-            --oracle "$ORACLE" --report part "${from[@]}"
+            --oracle "$ORACLE" --fail-on target --report part "${from[@]}"
       - uses: actions/upload-artifact@v6
         if: ${{ always() }}
         with:
           name: part-${{ matrix.oracle }}-${{ matrix.partition }}
           path: part
 
-  # Its findings are Vitess's and not ours, so it has a report of its own and does not fail the night.
+  # Vitess has many old bugs, so the news is what its main branch gets wrong and a release did not.
   vitess:
-    needs: build
-    runs-on: ubuntu-latest
-    timeout-minutes: 300
-    steps:
-      - uses: actions/checkout@v5
-      - uses: actions/download-artifact@v7
-        with:
-          name: binary
-      - name: Probe and fuzz
-        run: |
-          chmod +x shardiff
-          ./shardiff probe --target vitess -o vitess.toml
-          ./shardiff fuzz --target vitess --config vitess.toml --seed "$GITHUB_RUN_ID" --duration "$DURATION" \
-            --corpus corpus/servers/vitess --report vitess-report || [ $? = 1 ]
-      - name: Show the summary
-        if: ${{ !cancelled() && hashFiles('vitess-report/summary.md') != '' }}
-        run: cat vitess-report/summary.md >> "$GITHUB_STEP_SUMMARY"
-      - uses: actions/upload-artifact@v6
-        if: ${{ always() }}
-        with:
-          name: vitess-report
-          path: vitess-report
+    uses: ./.github/workflows/baseline.yml
+    with:
+      baseline: vitess/vttestserver:v24.0.2-mysql80
+      target: vitess/vttestserver:mysql80
 
   report:
     needs: [build, fuzz]
