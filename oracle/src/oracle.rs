@@ -26,7 +26,7 @@ pub enum Consult {
 pub struct Oracle {
     sqlite: Sqlite,
     pub(crate) server: Option<(Session, Consult)>,
-    dataset: Arc<Dataset>,
+    pub(crate) dataset: Arc<Dataset>,
     timeout: Duration,
 }
 

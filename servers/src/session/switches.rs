@@ -24,6 +24,14 @@ impl Session {
         self.run_text(&format!("SET SESSION optimizer_switch = '{switch}=on'"), 0)?;
         outcome
     }
+
+    /// Does `work` with every temporary table on disk, where another storage engine holds it.
+    pub fn with_big_tables(&mut self, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        self.run_text("SET SESSION big_tables = ON", 0)?;
+        let outcome = work(self);
+        self.run_text("SET SESSION big_tables = DEFAULT", 0)?;
+        outcome
+    }
 }
 
 /// The names go back into SQL, so only plain ones are taken.
