@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use shardiff_model::{MismatchClass, Outcome, row_literal};
 
-use crate::Blame;
 use crate::words::plural;
+use crate::{Blame, Reproduction};
 
 /// How many rows of an answer or a table a report shows. The case file has them all.
 const MAX_ROWS: usize = 50;
@@ -87,6 +87,9 @@ pub struct Finding {
     /// A report for the makers of an outside target, in Markdown.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub upstream: Option<String>,
+    /// What came of running that report's script.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reproduction: Option<Reproduction>,
     /// How long its shrink took on an outside target.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shrink_seconds: Option<f64>,
@@ -168,6 +171,7 @@ impl Finding {
             explain: None,
             approximations: Vec::new(),
             upstream: None,
+            reproduction: None,
             shrink_seconds: None,
         }
     }

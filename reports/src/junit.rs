@@ -28,14 +28,15 @@ pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
     let mut whole = test("cases without a finding", status, &report.headline(), &summary);
     whole.set_time(time).set_system_out(summary);
     suite.set_time(time).add_test_case(whole);
-    for finding in &report.findings {
+    for finding in report.sections().into_iter().flat_map(|(_, findings)| findings) {
         let mut status = if report.fails_on(finding) {
             TestCaseStatus::non_success(NonSuccessKind::Failure)
         } else {
             TestCaseStatus::skipped()
         };
         status.set_type(finding.class.name());
-        suite.add_test_case(test(&finding.file, status, &finding.title(), &terminal::finding(finding)));
+        let message = format!("{}: {}", finding.title(), finding.gist());
+        suite.add_test_case(test(&finding.file, status, &message, &terminal::finding(finding)));
     }
     for (number, error) in report.errors().enumerate() {
         suite.add_test_case(test(

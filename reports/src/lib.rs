@@ -7,10 +7,12 @@ mod baseline;
 mod coverage;
 mod finding;
 mod gate;
+mod gist;
 mod grouping;
 mod html;
 mod junit;
 mod markdown;
+mod order;
 mod parts;
 mod released;
 mod report;
@@ -27,6 +29,7 @@ pub use parts::Part;
 pub use released::*;
 pub use report::{Counts, Report, ReportError};
 pub use terminal::{finding as finding_text, printable, summary as summary_text, whole as report_text};
+pub use upstream::Reproduction;
 
 /// Writes a report in one format.
 pub type Format = fn(&Report) -> Result<String, ReportError>;

@@ -1,7 +1,7 @@
 //! A report as plain text.
 
-use crate::words::plural;
-use crate::{Answer, Finding, Report};
+use crate::words::{plural, shortened};
+use crate::{Answer, ChangedCase, Comparison, Finding, Report, Reproduction};
 
 /// Shows control characters as escapes, so that data cannot steer a terminal.
 pub fn printable(text: &str) -> String {
@@ -14,6 +14,8 @@ pub fn printable(text: &str) -> String {
 
 /// How many rows of one table, answer or side of a difference are shown, and how many forms.
 const MAX_SHOWN: usize = 12;
+/// How many characters of a query a list shows.
+const MAX_LINE: usize = 120;
 
 fn rows(rows: &[String], total: usize) -> String {
     let shown = &rows[..rows.len().min(MAX_SHOWN)];
@@ -36,9 +38,14 @@ fn difference(sign: char, rows: &[String]) -> impl Iterator<Item = String> {
     rows.iter().take(MAX_SHOWN).map(move |row| format!("{sign} {row}")).chain(more)
 }
 
-/// What it resembles, and at most `limit` of its forms.
+/// What it resembles, any trouble with its script, and at most `limit` of its forms.
 pub(crate) fn relations(finding: &Finding, limit: usize) -> Vec<String> {
     let mut lines: Vec<String> = finding.resembles.iter().map(ToString::to_string).collect();
+    let is_news = |reproduction: &Reproduction| {
+        matches!(reproduction, Reproduction::NeedsDriver | Reproduction::DoesNotReproduce)
+    };
+    let script = finding.reproduction.filter(is_news);
+    lines.extend(script.map(|script| format!("the report for the server's makers: {}", script.label())));
     if !finding.forms.is_empty() {
         lines.push(format!("{}:", plural(finding.forms.len() as u64, "form")));
         lines.extend(
@@ -91,6 +98,42 @@ pub fn finding(finding: &Finding) -> String {
     printable(&format!("{}: {}\n\n{body}", finding.title(), finding.standing()))
 }
 
+/// `findings by class: wrong rows 3, crash 1`.
+pub(crate) fn by_class(report: &Report) -> String {
+    let counts = report.counts_by_class().into_iter();
+    let counts: Vec<_> =
+        counts.map(|(class, count)| format!("{} {count}", class.name().replace('-', " "))).collect();
+    format!("findings by class: {}", counts.join(", "))
+}
+
+/// What was fixed and what reaches more shards: each list's heading, and a line for at most `limit` of its cases.
+pub(crate) fn changes(comparison: &Comparison, limit: usize) -> Vec<(&'static str, Vec<String>)> {
+    let lists = [
+        ("Fixed since the baseline", comparison.improved, &comparison.improvements),
+        ("Reaching more shards", comparison.widened, &comparison.widenings),
+    ];
+    let line = |changed: &ChangedCase| {
+        format!(
+            "case {}, {}: {}",
+            changed.case,
+            shortened(&changed.change, MAX_LINE),
+            shortened(&changed.query, MAX_LINE)
+        )
+    };
+    let lists = lists.into_iter().filter(|(.., cases)| !cases.is_empty()).map(|(heading, total, cases)| {
+        let mut lines: Vec<String> = cases.iter().take(limit).map(line).collect();
+        let more = total.saturating_sub(lines.len() as u64);
+        lines.extend((more > 0).then(|| format!("and {more} more")));
+        (heading, lines)
+    });
+    lists.collect()
+}
+
+/// A finding in two lines: what is wrong, and the command that shows it.
+pub(crate) fn row(finding: &Finding) -> String {
+    format!("{}: {}\n  {}", finding.title(), finding.gist(), finding.command)
+}
+
 pub(crate) fn figures(report: &Report) -> Vec<String> {
     let counts = &report.counts;
     let listed = |parts: Vec<String>| parts.join(", ");
@@ -103,6 +146,7 @@ pub(crate) fn figures(report: &Report) -> Vec<String> {
         counts.comparisons,
         report.seconds
     )];
+    lines.extend((report.findings.len() > 1).then(|| by_class(report)));
     lines.extend(report.comparison.iter().map(crate::Comparison::summary));
     if report.findings.iter().any(|finding| finding.case >= counts.cases) {
         lines.push(
@@ -150,14 +194,37 @@ pub fn summary(report: &Report) -> String {
     )
 }
 
-/// The first findings in full, a line for each other, and the summary.
+/// The first few findings in full, the next few in brief, and the summary. More would push the first off the screen.
 #[doc(hidden)]
 pub fn whole(report: &Report) -> String {
-    /// More than this would push the summary off the screen.
-    const MAX_FINDINGS_SHOWN: usize = 10;
-    let (shown, rest) = report.findings.split_at(report.findings.len().min(MAX_FINDINGS_SHOWN));
-    let rest = rest.iter().map(|finding| printable(&format!("{}: {}\n", finding.class, finding.command)));
-    shown.iter().map(|shown| finding(shown) + "\n").chain(rest).chain([summary(report)]).collect()
+    const IN_FULL: usize = 3;
+    const IN_BRIEF: usize = 7;
+    const CHANGES: usize = 3;
+    let (mut text, mut number, sections) = (String::new(), 0, report.sections());
+    for (section, findings) in &sections {
+        if sections.len() > 1 {
+            text += &format!("== {}: {} ==\n\n", section.heading(), findings.len());
+        }
+        let shown = &findings[..findings.len().min((IN_FULL + IN_BRIEF).saturating_sub(number))];
+        for shown in shown {
+            number += 1;
+            text += &if number <= IN_FULL { finding(shown) } else { printable(&row(shown)) };
+            text.push('\n');
+        }
+        if shown.len() < findings.len() && !shown.is_empty() {
+            text += &format!("and {} more\n", findings.len() - shown.len());
+        }
+        if !text.ends_with("\n\n") {
+            text.push('\n');
+        }
+    }
+    if number < report.findings.len() {
+        text += &format!("The report has all {} findings, and so does --json.\n\n", report.findings.len());
+    }
+    for (heading, lines) in report.comparison.iter().flat_map(|comparison| changes(comparison, CHANGES)) {
+        text += &printable(&format!("{heading}:\n  {}\n\n", lines.join("\n  ")));
+    }
+    text + &summary(report)
 }
 
 impl std::fmt::Display for Report {

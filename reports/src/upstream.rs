@@ -1,7 +1,51 @@
 //! A finding as a bug report for the makers of a server. It needs nothing of shardiff's.
 
+use serde::{Deserialize, Serialize};
+
 use crate::markdown::{block, whole_block};
 use crate::{Answer, Finding};
+
+/// What came of running the script of a finding's Markdown report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Reproduction {
+    Reproduces,
+    /// It shows the finding only if its statement is sent through the binary protocol.
+    NeedsDriver,
+    DoesNotReproduce,
+    /// The finding is a crash or a timeout, a campaign already knew it, or the run was stopping.
+    NotRun,
+}
+
+impl Reproduction {
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Reproduces => "its script reproduces it",
+            Self::NeedsDriver => "its script needs a driver",
+            Self::DoesNotReproduce => "its script did not reproduce it",
+            Self::NotRun => "its script has not been run",
+        }
+    }
+
+    /// One paragraph, for the top of the report.
+    fn paragraph(self) -> &'static str {
+        match self {
+            Self::Reproduces => "The script below was run on this server, and it reproduced the bug.",
+            Self::NeedsDriver => {
+                "**This needs a driver.** The bug shows only through the binary protocol, and SQL's `PREPARE` \
+                 does not use that. Make the tables with the script below. Then prepare its statement in a driver \
+                 that prepares on the server, and bind the values of `@p0`, `@p1` and so on, if it has any. That \
+                 was done on this server, and it reproduced the bug."
+            }
+            Self::DoesNotReproduce => {
+                "**The script below did not reproduce the bug** when it was run on this server. The bug may depend \
+                 on earlier statements, on a session's settings or on timing. Look into that before you file it."
+            }
+            Self::NotRun => "The script below has not been run.",
+        }
+    }
+}
 
 fn answer(answer: &Answer) -> String {
     let more = (answer.total > answer.rows.len()).then(|| "…".to_string());
@@ -12,15 +56,31 @@ fn answer(answer: &Answer) -> String {
 impl Finding {
     /// `script` reproduces it in the stock client, and `details` say more of the server.
     pub fn set_upstream(&mut self, script: &str, details: &[String]) {
-        let class = self.class.name().replace('-', " ");
-        let mut text = format!("# A query that MySQL answers otherwise: {class}\n\n## Version\n\n");
+        let (class, reproduction) = (self.class.name().replace('-', " "), Reproduction::NotRun);
+        let mut text =
+            format!("# A query that MySQL answers otherwise: {class}\n\n{}\n\n", reproduction.paragraph());
+        text += "## Version\n\n";
         text += &block("text", &[std::slice::from_ref(&self.actual.source), details].concat().join("\n"));
-        text += "## To reproduce\n\nRun this in the `mysql` client. It makes the tables, fills them and ends with the query.\n\n";
+        text += "## To reproduce\n\nRun this with `mysql --force`, which goes on after an error. It makes tables of its \
+                 own, runs the statement, and drops them again.\n\n";
         text += &whole_block("sql", script.trim_end());
         text += &format!("## Expected\n\n{}## Actual\n\n{}", answer(&self.expected), answer(&self.actual));
         if let Some(plan) = &self.explain {
             text += &format!("## Plan\n\n{}", block("text", plan));
         }
-        self.upstream = Some(text.trim_end().to_string() + "\n");
+        (self.upstream, self.reproduction) = (Some(text.trim_end().to_string() + "\n"), Some(reproduction));
+    }
+
+    /// Says under the Markdown report's title how its script did. `instead` is what the script gave, if
+    /// that was not the finding.
+    #[doc(hidden)]
+    pub fn set_reproduction(&mut self, reproduction: Reproduction, instead: Option<&Answer>) {
+        let parts: Vec<&str> = self.upstream.iter().flat_map(|text| text.splitn(3, "\n\n")).collect();
+        let [title, _, rest] = parts[..] else { return };
+        let instead =
+            instead.map(|instead| format!("\n## What the script gave\n\n{}\n", answer(instead).trim_end()));
+        self.upstream =
+            Some(format!("{title}\n\n{}\n\n{rest}{}", reproduction.paragraph(), instead.unwrap_or_default()));
+        self.reproduction = Some(reproduction);
     }
 }

@@ -11,7 +11,7 @@ use shardiff_model::sql::*;
 use shardiff_model::{ColumnKind, ColumnType, Row, Schema, Statement, Type, Value, Via};
 
 use super::channel::{Channel, WireError};
-use super::system::{PREFIX, System};
+use super::system::{Edition, PREFIX, System};
 
 pub(super) fn send(
     system: &dyn System,
@@ -45,14 +45,22 @@ pub(super) fn send(
 }
 
 /// What the stock client runs in place of the statement, to come as near as it can.
-pub(super) fn in_script(system: &dyn System, schema: &Schema, statement: &Statement, via: Via) -> String {
+pub(super) fn in_script(
+    system: &dyn System,
+    schema: &Schema,
+    (statement, via): (&Statement, Via),
+    edition: Edition,
+) -> Vec<String> {
     let mut lines = Vec::new();
     match via {
         Via::Parameters => {
             let statement = with_parameters(statement, schema);
             let values = statement.bound_values();
             let names: Vec<String> = (0..values.len()).map(|number| format!("@p{number}")).collect();
-            lines.push(format!("PREPARE statement FROM {}", Value::text(statement.text())));
+            lines.push(format!(
+                "PREPARE statement FROM {}",
+                Value::text(system.spell_in_script(&statement, edition))
+            ));
             lines.extend(names.iter().zip(values).map(|(name, value)| format!("SET {name} = {value}")));
             let using = if names.is_empty() { String::new() } else { format!(" USING {}", names.join(", ")) };
             lines.push(format!("EXECUTE statement{using}"));
@@ -62,11 +70,24 @@ pub(super) fn in_script(system: &dyn System, schema: &Schema, statement: &Statem
                 lines.push(definition.to_string());
                 true
             });
-            lines.push(statement.text().into());
+            lines.push(system.spell_in_script(&statement, edition));
         }
-        _ => lines.push(statement.text().into()),
+        _ => lines.push(system.spell_in_script(statement, edition)),
     }
-    lines.join(";\n")
+    lines
+}
+
+/// Sends through the binary protocol what a script sends with SQL's PREPARE.
+pub(super) fn bind_in_script(
+    system: &dyn System,
+    link: &mut dyn Channel,
+    schema: &Schema,
+    statement: &Statement,
+    edition: Edition,
+    max_rows: usize,
+) -> Result<Vec<Row>, WireError> {
+    let statement = with_parameters(statement, schema);
+    link.query_prepared(&system.spell_in_script(&statement, edition), &statement.bound_values(), max_rows)
 }
 
 /// A connection that prepares each statement, and binds a value to each `?`.

@@ -25,6 +25,8 @@ pub struct Server {
     /// Started at the first death, to take over at the next. Each crash is tried again, and then shrunk.
     spare: Mutex<Option<Place>>,
     version: String,
+    /// Its version, or what it tells of its real build if that is another.
+    release: String,
     /// An idle connection. If it still answers when another is lost, the server has not died.
     witness: Mutex<Option<Link>>,
     /// Counts its restarts, so that a session can tell that its connection is from before one.
@@ -127,16 +129,19 @@ impl Server {
     fn new(
         image: Option<(String, Recipe)>,
         place: Place,
-        link: Link,
+        mut link: Link,
         cancelled: Arc<AtomicBool>,
     ) -> Arc<Self> {
         let (spare, generation, gate, outage, absence) = Default::default();
+        let release = (system::kind(&place.url, &link.version).release)(&mut link);
+        let release = release.unwrap_or_else(|| link.version.clone());
         let (version, witness) = (link.version.clone(), Mutex::new(Some(link)));
         Arc::new(Self {
             image,
             place: Mutex::new(place),
             spare,
             version,
+            release,
             witness,
             generation,
             gate,
@@ -148,12 +153,16 @@ impl Server {
 
     /// What it is, as a target with this profile.
     pub fn product(&self, profile: Option<&Arc<Profile>>) -> Product {
-        system::open(&self.url(), &self.version, "", profile).product(&self.version)
+        system::open(&self.url(), &self.version, "", profile).product(&self.release)
     }
 
     /// As the server gives it: `9.7.4` or `10.11.6-MariaDB`.
     pub fn version(&self) -> &str {
         &self.version
+    }
+
+    pub(super) fn release(&self) -> &str {
+        &self.release
     }
 
     pub fn is_mariadb(&self) -> bool {

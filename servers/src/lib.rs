@@ -22,5 +22,7 @@ mod wire;
 
 pub use self::url::{ServerUrl, UrlError};
 pub use host::Server;
-pub use session::{Session, SessionOptions};
-pub use system::{Inspection, Product, Profile, ProfileError, ShardStatement, Unsharded};
+pub use session::{Client, Session, SessionOptions, Shown};
+pub use system::{
+    ExportError, Inspection, Product, Profile, ProfileError, ShardStatement, Unsharded, VtExport, VtTest,
+};

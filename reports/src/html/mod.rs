@@ -1,5 +1,7 @@
 //! One page that needs nothing but itself.
 
+mod entries;
+mod filters;
 mod highlight;
 
 use minijinja::value::{Serde, Value};
@@ -7,21 +9,10 @@ use minijinja::{Environment, context};
 use serde::Serialize;
 
 use crate::coverage::Grid;
-use crate::{Finding, Report, ReportError};
+use crate::{Report, ReportError};
 
 /// Every release has written this into its page.
 pub(crate) const MARK: &str = "script-src 'unsafe-inline'\">\n<title>shardiff: ";
-
-#[derive(Serialize)]
-struct Shown<'a> {
-    title: String,
-    standing: String,
-    headlines: [String; 2],
-    is_long: bool,
-    resemblance: Option<String>,
-    #[serde(flatten)]
-    finding: &'a Finding,
-}
 
 #[derive(Serialize)]
 struct HeatMap {
@@ -73,16 +64,8 @@ pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
     let mut environment = Environment::new();
     environment.add_filter("pieces", |sql: &str| Value::from(Serde(highlight::pieces(sql))));
     environment.add_template("page.html", include_str!("page.html"))?;
+    environment.add_template("entry.html", include_str!("entry.html"))?;
 
-    let shown = |finding| Shown {
-        finding,
-        title: finding.title(),
-        standing: finding.standing(),
-        headlines: [finding.expected.headline(), finding.actual.headline()],
-        is_long: finding.is_long(),
-        resemblance: finding.resembles.as_ref().map(ToString::to_string),
-    };
-    let findings: Vec<Shown> = report.findings.iter().map(shown).collect();
     let coverage = report.coverage.as_ref().filter(|coverage| coverage.reached() > 0);
     let maps = coverage.map(|coverage| {
         let axes = [
@@ -105,6 +88,7 @@ pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
         counts.strategies.iter().map(|(name, &count)| (name, counts.percent(count))).collect();
     let page = context! {
         style => Value::from_safe_string(include_str!("page.css").into()),
+        script => Value::from_safe_string(include_str!("page.js").into()),
         passed => report.passed(),
         headline => report.headline(),
         seconds => format!("{:.1} s", report.seconds),
@@ -114,7 +98,10 @@ pub(crate) fn render(report: &Report) -> Result<String, ReportError> {
         shares => Serde(counts.shares()),
         strategies => Serde(strategies),
         reasons => Serde(counts.top_reasons()),
-        findings => Serde(findings),
+        comparison => Serde(&report.comparison),
+        by_class => crate::terminal::by_class(report),
+        filters => Serde(filters::of(report)),
+        sections => Serde(entries::sections(report, &environment.get_template("entry.html")?)?),
         maps => Serde(maps),
         curves => Serde(curves),
     };

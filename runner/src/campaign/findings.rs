@@ -158,6 +158,10 @@ impl Findings {
             }
         }
 
+        if finding.status != Status::Known {
+            judge.check_script(&mut finding, &minimal.case, &minimal.judgement);
+        }
+
         let mut state = self.state();
         let mut variant = Variant {
             finding,

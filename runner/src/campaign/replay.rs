@@ -248,6 +248,7 @@ impl Replayer<'_> {
                     }
                     None => Status::New,
                 };
+                self.judge.check_script(&mut finding, case, judgement);
                 self.judge.file(&mut finding, file, Some((case, conditions)));
                 replayed.findings.push(finding);
             }

@@ -90,6 +90,12 @@ Example:
     /// Merge the reports and findings of several runs
     #[command(after_help = "Example:\n  shardiff report out/1 out/2 --out merged")]
     Report(Merge),
+    /// Write cases as tests for another project's test runner
+    #[command(after_help = "\
+Example:
+  shardiff export shardiff-report/findings/wrong-rows-5d1f0c2a9b.sql --to vt -o bug
+  cd bug && vt test --vschema vschema.json --number-of-shards 4 *.test")]
+    Export(Export),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  shardiff completions bash > ~/.local/share/bash-completion/completions/shardiff"
@@ -312,6 +318,27 @@ pub(crate) struct Faults {
     pub(crate) output: Json,
     #[command(flatten)]
     pub(crate) grammar: GrammarArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct Export {
+    /// Case files, or folders of them; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    pub(crate) paths: Vec<PathBuf>,
+    /// The test runner to write for
+    #[arg(long, value_name = "FORMAT")]
+    pub(crate) to: ExportFormat,
+    /// The folder to write to. No file in it is replaced
+    #[arg(short, long, value_name = "DIR")]
+    pub(crate) out: PathBuf,
+    #[command(flatten)]
+    pub(crate) output: Json,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(crate) enum ExportFormat {
+    /// Vitess's `vt test`: a .test file for each FILE, and one vschema.json
+    Vt,
 }
 
 #[derive(Args)]

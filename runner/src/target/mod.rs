@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 use shardiff_model::{Case, Database, Distribution, Failure, MismatchClass, Outcome, Statement};
 use shardiff_oracle::{Oracle, Reference, check_write};
 use shardiff_planner::Strategy;
-use shardiff_servers::Unsharded;
+use shardiff_servers::{Client, Unsharded};
 
 pub(crate) use attempt::{Attempt, Insight, Run, plan_step};
 pub(crate) use conditions::{Conditions, Strategies, fault_named};
@@ -84,6 +84,13 @@ pub trait Target {
     fn inspect(&mut self, case: &Case, _: &Conditions, _: MismatchClass) -> Insight {
         let explain = guarded("the target", || Ok(self.explain(&case.query))).unwrap_or_default();
         Insight { explain, ..Insight::default() }
+    }
+
+    /// What the script of the loaded case's Markdown report shows when it is run. `None` if it has no
+    /// script, and an error if the script did not get as far as an answer.
+    #[doc(hidden)]
+    fn try_script(&mut self, _: &Case, _: Client) -> Option<Result<Outcome, Failure>> {
+        None
     }
 
     /// A word for each operator that one plan of the loaded case relies on.

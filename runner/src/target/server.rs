@@ -1,9 +1,9 @@
 //! A session on any server that speaks MySQL's protocol, as a target.
 
 use shardiff_model::{Case, Database, Failure, MismatchClass, Outcome, Statement};
-use shardiff_oracle::{Oracle, Reference, server_answer};
+use shardiff_oracle::{Oracle, Reference, check_write, server_answer};
 use shardiff_reports::Sent;
-use shardiff_servers::{Session, Unsharded};
+use shardiff_servers::{Client, Session, Shown, Unsharded};
 
 use super::attempt::{Insight, Run};
 use super::conditions::Conditions;
@@ -68,6 +68,18 @@ impl Target for Session {
 
     fn shards_asked(&mut self, case: &Case, _: &Conditions) -> Option<usize> {
         Session::shards_asked(self, &case.query)
+    }
+
+    fn try_script(&mut self, case: &Case, client: Client) -> Option<Result<Outcome, Failure>> {
+        prepare_for(self, case);
+        let dataset = self.dataset();
+        let written = case.query.write().and_then(|write| write.target(&dataset.schema).ok());
+        Some(Session::try_script(self, &case.query, client).map(|Shown { answer, tables }| {
+            let Some((table, _)) = written else { return answer };
+            // Without a shard key, the check asks only for each table in turn, as the script does.
+            let mut tables = tables.into_iter();
+            check_write(&dataset, (table, None), answer, &mut |_| tables.next().unwrap_or(Ok(Vec::new())))
+        }))
     }
 
     fn backend_answer(&mut self, statement: &Statement) -> Option<Unsharded> {

@@ -5,6 +5,7 @@ mod crashes;
 mod describe;
 mod evidence;
 mod precedents;
+mod script;
 mod shrink;
 
 pub(crate) use crashes::recognise_crash;

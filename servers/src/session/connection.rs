@@ -11,7 +11,7 @@ use crate::link::Link;
 use crate::system::{Staged, System};
 
 /// How much longer than its own timeout a server gets before the client gives up on it.
-const GRACE: Duration = Duration::from_secs(10);
+pub(super) const GRACE: Duration = Duration::from_secs(10);
 
 /// Something to do once the case is loaded. It is done again if the connection is lost meanwhile.
 pub(super) type Work<'a, T> =
@@ -133,6 +133,7 @@ impl Drop for Session {
             && let Ok(mut link) = Link::open(&self.server.url(), 6 * GRACE)
         {
             let _ = self.system.remove(&mut link);
+            self.remove_leftovers(&mut link);
         }
     }
 }

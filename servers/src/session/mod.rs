@@ -5,6 +5,7 @@
 
 mod connection;
 mod recovery;
+mod script;
 mod switches;
 
 use std::sync::Arc;
@@ -19,6 +20,8 @@ use crate::host::Server;
 use crate::link::Link;
 use crate::system::{self, Inspection, PREFIX, Profile, Staged, System, Unsharded};
 use crate::{carried, delivery, random};
+
+pub use script::{Client, Shown};
 
 const MAX_ROWS: usize = 2_000_000;
 
@@ -60,6 +63,8 @@ pub struct Session {
     /// Some case has been loaded, so the set-up as such is sound.
     has_loaded: bool,
     expects_crashes: bool,
+    /// The statements that remove what a script's trial has made, until they have been sent.
+    leftovers: Vec<String>,
 }
 
 /// From a statement's outcome, and a way to ask queries on the same connection.
@@ -101,6 +106,7 @@ impl Session {
             has_writes: false,
             has_loaded: false,
             expects_crashes: false,
+            leftovers: Vec::new(),
         })
     }
 
@@ -172,7 +178,7 @@ impl Session {
     /// The column that a staged table is to be spread by, if the server spreads tables.
     pub fn shard_key(&self, table: usize) -> Option<usize> {
         match self.wanted.distribution(table) {
-            Distribution::Sharded(_, column) if self.system.product(self.server.version()).is_sharded => {
+            Distribution::Sharded(_, column) if self.system.product(self.server.release()).is_sharded => {
                 Some(column)
             }
             _ => None,
@@ -233,21 +239,7 @@ impl Session {
         let asked = safe.then_some(query);
         let mut inspection =
             self.perform(&|system, link, staged| system.inspect(link, staged, asked)).unwrap_or_default();
-        let url = self.server.url();
-        let init = self.options.init.iter().map(|statement| url.redact_statement(statement));
-        let own = self.settings.iter().filter(|setting| !self.options.init.contains(setting)).cloned();
-        let settings: String = init.chain(own).map(|setting| setting + ";\n").collect();
-        let mut script = (self.system.kind().dialect)(&self.system.script(&self.wanted, query));
-        if self.via != Via::Text
-            && let Some(last) = script.rfind(query.text())
-        {
-            let sent = delivery::in_script(&*self.system, &self.wanted.dataset.schema, query, self.via);
-            script.replace_range(last..last + query.text().len(), &sent);
-        }
-        if let Some(Ok((table, _))) = query.write().map(|write| write.target(&self.wanted.dataset.schema)) {
-            script += &format!("SELECT * FROM {};\n", self.system.name_in_script(&self.wanted, table));
-        }
-        inspection.script = settings + &script;
+        inspection.script = self.script_text(query);
         inspection
     }
 
@@ -281,7 +273,7 @@ impl Session {
     }
 
     pub fn product(&self) -> crate::Product {
-        self.system.product(self.server.version())
+        self.system.product(self.server.release())
     }
 
     /// The number of shards, where the server decides it and not the case.

@@ -8,6 +8,7 @@ use std::time::Duration;
 use shardiff_model::{Code, Dataset, Distribution, Failure, Row, Sharding, SqlError, Statement};
 
 use super::inspection::{Inspection, Unsharded, explain};
+use super::script::{Edition, Script, Step};
 use crate::channel::{Channel, SessionError, WireError};
 use crate::link::Dialect;
 use crate::recipe::Recipe;
@@ -21,7 +22,9 @@ pub(crate) struct Kind {
     pub(super) scheme: &'static str,
     /// Text that its version has, where kinds share a scheme.
     pub(super) mark: &'static str,
-    /// Its name, from its version.
+    /// Asks which release it is, where its version does not tell.
+    pub(crate) release: fn(&mut dyn Channel) -> Option<String>,
+    /// Its name, from that release, or else from its version.
     pub(super) name: fn(&str) -> String,
     /// Checks the path and the parameters of a URL, and drops what has no meaning.
     pub(super) check: fn(&mut ServerUrl) -> Result<(), UrlError>,
@@ -71,8 +74,18 @@ pub(crate) trait System: Send + Sync {
     /// The server's words, without the names that differ from session to session.
     fn restore(&self, text: &str) -> String;
 
-    /// The statements that show the case in the stock client, in MySQL's spelling.
-    fn script(&self, staged: &Staged, query: &Statement) -> String;
+    /// The statements that make the loaded case in the stock client and remove it, in MySQL's spelling.
+    fn script(&self, staged: &Staged, edition: Edition) -> Script;
+
+    /// Runs one step of a script.
+    fn take_step(&self, link: &mut dyn Channel, step: &Step) -> Result<(), SessionError> {
+        step.take(link)
+    }
+
+    /// The statement with the names that a script gives the tables.
+    fn spell_in_script(&self, query: &Statement, _: Edition) -> String {
+        query.text().into()
+    }
 
     fn product(&self, version: &str) -> Product {
         Product::new((self.kind().name)(version), false)
@@ -116,7 +129,7 @@ pub(crate) trait System: Send + Sync {
         false
     }
 
-    fn name_in_script(&self, staged: &Staged, table: usize) -> String {
+    fn name_in_script(&self, staged: &Staged, table: usize, _: Edition) -> String {
         shardiff_model::sql::Identifier(&staged.dataset.schema.tables[table].name).to_string()
     }
 

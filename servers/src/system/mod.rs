@@ -5,6 +5,7 @@ mod interface;
 mod mariadb;
 mod mysql;
 mod profile;
+mod script;
 mod spider;
 mod tables;
 mod vitess;
@@ -22,6 +23,8 @@ pub use inspection::{Inspection, ShardStatement, Unsharded};
 pub use interface::Product;
 pub(super) use interface::{PREFIX, Staged, System};
 pub use profile::{Profile, ProfileError};
+pub(super) use script::{Edition, Step};
+pub use vitess::{ExportError, VtExport, VtTest};
 
 /// The first that fits a server's scheme and version is taken.
 const KINDS: &[&Kind] = &[&spider::KIND, &vitess::KIND, &vitess::ONE_SHARD, &mariadb::KIND, &mysql::KIND];

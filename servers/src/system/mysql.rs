@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use shardiff_model::{Code, Collation, Failure, Statement, row_literal};
+use shardiff_model::{Code, Collation, Failure, row_literal};
 
 use super::interface::{Kind, Staged, System};
+use super::script::{Edition, Script, Step};
 use super::tables::{self, OwnDatabase};
 use crate::channel::{Channel, SessionError, WireError};
 use crate::random;
@@ -14,6 +15,7 @@ use crate::url::{ServerUrl, UrlError};
 pub(super) const KIND: Kind = Kind {
     scheme: "mysql",
     mark: "",
+    release: |_| None,
     name: name_of,
     check: |url| {
         url.path.clear();
@@ -156,8 +158,9 @@ impl System for WholeTables {
         self.database.hide_name(text)
     }
 
-    fn script(&self, staged: &Staged, query: &Statement) -> String {
-        tables::script(tables::plain_definitions(&staged.dataset), &staged.dataset, [query.text().into()])
+    fn script(&self, staged: &Staged, edition: Edition) -> Script {
+        let definitions = tables::plain_definitions(&staged.dataset).into_iter().map(Step::Sql);
+        tables::script(definitions, &staged.dataset, edition)
     }
 }
 

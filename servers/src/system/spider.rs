@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Distribution, Statement, Table, Value, VindexKind};
+use shardiff_model::{Distribution, Table, Value, VindexKind};
 
 use super::interface::{Kind, Product, Staged, System};
+use super::script::{Edition, Script, Step};
 use super::tables::{self, OwnDatabase};
 use super::{mariadb, mysql};
 use crate::channel::{Channel, SessionError, WireError};
@@ -141,11 +142,14 @@ impl System for Spider {
         self.database.hide_name(text)
     }
 
-    fn script(&self, staged: &Staged, query: &Statement) -> String {
-        let shards = staged.sharding.as_ref().map_or(1, |sharding| sharding.shards);
-        let mut statements = vec![SAME_SERVER.into()];
-        statements.extend(self.definitions(staged, shards, tables::SCRIPT_DATABASE, "PASSWORD"));
-        tables::script(statements, &staged.dataset, [query.text().into()])
+    fn script(&self, staged: &Staged, edition: Edition) -> Script {
+        let (shards, name) = (staged.sharding.as_ref().map_or(1, |sharding| sharding.shards), edition.name());
+        let password = if let Edition::Printed = edition { "PASSWORD" } else { &self.url.password };
+        let statements =
+            [SAME_SERVER.into()].into_iter().chain(self.definitions(staged, shards, &name, password));
+        let mut script = tables::script(statements.map(Step::Sql), &staged.dataset, edition);
+        script.clean_up.extend((0..shards).map(|shard| format!("DROP DATABASE IF EXISTS {name}_{shard}")));
+        script
     }
 
     fn confining_column(&self, staged: &Staged, table: usize) -> Option<usize> {

@@ -6,6 +6,7 @@ use shardiff_model::sql::Identifier;
 use shardiff_model::{Collation, Dataset, Row, Table, row_literal};
 
 use super::interface::PREFIX;
+use super::script::{Edition, Script, Step};
 use crate::channel::{Channel, SessionError, WireError};
 
 const ROWS_PER_INSERT: usize = 2000;
@@ -55,26 +56,20 @@ pub(super) fn plain_definitions(dataset: &Dataset) -> Vec<String> {
     dataset.schema.tables.iter().map(Table::to_string).collect()
 }
 
-/// The database that a script makes for itself.
-pub(super) const SCRIPT_DATABASE: &str = "shardiff_case";
-
-/// The statements of a whole case, a line each, in a database of its own and with our collation.
+/// A script that makes a case in a database of its own, with our collation.
 pub(super) fn script(
-    definitions: Vec<String>,
+    definitions: impl IntoIterator<Item = Step>,
     dataset: &Dataset,
-    last: impl IntoIterator<Item = String>,
-) -> String {
+    edition: Edition,
+) -> Script {
     let tables = dataset.schema.tables.iter().zip(&dataset.rows);
     let rows = tables.flat_map(|(table, rows)| inserts(&Identifier(&table.name).to_string(), rows));
     let names = format!("SET NAMES utf8mb4 COLLATE {}", Collation::Default.name());
-    [names]
-        .into_iter()
-        .chain(fresh_database(SCRIPT_DATABASE))
-        .chain(definitions)
-        .chain(rows)
-        .chain(last)
-        .map(|statement| statement + ";\n")
-        .collect()
+    let start = [names].into_iter().chain(fresh_database(&edition.name())).map(Step::Sql);
+    Script {
+        set_up: start.chain(definitions).chain(rows.map(Step::Sql)).collect(),
+        clean_up: vec![format!("DROP DATABASE IF EXISTS {}", edition.name())],
+    }
 }
 
 pub(super) struct OwnDatabase {

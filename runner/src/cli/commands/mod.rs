@@ -1,6 +1,7 @@
 //! One module for each command.
 
 mod explain;
+mod export;
 mod faults;
 mod fuzz;
 mod generate;
@@ -28,6 +29,7 @@ pub(crate) fn run(command: Command) -> Result<Exit> {
         Command::Faults(args) => faults::run(&args),
         Command::Features(output) => lists::features(output.json),
         Command::Report(args) => merge::run(&args),
+        Command::Export(args) => export::run(&args),
         Command::Completions { shell } => lists::completions(shell),
     }
 }

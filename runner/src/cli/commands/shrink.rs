@@ -23,6 +23,7 @@ pub(super) fn run(args: &Shrink) -> Result<Exit> {
         let minimal =
             judge.shrink_same_bug(&case, judgement, &conditions, Instant::now() + args.shrink_timeout);
         let mut finding = judge.describe_minimal(&minimal, &conditions, 0);
+        judge.check_script(&mut finding, &minimal.case, &minimal.judgement);
         judge.file(&mut finding, args.out.as_deref().unwrap_or("-".as_ref()), None);
         args.out.iter().try_for_each(|out| crate::folder::write_file(out, finding.text.as_bytes()))?;
         match (&args.out, args.output.json) {

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Code, Distribution, Failure, Row, SqlError, Statement, Table, Type, Value, VindexKind};
+use shardiff_model::{Code, Distribution, Failure, Row, SqlError, Table, Type, Value, VindexKind};
 
 use super::interface::{Kind, Product, Staged, System};
+use super::script::{Edition, Script, Step};
 use super::tables::{self, OwnDatabase};
 use crate::channel::{Channel, SessionError, WireError};
 use file::{Meaning, Template};
@@ -209,10 +210,13 @@ impl System for Profiled {
         }
     }
 
-    fn script(&self, staged: &Staged, query: &Statement) -> String {
-        let definitions = [self.profile.set_up.clone(), self.profile.definitions(staged).0].concat();
+    fn script(&self, staged: &Staged, edition: Edition) -> Script {
+        let settings = self.profile.set_up.iter().cloned().map(Step::Setting);
+        let definitions = self.profile.definitions(staged).0.into_iter().map(Step::Sql);
+        let mut script = tables::script(settings.chain(definitions), &staged.dataset, edition);
         let after_load = staged.dataset.schema.tables.iter().flat_map(|table| self.profile.after_load(table));
-        tables::script(definitions, &staged.dataset, after_load.chain([query.text().into()]))
+        script.set_up.extend(after_load.map(Step::Sql));
+        script
     }
 
     fn approximations(&self) -> Vec<String> {

@@ -1,15 +1,13 @@
-//! What a finding shows of Vitess: its plan, where the rows are, and a script for its maintainers.
+//! What a finding shows of Vitess: its plan, and where the rows are.
 
+use shardiff_model::Row;
 use shardiff_model::sql::Identifier;
-use shardiff_model::{Dataset, Row, Statement};
 
-use super::cluster::{Cluster, select};
-use super::names::{self, Renaming};
-use super::placement::{self, Placement, qualified};
+use super::cluster::Cluster;
+use super::placement::{Placement, qualified};
 use super::pool::PooledTable;
 use crate::channel::{Channel, WireError, unless_refused};
 use crate::system::inspection::{Inspection, ShardStatement};
-use crate::system::tables::inserts;
 
 /// A report shows fewer.
 const MAX_ROWS: usize = 5000;
@@ -70,46 +68,4 @@ pub(super) fn inspect(
         }
     }
     Ok(inspection)
-}
-
-/// The same statements as were sent, under the case's own names.
-pub(super) fn script(
-    cluster: &Cluster,
-    dataset: &Dataset,
-    placements: &[Placement],
-    query: &Statement,
-) -> String {
-    let keyspaces = &cluster.keyspaces;
-    let (mut lines, mut rows, mut renamings) =
-        (vec![select(&keyspaces.sharded) + ";"], Vec::new(), Vec::new());
-    for ((table, own_rows), &placement) in dataset.schema.tables.iter().zip(&dataset.rows).zip(placements) {
-        let (keyspace, name) = (placement.keyspace(keyspaces), Identifier(&table.name).to_string());
-        if placement == Placement::Reference {
-            lines.push(format!("-- The vschema must give {name} the type \"reference\"."));
-            for shard in &cluster.shards {
-                rows.push(select(&format!("{keyspace}:{shard}")));
-                rows.extend(inserts(&name, own_rows));
-            }
-            rows.push(select(keyspace));
-        } else {
-            rows.extend(inserts(
-                &placement::with_columns(table, &qualified(keyspace, &table.name)),
-                own_rows,
-            ));
-        }
-        lines.extend(
-            placement::definitions(table, placement, keyspaces, "")
-                .into_iter()
-                .map(|statement| statement + ";"),
-        );
-        renamings.push(Renaming {
-            from: &table.name,
-            to: &table.name,
-            keyspace: Some(keyspace).filter(|_| placement == Placement::Unsharded),
-        });
-    }
-    lines.extend(rows.into_iter().map(|statement| statement + ";"));
-    lines.push("DO SLEEP(3); -- until vtgate has tracked the new tables".into());
-    lines.push(names::renamed(query, &renamings) + ";\n");
-    lines.join("\n")
 }

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod errors;
+mod export;
 mod image;
 mod inspect;
 mod names;
@@ -9,6 +10,8 @@ mod placement;
 mod pool;
 #[cfg(test)]
 mod recorded;
+mod release;
+mod script;
 
 use std::time::{Duration, Instant};
 
@@ -18,6 +21,7 @@ use shardiff_model::{Code, Failure, Row, Schema, SqlError, Statement, Table};
 use super::inspection::{Inspection, Unsharded};
 use super::interface::{Kind, Product, Staged, System};
 use super::mysql::{self, STRICT_MODE};
+use super::script::{Edition, REFUSED, Script, Step};
 use super::tables::inserts;
 use crate::channel::{Channel, SessionError, WireError};
 use crate::url::{ServerUrl, UrlError};
@@ -25,6 +29,8 @@ use cluster::{Cluster, select, shards_of};
 use names::Renaming;
 use placement::{Keyspaces, Placement};
 use pool::Pool;
+
+pub use export::{ExportError, VtExport, VtTest};
 
 pub(super) const KIND: Kind = Kind {
     scheme: "vitess",
@@ -41,7 +47,11 @@ pub(super) const KIND: Kind = Kind {
 /// database, so nothing is sharded, but the errors are still Vitess's.
 pub(super) const ONE_SHARD: Kind = Kind {
     mark: "Vitess",
-    name: |_| "Vitess".into(),
+    release: |link| {
+        let comment = link.scalar("SELECT @@version_comment").unwrap_or_default();
+        Some(release::described_by(&comment).unwrap_or_default())
+    },
+    name: |release| format!("Vitess {release}").trim_end().into(),
     meaning: errors::meaning,
     database_advice: Some("a database; it is Vitess, so give it as vitess://USER@HOST:PORT/KEYSPACE"),
     // vtgate knows a view only under `--enable-views`, and then only after a second.
@@ -278,14 +288,12 @@ impl System for Vitess {
         true
     }
 
-    fn name_in_script(&self, staged: &Staged, table: usize) -> String {
-        let keyspaces = &self.cluster.keyspaces;
-        let keyspace = self
-            .pool
-            .loaded
-            .get(table)
-            .map_or(&*keyspaces.sharded, |pooled| pooled.placement.keyspace(keyspaces));
-        placement::qualified(keyspace, &staged.dataset.schema.tables[table].name)
+    fn name_in_script(&self, _: &Staged, table: usize, edition: Edition) -> String {
+        let Some(pooled) = self.pool.loaded.get(table) else { return format!("{}_{table}", edition.name()) };
+        placement::qualified(
+            pooled.placement.keyspace(&self.cluster.keyspaces),
+            &self.script_name(table, edition),
+        )
     }
 
     fn remove(&mut self, link: &mut dyn Channel) -> Result<(), WireError> {
@@ -331,9 +339,26 @@ impl System for Vitess {
         Ok(inspection)
     }
 
-    fn script(&self, staged: &Staged, query: &Statement) -> String {
-        let placements: Vec<Placement> = self.pool.loaded.iter().map(|pooled| pooled.placement).collect();
-        inspect::script(&self.cluster, &staged.dataset, &placements, query)
+    fn script(&self, staged: &Staged, edition: Edition) -> Script {
+        self.write_script(&staged.dataset, edition)
+    }
+
+    /// The reader's script sleeps, where a trial can ask whether the tables are known yet.
+    fn take_step(&self, link: &mut dyn Channel, step: &Step) -> Result<(), SessionError> {
+        match step {
+            Step::Sql(sql) => pool::define(link, sql).map_err(|error| match error {
+                WireError::Refused(error) => SessionError::Denied { what: REFUSED.into(), error },
+                other => other.into(),
+            }),
+            Step::AwaitTables(tables) => tables
+                .iter()
+                .try_for_each(|(keyspace, table)| self.cluster.await_tracking(link, keyspace, table)),
+            other => other.take(link),
+        }
+    }
+
+    fn spell_in_script(&self, query: &Statement, edition: Edition) -> String {
+        self.spell_for_script(query, edition)
     }
 
     /// A cancellation stands in for another error, which a further try mostly gives.

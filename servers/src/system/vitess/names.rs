@@ -6,13 +6,18 @@
 use std::collections::BTreeSet;
 
 use shardiff_model::Statement;
-use shardiff_model::sql::{Action, Body, ChildMut, Expr, Item, Query, Source, Write};
+use shardiff_model::sql::{Action, Body, ChildMut, Expr, Identifier, Item, Query, Source, Write};
 
 pub(super) struct Renaming<'a> {
     pub(super) from: &'a str,
     pub(super) to: &'a str,
     /// Where the table is, unless that is the selected keyspace.
     pub(super) keyspace: Option<&'a str>,
+}
+
+/// Whether a name needs no quotes, and so can stand in a comment or in one of vt's directives.
+pub(super) fn is_plain(name: &str) -> bool {
+    Identifier(name).to_string() == name
 }
 
 /// Every name that the query reads from, whether it is a table's, a CTE's or nothing's.

@@ -9,9 +9,9 @@ use shardiff_model::{Collation, Distribution, Table, Type, VindexKind};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Key {
-    column: usize,
+    pub(super) column: usize,
     /// Tables whose keys have the same function share a vindex, and so are co-located.
-    function: &'static str,
+    pub(super) function: &'static str,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,10 +97,15 @@ impl Placement {
         }
     }
 
+    /// The key of the vindex that places the rows.
+    pub(super) fn primary_key(self) -> Option<Key> {
+        let (Self::Keyed(key) | Self::Lookup { primary: key, .. }) = self else { return None };
+        Some(key)
+    }
+
     /// The column whose vindex spreads the rows over the shards.
     pub(super) fn spreading_column(self) -> Option<usize> {
-        let (Self::Keyed(key) | Self::Lookup { primary: key, .. }) = self else { return None };
-        (key != FIRST_SHARD).then_some(key.column)
+        self.primary_key().filter(|key| *key != FIRST_SHARD).map(|key| key.column)
     }
 
     pub(super) fn keyspace(self, keyspaces: &Keyspaces) -> &str {
@@ -130,6 +135,16 @@ pub(super) fn create(table: &Table, name: &str) -> String {
     format!("CREATE TABLE {name}{columns} CHARSET utf8mb4 COLLATE {}", Collation::Default.name())
 }
 
+/// Rows that agree on both keys give the same entry twice, so a lookup table has no primary key.
+pub(super) fn create_lookup(table: &Table, column: usize, keyspaces: &Keyspaces) -> String {
+    format!(
+        "CREATE TABLE {} (k {}, ksid VARBINARY(16)) CHARSET utf8mb4 COLLATE {}",
+        qualified(keyspaces.of_lookups(), &lookup_name(&table.name)),
+        table.columns[column].declared,
+        Collation::Default.name()
+    )
+}
+
 /// What makes the table and its vindexes, whose names start with `prefix`.
 pub(super) fn definitions(
     table: &Table,
@@ -143,18 +158,13 @@ pub(super) fn definitions(
         format!("ALTER VSCHEMA ON {on} ADD VINDEX `{prefix}{function}` ({column}) USING `{function}`")
     };
     let mut statements = vec![create(table, &own)];
-    if let Placement::Keyed(key) | Placement::Lookup { primary: key, .. } = placement {
+    if let Some(key) = placement.primary_key() {
         statements.push(add(&own, &column(key.column), key.function));
     }
     if let Placement::Lookup { column: looked_up, .. } = placement {
         let (name, keyspace) = (lookup_name(&table.name), keyspaces.of_lookups());
         let lookup = qualified(keyspace, &name);
-        // Rows that agree on both keys give the same entry twice, so it has no primary key.
-        statements.push(format!(
-            "CREATE TABLE {lookup} (k {}, ksid VARBINARY(16)) CHARSET utf8mb4 COLLATE {}",
-            table.columns[looked_up].declared,
-            Collation::Default.name()
-        ));
+        statements.push(create_lookup(table, looked_up, keyspaces));
         if keyspaces.unsharded.is_none() {
             statements.push(add(&lookup, "k", FIRST_SHARD.function));
         }

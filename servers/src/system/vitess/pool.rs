@@ -72,7 +72,7 @@ pub(super) struct Pool {
 }
 
 /// Two sessions that change one vschema at once make each other's copy stale.
-fn define(link: &mut dyn Channel, statement: &str) -> Result<(), WireError> {
+pub(super) fn define(link: &mut dyn Channel, statement: &str) -> Result<(), WireError> {
     let is_stale = |message: &str| message.contains("stale") || message.contains("bad node version");
     for _ in 0..50 {
         match link.execute(statement) {

@@ -3,7 +3,7 @@
 //! To record again, give SHARDIFF_VITESS_URL and run this test with `--ignored`. The vschema must
 //! declare a reference table, and nobody else may be using the server.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::time::Duration;
 
 use shardiff_model::{Code, Failure, Outcome, Row, SqlError, Statement, Value};
@@ -12,6 +12,7 @@ use super::Vitess;
 use crate::channel::{Channel, SessionError, WireError};
 use crate::link::Link;
 use crate::system::interface::{Staged, System};
+use crate::system::script::{Edition, Step};
 use crate::url::ServerUrl;
 
 const FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/vitess-replies.txt");
@@ -102,6 +103,31 @@ fn ask(vitess: &Vitess, link: &mut Tape, query: &str) -> Outcome {
     })
 }
 
+/// A script names nothing but its own tables and vindexes, and drops each that it makes.
+fn check_scripts(vitess: &Vitess, staged: &Staged, query: &Statement) {
+    assert_eq!(
+        vitess.spell_in_script(query, Edition::Printed),
+        "SELECT a IN (SELECT b FROM unsharded.shardiff_case_v WHERE b < 0) FROM shardiff_case_t WHERE id = 1"
+    );
+    assert_eq!(
+        vitess.spell_in_script(&Statement::parse("DELETE FROM customer"), Edition::Printed),
+        "DELETE FROM shardiff_case__customer"
+    );
+    let names = |text: String| -> BTreeSet<String> {
+        let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+        words.filter(|word| word.starts_with("shardiff_")).map(String::from).collect()
+    };
+    // The trial makes no reference table, since it reads the session's.
+    for (edition, prefix, made) in
+        [(Edition::Printed, "shardiff_case_", 8), (Edition::Trial("shardiff_trial"), "shardiff_trial_", 7)]
+    {
+        let script = vitess.script(staged, edition);
+        let dropped = names(script.clean_up.join("\n"));
+        assert_eq!(names(script.set_up.iter().map(Step::line).collect()), dropped);
+        assert!(dropped.len() == made && dropped.iter().all(|name| name.starts_with(prefix)), "{dropped:?}");
+    }
+}
+
 fn session(link: &mut Tape) -> Result<(), SessionError> {
     let stage = |entry: shardiff_corpus::Entry| Staged {
         dataset: entry.case.database.dataset,
@@ -161,11 +187,7 @@ fn session(link: &mut Tape) -> Result<(), SessionError> {
         |table: usize| inspection.shards.iter().map(|(_, tables)| tables[table].len()).collect::<Vec<_>>();
     assert!(counts(0).iter().sum::<usize>() == 4 && !counts(0).contains(&4), "{:?}", counts(0));
     assert_eq!((counts(2), counts(3)), (vec![0, 0, 0, 0, 2], vec![1, 1, 1, 1, 0]));
-    assert!(
-        vitess
-            .script(&staged[0], &wrong)
-            .ends_with("SELECT a IN (SELECT b FROM unsharded.v WHERE b < 0) FROM t WHERE id = 1;\n")
-    );
+    check_scripts(&vitess, &staged[0], &wrong);
 
     vitess.load(link, &staged[1])?;
     assert_eq!(ask(&vitess, link, "SELECT COUNT(*) FROM t"), ints(&[5]));

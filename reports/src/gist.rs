@@ -1,0 +1,30 @@
+//! What is wrong with a finding's answer, in one line.
+
+use crate::words::shortened;
+use crate::{Answer, Finding};
+
+const MAX_ROWS: usize = 3;
+const MAX_LENGTH: usize = 160;
+
+fn listed(rows: &[String]) -> String {
+    let more = if rows.len() > MAX_ROWS { ", …" } else { "" };
+    shortened(&rows[..rows.len().min(MAX_ROWS)].join(", "), MAX_LENGTH / 3) + more
+}
+
+fn brief(answer: &Answer) -> String {
+    if answer.rows.is_empty() { answer.headline() } else { listed(&answer.rows) }
+}
+
+impl Finding {
+    /// The error's message, or the wrong value beside the right one.
+    pub(crate) fn gist(&self) -> String {
+        let gist = match (&self.actual.error, &self.missing[..], &self.extra[..]) {
+            (Some(error), ..) => error.clone(),
+            (None, [], []) => format!("gives {} instead of {}", brief(&self.actual), brief(&self.expected)),
+            (None, missing, []) => format!("lacks {}", listed(missing)),
+            (None, [], extra) => format!("adds {}", listed(extra)),
+            (None, missing, extra) => format!("gives {} instead of {}", listed(extra), listed(missing)),
+        };
+        shortened(&gist, MAX_LENGTH)
+    }
+}
