@@ -19,7 +19,8 @@ impl Finding {
     /// The error's message, or the wrong value beside the right one.
     pub(crate) fn gist(&self) -> String {
         let gist = match (&self.actual.error, &self.missing[..], &self.extra[..]) {
-            (Some(error), ..) => error.clone(),
+            // The row's title already names the class.
+            (Some(error), ..) => error.strip_prefix(&format!("{}: ", self.class)).unwrap_or(error).into(),
             (None, [], []) => format!("gives {} instead of {}", brief(&self.actual), brief(&self.expected)),
             (None, missing, []) => format!("lacks {}", listed(missing)),
             (None, [], extra) => format!("adds {}", listed(extra)),

@@ -9,12 +9,21 @@ const MARKUP: &str = "</pre><img src=x onerror=alert(1)><script>document.title='
 
 /// Opens the page in a frame of this width, with every finding unfolded, and says what is there.
 fn inspect(desk: &Desk, width: u32) -> Value {
+    inspect_after(desk, width, "")
+}
+
+/// The same once `actions`, which is JavaScript, has been run.
+fn inspect_after(desk: &Desk, width: u32, actions: &str) -> Value {
     let probe = format!(
         "<iframe src='shardiff-report/index.html' width={width} onload=\"const page = this.contentDocument, all = tag => [...page.querySelectorAll(tag)];
          all('details').forEach(details => details.open = true);
+         all('.finding').forEach(finding => finding.style.contentVisibility = 'visible');
+         {actions};
          const overflows = page.documentElement.scrollWidth > page.documentElement.clientWidth;
          document.body.textContent = encodeURIComponent(JSON.stringify({{
            overflows, title: page.title, verdict: all('h1')[0].innerText, findings: all('.finding').length, trees: all('.tree').length,
+           shown: all('.finding').filter(finding => finding.checkVisibility()).map(finding => finding.dataset.class),
+           count: all('output')[0]?.value, focus: page.activeElement.name,
            maps: all('.heat').length, curves: all('svg path').length, scripts: all('script').length, foreign: all('img, link, [src]').length,
            query: all('.query')[0]?.innerText, keyword: all('.query .keyword')[0]?.innerText, command: all('.command')[0]?.innerText }}))\"></iframe>"
     );
@@ -69,4 +78,27 @@ fn fifty_findings_full_of_markup_stay_text_and_fit_the_window() {
         );
         desk.shell(&format!("{} --report elsewhere", page["command"].as_str().unwrap())).exits(1);
     }
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn the_filters_and_the_search_narrow_the_list() {
+    let desk = Desk::new();
+    let table = "CREATE TABLE t (a INT); INSERT INTO t VALUES (1), (NULL);";
+    desk.write("cases/a.sql", format!("{table} SELECT 2 NOT IN (SELECT a FROM t) AS apple;"));
+    desk.write("cases/b.sql", format!("{table} SELECT 3 NOT IN (SELECT a FROM t) AS pear;"));
+    desk.write("cases/c.sql", "SELECT 1 AS apple;\n-- @expect 1 row\n-- @row (2)\n");
+    desk.run("replay cases --fault not-in-ignores-nulls").exits(1);
+    let tick = "all('[value=wrong-rows]')[0].click()";
+    let search = "page.body.dispatchEvent(new KeyboardEvent('keydown', {key: '/', bubbles: true}));
+        page.activeElement.value = 'APPLE select';
+        page.activeElement.dispatchEvent(new Event('input', {bubbles: true}))";
+    let shown = |actions: &str| inspect_after(&desk, 1280, actions)["shown"].take();
+    assert_eq!(shown(tick), json!(["wrong-rows", "wrong-rows"]));
+    assert_eq!(shown(search), json!(["wrong-rows", "oracle-disagreement"]));
+    let both = inspect_after(&desk, 1280, &format!("{tick}; {search}"));
+    assert_eq!(
+        json!([both["shown"], both["count"], both["focus"]]),
+        json!([["wrong-rows"], "1 of 3 shown", "search"])
+    );
 }

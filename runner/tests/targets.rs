@@ -5,6 +5,8 @@ mod support;
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener};
 
+use serde_json::Value;
+use support::scripted::{Reply, ScriptedServer};
 use support::{BOATS, Desk};
 
 #[test]
@@ -25,12 +27,63 @@ fn a_bad_profile_is_named_with_its_line_before_any_server_is_started() {
     desk.run("fuzz --target vitess --target-profile p.toml").exits(2).complains("needs --target mysql");
 }
 
+const PARTITIONED: &str = include_str!("../../profiles/mysql-partitioned.toml");
+const TIDB: &str = include_str!("../../profiles/tidb.toml");
+
+/// The report of one case on a server that always gives this reply, and what that server was sent.
+fn replay_with(profile: &str, reply: impl Fn() -> Reply + Send + Sync + 'static) -> (Value, Vec<String>) {
+    let (server, desk) = (ScriptedServer::start(move |_, _| reply()), Desk::new());
+    desk.write("p.toml", profile);
+    desk.write(
+        "a.sql",
+        "-- @shards 2\n-- @table t hash(a)\n-- @table u range(b)\n-- @table v range(d)\n-- @table w unsharded
+        CREATE TABLE t (a INT); CREATE TABLE u (b INT); CREATE TABLE v (d DOUBLE); CREATE TABLE w (c INT);
+        INSERT INTO t VALUES (7); INSERT INTO u VALUES (1), (5); SELECT a FROM t;",
+    );
+    let ran = desk.run(&format!("replay a.sql --json --target-profile p.toml --target {}", server.url("")));
+    (ran.json(), server.log())
+}
+
 #[test]
-fn the_shipped_profiles_are_read() {
-    for text in
-        [include_str!("../../profiles/mysql-partitioned.toml"), include_str!("../../profiles/tidb.toml")]
+fn the_shipped_profiles_partition_the_tables_and_ask_for_their_own_plans() {
+    for (profile, plan, analyses) in
+        [(PARTITIONED, "EXPLAIN FORMAT=TRADITIONAL", false), (TIDB, "EXPLAIN", true)]
     {
-        assert_eq!(text.parse::<shardiff_oracle::Profile>().err(), None);
+        let (report, sent) = replay_with(profile, || Reply::Rows(vec![8]));
+        let created: Vec<&String> = sent.iter().filter(|sql| sql.starts_with("CREATE TABLE")).collect();
+        assert_eq!(
+            created[..4],
+            [
+                "CREATE TABLE t (a INT) PARTITION BY KEY (a) PARTITIONS 2",
+                "CREATE TABLE u (b INT) PARTITION BY RANGE COLUMNS (b) \
+                 (PARTITION p0 VALUES LESS THAN (5), PARTITION p1 VALUES LESS THAN (MAXVALUE))",
+                "CREATE TABLE v (d DOUBLE) PARTITION BY KEY (d) PARTITIONS 2",
+                "CREATE TABLE w (c INT)",
+            ]
+        );
+        assert!(sent.contains(&format!("{plan} SELECT a FROM t")), "{sent:#?}");
+        assert_eq!(sent.contains(&"ANALYZE TABLE u".into()), analyses);
+        assert_eq!(report["findings"][0]["actual"]["source"], "MySQL 8.4.0 (partitioned)");
+    }
+}
+
+#[test]
+fn the_shipped_profiles_read_errors_as_their_servers_mean_them() {
+    for (code, message, on_mysql, on_tidb) in [
+        (1105, "subqueries in ON are not supported", "spurious-error", "unsupported"),
+        (1064, "You have an error in your SQL syntax", "spurious-error", "unsupported"),
+        (1105, "maximum statement execution time exceeded", "spurious-error", "timeout"),
+        (1105, "index out of range", "spurious-error", "spurious-error"),
+    ] {
+        for (profile, meant) in [(PARTITIONED, on_mysql), (TIDB, on_tidb)] {
+            let (report, _) = replay_with(profile, move || Reply::Error(code, message));
+            let read = if report["unsupported"] == 1 {
+                &"unsupported".into()
+            } else {
+                &report["findings"][0]["class"]
+            };
+            assert_eq!(read, meant, "{message}: {report}");
+        }
     }
 }
 

@@ -48,7 +48,9 @@ fn a_keyspace_is_left_as_it_was_and_each_kept_case_still_fails() {
     let report = desk.run(&format!("replay {cases} --json --target {}", url())).exits(0).json();
     assert_eq!(report["mismatch"], report["cases"]);
     let findings = report["findings"].as_array().unwrap();
-    assert!(findings.iter().all(|finding| finding["actual"]["source"] == "Vitess"));
+    assert!(
+        findings.iter().all(|finding| finding["actual"]["source"].as_str().unwrap().starts_with("Vitess 2"))
+    );
     assert!(
         findings
             .iter()

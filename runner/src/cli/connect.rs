@@ -50,7 +50,15 @@ pub(crate) fn connect_with_baseline(args: &SystemArgs, baseline: &BaselineArgs) 
     if let Some(endpoint) = &baseline_at {
         let image = baseline.image(args, endpoint.scheme().unwrap_or_default());
         let server = reach_with_image(endpoint, "baseline", image, args)?;
-        setup.baseline = Some(Baseline::new(make(&server, endpoint))?);
+        let other = setup.baseline.insert(Baseline::new(make(&server, endpoint))?);
+        // Two builds may give themselves the same name.
+        match endpoint {
+            Endpoint::Url(url) if other.name == setup.target_name => other.name += &format!(" at {url}"),
+            Endpoint::Container(_) if other.name == setup.target_name => {
+                other.name += &format!(" from {image}")
+            }
+            _ => {}
+        }
         setup.servers.extend(server);
         flags.extend(baseline.flags(args, endpoint));
     }

@@ -79,6 +79,8 @@ struct Connection {
 const OK: &[u8] = &[0, 0, 0, 2, 0, 0, 0];
 const END: &[u8] = &[0xfe, 0, 0, 2, 0];
 const QUERY: u8 = 3;
+/// The binary protocol's. Only an error is a valid reply to it.
+const PREPARE: u8 = 0x16;
 const QUIT: u8 = 1;
 const NUMBER: u8 = 0xf6;
 const TEXT: u8 = 0xfd;
@@ -131,7 +133,7 @@ impl Connection {
         self.send(OK)?;
         loop {
             match self.receive()?.split_first() {
-                Some((&QUERY, sql)) => self.answer(&String::from_utf8_lossy(sql), state)?,
+                Some((&(QUERY | PREPARE), sql)) => self.answer(&String::from_utf8_lossy(sql), state)?,
                 Some((&QUIT, _)) | None => return self.stream.shutdown(Shutdown::Both),
                 Some(_) => self.send(OK)?,
             }

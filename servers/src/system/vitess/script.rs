@@ -19,8 +19,8 @@ impl Vitess {
         matches!(edition, Edition::Trial(_)) && self.pool.loaded[table].placement == Placement::Reference
     }
 
-    /// What the script calls a loaded table. A name that is long, or could be taken for that of another
-    /// table or of a vindex, gives way to the table's position.
+    /// What the script calls a loaded table. A name that is long, or could be taken for that of a lookup
+    /// table, gives way to the table's position.
     pub(super) fn script_name(&self, table: usize, edition: Edition) -> String {
         const MAX_KEPT: usize = 24;
         let own = &self.names[table];
