@@ -97,6 +97,21 @@ fn an_error_is_announced_and_a_write_is_read_back_on_tables_of_its_own() {
 }
 
 #[test]
+fn a_finding_that_vt_cannot_see_is_pointed_out() {
+    let desk = Desk::new();
+    desk.write("a.sql", "-- @signature wrong-order:order union\nSELECT 1 UNION SELECT 2 ORDER BY 1;");
+    desk.write("b.sql", "-- @signature spurious-error:error-1054\nSELECT (SELECT 1 UNION SELECT 2);");
+    desk.write("c.sql", "-- @signature missing-error:missing-1242\nSELECT (SELECT 1 UNION SELECT 2);");
+    assert_eq!(
+        desk.run("export a.sql b.sql c.sql --to vt -o out --json").exits(0).json()["caveats"],
+        json!([
+            "a.sql:2: vt takes rows in any order, so it will not see this finding",
+            "b.sql:2: vt takes any error for the expected one, so it will not see this finding",
+        ])
+    );
+}
+
+#[test]
 fn nothing_is_written_if_a_file_would_be_replaced_or_a_case_is_bad() {
     let desk = Desk::new();
     desk.write("a.sql", BOATS);

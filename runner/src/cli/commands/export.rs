@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use shardiff_corpus::Entry;
-use shardiff_model::Case;
+use shardiff_model::{Case, Expectation, MismatchClass};
 use shardiff_oracle::Oracle;
-use shardiff_reports::{Signature, printable};
+use shardiff_reports::printable;
 use shardiff_servers::VtExport;
 
 use crate::cli::args::{Export, ExportFormat};
@@ -90,12 +90,9 @@ fn for_vt(sources: &[Source], folder: &Path) -> Result<Exported> {
                 .test(&name.to_string_lossy(), &cases)
                 .map_err(|(case, error)| Error::Usage(format!("{}: {error}", place(&entries[case]))))?;
             let caveats = test.caveats.iter().map(|(case, caveat)| (&entries[*case], caveat.as_str()));
-            let ordered = entries.iter().filter(|entry| is_about_order(&entry.case));
-            let ordered =
-                ordered.map(|entry| (entry, "vt takes rows in any order, so it will not see this finding"));
-            exported
-                .caveats
-                .extend(caveats.chain(ordered).map(|(entry, caveat)| format!("{}: {caveat}", place(entry))));
+            let unseen = entries.iter().filter_map(|entry| Some((entry, blind_spot(&entry.case)?)));
+            let placed = caveats.chain(unseen).map(|(entry, caveat)| format!("{}: {caveat}", place(entry)));
+            exported.caveats.extend(placed);
             exported.files.push((folder.join(name), test.text));
         }
     }
@@ -103,11 +100,18 @@ fn for_vt(sources: &[Source], folder: &Path) -> Result<Exported> {
     Ok(exported)
 }
 
-fn is_about_order(case: &Case) -> bool {
-    let signature = case.notes.signature.as_deref().map(Signature::parse);
-    signature.is_some_and(|signature| {
-        signature.manner().is_some() && signature.fits_class(shardiff_model::MismatchClass::WrongOrder)
-    })
+/// Why vt would pass a finding that Vitess still has.
+fn blind_spot(case: &Case) -> Option<&'static str> {
+    // A signature starts with its class.
+    let class = case.notes.signature.as_deref()?.split([':', ' ']).next()?;
+    let is_of = |own: MismatchClass| own.name() == class;
+    if is_of(MismatchClass::WrongOrder) {
+        Some("vt takes rows in any order, so it will not see this finding")
+    } else if is_of(MismatchClass::SpuriousError) && matches!(case.expect, Some(Expectation::Error(_))) {
+        Some("vt takes any error for the expected one, so it will not see this finding")
+    } else {
+        None
+    }
 }
 
 /// Writes nothing unless every file is either missing or already as it should be.
