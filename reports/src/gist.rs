@@ -7,8 +7,9 @@ const MAX_ROWS: usize = 3;
 const MAX_LENGTH: usize = 160;
 
 fn listed(rows: &[String]) -> String {
-    let more = if rows.len() > MAX_ROWS { ", …" } else { "" };
-    shortened(&rows[..rows.len().min(MAX_ROWS)].join(", "), MAX_LENGTH / 3) + more
+    let more = (rows.len() > MAX_ROWS).then(|| "…".to_string());
+    let shown: Vec<String> = rows.iter().take(MAX_ROWS).cloned().chain(more).collect();
+    shortened(&shown.join(", "), MAX_LENGTH / 3)
 }
 
 fn brief(answer: &Answer) -> String {
