@@ -43,7 +43,7 @@ pub struct Finding {
     /// How many cases showed it.
     pub count: u64,
     pub status: Status,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Blame::is_unrecorded")]
     pub blame: Blame,
     /// The evidence for the blame, as a sentence.
     #[serde(default, skip_serializing_if = "Option::is_none")]

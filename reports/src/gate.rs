@@ -12,19 +12,30 @@ use crate::{Finding, Status};
 pub enum Blame {
     /// The system under test matches no oracle.
     Target,
-    /// Nothing shows who is wrong, so a person must look. A report from before blame was given reads so too.
-    #[default]
+    /// Nothing shows who is wrong, so a person must look.
     Unsettled,
     /// The oracle's server or a shard's has crashed, or has contradicted itself.
     Server,
+    /// The finding is from a report that an earlier release wrote. It may be the target's, so it counts as that.
+    #[default]
+    Unrecorded,
 }
 
 impl Blame {
+    pub(crate) fn is_unrecorded(&self) -> bool {
+        *self == Self::Unrecorded
+    }
+
+    pub(crate) fn may_be_the_targets(self) -> bool {
+        matches!(self, Self::Target | Self::Unrecorded)
+    }
+
     pub(crate) fn label(self) -> &'static str {
         match self {
             Self::Target => "the target's fault",
             Self::Unsettled => "unsettled",
             Self::Server => "the server's fault",
+            Self::Unrecorded => "no blame recorded",
         }
     }
 }
@@ -43,13 +54,17 @@ pub enum FailOn {
 }
 
 impl FailOn {
+    pub(crate) fn is_any(&self) -> bool {
+        *self == Self::Any
+    }
+
     #[doc(hidden)]
     pub fn counts(self, finding: &Finding) -> bool {
         finding.status != Status::Known
             && match self {
                 Self::Any => true,
-                Self::Target => finding.blame == Blame::Target,
-                Self::WrongAnswers => finding.blame == Blame::Target && is_wrong_answer(finding.class),
+                Self::Target => finding.blame.may_be_the_targets(),
+                Self::WrongAnswers => finding.blame.may_be_the_targets() && is_wrong_answer(finding.class),
             }
     }
 }

@@ -118,7 +118,7 @@ pub struct Report {
     /// The name of each system that was tested; several after a merge.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub targets: Vec<String>,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "FailOn::is_any")]
     pub fail_on: FailOn,
     pub findings: Vec<Finding>,
     /// What was run against what; several lines after a merge.
@@ -259,7 +259,8 @@ impl Report {
             self.findings.iter().partition(|finding| finding.status == Status::Known);
         let found = plural(open.len() as u64, "finding");
         let new = open.iter().filter(|finding| finding.status == Status::New).count();
-        let is_mixed = open.iter().any(|finding| finding.blame != Blame::Target || !self.fails_on(finding));
+        let is_mixed =
+            open.iter().any(|finding| !finding.blame.may_be_the_targets() || !self.fails_on(finding));
         let nothing = if self.comparison.is_some() { "regression" } else { "mismatch" };
         let verdict = match () {
             () if !self.failures.is_empty() => format!("The run broke off after {cases}, with {found}"),
@@ -286,7 +287,8 @@ impl Report {
     /// `No finding against the planner in 500 cases; 3 findings against a server; 1 unsettled`.
     fn shares_of_blame(&self, open: &[&Finding]) -> String {
         let count = |blame| open.iter().filter(|finding| finding.blame == blame).count() as u64;
-        let (own, servers, unsettled) = (count(Blame::Target), count(Blame::Server), count(Blame::Unsettled));
+        let (servers, unsettled) = (count(Blame::Server), count(Blame::Unsettled));
+        let own = open.len() as u64 - servers - unsettled;
         let mut line = format!(
             "{} against {} in {}",
             if own == 0 { "No finding".into() } else { plural(own, "finding") },

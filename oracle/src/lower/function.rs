@@ -181,7 +181,12 @@ fn numeric(function: Function, mut args: Vec<Term>) -> Term {
     let is_step = matches!((function, ty), (Function::Ceiling | Function::Floor, Type::Decimal(_)));
     let loose = value.looseness().max(if is_step { Looseness::Width } else { Looseness::None });
     let shape = ExprType { loose, ..ty.into() };
-    Term::new(format!("sd_round({}, {}, '{direction}')", value.sql, digits.sql), shape)
+    // A quotient may have hidden digits, but MySQL cuts at the digits that it shows, if it is asked for more.
+    let digits = match value.ty() {
+        Type::Decimal(scale) => format!("min({}, {scale})", digits.sql),
+        _ => digits.sql,
+    };
+    Term::new(format!("sd_round({}, {digits}, '{direction}')", value.sql), shape)
 }
 
 fn temporal(function: Function, args: &[Term]) -> Term {

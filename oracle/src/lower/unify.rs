@@ -144,10 +144,19 @@ impl Lowerer<'_> {
     /// Converts operands as MySQL does before it compares them.
     pub(super) fn comparable(&mut self, terms: &mut [Term]) -> Result<()> {
         if Kinds::of(terms).numbers() {
-            convert_all(
-                terms,
-                |term| if term.shape.detail == TypeDetail::Hex { term.counted() } else { term },
-            );
+            // MySQL compares such a literal as a double, unless its optimiser has made it a column's constant.
+            let is_long = |term: &Term| {
+                let number = term.literal.as_ref().filter(|_| term.shape.detail == TypeDetail::Hex);
+                number
+                    .and_then(Value::bytes_as_number)
+                    .is_some_and(|number| number >= 1 << f64::MANTISSA_DIGITS)
+            };
+            let loose = if terms.iter().any(is_long) { Looseness::Double } else { Looseness::None };
+            convert_all(terms, |term| match term.shape.detail {
+                TypeDetail::Hex => term.counted(),
+                _ if term.ty().is_exact_number() => term.doubted_if_large(loose, true),
+                _ => term,
+            });
         }
         let kinds = Kinds::of(terms);
         if kinds.dates() {

@@ -210,7 +210,7 @@ pub(super) fn call(function: Function, args: &[Value], ty: Type) -> Result<Value
         let rounded = if digits < 0 { round(number / unit) * unit } else { round(number * unit) / unit };
         return Ok(Value::Double(if rounded.is_finite() { rounded } else { *number }));
     }
-    let rounded = exact(value).with_scale_round(digits, mode);
+    let rounded = exact(value).with_scale_round(digits.min(ty.scale().into()), mode);
     if ty == Type::Int {
         int(rounded.to_i64())
     } else {
