@@ -12,6 +12,7 @@ pub(crate) enum Purpose {
     Rows,
     Writing,
     Delivery,
+    Sifting,
 }
 
 impl Dice {

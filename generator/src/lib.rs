@@ -10,10 +10,12 @@ mod form;
 mod grammar;
 mod mutate;
 mod shrink;
+mod sieve;
 mod steer;
 
 mod tree;
 
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use shardiff_model::sql::{self, SubqueryKind};
@@ -27,6 +29,7 @@ pub use mutate::Parents;
 
 pub use feature::{Feature, UnknownFeature, Weights};
 pub use shrink::{Shrunk, Trial, shrink};
+pub use sieve::Sieve;
 
 /// Consecutive cases share a database, because loading one costs more than a query. But most bugs
 /// show on few databases, so a run does not stay long on one.
@@ -41,6 +44,7 @@ pub struct Generator {
     databases_per_schema: u64,
     writes: bool,
     blueprint: Option<Arc<Blueprint>>,
+    sieve: Option<Arc<dyn Sieve + RefUnwindSafe>>,
 }
 
 impl Generator {
@@ -53,6 +57,7 @@ impl Generator {
             databases_per_schema: 1,
             writes: false,
             blueprint: None,
+            sieve: None,
         }
     }
 
@@ -78,6 +83,13 @@ impl Generator {
     #[must_use]
     pub fn avoiding(self, avoided: Vec<Form>) -> Self {
         Self { avoided, ..self }
+    }
+
+    /// Draws again most of the cases that the sieve holds. Every other case stays as it is.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_sieve(self, sieve: impl Sieve + RefUnwindSafe + 'static) -> Self {
+        Self { sieve: Some(Arc::new(sieve)), ..self }
     }
 
     /// Keeps the tables and their layout for this many databases in a row, and changes only the
@@ -173,7 +185,10 @@ impl Generator {
         case.notes.keeps_names = self.blueprint.is_some();
         let mut dice = Dice::aside(self.seed, index, Purpose::Thresholds);
         case.notes.thresholds = database::thresholds(&mut dice, &self.weights, database);
-        case
+        match &self.sieve {
+            Some(sieve) => self.sift(&**sieve, index, database, case),
+            None => case,
+        }
     }
 
     /// Variations of `parents` to stand as case `index`, without end. They need not be valid

@@ -78,6 +78,9 @@ pub struct Finding {
     /// The known case that a new finding is near to, but cannot be shown to be a form of.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub resembles: Option<Resemblance>,
+    /// The text by which its error is accepted, if that is why it is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub known_message: Option<String>,
     /// An outside target's plan, in its own words.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub explain: Option<String>,
@@ -105,6 +108,9 @@ pub struct Form {
     pub count: u64,
     /// Its whole case file.
     pub text: String,
+    /// Where it is saved, if it is only like the finding's own case, which therefore does not stand for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -168,6 +174,7 @@ impl Finding {
             command,
             forms: Vec::new(),
             resembles: None,
+            known_message: None,
             explain: None,
             approximations: Vec::new(),
             upstream: None,

@@ -24,7 +24,7 @@ pub use baseline::{ChangedCase, Comparison};
 pub use coverage::{Cell, Coverage};
 pub use finding::{Answer, Finding, Form, PlanStep, Resemblance, Sent, ShardData, Status, TableData};
 pub use gate::{Blame, FailOn, is_wrong_answer};
-pub use grouping::{Manner, Signature, fold};
+pub use grouping::{Manner, Signature, fold, gather};
 pub use parts::Part;
 pub use released::*;
 pub use report::{Counts, Report, ReportError};

@@ -164,7 +164,7 @@ struct Document<'a> {
 impl Report {
     pub fn set_variants(&mut self, variants: impl IntoIterator<Item = Finding>) {
         self.variants = grouping::distinct(variants);
-        self.findings = grouping::fold(&self.variants);
+        self.findings = grouping::gather(grouping::fold(&self.variants));
     }
 
     /// Runs that went on side by side take as long as the longest. Of their gates, the strictest holds.

@@ -126,7 +126,7 @@ impl Marking<'_> {
                 }
                 // It is a form of a case of the corpus, which stands for all its forms.
                 Some(copy) if copy.finding.status != Status::New => {
-                    let filed_under = Path::new(&copy.finding.file);
+                    let filed_under = copy.original;
                     let mut namesakes: Vec<_> = self.namesakes(filed_under).collect();
                     namesakes.retain(|other| {
                         !is_inside(filed_under, self.corpus) || is_inside(other, filed_under)

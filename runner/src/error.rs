@@ -63,6 +63,12 @@ impl Error {
         move |source| Self::Disk { path: path.into(), source }
     }
 
+    /// Bad input at this byte of a file's text.
+    pub(crate) fn at(file: &Path, text: &str, offset: usize, cause: &str) -> Self {
+        let line = text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
+        Self::Usage(format!("{}:{line}: {cause}", file.display()))
+    }
+
     pub(crate) fn during(mut self, under_way: &Case) -> Self {
         if let Self::Outage { case, .. } = &mut self {
             case.get_or_insert_with(|| Box::new(under_way.clone()));

@@ -20,6 +20,8 @@ pub(crate) struct ReportFolder(PathBuf);
 pub(crate) struct FindingFile<'a> {
     pub(crate) path: PathBuf,
     pub(crate) finding: &'a Finding,
+    /// The file that it is a copy of, which is the finding's or that of one of its forms.
+    pub(crate) original: &'a Path,
     contents: &'a str,
 }
 
@@ -93,7 +95,11 @@ impl ReportFolder {
 
     /// Where the copy of a finding goes, unless another finding has taken that name.
     pub(crate) fn usual_path(&self, finding: &Finding) -> PathBuf {
-        let name = Path::new(&finding.file).file_name().unwrap_or("case".as_ref());
+        self.place_of(Path::new(&finding.file))
+    }
+
+    fn place_of(&self, original: &Path) -> PathBuf {
+        let name = original.file_name().unwrap_or("case".as_ref());
         self.0.join(FINDINGS).join(name).with_extension("sql")
     }
 
@@ -107,12 +113,20 @@ impl ReportFolder {
     /// The case of each finding that a run has made, and each report for a target's makers.
     pub(crate) fn files<'a>(&self, report: &'a Report) -> Vec<FindingFile<'a>> {
         let mut files = Vec::new();
-        for (path, finding) in self.paths(report).into_iter().zip(&report.findings) {
+        let paths = self.paths(report);
+        let mut taken: HashSet<PathBuf> = paths.iter().cloned().collect();
+        for (path, finding) in paths.into_iter().zip(&report.findings) {
+            for form in &finding.forms {
+                let Some(original) = form.file.as_deref().map(Path::new) else { continue };
+                let path = free_name(&self.place_of(original), |name| taken.insert(name.to_owned()));
+                files.push(FindingFile { path, finding, original, contents: &form.text });
+            }
+            let original = Path::new(&finding.file);
             if let Some(contents) = &finding.upstream {
-                files.push(FindingFile { path: path.with_extension("md"), finding, contents });
+                files.push(FindingFile { path: path.with_extension("md"), finding, original, contents });
             }
             if finding.signature.is_some() {
-                files.push(FindingFile { path, finding, contents: &finding.text });
+                files.push(FindingFile { path, finding, original, contents: &finding.text });
             }
         }
         files
@@ -124,11 +138,10 @@ impl ReportFolder {
             |path: &Path, contents: &str| std::fs::read(path).is_ok_and(|held| held == contents.as_bytes());
         let is_still_wanted =
             |path: &Path| files.iter().any(|file| file.path == path && holds(path, file.contents));
-        for FindingFile { path, finding, contents } in self.files(&earlier) {
+        for FindingFile { path, original, contents, .. } in self.files(&earlier) {
             if !path.exists() || is_still_wanted(&path) {
                 continue;
             }
-            let original = Path::new(&finding.file);
             if holds(&path, contents) && original.is_file() && !is_inside(original, &self.0.join(FINDINGS)) {
                 std::fs::remove_file(&path).map_err(Error::disk(&path))?;
             } else {

@@ -36,6 +36,7 @@ mod console;
 mod error;
 mod folder;
 mod judge;
+mod known_messages;
 mod setup;
 mod target;
 mod triage;

@@ -2,11 +2,30 @@
 
 mod support;
 
+use std::sync::LazyLock;
+
 use serde_json::Value;
 use support::Desk;
 
 /// With a grammar in which it and its neighbours show within a few dozen cases.
-const NOT_IN: &str = "--fault not-in-ignores-nulls --strategy auto --disable large-tables --weight not-in=8,all=8,row-in=8,in=4";
+const NOT_IN: &str = "--fault not-in-ignores-nulls --strategy auto --disable large-tables,write --weight not-in=8,all=8,row-in=8,in=4";
+
+/// The flags of a short run that meets the plainest form of that fault. The seed is searched for, since
+/// what any one seed gives changes with the generator.
+static RUN: LazyLock<String> = LazyLock::new(|| {
+    let plainest =
+        Desk::new().run_with_input("shrink - --fault not-in-ignores-nulls", "SELECT 0 NOT IN (SELECT NULL)");
+    let plainest = plainest.exits(0).stdout;
+    let signature = plainest.lines().find_map(|line| line.strip_prefix("-- @signature ")).unwrap();
+    let meets_it = |flags: &String| {
+        let report = Desk::new().run(&format!("fuzz {flags} --json")).json();
+        with_status(&report, "new").iter().any(|finding| finding["signature"] == signature)
+    };
+    (1..=50)
+        .map(|seed| format!("--seed {seed} --cases 100 {NOT_IN}"))
+        .find(meets_it)
+        .expect("no seed meets it")
+});
 
 fn with_status<'a>(report: &'a Value, status: &str) -> Vec<&'a Value> {
     report["findings"].as_array().unwrap().iter().filter(|finding| finding["status"] == status).collect()
@@ -15,15 +34,37 @@ fn with_status<'a>(report: &'a Value, status: &str) -> Vec<&'a Value> {
 /// A corpus in which the findings of one fault are known.
 fn desk_with_a_known_fault() -> Desk {
     let desk = Desk::new();
-    desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN}")).exits(1);
+    desk.run(&format!("fuzz {}", *RUN)).exits(1);
     desk.run("known corpus/cases --reason planted").exits(0);
     desk
+}
+
+/// Whether a long run with this fault beside the known one gives a finding that the known one cannot cause.
+/// Further forms of the known fault may come first, and are accepted as they do.
+fn shows_beside_the_known_fault(desk: &Desk, neighbour: &str) -> bool {
+    for _ in 0..20 {
+        let flags = format!("--seed 1 --cases 20000 --max-findings 1 {NOT_IN} --fault {neighbour} --json");
+        let report = desk.run(&format!("fuzz {flags}")).exits(1).json();
+        let mut is_its_own = false;
+        for file in with_status(&report, "new").iter().map(|finding| finding["file"].as_str().unwrap()) {
+            if desk.run(&format!("replay {file} --fault not-in-ignores-nulls")).code == Some(1) {
+                desk.run(&format!("known {file}")).exits(0);
+            } else {
+                is_its_own = true;
+                std::fs::remove_file(desk.path(file)).unwrap();
+            }
+        }
+        if is_its_own {
+            return true;
+        }
+    }
+    false
 }
 
 #[test]
 fn known_findings_pass_with_their_forms_listed_and_hide_no_neighbour() {
     let desk = desk_with_a_known_fault();
-    let report = desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN} --json")).exits(0).json();
+    let report = desk.run(&format!("fuzz {} --json", *RUN)).exits(0).json();
     let forms =
         with_status(&report, "known").into_iter().flat_map(|finding| finding["forms"].as_array().unwrap());
     assert_eq!(forms.map(|form| form["count"].as_u64().unwrap()).sum::<u64>(), report["mismatch"]);
@@ -31,14 +72,7 @@ fn known_findings_pass_with_their_forms_listed_and_hide_no_neighbour() {
     desk.run("replay").exits(0);
 
     for neighbour in ["row-in-partial-null", "empty-in-list-as-null"] {
-        let flags = format!("--seed 1 --cases 600 --max-findings 1 {NOT_IN} --fault {neighbour} --json");
-        let report = desk.run(&format!("fuzz {flags}")).exits(1).json();
-        let mut is_its_own = false;
-        for file in with_status(&report, "new").iter().map(|finding| finding["file"].as_str().unwrap()) {
-            is_its_own |= desk.run(&format!("replay {file} --fault {neighbour}")).code == Some(1);
-            std::fs::remove_file(desk.path(file)).unwrap();
-        }
-        assert!(is_its_own, "{neighbour}");
+        assert!(shows_beside_the_known_fault(&desk, neighbour), "{neighbour}");
     }
 }
 
@@ -47,7 +81,7 @@ fn a_new_finding_says_what_it_resembles() {
     let desk = Desk::new();
     let case = "-- @known narrower\n-- @signature wrong-rows:value-for-null\nSELECT 0 NOT IN (SELECT NULL UNION ALL SELECT 1);";
     desk.write("corpus/cases/union.sql", case);
-    let ran = desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN}")).exits(1);
+    let ran = desk.run(&format!("fuzz {}", *RUN)).exits(1);
     assert!(
         ran.stdout.contains("resembles the known corpus/cases/union.sql, but without: "),
         "{}",
@@ -71,9 +105,8 @@ fn what_a_file_says_of_its_fault_and_its_signature_is_no_evidence() {
         Some("@signature") => Some("-- @signature wrong-rows".into()),
         _ => Some(line.into()),
     });
-    desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN}")).exits(0);
-    desk.run(&format!("fuzz --seed 1 --cases 3000 {NOT_IN} --fault row-in-partial-null --max-findings 1"))
-        .exits(1);
+    desk.run(&format!("fuzz {}", *RUN)).exits(0);
+    assert!(shows_beside_the_known_fault(&desk, "row-in-partial-null"));
 }
 
 #[test]
@@ -84,7 +117,7 @@ fn a_case_written_by_hand_stands_for_its_minimal_form() {
         support::BOATS.replace("VALUES (20)", "VALUES (20), (NULL)").split("-- @expect").next().unwrap(),
     );
     desk.run("known bug.sql").exits(0);
-    let report = desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN} --json")).json();
+    let report = desk.run(&format!("fuzz {} --json", *RUN)).json();
     assert_eq!(with_status(&report, "known")[0]["file"], "corpus/cases/bug.sql");
 }
 
@@ -94,7 +127,7 @@ fn a_known_case_that_fails_in_another_way_is_not_excused() {
     let case = "-- @known x\n-- @signature crash:dies list\n-- @fault not-in-ignores-nulls\nSELECT 0 NOT IN (SELECT NULL);";
     desk.write("corpus/cases/a.sql", case);
     desk.run("replay").exits(1);
-    let report = desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN} --json")).exits(1).json();
+    let report = desk.run(&format!("fuzz {} --json", *RUN)).exits(1).json();
     assert!(with_status(&report, "known").is_empty());
 }
 
@@ -179,7 +212,7 @@ fn a_write_that_fails_through_a_wrong_read_stands_for_that_read() {
     let desk = Desk::new();
     desk.write("bug.sql", "CREATE TABLE t (a INT NOT NULL); INSERT INTO t SELECT 0 NOT IN (SELECT NULL)");
     desk.run("known bug.sql").exits(0);
-    let report = desk.run(&format!("fuzz --seed 1 --cases 100 {NOT_IN} --disable write --json")).json();
+    let report = desk.run(&format!("fuzz {} --json", *RUN)).json();
     assert_eq!(with_status(&report, "known")[0]["file"], "corpus/cases/bug.sql");
 }
 
@@ -234,15 +267,26 @@ fn marking_keeps_the_rest_of_the_file_and_can_be_undone() {
 }
 
 #[test]
-fn grouping_is_measured() {
-    let faults = "--fault not-in-ignores-nulls --fault row-in-partial-null --disable large-tables --weight not-in=8,row-in=8";
-    let figures = Desk::new()
-        .run(&format!("faults --measure --grouping --cases 800 --trials 0 {faults} --json"))
-        .exits(0)
-        .json();
-    assert!(
-        figures["faults"].as_array().unwrap().iter().all(|fault| fault["files"].as_u64() > Some(0)),
-        "{figures}"
+fn the_measure_of_grouping_agrees_with_real_runs() {
+    let (desk, fault) =
+        (Desk::new(), "--fault not-in-ignores-nulls --disable large-tables --weight not-in=8,row-in=8");
+    let measure = format!("faults --measure --grouping --draw 2 --cases 400 --trials 0 {fault} --json");
+    let figures = desk.run(&measure).exits(0).json();
+    let first = desk.run(&format!("fuzz --seed 3 --cases 400 {fault} --json")).exits(1).json();
+    desk.run("known corpus/cases").exits(0);
+    let fresh = desk.run(&format!("fuzz --seed 4 --cases {} {fault} --json", figures["fresh_cases"])).json();
+    let alone = &figures["faults"][0];
+    assert_eq!(
+        [&alone["failures"], &alone["files"], &alone["green"]],
+        [&first["mismatch"], &with_status(&first, "new").len().into(), &fresh["passed"]]
     );
-    assert_eq!((&figures["fresh_cases"], &figures["pairs"]), (&80.into(), &0.into()));
+}
+
+#[test]
+fn two_faults_are_told_apart_without_plans() {
+    let faults = "--fault not-in-ignores-nulls --fault sum-of-nothing-is-zero --disable large-tables --weight not-in=4";
+    let measure = format!("faults --measure --grouping --hide-plans --cases 0 --trials 1 {faults} --json");
+    let figures = Desk::new().run(&measure).exits(0).json();
+    assert_eq!((&figures["shows_plans"], &figures["pairs"]), (&false.into(), &1.into()), "{figures}");
+    assert_eq!(figures["merged"], serde_json::json!([]));
 }

@@ -36,7 +36,18 @@ pub(crate) fn distinct(variants: impl IntoIterator<Item = Finding>) -> Vec<Findi
     by_signature.into_values().chain(alone).collect()
 }
 
-fn absorb(finding: &mut Finding, other: &Finding) {
+pub(super) fn form_of(variant: &Finding) -> Option<Form> {
+    variant.signature.clone().filter(|_| variant.shrunk).map(|signature| Form {
+        signature,
+        query: variant.query.clone(),
+        case: variant.case,
+        count: variant.count,
+        text: variant.text.clone(),
+        file: None,
+    })
+}
+
+pub(super) fn absorb(finding: &mut Finding, other: &Finding) {
     finding.count += other.count;
     finding.case = finding.case.min(other.case);
     finding.seconds = finding.seconds.min(other.seconds);
@@ -54,18 +65,15 @@ pub fn fold<'a>(variants: impl IntoIterator<Item = &'a Finding>) -> Vec<Finding>
     let mut findings: Vec<(Option<Signature>, Finding)> = Vec::new();
     for (signature, variant) in variants {
         let takes = |(head, finding): &&mut (Option<Signature>, Finding)| {
+            if variant.known_message.is_some() {
+                return (&finding.known_message, &finding.file) == (&variant.known_message, &variant.file);
+            }
             let Some((head, own)) = head.as_ref().zip(signature.as_ref()) else { return false };
             let is_same =
                 if variant.status == Status::Known { finding.file == variant.file } else { head.covers(own) };
             is_same && kin(finding) == kin(variant)
         };
-        let form = variant.signature.clone().filter(|_| variant.shrunk).map(|signature| Form {
-            signature,
-            query: variant.query.clone(),
-            case: variant.case,
-            count: variant.count,
-            text: variant.text.clone(),
-        });
+        let form = form_of(variant);
         match findings.iter_mut().find(takes) {
             Some((_, finding)) => {
                 absorb(finding, variant);

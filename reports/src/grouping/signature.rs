@@ -116,9 +116,18 @@ fn class_named(word: &str) -> Option<MismatchClass> {
 impl Signature {
     pub fn new(class: MismatchClass, manner: Manner, needs: impl IntoIterator<Item = String>) -> Self {
         let words = needs.into_iter().map(|need| need.replace(' ', "-"));
-        let (decisive, others) =
-            words.partition(|word| DECISIVE.split_whitespace().any(|decisive| decisive == word));
+        let (decisive, others) = words.partition(|word| Self::is_decisive(word));
         Self { class: Some(class), manner: Some(manner), decisive, others }
+    }
+
+    /// What an error's message quotes is decisive too.
+    pub fn is_decisive(need: &str) -> bool {
+        need.starts_with("quotes-") || DECISIVE.split_whitespace().any(|decisive| decisive == need)
+    }
+
+    pub fn has(&self, need: &str) -> bool {
+        let word = need.replace(' ', "-");
+        self.decisive.contains(&word) || self.others.contains(&word)
     }
 
     /// Reads what [`fmt::Display`] writes, and the plain list of words that the first release wrote.
@@ -144,6 +153,14 @@ impl Signature {
             decisive: parts.map(String::from).collect(),
             others: words.skip(1).map(String::from).collect(),
         }
+    }
+
+    pub fn class(&self) -> Option<MismatchClass> {
+        self.class
+    }
+
+    pub(super) fn needs(&self) -> impl Iterator<Item = &str> {
+        self.decisive.iter().chain(&self.others).map(String::as_str)
     }
 
     pub fn manner(&self) -> Option<&Manner> {

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use shardiff_corpus::Store;
 use shardiff_model::Case;
-use shardiff_reports::{FailOn, Finding, Manner, Report, Status, fold};
+use shardiff_reports::{FailOn, Finding, Report, Signature, Status, fold, gather};
 
 use crate::error::{Error, Result};
 use crate::judge::Judge;
@@ -30,6 +30,8 @@ pub(crate) struct Findings {
 struct State {
     /// By signature; one that is not fully shrunk has a key of its own.
     variants: BTreeMap<String, Variant>,
+    /// The errors that are accepted by their message, by that message.
+    known_errors: BTreeMap<String, Finding>,
     /// The files that this run has created. It removes no others.
     created: Vec<PathBuf>,
 }
@@ -37,7 +39,7 @@ struct State {
 struct Variant {
     finding: Finding,
     case: Case,
-    is_death: bool,
+    signature: Signature,
 }
 
 /// Which case of the run showed a failure, and when.
@@ -111,11 +113,11 @@ impl Findings {
         }
     }
 
-    /// The minimal cases of this run's crashes that cost a restart.
-    pub(super) fn crashes(&self) -> Vec<Case> {
+    /// This run's minimal cases so far.
+    pub(super) fn minimal_cases(&self) -> Vec<(Signature, Case)> {
         let state = self.state();
-        let is_crash = |variant: &&Variant| variant.is_death && variant.finding.shrunk;
-        state.variants.values().filter(is_crash).map(|variant| variant.case.clone()).collect()
+        let shrunk = state.variants.values().filter(|variant| variant.finding.shrunk);
+        shrunk.map(|variant| (variant.signature.clone(), variant.case.clone())).collect()
     }
 
     /// Counts one more case under a signature, if an earlier case has it.
@@ -123,6 +125,22 @@ impl Findings {
         let mut state = self.state();
         let first = state.variants.get_mut(signature).filter(|first| first.finding.case < index);
         first.map(|first| first.finding.count += 1).is_some()
+    }
+
+    /// Counts an error under the known message that it has. The first case with each is described.
+    pub(super) fn record_known_error(&self, message: &str, index: u64, describe: impl FnOnce() -> Finding) {
+        if let Some(first) = self.state().known_errors.get_mut(message).filter(|first| first.case < index) {
+            first.count += 1;
+            return;
+        }
+        let (mut finding, mut state) = (describe(), self.state());
+        if let Some(mut other) = state.known_errors.remove(message) {
+            if other.case < index {
+                std::mem::swap(&mut finding, &mut other);
+            }
+            finding.count += other.count;
+        }
+        state.known_errors.insert(message.into(), finding);
     }
 
     pub(super) fn record(
@@ -163,11 +181,7 @@ impl Findings {
         }
 
         let mut state = self.state();
-        let mut variant = Variant {
-            finding,
-            case: minimal.case,
-            is_death: minimal.signature.manner() == Some(&Manner::Dies),
-        };
+        let mut variant = Variant { finding, case: minimal.case, signature: minimal.signature };
         if let Some(mut other) = state.variants.remove(&key) {
             if other.finding.case < index {
                 std::mem::swap(&mut variant, &mut other);
@@ -181,8 +195,8 @@ impl Findings {
     /// Saves each finding's case, and only then removes the files of variants that have been folded.
     fn synchronise(&self, state: &mut State) -> Result<()> {
         let findings = fold(state.variants.values().map(|variant| &variant.finding));
-        self.count
-            .store(findings.iter().filter(|finding| self.fail_on.counts(finding)).count(), Ordering::Relaxed);
+        let failing = findings.iter().filter(|finding| self.fail_on.counts(finding)).cloned().collect();
+        self.count.store(gather(failing).len(), Ordering::Relaxed);
         let is_wanted = |file: &Path| findings.iter().any(|finding| Path::new(&finding.file) == file);
         for Variant { finding, case, .. } in state.variants.values().filter(|variant| {
             variant.finding.status == Status::New && is_wanted(Path::new(&variant.finding.file))
@@ -197,6 +211,7 @@ impl Findings {
         let mut state = self.state();
         // Another run in this corpus may have folded away a file that both had found.
         report.failures.extend(self.synchronise(&mut state).err().map(|error| error.to_string()));
-        report.set_variants(std::mem::take(&mut state.variants).into_values().map(|variant| variant.finding));
+        let variants = std::mem::take(&mut state.variants).into_values().map(|variant| variant.finding);
+        report.set_variants(variants.chain(std::mem::take(&mut state.known_errors).into_values()));
     }
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use shardiff_generator::{CASES_PER_DATABASE, Generator, Parents};
 use shardiff_model::{Case, Database};
 use shardiff_oracle::Verdict;
-use shardiff_reports::{Manner, Report};
+use shardiff_reports::{Manner, Report, Signature};
 
 use super::coverage;
 use super::findings::{Findings, Sighting};
@@ -19,9 +19,10 @@ use super::workers::{in_parallel, jobs_by_default, with_deep_stack};
 use crate::console::Progress;
 use crate::error::Result;
 use crate::judge::{Judge, Judgement};
+use crate::known_messages::KnownMessages;
 use crate::setup::Setup;
 use crate::target::Conditions;
-use crate::triage::{Precedents, recognise_crash, signature_by_message};
+use crate::triage::{Precedents, Recognition, recognise_crash, signature_by_message};
 
 pub(crate) fn random_seed() -> u64 {
     RandomState::new().hash_one(0) % 1_000_000_000
@@ -63,6 +64,7 @@ struct Running<'a> {
     generator: &'a Generator,
     conditions: Conditions,
     precedents: Precedents,
+    known_messages: KnownMessages,
     schedule: Schedule,
     findings: Findings,
     started: Instant,
@@ -82,6 +84,13 @@ impl Fuzzing {
     pub(crate) fn run(&self, setup: &Setup, seed: u64, generator: &Generator) -> Report {
         let (mut report, started) = (setup.empty_report(), Instant::now());
         (report.seeds, report.strict) = (vec![seed], self.strict);
+        let known_messages = match self.corpus.as_deref().map(KnownMessages::read).transpose() {
+            Ok(messages) => messages.unwrap_or_default(),
+            Err(error) => {
+                report.unreadable.push(error.to_string());
+                return report;
+            }
+        };
         let review = match with_deep_stack(|| Review::of(self.corpus.as_deref(), setup, self.shrink_timeout))
         {
             Ok(review) => review,
@@ -97,6 +106,7 @@ impl Fuzzing {
             generator,
             conditions: setup.conditions(),
             precedents: review.precedents,
+            known_messages,
             progress: Progress::new(setup.console, "cases", schedule.total(), self.duration),
             schedule,
             findings: Findings::new(self.corpus.as_deref(), self.max_findings, setup.fail_on),
@@ -225,7 +235,17 @@ impl Running<'_> {
     fn pursue(&self, judge: &mut Judge, case: Case, judgement: Judgement, index: u64) -> Result<()> {
         let findings = &self.findings;
         let sighting = Sighting { index, seconds: self.started.elapsed().as_secs_f64(), at: Instant::now() };
-        if let Some(signature) = signature_by_message(&judgement) {
+        if let Some(message) = self.known_messages.excusing(&judgement) {
+            findings.record_known_error(message, index, || {
+                let known = (message, &*self.known_messages.file);
+                let mut finding =
+                    judge.describe_known_error((&case, &judgement), &self.conditions, index, known);
+                finding.seconds = sighting.seconds;
+                finding
+            });
+            return Ok(());
+        }
+        if let Some(signature) = signature_by_message(&case, &judgement) {
             if findings.count_again(&signature.to_string(), index) {
                 return Ok(());
             }
@@ -241,8 +261,14 @@ impl Running<'_> {
         raw.notes.unshrunk = true;
         let pending = findings.hold(&raw);
         let (mut case, mut judgement) = (case, judgement);
+        let earlier = if self.setup.traits.shows_plans && !judgement.is_disputed() {
+            Vec::new()
+        } else {
+            self.minimal_cases()
+        };
         if judge.costs_a_restart(&judgement) {
-            let earlier = self.crashes();
+            let deaths = earlier.iter().filter(|(signature, _)| signature.manner() == Some(&Manner::Dies));
+            let earlier: Vec<Case> = deaths.map(|(_, case)| case.clone()).collect();
             let like;
             (like, (case, judgement)) =
                 recognise_crash(judge, (case, judgement), &earlier, &self.conditions, deadline());
@@ -253,25 +279,32 @@ impl Running<'_> {
                 return Ok(());
             }
         }
-        let mut minimal = judge.shrink_to_cause(&case, judgement, &self.conditions, deadline());
+        let (signatures, deadline): (Vec<_>, _) = (earlier.iter().map(|(own, _)| own).collect(), deadline());
+        let Recognition { form_of, case, judgement } =
+            judge.recognise(case, judgement, &signatures, &self.conditions, deadline)?;
+        if let Some(position) = form_of
+            && self.count_as(judge, &earlier[position].1, sighting)?
+        {
+            pending?.release();
+            return Ok(());
+        }
+        let mut minimal = judge.shrink_to_cause(&case, judgement, &self.conditions, deadline);
         let broken = minimal.failure.take();
         findings.record(judge, minimal, &self.conditions, &self.precedents, sighting)?;
         pending?.release();
         broken.map_or(Ok(()), Err)
     }
 
-    /// The minimal cases of the crashes so far, in the corpus and in this run, with today's signatures.
-    fn crashes(&self) -> Vec<Case> {
-        let mut crashes = Vec::new();
-        for (precedent, signature) in self.precedents.iter() {
-            if signature.manner() == Some(&Manner::Dies) && !precedent.case.notes.unshrunk {
-                let mut case = precedent.case.clone();
-                case.notes.signature = Some(signature.to_string());
-                crashes.push(case);
-            }
+    /// The minimal cases so far, with today's signatures: the corpus's, of which the known come first, and this run's.
+    fn minimal_cases(&self) -> Vec<(Signature, Case)> {
+        let mut cases = Vec::new();
+        for (precedent, signature) in self.precedents.minimal() {
+            let mut case = precedent.case.clone();
+            case.notes.signature = Some(signature.to_string());
+            cases.push((signature.clone(), case));
         }
-        crashes.extend(self.findings.crashes());
-        crashes
+        cases.extend(self.findings.minimal_cases());
+        cases
     }
 
     /// Counts a failure that needs no shrink under the minimal case that it is a form of, unless

@@ -26,7 +26,7 @@ use crate::target::Target;
 
 pub(crate) use fuzz::{Fuzzing, random_seed};
 pub(crate) use replay::{Replaying, with_conditions};
-pub(crate) use schedule::Partition;
+pub(crate) use schedule::{Partition, Schedule};
 pub(crate) use workers::{in_parallel, jobs_by_default, with_deep_stack};
 
 /// A run of shardiff on a [`Target`] of your own: set it up, and then [`fuzz`](Self::fuzz) or [`replay`](Self::replay).

@@ -16,6 +16,7 @@ use super::workers::in_parallel;
 use crate::console::Progress;
 use crate::error::{Error, Exit, Result};
 use crate::judge::{Judge, Judgement, check_valid, expectation};
+use crate::known_messages::KnownMessages;
 use crate::setup::Setup;
 use crate::target::Conditions;
 
@@ -82,10 +83,19 @@ impl Queued {
 impl Replaying<'_> {
     pub(crate) fn run(&self, setup: &Setup, files: &[PathBuf]) -> Report {
         let (started, next, found) = (Instant::now(), AtomicUsize::new(0), AtomicUsize::new(0));
+        let known_messages = match self.corpus.map(KnownMessages::read).transpose() {
+            Ok(messages) => messages.unwrap_or_default(),
+            Err(error) => {
+                let mut report = setup.empty_report();
+                report.unreadable.push(error.to_string());
+                return report;
+            }
+        };
         let progress = Progress::new(setup.console, "files", Some(files.len() as u64), None);
         let workers =
             in_parallel(self.jobs.min(files.len()), <(Tally, Vec<Replayed>)>::default, |(tally, done)| {
-                let mut replayer = Replayer { options: self, files, setup, judge: Judge::new(setup)?, tally };
+                let (judge, known_messages) = (Judge::new(setup)?, &known_messages);
+                let mut replayer = Replayer { options: self, files, setup, known_messages, judge, tally };
                 let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
                 for number in numbers.take_while(|&number| number < files.len() && !setup.is_stopping()) {
                     let mut replayed = Replayed { number, ..Replayed::default() };
@@ -139,6 +149,7 @@ struct Replayer<'a> {
     options: &'a Replaying<'a>,
     files: &'a [PathBuf],
     setup: &'a Setup,
+    known_messages: &'a KnownMessages,
     judge: Judge<'a>,
     tally: &'a mut Tally,
 }
@@ -202,7 +213,7 @@ impl Replayer<'_> {
                 }
                 match worst.get_mut(position) {
                     None => worst.push((case, judgement)),
-                    Some(so_far) if judgement.is_worse_than(&so_far.1) => {
+                    Some(so_far) if self.is_worse(&judgement, &so_far.1) => {
                         self.tally.add_comparisons(&std::mem::replace(so_far, (case, judgement)).1)
                     }
                     Some(_) => self.tally.add_comparisons(&judgement),
@@ -210,6 +221,16 @@ impl Replayer<'_> {
             }
         }
         Ok(true)
+    }
+
+    /// An accepted error under one layout must not hide a wrong answer under another.
+    fn is_worse(&self, judgement: &Judgement, so_far: &Judgement) -> bool {
+        let is_excused = |judgement| self.known_messages.excusing(judgement).is_some();
+        match (is_excused(judgement), is_excused(so_far)) {
+            (false, true) => judgement.mismatch().is_some(),
+            (true, false) => so_far.mismatch().is_none(),
+            _ => judgement.is_worse_than(so_far),
+        }
     }
 
     fn conclude(&mut self, queued: &Queued, case: &Case, judgement: &Judgement, replayed: &mut Replayed) {
@@ -240,7 +261,9 @@ impl Replayer<'_> {
                 let stored = case.notes.signature.as_deref().map(Signature::parse);
                 let has_changed =
                     stored.is_some_and(|stored| stored.manner().is_some() && !stored.fits_class(*class));
+                finding.known_message = self.known_messages.excusing(judgement).map(String::from);
                 finding.status = match &case.notes.known {
+                    _ if finding.known_message.is_some() => Status::Known,
                     Some(_) if has_changed => Status::New,
                     Some(_) => Status::Known,
                     None if self.options.corpus.is_some_and(|corpus| file.starts_with(corpus)) => {

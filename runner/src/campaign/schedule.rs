@@ -50,7 +50,7 @@ impl Schedule {
         self.cases.as_ref().map(|cases| cases.end - cases.start)
     }
 
-    pub(super) fn next(&self) -> Option<Range<u64>> {
+    pub(crate) fn next(&self) -> Option<Range<u64>> {
         let taken = self.taken.fetch_add(1, Ordering::Relaxed);
         let (database, within) = match &self.cases {
             Some(cases) => (cases.start / CASES_PER_DATABASE + taken, cases.clone()),

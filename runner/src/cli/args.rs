@@ -63,8 +63,16 @@ Examples:
 Examples:
   shardiff known corpus/cases/wrong-rows-5d1f0c2a9b.sql --reason \"reported upstream\"
   shardiff known shardiff-report/findings       all of a run's, copied into the corpus
+  shardiff known --message \"VT13001: [BUG]\"     every error whose message has this text
   shardiff known corpus/cases/fixed.sql --remove")]
     Known(Known),
+    /// Find out which cases would only show a known bug again, and write a grammar that makes them rare
+    #[command(after_help = "\
+Example:
+  shardiff known shardiff-report/findings
+  shardiff learn --target vitess --config vitess.toml -o learnt.toml
+  shardiff fuzz --target vitess --config learnt.toml")]
+    Learn(Box<Learn>),
     /// Find out which forms of subquery a target answers, and write a grammar that keeps to them
     #[command(after_help = "\
 Example:
@@ -218,8 +226,11 @@ pub(crate) struct Shrink {
 #[derive(Args)]
 pub(crate) struct Known {
     /// Case files, or folders of them. One outside the corpus is copied into it
-    #[arg(value_name = "PATH", required = true)]
+    #[arg(value_name = "PATH", required_unless_present = "message")]
     pub(crate) paths: Vec<PathBuf>,
+    /// Accept the target's errors whose message has this text, and never a wrong answer; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    pub(crate) message: Vec<String>,
     /// Why they may fail, such as a link to the bug report
     #[arg(long, value_name = "TEXT")]
     pub(crate) reason: Option<String>,
@@ -231,6 +242,30 @@ pub(crate) struct Known {
     pub(crate) corpus: PathBuf,
     #[command(flatten)]
     pub(crate) output: Json,
+}
+
+#[derive(Args)]
+pub(crate) struct Learn {
+    /// Where to write the grammar: that of --config, with the patterns that are learnt
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) out: Option<PathBuf>,
+    /// How many generated cases to learn from
+    #[arg(long, value_name = "N", default_value_t = 3000)]
+    pub(crate) cases: u64,
+    /// The seed of those cases
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(crate) seed: u64,
+    /// The folder of regression cases, which has the known bugs
+    #[arg(long, value_name = "DIR", default_value = DEFAULT_CORPUS)]
+    pub(crate) corpus: PathBuf,
+    #[command(flatten)]
+    pub(crate) jobs: Jobs,
+    #[command(flatten)]
+    pub(crate) output: Json,
+    #[command(flatten)]
+    pub(crate) system: SystemArgs,
+    #[command(flatten)]
+    pub(crate) grammar: GrammarArgs,
 }
 
 #[derive(Args)]
@@ -309,6 +344,12 @@ pub(crate) struct Faults {
     /// With --grouping, how many sets of eleven faults, and how many pairs, to try
     #[arg(long, value_name = "N", default_value_t = 100, requires = "grouping")]
     pub(crate) trials: u16,
+    /// With --grouping, which random draw of faults and cases to use
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "grouping", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(crate) draw: u32,
+    /// With --grouping, treat the planner as an outside target, which gives one answer and shows no plans
+    #[arg(long, requires = "grouping")]
+    pub(crate) hide_plans: bool,
     /// Only this fault; may be repeated
     #[arg(long, value_name = "NAME")]
     pub(crate) fault: Vec<String>,

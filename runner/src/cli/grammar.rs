@@ -9,7 +9,9 @@ use shardiff_generator::{Feature, Form, Generator, Weights};
 use shardiff_model::Blueprint;
 use toml::Spanned;
 
+use super::learn::Patterns;
 use crate::error::{Error, Result};
+use crate::triage::vocabulary;
 
 #[derive(Args)]
 #[command(next_help_heading = "The grammar")]
@@ -27,9 +29,9 @@ pub(crate) struct GrammarArgs {
     /// Keep the same tables for this many databases of 10 cases [default: 1, or 40 on Vitess]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     databases_per_schema: Option<u64>,
-    /// A TOML file with `disable = ["…"]`, `avoid = ["…"]` and a `[weights]` table; flags override it
+    /// A TOML file with `disable = ["…"]`, `avoid = ["…"]`, a `[weights]` table and the `[[rare]]` patterns that `learn` writes; flags override it
     #[arg(long, value_name = "FILE")]
-    config: Option<PathBuf>,
+    pub(super) config: Option<PathBuf>,
     /// Use your own tables: a dump or a case file, with `@table` lines where you know the layout
     #[arg(long, value_name = "FILE")]
     schema: Option<PathBuf>,
@@ -47,6 +49,14 @@ struct Config {
     avoid: Vec<Spanned<String>>,
     #[serde(default)]
     weights: BTreeMap<String, Spanned<f64>>,
+    #[serde(default)]
+    rare: Vec<Rare>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Rare {
+    with: Spanned<Vec<Spanned<String>>>,
 }
 
 fn checked(name: &str, factor: f64) -> std::result::Result<(Feature, f64), String> {
@@ -67,15 +77,12 @@ fn weight(text: &str) -> std::result::Result<(Feature, f64), String> {
 }
 
 fn read_config(file: &Path) -> Result<Grammar> {
-    let text = shardiff_corpus::read_text(file)?;
-    let wrong = |offset: usize, cause: &str| {
-        Error::Usage(format!(
-            "{}:{}: {cause}",
-            file.display(),
-            text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
-        ))
-    };
-    let config: Config = toml::from_str(&text)
+    parse_config(file, &shardiff_corpus::read_text(file)?)
+}
+
+pub(super) fn parse_config(file: &Path, text: &str) -> Result<Grammar> {
+    let wrong = |offset: usize, cause: &str| Error::at(file, text, offset, cause);
+    let config: Config = toml::from_str(text)
         .map_err(|error| wrong(error.span().map_or(0, |span| span.start), error.message()))?;
     let weights = config.weights.iter().map(|(name, factor)| (name, *factor.get_ref(), factor.span()));
     let entries = weights.chain(config.disable.iter().map(|name| (name.get_ref(), 0.0, name.span())));
@@ -89,6 +96,19 @@ fn read_config(file: &Path) -> Result<Grammar> {
             form.get_ref().parse::<Form>().map_err(|cause| wrong(form.span().start, &cause.to_string()))?,
         );
     }
+    for Rare { with } in config.rare {
+        if with.get_ref().is_empty() {
+            return Err(wrong(with.span().start, "a pattern without a word would make every case rare"));
+        }
+        if let Some(word) = with.get_ref().iter().find(|word| vocabulary().all(|own| own != *word.get_ref()))
+        {
+            let closest =
+                vocabulary().min_by_key(|own| strsim::levenshtein(own, word.get_ref())).unwrap_or_default();
+            let cause = format!("a pattern has no word '{}'; did you mean '{closest}'?", word.get_ref());
+            return Err(wrong(word.span().start, &cause));
+        }
+        grammar.rare.0.push(with.into_inner().into_iter().map(Spanned::into_inner).collect());
+    }
     Ok(grammar)
 }
 
@@ -97,6 +117,7 @@ fn read_config(file: &Path) -> Result<Grammar> {
 pub(crate) struct Grammar {
     pub(crate) weights: Weights,
     pub(crate) avoided: Vec<Form>,
+    rare: Patterns,
     databases_per_schema: Option<u64>,
     unsteered: bool,
     schema: Option<(PathBuf, Blueprint)>,
@@ -132,6 +153,9 @@ impl Grammar {
         if let Some((_, blueprint)) = &self.schema {
             generator = generator.with_blueprint(blueprint.clone());
         }
+        if !self.rare.0.is_empty() {
+            generator = generator.with_sieve(self.rare.clone());
+        }
         if self.unsteered { generator.unsteered() } else { generator }
     }
 
@@ -140,6 +164,8 @@ impl Grammar {
         let mut changes: Vec<String> =
             self.weights.changes().map(|(feature, factor)| format!("{}={factor}", feature.name())).collect();
         changes.extend((!self.avoided.is_empty()).then(|| format!("forms avoided: {}", self.avoided.len())));
+        changes
+            .extend((!self.rare.0.is_empty()).then(|| format!("patterns made rare: {}", self.rare.0.len())));
         changes
             .extend(self.databases_per_schema.map(|databases| format!("databases per schema: {databases}")));
         changes.extend(self.schema.iter().map(|(file, _)| format!("the tables of {}", file.display())));

@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod connect;
 mod grammar;
+mod learn;
 mod measure;
 mod output;
 mod probe;

@@ -2,7 +2,7 @@
 
 use shardiff_model::sql::Identifier;
 use shardiff_model::{Case, MismatchClass, Row};
-use shardiff_reports::{Answer, Finding, Sent, ShardData, TableData};
+use shardiff_reports::{Answer, Finding, Sent, ShardData, Status, TableData};
 
 use super::evidence;
 use super::shrink::Minimal;
@@ -106,6 +106,25 @@ impl Judge<'_> {
         finding.tags = evidence::tags(case, &self.observe(case));
         finding.shrunk = !case.notes.unshrunk;
         finding.signature = Some(signature.to_string());
+        finding
+    }
+
+    /// The same for an error that is accepted by its message, which `file` lists. It needs no shrink.
+    pub(crate) fn describe_known_error(
+        &mut self,
+        (case, judgement): (&Case, &Judgement),
+        conditions: &Conditions,
+        index: u64,
+        (message, file): (&str, &std::path::Path),
+    ) -> Finding {
+        let mut case = case.clone();
+        self.annotate(&mut case, judgement, conditions);
+        let mut finding = self.describe(&case, judgement, conditions, index);
+        (finding.status, finding.known_message, finding.upstream) =
+            (Status::Known, Some(message.into()), None);
+        // No file holds the case, so the command reads its text from standard input.
+        self.file(&mut finding, "-".as_ref(), None);
+        finding.file = file.display().to_string();
         finding
     }
 

@@ -9,6 +9,6 @@ mod script;
 mod shrink;
 
 pub(crate) use crashes::recognise_crash;
-pub(crate) use evidence::signature_by_message;
+pub(crate) use evidence::{outline, signature_by_message, vocabulary};
 pub(crate) use precedents::Precedents;
-pub(crate) use shrink::Minimal;
+pub(crate) use shrink::{Minimal, Recognition};

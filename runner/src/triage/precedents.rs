@@ -82,6 +82,11 @@ impl Precedents {
         self.0.iter().flat_map(|precedent| precedent.signatures.iter().map(move |own| (precedent, own)))
     }
 
+    /// Those that a failure which is not fully shrunk may be compared with.
+    pub(crate) fn minimal(&self) -> impl Iterator<Item = (&Precedent, &Signature)> {
+        self.iter().filter(|(precedent, _)| !precedent.case.notes.unshrunk)
+    }
+
     /// The case that this failure is a form of. Of several, it is the one with most in common.
     pub(crate) fn covering(&self, signature: &Signature) -> Option<&Precedent> {
         let covering = self.iter().filter(|(_, own)| own.covers(signature));

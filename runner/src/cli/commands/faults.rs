@@ -4,7 +4,7 @@ use shardiff_planner::Fault;
 
 use crate::cli::args::Faults;
 use crate::cli::connect;
-use crate::cli::measure::{Bench, Detections, Grouping};
+use crate::cli::measure::{Bench, Detections, Grouping, hide_plans};
 use crate::cli::output;
 use crate::cli::system::SystemArgs;
 use crate::error::{Error, Exit, Result};
@@ -26,11 +26,15 @@ pub(super) fn run(args: &Faults) -> Result<Exit> {
         );
     }
 
-    let (grammar, setup) = (args.grammar.load()?, connect(&SystemArgs::default())?);
+    let (grammar, mut setup) = (args.grammar.load()?, connect(&SystemArgs::default())?);
+    if args.hide_plans {
+        hide_plans(&mut setup);
+    }
     let generator = |seed| grammar.generator(seed);
     let bench = Bench { setup: &setup, generator: &generator, faults, jobs: args.jobs.count() };
     if args.grouping {
-        let grouping = Grouping::measure(&bench, args.cases.unwrap_or(50_000), args.trials.into())?;
+        let grouping =
+            Grouping::measure(&bench, args.cases.unwrap_or(50_000), args.trials.into(), args.draw)?;
         if args.output.json { output::print_json(&grouping) } else { output::print(&grouping.to_string()) }?;
         return Ok(Exit::Passed);
     }

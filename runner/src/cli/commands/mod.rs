@@ -6,6 +6,7 @@ mod faults;
 mod fuzz;
 mod generate;
 mod known;
+mod learn;
 mod lists;
 mod merge;
 mod probe;
@@ -22,6 +23,7 @@ pub(crate) fn run(command: Command) -> Result<Exit> {
         Command::Replay(args) => replay::run(&args),
         Command::Shrink(args) => shrink::run(&args),
         Command::Known(args) => known::run(&args),
+        Command::Learn(args) => learn::run(&args),
         Command::Probe(args) => probe::run(&args),
         Command::Run(args) => run::run(&args),
         Command::Explain(args) => explain::run(&args),

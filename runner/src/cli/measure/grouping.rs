@@ -18,7 +18,7 @@ use super::survey::{Survey, answers};
 use super::{Bench, SHRINK_TIMEOUT, check_interrupt, median, planting};
 use crate::error::Result;
 use crate::judge::Judge;
-use crate::triage::Precedents;
+use crate::triage::{Precedents, Recognition};
 use shardiff_reports::Signature;
 
 /// The length of each run with eleven faults, and with two. A longer run would be easier, since
@@ -31,6 +31,9 @@ const ELEVENTHS: usize = 10;
 
 #[derive(Serialize)]
 pub(crate) struct Grouping {
+    /// The seed of the faults that are drawn, and of the cases.
+    draw: u32,
+    shows_plans: bool,
     /// How many cases' findings were marked known, and how many fresh ones followed.
     cases: u64,
     fresh_cases: u64,
@@ -71,16 +74,17 @@ struct Found {
 }
 
 impl Grouping {
-    pub(crate) fn measure(bench: &Bench, cases: u64, trials: usize) -> Result<Self> {
+    pub(crate) fn measure(bench: &Bench, cases: u64, trials: usize, draw: u32) -> Result<Self> {
         let (fresh_cases, trial_cases) = (cases.div_ceil(10), if trials == 0 { 0 } else { TRIAL_CASES });
+        let seed = 2 * u64::from(draw) - 1;
         let (survey, fresh) =
-            (Survey::of(bench, 1, cases.max(trial_cases))?, Survey::of(bench, 2, fresh_cases)?);
+            (Survey::of(bench, seed, cases.max(trial_cases))?, Survey::of(bench, seed + 1, fresh_cases)?);
         let faults =
             bench.each("faults", if cases == 0 { &[] } else { &bench.faults }, |judge, &fault| {
-                let found = failures(judge, survey.changed(cases, &[fault]), &[fault])?;
+                let (failures, found) = failures(judge, survey.changed(cases, &[fault]), &[fault])?;
                 let known = findings(&found);
                 let green = is_green(judge, fresh.changed(fresh_cases, &[fault]), &[fault], &known)?;
-                Ok(Alone { name: fault.name(), failures: found.len(), files: known.len(), green })
+                Ok(Alone { name: fault.name(), failures, files: known.len(), green })
             })?;
 
         let firsts = bench.each("faults", &bench.faults, |judge, &fault| {
@@ -91,25 +95,27 @@ impl Grouping {
             }
             Ok(u64::MAX)
         })?;
-        let mut dice = ChaCha8Rng::seed_from_u64(1);
+        let mut dice = ChaCha8Rng::seed_from_u64(draw.into());
         // Only of the faults that a run of this length finds alone.
-        let mut draw = |count: usize, cases: u64| {
+        let mut pick = |count: usize, cases: u64| {
             let findable = bench.faults.iter().zip(&firsts).filter(|(_, first)| **first < cases);
             let mut drawn: Vec<Fault> = findable.map(|(fault, _)| *fault).collect();
             drawn.shuffle(&mut dice);
             drawn.get(..count).map(<[Fault]>::to_vec)
         };
         let sizes = (0..trials).step_by(ELEVENTHS).map(|done| KNOWN_FAULTS + ELEVENTHS.min(trials - done));
-        let sets: Vec<Vec<Fault>> = sizes.filter_map(|size| draw(size, trial_cases)).collect();
+        let sets: Vec<Vec<Fault>> = sizes.filter_map(|size| pick(size, trial_cases)).collect();
         let hidden = bench
             .each("sets of known faults", &sets, |judge, set| hidden(judge, &survey, trial_cases, set))?;
         let hidden = hidden.concat();
-        let pairs: Vec<Vec<Fault>> = (0..trials).filter_map(|_| draw(2, PAIR_CASES)).collect();
+        let pairs: Vec<Vec<Fault>> = (0..trials).filter_map(|_| pick(2, PAIR_CASES)).collect();
 
         let parted =
             bench.each("pairs", &pairs, |judge, pair| shows_both(judge, &survey, PAIR_CASES, pair))?;
         let merged = pairs.iter().zip(parted).filter(|(_, parted)| !parted);
         Ok(Self {
+            draw,
+            shows_plans: bench.setup.traits.shows_plans,
             cases,
             fresh_cases,
             green: faults.iter().filter(|alone| alone.green).count(),
@@ -125,24 +131,52 @@ impl Grouping {
     }
 }
 
-fn failure(judge: &mut Judge, (index, case): (u64, Case), planted: &[Fault]) -> Result<Option<Found>> {
+/// What came of one case.
+enum Seen {
+    Passes,
+    /// It was taken for a form of an earlier failure, without a full shrink.
+    Recognised,
+    Shrunk(Box<Found>),
+}
+
+fn examine(
+    judge: &mut Judge,
+    (index, case): (u64, Case),
+    planted: &[Fault],
+    earlier: &[&Signature],
+) -> Result<Seen> {
     check_interrupt(judge)?;
     let conditions = planting(planted);
     let judgement = judge.judge(&case, &conditions)?;
     if judgement.mismatch().is_none() {
-        return Ok(None);
+        return Ok(Seen::Passes);
     }
-
-    let minimal = judge.shrink_to_cause(&case, judgement, &conditions, Instant::now() + SHRINK_TIMEOUT);
-    Ok(Some(Found { index, case: minimal.case, signature: minimal.signature }))
+    let deadline = Instant::now() + SHRINK_TIMEOUT;
+    let Recognition { form_of: None, case, judgement } =
+        judge.recognise(case, judgement, earlier, &conditions, deadline)?
+    else {
+        return Ok(Seen::Recognised);
+    };
+    let minimal = judge.shrink_to_cause(&case, judgement, &conditions, deadline);
+    Ok(Seen::Shrunk(Box::new(Found { index, case: minimal.case, signature: minimal.signature })))
 }
 
+/// How many of the cases fail, and those that had to be shrunk.
 fn failures(
     judge: &mut Judge,
     cases: impl Iterator<Item = (u64, Case)>,
     planted: &[Fault],
-) -> Result<Vec<Found>> {
-    cases.filter_map(|case| failure(judge, case, planted).transpose()).collect()
+) -> Result<(usize, Vec<Found>)> {
+    let (mut recognised, mut found) = (0, Vec::<Found>::new());
+    for case in cases {
+        let minimal = found.iter().filter(|found| !found.case.notes.unshrunk);
+        match examine(judge, case, planted, &minimal.map(|found| &found.signature).collect::<Vec<_>>())? {
+            Seen::Passes => {}
+            Seen::Recognised => recognised += 1,
+            Seen::Shrunk(new) => found.push(*new),
+        }
+    }
+    Ok((recognised + found.len(), found))
 }
 
 /// Those that a run would keep a file for.
@@ -173,8 +207,9 @@ fn is_green(
         case.notes.known = Some(String::new());
     }
     let precedents = Precedents::examine(judge, &files, &planting(planted), SHRINK_TIMEOUT)?;
+    let earlier: Vec<&Signature> = precedents.minimal().map(|(_, signature)| signature).collect();
     for case in cases {
-        if let Some(found) = failure(judge, case, planted)?
+        if let Seen::Shrunk(found) = examine(judge, case, planted, &earlier)?
             && (found.case.notes.unshrunk || precedents.covering(&found.signature).is_none())
         {
             return Ok(false);
@@ -186,7 +221,7 @@ fn is_green(
 /// Of the faults of `set` after its first ten, those that the findings of the ten hide.
 fn hidden(judge: &mut Judge, survey: &Survey, cases: u64, set: &[Fault]) -> Result<Vec<Hidden>> {
     let (ten, elevenths) = set.split_at(KNOWN_FAULTS);
-    let found = failures(judge, survey.touched(cases, ten), ten)?;
+    let (_, found) = failures(judge, survey.touched(cases, ten), ten)?;
     let known = findings(&found);
     let mut hidden = Vec::new();
     for &eleventh in elevenths {
@@ -218,7 +253,7 @@ fn changes_an_answer(
 
 /// Whether each fault has a finding of its own, which fails with that fault alone.
 fn shows_both(judge: &mut Judge, survey: &Survey, cases: u64, pair: &[Fault]) -> Result<bool> {
-    let found = failures(judge, survey.changed(cases, pair), pair)?;
+    let (_, found) = failures(judge, survey.changed(cases, pair), pair)?;
     let mut shown: [Vec<u64>; 2] = Default::default();
     for finding in findings(&found) {
         for (fault, shown) in pair.iter().zip(&mut shown) {

@@ -2,6 +2,7 @@
 
 mod detection;
 mod grouping;
+mod opaque;
 mod survey;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -20,6 +21,7 @@ use crate::target::Conditions;
 
 pub(crate) use detection::Detections;
 pub(crate) use grouping::Grouping;
+pub(crate) use opaque::hide_plans;
 
 /// As long as `fuzz` gives a shrink.
 const SHRINK_TIMEOUT: Duration = Duration::from_secs(120);

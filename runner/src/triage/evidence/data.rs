@@ -8,6 +8,8 @@ use shardiff_model::{
 };
 use shardiff_oracle::Observation;
 
+use super::extent::Extent;
+
 /// A case that cannot do with fewer rows than this depends on their number.
 const MANY_ROWS: usize = 16;
 
@@ -23,9 +25,8 @@ fn literals(case: &Case) -> Vec<&Value> {
     found
 }
 
-fn has_null(case: &Case, observed: &[Observation]) -> bool {
-    let stored = case.database.dataset.rows.iter().flatten().flatten();
-    stored.chain(literals(case)).any(Value::is_null)
+fn has_null(case: &Case, extent: &Extent, observed: &[Observation]) -> bool {
+    extent.values().chain(literals(case)).any(Value::is_null)
         || observed.iter().any(|seen| seen.holds_null || seen.null_on_left)
 }
 
@@ -34,12 +35,12 @@ fn has_escapes(value: &Value) -> bool {
 }
 
 /// Whether some sharded table has rows on two shards.
-fn is_spread(case: &Case) -> bool {
+fn is_spread(case: &Case, extent: &Extent) -> bool {
     let layout = case.database.layout();
     let shards = layout.split(&case.database.dataset);
-    layout.tables.iter().enumerate().any(|(table, residence)| {
+    extent.tables().any(|table| {
         let holders = shards.iter().filter(|tables| !tables[table].is_empty());
-        *residence != Residence::Reference && holders.count() > 1
+        layout.tables[table] != Residence::Reference && holders.count() > 1
     })
 }
 
@@ -62,7 +63,7 @@ pub(crate) fn tags(case: &Case, observed: &[Observation]) -> Vec<String> {
         rows.len() < 100 && rows.iter().enumerate().any(|(position, row)| rows[..position].contains(row))
     };
     let tags = [
-        ("null", has_null(case, observed)),
+        ("null", has_null(case, &Extent::whole(case), observed)),
         ("empty", observed.iter().any(|seen| seen.empty)),
         (
             "duplicate",
@@ -72,23 +73,24 @@ pub(crate) fn tags(case: &Case, observed: &[Observation]) -> Vec<String> {
     tags.into_iter().filter(|(_, needed)| *needed).map(|(tag, _)| tag.into()).collect()
 }
 
-pub(super) fn needs(case: &Case, observed: &[Observation]) -> BTreeSet<&'static str> {
+pub(super) fn needs(case: &Case, extent: &Extent, observed: &[Observation]) -> BTreeSet<&'static str> {
     let (dataset, sharding) = (&case.database.dataset, &case.database.sharding);
-    let columns = || dataset.schema.tables.iter().flat_map(|table| &table.columns);
+    let columns = || extent.columns();
     let types: Vec<Type> = columns()
         .filter_map(|column| column.declared.ty())
         .chain(literals(case).into_iter().map(Value::ty))
         .collect();
     let typed = |test: fn(Type) -> bool| types.iter().copied().any(test);
     let seen = |test: fn(&Observation) -> bool| observed.iter().any(test);
-    let laid_out = |test: fn(&Distribution) -> bool| sharding.tables.iter().flatten().any(test);
+    let laid_out = |test: fn(&Distribution) -> bool| extent.distributions().any(|table| test(&table));
     let declares = |test: fn(ColumnKind) -> bool| columns().any(|column| test(column.declared.kind()));
-    let stored = || dataset.rows.iter().flatten().flatten();
+    let stored = || extent.values();
+    let rows: usize = extent.tables().map(|table| dataset.rows[table].len()).sum();
     let is_large = |value: &Value| {
         value.ty().is_exact_number() && value.as_double().is_some_and(|number| number.abs() > 1e9)
     };
     let words = [
-        ("null", has_null(case, observed)),
+        ("null", has_null(case, extent, observed)),
         ("given-null", stored().chain(literals(case)).any(Value::is_null)),
         ("null-on-left", seen(|seen| seen.null_on_left)),
         ("empty", seen(|seen| seen.empty)),
@@ -110,11 +112,11 @@ pub(super) fn needs(case: &Case, observed: &[Observation]) -> BTreeSet<&'static 
         ("by-parameters", case.notes.via == Via::Parameters),
         ("by-views", case.notes.via == Via::Views),
         ("large-number", stored().chain(literals(case)).any(is_large)),
-        ("key", dataset.schema.tables.iter().any(|table| !table.keys.is_empty())),
+        ("key", extent.tables().any(|table| !dataset.schema.tables[table].keys.is_empty())),
         ("not-null", columns().any(|column| !column.nullable)),
-        ("many-rows", dataset.row_count() > MANY_ROWS || case.notes.thresholds.changes().next().is_some()),
+        ("many-rows", rows > MANY_ROWS || case.notes.thresholds.changes().next().is_some()),
         ("shards", sharding.shards > 1),
-        ("spread", is_spread(case)),
+        ("spread", is_spread(case, extent)),
         ("sharded", laid_out(|table| matches!(table, Distribution::Sharded(..)))),
         (
             "vindex",

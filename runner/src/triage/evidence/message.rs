@@ -1,6 +1,6 @@
-//! Tells internal errors apart by what they say, since all have much the same number.
+//! Tells errors apart by what they say, since many bugs give the same number.
 
-use shardiff_model::Failure;
+use shardiff_model::{Case, Failure};
 use shardiff_oracle::is_internal;
 
 use crate::judge::Judgement;
@@ -48,9 +48,75 @@ fn of(message: &str) -> String {
     words.join("-")
 }
 
+/// What an error's message quotes, where that is not a name of the case's own.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Quoted {
+    /// A name that the target made up, such as the `__sq1` in `Unknown column '__sq1'`, up to its first
+    /// digit. It tells which part of the target wrote the faulty SQL.
+    MadeUp(String),
+    /// A constant that the target has taken for a name or a position.
+    Number,
+}
+
+impl Quoted {
+    pub(crate) fn of(case: &Case, judgement: &Judgement) -> Option<Self> {
+        let Failure::Sql(error) = judgement.failure().filter(|_| super::is_about_the_statement(judgement))?
+        else {
+            return None;
+        };
+        let tables = &case.database.dataset.schema.tables;
+        let own = tables.iter().fold(case.query.text().to_owned(), |text, table| text + &table.to_string());
+        Self::in_message(&error.message, &own)
+    }
+
+    /// `own` is the text of the case's statement and tables.
+    fn in_message(message: &str, own: &str) -> Option<Self> {
+        let message = message.replace("n't ", "nt ").to_lowercase();
+        let quoted = message.split(['\'', '`']).nth(1)?;
+        if quoted.parse::<f64>().is_ok() && quoted.contains(|c: char| c.is_ascii_digit()) {
+            return Some(Self::Number);
+        }
+        // A server spells a column out with its table and its database, which says nothing of the bug.
+        let is_a_name = quoted.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c))
+            && quoted.split('.').count() < 3;
+        let own = own.to_lowercase();
+        // Tables on a server have names that shardiff gave them.
+        let is_made_up =
+            |name: &&str| name.contains('_') && !own.contains(name) && !name.starts_with("shardiff");
+        let name = quoted.split('.').find(is_made_up).filter(|_| is_a_name)?;
+        let stem = name.split(|c: char| c.is_ascii_digit() || c == '-').next()?;
+        stem.contains('_').then(|| Self::MadeUp(stem.into()))
+    }
+
+    /// As a signature has it.
+    pub(super) fn need(&self) -> String {
+        match self {
+            Self::MadeUp(stem) => format!("quotes-{stem}"),
+            Self::Number => "quotes-number".into(),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use super::of;
+    use super::{Quoted, of};
+
+    #[test]
+    fn a_name_counts_only_if_the_target_made_it_up() {
+        let quoted = |message| Quoted::in_message(message, "SELECT o.Order_id FROM orders o");
+        assert_eq!(quoted("Unknown column '__sq12' in 'field list'"), Some(Quoted::MadeUp("__sq".into())));
+        assert_eq!(quoted("Table 'vt_ks_-40.orders' doesn't exist"), Some(Quoted::MadeUp("vt_ks_".into())));
+        assert_eq!(quoted("Unknown column '0' in 'order clause'"), Some(Quoted::Number));
+        for message in [
+            "Unknown column 'o.order_id'",
+            "Table 'shardiff_3.t' doesn't exist",
+            "near 'a_b from t'",
+            "column 'vt_ks_0.t.a'",
+            "",
+        ] {
+            assert_eq!(quoted(message), None, "{message}");
+        }
+    }
 
     #[test]
     fn the_gist_leaves_out_the_query() {

@@ -51,7 +51,7 @@ impl Notes {
     }
 }
 
-fn each_source(query: &Query, visit: &mut dyn FnMut(&Source)) {
+pub(super) fn each_source(query: &Query, visit: &mut dyn FnMut(&Source)) {
     if let Body::Select(select) = &query.body
         && let Some(from) = &select.from
     {

@@ -15,7 +15,7 @@ use super::strictness::ShrinkStrictness;
 use crate::error::{Error, Result};
 use crate::judge::{Judge, Judgement, Standing};
 use crate::target::Conditions;
-use crate::triage::evidence;
+use crate::triage::evidence::{self, Quirks, Quoted};
 
 /// The most of a shrink's time that one restart uses up. Some images make a data directory at each start.
 const RESTART_ALLOWANCE: Duration = Duration::from_secs(4);
@@ -97,6 +97,8 @@ impl Control {
 pub(super) struct Guards {
     /// The manner that it must have, if any.
     pub(super) manner: Option<Manner>,
+    /// The kind of thing that its error must quote, if it is known what the first one's did.
+    pub(super) quoted: Option<Option<Quoted>>,
     /// The manners that it may not have.
     pub(super) barred: &'static [Manner],
     /// What must stay right.
@@ -113,9 +115,10 @@ pub(super) struct Descent<'a, 's> {
     strictness: ShrinkStrictness,
     /// `strictness` has turned down a step, which a looser one may take.
     has_held_back: bool,
-    /// These four are of the last case that was taken.
+    /// These five are of the last case that was taken.
     pub(super) judgement: Option<Judgement>,
     constructs: BTreeSet<String>,
+    quirks: Quirks,
     operators: Option<BTreeSet<&'static str>>,
     database: Database,
     /// What cut it short, if something broke.
@@ -143,6 +146,7 @@ impl<'a, 's> Descent<'a, 's> {
             has_held_back: false,
             judgement: None,
             constructs: constructs_used(case),
+            quirks: Quirks::of(case),
             operators: None,
             database: case.database.clone(),
             failure: None,
@@ -155,7 +159,9 @@ impl<'a, 's> Descent<'a, 's> {
             return Trial::Abort;
         }
         let constructs = constructs_used(candidate);
-        if !constructs.is_subset(&self.constructs) {
+        let quirks = Quirks::of(candidate);
+        let adds_a_quirk = !self.judge.setup.traits.shows_plans && quirks.exceed(self.quirks);
+        if adds_a_quirk || !constructs.is_subset(&self.constructs) {
             return Trial::Passes;
         }
         match self.judge_if_valid(candidate, conditions) {
@@ -164,6 +170,7 @@ impl<'a, 's> Descent<'a, 's> {
                 self.has_held_back &= candidate.database == self.database;
                 (self.judgement, self.constructs, self.database) =
                     (Some(judgement), constructs, candidate.database.clone());
+                self.quirks = quirks;
                 Trial::Fails
             }
             Ok(_) => Trial::Passes,
@@ -200,8 +207,10 @@ impl<'a, 's> Descent<'a, 's> {
 
     /// If it is, its plan's operators become the ones that the next step may not add to.
     fn is_same_failure(&mut self, candidate: &Case, judgement: &Judgement, conditions: &Conditions) -> bool {
-        let Guards { manner: kept, barred, control, keeps_operators } = &self.guards;
-        if Symptom::of(judgement) != self.wanted {
+        let Guards { manner: kept, quoted, barred, control, keeps_operators } = &self.guards;
+        if Symptom::of(judgement) != self.wanted
+            || quoted.as_ref().is_some_and(|quoted| *quoted != Quoted::of(candidate, judgement))
+        {
             return false;
         }
         let manner = evidence::manner(judgement);

@@ -7,6 +7,7 @@
 //! - `shrink_to_cause` also goes on from a wrong order or error to the wrong rows that caused it.
 
 mod descent;
+mod recognition;
 mod strictness;
 
 use std::time::Instant;
@@ -15,11 +16,13 @@ use shardiff_generator::Trial;
 use shardiff_model::{Case, Code, Failure, MismatchClass};
 use shardiff_reports::{Manner, Signature};
 
-use super::evidence;
+use super::evidence::{self, Quoted};
 use crate::error::Error;
 use crate::judge::{Judge, Judgement};
 use crate::target::{Conditions, Strategies};
 use descent::{Control, Descent, Guards, Symptom};
+
+pub(crate) use recognition::Recognition;
 
 /// A failing case that is ready to be saved.
 pub(crate) struct Minimal {
@@ -68,6 +71,7 @@ impl Judge<'_> {
         let guards = Guards {
             // Another system may have so many bugs that a shrink would leave a rare one of NULLs for a plainer one.
             manner: Some(evidence::manner(&first)).filter(|manner| may_race && manner.is_about_null()),
+            quoted: may_race.then(|| Quoted::of(original, &first)),
             keeps_operators: Control::NestedLoop.spares(self, original, &first, conditions),
             ..Guards::default()
         };
