@@ -30,6 +30,19 @@ fn has_null(case: &Case, extent: &Extent, observed: &[Observation]) -> bool {
         || observed.iter().any(|seen| seen.holds_null || seen.null_on_left)
 }
 
+/// Whether NULL is written to the left of an IN list, and whether it is written in one. The two are different bugs.
+fn nulls_by_lists(case: &Case) -> (bool, bool) {
+    let (is_null, mut found) = (|expr: &Expr| *expr == Expr::Literal(Value::Null), (false, false));
+    if let Ok(query) = case.query.ast() {
+        Child::Query(query).descend(&mut |part| {
+            if let Child::Expr(Expr::InList { expr, list, .. }) = part {
+                found = (found.0 || is_null(expr), found.1 || list.iter().any(is_null));
+            }
+        });
+    }
+    found
+}
+
 fn has_escapes(value: &Value) -> bool {
     matches!(value, Value::Text(text) if text.contains(['\\', '\'']))
 }
@@ -89,10 +102,12 @@ pub(super) fn needs(case: &Case, extent: &Extent, observed: &[Observation]) -> B
     let is_large = |value: &Value| {
         value.ty().is_exact_number() && value.as_double().is_some_and(|number| number.abs() > 1e9)
     };
+    let (null_before_list, null_in_list) = nulls_by_lists(case);
     let words = [
         ("null", has_null(case, extent, observed)),
         ("given-null", stored().chain(literals(case)).any(Value::is_null)),
-        ("null-on-left", seen(|seen| seen.null_on_left)),
+        ("null-on-left", null_before_list || seen(|seen| seen.null_on_left)),
+        ("null-in-list", null_in_list),
         ("empty", seen(|seen| seen.empty)),
         ("duplicates", seen(|seen| seen.duplicates)),
         ("text", typed(Type::is_text)),
@@ -130,4 +145,18 @@ pub(super) fn needs(case: &Case, extent: &Extent, observed: &[Observation]) -> B
         ("reference", laid_out(|table| *table == Distribution::Reference)),
     ];
     words.into_iter().filter(|(_, needed)| *needed).map(|(word, _)| word).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::nulls_by_lists;
+
+    #[test]
+    fn a_null_in_a_list_is_told_from_one_before_it() {
+        let of = |query: &str| {
+            nulls_by_lists(&shardiff_corpus::parse(query.as_bytes(), "a.sql".as_ref()).unwrap()[0].case)
+        };
+        assert_eq!(of("SELECT 0 IN (1, NULL)"), (false, true));
+        assert_eq!(of("SELECT NULL NOT IN (0)"), (true, false));
+    }
 }
