@@ -102,8 +102,9 @@ pub(super) fn parse_config(file: &Path, text: &str) -> Result<Grammar> {
         }
         if let Some(word) = with.get_ref().iter().find(|word| vocabulary().all(|own| own != *word.get_ref()))
         {
-            let closest =
-                vocabulary().min_by_key(|own| strsim::levenshtein(own, word.get_ref())).unwrap_or_default();
+            let closest = vocabulary()
+                .min_by_key(|own| strsim::damerau_levenshtein(own, word.get_ref()))
+                .unwrap_or_default();
             let cause = format!("a pattern has no word '{}'; did you mean '{closest}'?", word.get_ref());
             return Err(wrong(word.span().start, &cause));
         }
