@@ -4,6 +4,7 @@
 //! registered in [`FORMATS`]. SQL and data stay text in all of them.
 
 mod baseline;
+mod blame;
 mod coverage;
 mod finding;
 mod gate;
@@ -16,20 +17,22 @@ mod order;
 mod parts;
 mod released;
 mod report;
+mod reproduction;
 mod terminal;
 mod upstream;
 mod words;
 
 pub use baseline::{ChangedCase, Comparison};
+pub use blame::Blame;
 pub use coverage::{Cell, Coverage};
 pub use finding::{Answer, Finding, Form, PlanStep, Resemblance, Sent, ShardData, Status, TableData};
-pub use gate::{Blame, FailOn, is_wrong_answer};
+pub use gate::{FailOn, is_wrong_answer};
 pub use grouping::{Manner, Signature, fold, gather};
 pub use parts::Part;
 pub use released::*;
 pub use report::{Counts, Report, ReportError};
+pub use reproduction::Reproduction;
 pub use terminal::{finding as finding_text, printable, summary as summary_text, whole as report_text};
-pub use upstream::Reproduction;
 
 /// Writes a report in one format.
 pub type Format = fn(&Report) -> Result<String, ReportError>;

@@ -4,7 +4,7 @@ use shardiff_model::{Expectation, Failure, MismatchClass, Outcome};
 use shardiff_oracle::{Reference, Verdict};
 use shardiff_planner::Correlation;
 
-use super::baseline::{Change, Contrast};
+use super::contrast::{Change, Contrast};
 use crate::target::Attempt;
 
 pub(crate) struct Judgement {

@@ -2,6 +2,7 @@
 
 mod baseline;
 mod blame;
+mod contrast;
 mod judgement;
 mod recurrence;
 
@@ -16,7 +17,7 @@ use crate::error::Result;
 use crate::setup::{MakeTarget, Setup};
 use crate::target::{Attempt, Conditions, Driver, Run, Strategies};
 
-pub(crate) use baseline::Standing;
+pub(crate) use contrast::Standing;
 pub(crate) use judgement::{Judgement, expectation};
 
 /// One worker's own databases and connections.

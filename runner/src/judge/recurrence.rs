@@ -8,7 +8,7 @@
 
 use shardiff_model::{Case, Cause};
 
-use super::baseline::{Change, Standing};
+use super::contrast::{Change, Standing};
 use super::{Judge, Judgement};
 use crate::error::Result;
 use crate::target::Conditions;

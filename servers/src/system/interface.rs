@@ -14,9 +14,6 @@ use crate::link::Dialect;
 use crate::recipe::Recipe;
 use crate::url::{ServerUrl, UrlError};
 
-/// Whatever shardiff creates or drops on a server has this prefix.
-pub(crate) const PREFIX: &str = "shardiff_";
-
 /// A kind of server. Each starts from the kind that it is most like, as in `..mysql::KIND`.
 pub(crate) struct Kind {
     pub(super) scheme: &'static str,

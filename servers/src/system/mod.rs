@@ -4,6 +4,7 @@ mod inspection;
 mod interface;
 mod mariadb;
 mod mysql;
+mod prefix;
 mod profile;
 mod script;
 mod spider;
@@ -21,7 +22,8 @@ use interface::Kind;
 
 pub use inspection::{Inspection, ShardStatement, Unsharded};
 pub use interface::Product;
-pub(super) use interface::{PREFIX, Staged, System};
+pub(super) use interface::{Staged, System};
+pub(super) use prefix::PREFIX;
 pub use profile::{Profile, ProfileError};
 pub(super) use script::{Edition, Step};
 pub use vitess::{ExportError, VtExport, VtTest};

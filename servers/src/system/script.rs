@@ -1,6 +1,6 @@
 //! The statements that make a case's tables in the stock client, and remove them again.
 
-use super::interface::PREFIX;
+use super::prefix::PREFIX;
 use crate::channel::{Channel, SessionError};
 
 /// Completes "the server refused …".

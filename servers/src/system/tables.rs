@@ -5,7 +5,7 @@ use std::sync::Arc;
 use shardiff_model::sql::Identifier;
 use shardiff_model::{Collation, Dataset, Row, Table, row_literal};
 
-use super::interface::PREFIX;
+use super::prefix::PREFIX;
 use super::script::{Edition, Script, Step};
 use crate::channel::{Channel, SessionError, WireError};
 

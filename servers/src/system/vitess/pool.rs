@@ -15,7 +15,7 @@ use super::cluster::{Cluster, select};
 use super::errors;
 use super::placement::{self, Placement, lookup_name, qualified};
 use crate::channel::{Channel, SessionError, WireError, unless_refused};
-use crate::system::interface::PREFIX;
+use crate::system::prefix::PREFIX;
 use crate::system::tables::inserts;
 
 /// Each table more makes every tablet slower to reload its schema.
