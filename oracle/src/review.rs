@@ -82,6 +82,14 @@ impl Oracle {
         }
     }
 
+    /// Whether an answer is the one that SQLite gives, where SQLite is not sure of it and so a server's stands in.
+    pub fn is_sqlites_guess(&mut self, query: &Statement, reference: &Reference, answer: &Outcome) -> bool {
+        reference.is_external && self.server.is_some() && {
+            let mut guess = Reference { doubt: None, unverified: false, ..self.ask_sqlite(query) };
+            rule::judge(&self.examiner(), query.tree().ok(), &mut guess, answer) == Verdict::Agree
+        }
+    }
+
     /// A sharded system is not blamed for what its own MySQL gets wrong without it. This gives whether
     /// that is so of the wrong answer `actual`, in which case the reference is now settled as disputed.
     pub fn check_backend(

@@ -111,10 +111,10 @@ fn a_query_with_no_one_answer_is_inconclusive() {
 }
 
 #[test]
-fn a_long_hexadecimal_literal_is_doubted_only_beside_a_long_number() {
+fn a_long_hexadecimal_literal_is_doubted_only_beside_a_number_near_it() {
     // MySQL gives 1 here, and 0 if the number is a column's.
     assert!(matches!(verdict("SELECT 9007199254740992 = x'20000000000001'", &column(&[1])), Inconclusive(_)));
-    assert_eq!(verdict("SELECT 7 = x'20000000000001'", &column(&[1])), Mismatch(WrongRows));
+    assert_eq!(verdict("SELECT 9007199254741000 = x'20000000000001'", &column(&[1])), Mismatch(WrongRows));
 }
 
 #[test]

@@ -66,6 +66,15 @@ fn a_target_that_sides_with_the_server_is_not_blamed() {
 }
 
 #[test]
+fn a_target_that_sides_with_a_doubtful_sqlite_is_not_blamed() {
+    let (desk, server) = (Desk::new(), ScriptedServer::start(|_, _| Reply::Rows(vec![5])));
+    desk.write("a.sql", CASE.replace("a = 7 OR", "a = 7 + ROUND(0e0, 1) OR"));
+    let replay = format!("replay a.sql --json --fail-on target --oracle {}", server.url(""));
+    assert_eq!(assert_blamed(desk.run(&replay), 0, "unsettled")["class"], "wrong-rows");
+    assert_blamed(desk.run(&format!("{replay} --fault not-in-ignores-nulls")), 1, "target");
+}
+
+#[test]
 fn a_stale_recording_is_not_held_against_a_server_that_is_right() {
     let (desk, server) = (Desk::new(), ScriptedServer::start(|_, _| Reply::Rows(vec![7])));
     desk.write("a.sql", format!("{CASE}\n-- @expect 0 rows\n"));

@@ -69,6 +69,12 @@ impl Term {
         Self::new(format!("sd_doubt_if_large({}, {}, {bits})", self.sql, u8::from(signed)), self.shape)
     }
 
+    /// The same value, which is not vouched for if it differs from `other` by less than a double can tell.
+    pub(super) fn doubted_if_near(self, other: &u64) -> Self {
+        let other = Self::of(&Value::whole((*other).into()));
+        Self::new(format!("sd_doubt_if_near({}, {other})", self.sql), self.shape)
+    }
+
     /// Of a number that is computed from it. A bare NULL makes that a double in MySQL.
     pub(super) fn looseness(&self) -> Looseness {
         if self.ty() == Type::Null { Looseness::Double } else { self.shape.loose }

@@ -145,16 +145,12 @@ impl Lowerer<'_> {
     pub(super) fn comparable(&mut self, terms: &mut [Term]) -> Result<()> {
         if Kinds::of(terms).numbers() {
             // MySQL compares such a literal as a double, unless its optimiser has made it a column's constant.
-            let is_long = |term: &Term| {
-                let number = term.literal.as_ref().filter(|_| term.shape.detail == TypeDetail::Hex);
-                number
-                    .and_then(Value::bytes_as_number)
-                    .is_some_and(|number| number >= 1 << f64::MANTISSA_DIGITS)
-            };
-            let loose = if terms.iter().any(is_long) { Looseness::Double } else { Looseness::None };
+            let hexadecimals = terms.iter().filter(|term| term.shape.detail == TypeDetail::Hex);
+            let numbers = hexadecimals.filter_map(|term| term.literal.as_ref()?.bytes_as_number());
+            let long: Vec<u64> = numbers.filter(|&number| number >= 1 << f64::MANTISSA_DIGITS).collect();
             convert_all(terms, |term| match term.shape.detail {
                 TypeDetail::Hex => term.counted(),
-                _ if term.ty().is_exact_number() => term.doubted_if_large(loose, true),
+                _ if term.ty().is_exact_number() => long.iter().fold(term, Term::doubted_if_near),
                 _ => term,
             });
         }

@@ -40,6 +40,12 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         }
         Ok(args[0].clone())
     }),
+    ("sd_doubt_if_near", |args, state| {
+        if double(&args[0]) == double(&args[1]) && exact(&args[0]) != exact(&args[1]) {
+            state.cannot_vouch_for("a long hexadecimal literal that is compared with a number very near it");
+        }
+        Ok(args[0].clone())
+    }),
     ("sd_approximate", |args, state| {
         if exact(&args[0]).normalized().digits() > 15 {
             state.cannot_vouch_for("a number of over 15 digits compared with a string or a double");

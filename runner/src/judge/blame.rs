@@ -31,6 +31,10 @@ impl Judge<'_> {
     pub(crate) fn blame(&mut self, case: &Case, judgement: &Judgement) -> (Blame, Option<String>) {
         let (blame, grounds) = match judgement.failure() {
             _ if judgement.is_the_targets() => return (Blame::Target, None),
+            _ if judgement.sides_with_sqlite => (
+                Blame::Unsettled,
+                "The target answers as SQLite does, which is not sure of this query. The server answers otherwise.".into(),
+            ),
             Some(Failure::Crash(_)) => (Blame::Server, "The server crashed.".into()),
             // The lowering is more lenient than MySQL, and faster, so its answer does not prove the statement sound.
             Some(failure) if judgement.is_right_on_sqlite && !is_of_evaluation(failure.code()) => (

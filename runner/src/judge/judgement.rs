@@ -19,6 +19,8 @@ pub(crate) struct Judgement {
     pub(crate) is_inherited: bool,
     /// The planner is wrong only because its shards are on a server.
     pub(crate) is_right_on_sqlite: bool,
+    /// It differs from a server's answer, but has the one that SQLite gives and is not sure of.
+    pub(crate) sides_with_sqlite: bool,
     /// What the baseline made of the case, if it was asked.
     pub(crate) contrast: Option<Contrast>,
     /// How the target's layout differed from the case's.
@@ -48,7 +50,7 @@ impl Judgement {
     /// Whether the target matches no oracle, and no server beneath it explains that.
     pub(crate) fn is_the_targets(&self) -> bool {
         let is_of_references = self.verdict == Verdict::Mismatch(MismatchClass::OracleDisagreement);
-        !is_of_references && !self.is_disputed() && !self.is_right_on_sqlite
+        !is_of_references && !self.is_disputed() && !self.is_right_on_sqlite && !self.sides_with_sqlite
     }
 
     /// The first plan with the worst verdict.

@@ -101,6 +101,7 @@ impl<'s> Judge<'s> {
             correlations,
             is_inherited: false,
             is_right_on_sqlite: false,
+            sides_with_sqlite: false,
             contrast: None,
             approximations,
         };
@@ -109,6 +110,12 @@ impl<'s> Judge<'s> {
         }
         if judgement.mismatch().is_some() && judgement.is_the_targets() {
             self.check_backend(case, &mut judgement)?;
+            let mut wrong =
+                judgement.attempts.iter().filter(|(_, verdict)| matches!(verdict, Verdict::Mismatch(_)));
+            judgement.sides_with_sqlite = !judgement.is_inherited
+                && wrong.all(|(attempt, _)| {
+                    self.oracle.is_sqlites_guess(&case.query, &judgement.reference, &attempt.outcome)
+                });
             judgement.is_right_on_sqlite = self.is_right_on_sqlite(case, conditions, &mut judgement)?;
         }
         Ok(judgement)

@@ -148,6 +148,9 @@ impl Judge<'_> {
         if judgement.correlations.contains(&Correlation::Distant) {
             needs.insert("distant".into());
         }
+        if judgement.sides_with_sqlite {
+            needs.insert("as-sqlite-guesses".into());
+        }
         if judgement.is_right_on_sqlite {
             needs.insert("shards-on-a-server".into());
         }
