@@ -118,6 +118,15 @@ fn a_long_hexadecimal_literal_is_doubted_only_beside_a_number_near_it() {
 }
 
 #[test]
+fn a_quotient_of_two_fractions_may_keep_eighteen_digits() {
+    let gives = |digits: &str| {
+        verdict("SELECT 1.005 / 9.995 / 1", &Ok(vec![vec![Value::decimal(digits.parse().unwrap())]]))
+    };
+    assert!(matches!(gives("0.10055027514"), Inconclusive(_)));
+    assert_eq!(gives("0.10055027500"), Mismatch(WrongRows));
+}
+
+#[test]
 fn a_recording_is_checked_and_stands_in_where_sqlite_cannot() {
     let judged = |query: &str, recorded: i64, actual: i64| {
         let (mut oracle, query) = (oracle(), Statement::parse(query));

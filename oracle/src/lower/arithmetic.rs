@@ -73,7 +73,9 @@ fn operate(op: Arithmetic, left: Term, right: Term, quotient: Type) -> Term {
     } else {
         (left, right, Type::Int.into())
     };
-    let digits = if op == Arithmetic::Divide { format!(", {scale}") } else { String::new() };
+    // MySQL divides in words of nine digits, and each operand's fraction takes whole words.
+    let computed = (a + b + 4).max(a.next_multiple_of(9) + b.next_multiple_of(9));
+    let digits = if op == Arithmetic::Divide { format!(", {scale}, {computed}") } else { String::new() };
     let result = Term::new(format!("{name}({}, {}{digits})", left.sql, right.sql), shape);
     if op == Arithmetic::Quotient && quotient == Type::Int { fitted(result, Sign::Signed) } else { result }
 }

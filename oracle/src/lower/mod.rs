@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! SELECT x / 2 FROM a WHERE x > ALL (SELECT y FROM b)
-//! SELECT sd_divide(sd_decimal(t0.c0), x'02800132', 4) c0 FROM d0_1 t0 WHERE (SELECT … FROM (…) t1)
+//! SELECT sd_divide(sd_decimal(t0.c0), x'02800132', 4, 4) c0 FROM d0_1 t0 WHERE (SELECT … FROM (…) t1)
 //! ```
 //!
 //! SQLite is left with what it does as MySQL does: joins, grouping, three-valued logic. Names,

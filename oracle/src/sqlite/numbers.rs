@@ -61,17 +61,23 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
         Ok(args[0].clone())
     }),
     ("sd_divide", |args, state| match args {
-        [_, divisor, _] if is_zero(divisor) => Ok(divided_by_zero(state)),
-        [Value::Double(a), Value::Double(b), _] => finite(a / b, state),
+        [_, divisor, ..] if is_zero(divisor) => Ok(divided_by_zero(state)),
+        [Value::Double(a), Value::Double(b), ..] => finite(a / b, state),
         _ => Ok(cut(
             &divide(&exact(&args[0]), &exact(&args[1]), 31),
             int(&args[2]),
-            state.settings.digits == Digits::AllKept,
+            (state.settings.digits == Digits::AllKept).then(|| int(&args[3])),
             state,
         )),
     }),
     ("sd_average", |args, state| {
-        Ok(cut(&exact(&args[0]), int(&args[1]), state.settings.digits != Digits::AllRounded, state))
+        let scale = int(&args[1]);
+        Ok(cut(
+            &exact(&args[0]),
+            scale,
+            (state.settings.digits != Digits::AllRounded).then_some(scale),
+            state,
+        ))
     }),
     ("sd_sign", |args, _| Ok(Value::Int(args[0].compare(&Value::Int(0), Collation::Exact) as i64))),
     ("sd_abs", |args, state| match &args[0] {
@@ -219,15 +225,12 @@ pub(super) fn divide(a: &BigDecimal, b: &BigDecimal, digits: i64) -> BigDecimal 
     BigDecimal::new(dividend / &*divisor, digits)
 }
 
-/// Rounds a quotient to the scale of its type, or keeps it to the end of its last nine-digit word.
-fn cut(quotient: &BigDecimal, scale: i64, keep: bool, state: &mut State) -> Value {
+/// Rounds a quotient to the scale of its type, or keeps so many digits and the rest of their nine-digit word.
+fn cut(quotient: &BigDecimal, scale: i64, kept: Option<i64>, state: &mut State) -> Value {
     let rounded = quotient.with_scale_round(scale, RoundingMode::HalfUp);
     state.noticed.rounded |= rounded != *quotient;
-    Value::decimal(if keep {
-        quotient.with_scale_round(((scale + 8) / 9 * 9).min(30), RoundingMode::Down)
-    } else {
-        rounded
-    })
+    let cut_off = |kept: i64| quotient.with_scale_round(((kept + 8) / 9 * 9).min(30), RoundingMode::Down);
+    Value::decimal(kept.map_or(rounded, cut_off))
 }
 
 fn round(args: &[Value], state: &mut State) -> Result<Value, SqlError> {
